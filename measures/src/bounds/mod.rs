@@ -1,0 +1,3 @@
+//! Cheap lower bounds on the number of edits between two trees.
+
+pub mod sketch;

@@ -1,0 +1,1 @@
+//! drawings and HTML reports

@@ -1,0 +1,1 @@
+//! search, pairs, clusters and significance

@@ -1,0 +1,16 @@
+//! What a tree is: flat postorder arrays, labels, RNA structures and their views, and the files that hold them.
+
+mod label;
+mod quotient;
+pub mod random;
+mod record;
+mod rna;
+mod tree;
+mod view;
+
+pub use label::Label;
+pub use quotient::{ClassRule, Quotient};
+pub use record::{Body, Kind, Record};
+pub use rna::{Rna, RnaError};
+pub use tree::{Join, Step, Tree, TreeBuilder};
+pub use view::{Span, View, Viewed, Viewpoint};

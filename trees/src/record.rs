@@ -1,0 +1,75 @@
+//! A named tree or RNA structure, as a file or an index holds it.
+
+use std::fmt;
+
+use crate::{Rna, Tree};
+
+/// One entry of a collection.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Record {
+    /// Never empty; need not be unique.
+    pub name: String,
+    /// Free text, often empty.
+    pub description: String,
+    /// Named values, in the file's order.
+    pub metadata: Vec<(String, String)>,
+    /// The structure itself.
+    pub body: Body,
+}
+
+/// The structure of a [`Record`].
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Body {
+    /// An RNA secondary structure, which a [`View`](crate::View) turns into a tree.
+    Rna(Rna),
+    /// Any other tree.
+    Tree(Tree),
+}
+
+/// RNA or not. The two never meet in one index or one comparison.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// RNA secondary structures.
+    Rna,
+    /// Any other trees.
+    Tree,
+}
+
+impl Record {
+    /// A record with no description and no metadata.
+    pub fn new(name: impl Into<String>, body: Body) -> Record {
+        Record { name: name.into(), description: String::new(), metadata: Vec::new(), body }
+    }
+}
+
+impl Body {
+    /// RNA or not.
+    pub fn kind(&self) -> Kind {
+        match self {
+            Body::Rna(_) => Kind::Rna,
+            Body::Tree(_) => Kind::Tree,
+        }
+    }
+
+    /// The RNA, if this is one.
+    pub fn rna(&self) -> Option<&Rna> {
+        match self {
+            Body::Rna(rna) => Some(rna),
+            Body::Tree(_) => None,
+        }
+    }
+
+    /// Whether this is an RNA without a sequence, which can only be compared by shape.
+    pub fn is_shape_only(&self) -> bool {
+        self.rna().is_some_and(|rna| rna.sequence().is_none())
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Kind::Rna => "RNA structures",
+            Kind::Tree => "plain trees",
+        })
+    }
+}

@@ -1,0 +1,198 @@
+//! An RNA secondary structure and its `bases` tree.
+
+use crate::{Label, Step, Tree, TreeBuilder};
+
+const UNPAIRED: u32 = u32::MAX;
+
+/// An RNA secondary structure of at least one nucleotide. Positions count from 0.
+///
+/// The pairs are split in two: a largest non-crossing set, which makes the tree, and the pseudoknot pairs.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Rna {
+    sequence: Option<Vec<u8>>,
+    partners: Vec<u32>,
+    pseudoknots: Vec<(u32, u32)>,
+    strand_starts: Vec<u32>,
+}
+
+/// Why some letters and pairs are not an RNA structure. Positions in the messages count from 1.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum RnaError {
+    /// No nucleotides.
+    #[error("the structure is empty")]
+    Empty,
+    /// The sequence and the structure disagree.
+    #[error("the sequence has {sequence} letters but the structure has {structure} positions")]
+    Lengths {
+        /// Letters in the sequence.
+        sequence: usize,
+        /// Positions in the structure.
+        structure: usize,
+    },
+    /// Something other than a letter in the sequence.
+    #[error("position {} of the sequence is not a letter", .0 + 1)]
+    NotALetter(usize),
+    /// A position beyond the last nucleotide.
+    #[error("position {} is outside the structure", .0 + 1)]
+    Outside(usize),
+    /// A base with two partners, or paired with itself.
+    #[error("base {} is paired twice", .0 + 1)]
+    PairedTwice(usize),
+}
+
+#[allow(clippy::len_without_is_empty, reason = "a structure is never empty")]
+impl Rna {
+    /// A structure of `length` nucleotides. Pairs come in any order and may cross.
+    /// Letters are upper-cased and T reads as U.
+    pub fn new(sequence: Option<&[u8]>, length: usize, pairs: &[(u32, u32)]) -> Result<Rna, RnaError> {
+        if length == 0 {
+            return Err(RnaError::Empty);
+        }
+        let sequence = sequence.map(|letters| normalised(letters, length)).transpose()?;
+        let mut partners = vec![UNPAIRED; length];
+        for (base, partner) in pairs.iter().flat_map(|&(a, b)| [(a, b), (b, a)]) {
+            match partners.get_mut(base as usize) {
+                None => return Err(RnaError::Outside(base as usize)),
+                Some(slot) if *slot != UNPAIRED => return Err(RnaError::PairedTwice(base as usize)),
+                Some(slot) => *slot = partner,
+            }
+        }
+        let pseudoknots = remove_crossing_pairs(&mut partners);
+        Ok(Rna { sequence, partners, pseudoknots, strand_starts: Vec::new() })
+    }
+
+    /// The same structure made of several strands: `starts` has the first position of each but the first.
+    pub fn with_strand_starts(mut self, mut starts: Vec<u32>) -> Rna {
+        starts.retain(|&start| start > 0 && (start as usize) < self.len());
+        starts.sort_unstable();
+        starts.dedup();
+        self.strand_starts = starts;
+        self
+    }
+
+    /// The inverse of [`bases_tree`](Self::bases_tree) and [`pseudoknots`](Self::pseudoknots), or `None`
+    /// if the parts are not those of an RNA.
+    pub fn from_bases_tree(tree: &Tree, has_sequence: bool, pseudoknots: Vec<(u32, u32)>) -> Option<Rna> {
+        let (mut letters, mut partners, mut open) = (Vec::new(), Vec::new(), Vec::new());
+        for step in tree.walk() {
+            let position = letters.len() as u32;
+            match step {
+                Step::Enter(node) | Step::Leave(node) if node == tree.root() => {}
+                Step::Enter(node) => {
+                    let label = tree.label(node);
+                    let base = label.as_base().filter(|_| tree.is_leaf(node));
+                    letters.push(base.or(label.as_pair().map(|pair| pair.0))?);
+                    partners.push(UNPAIRED);
+                    open.extend(base.is_none().then_some(position));
+                }
+                Step::Leave(node) => {
+                    if let Some((_, letter)) = tree.label(node).as_pair() {
+                        let partner = open.pop()?;
+                        letters.push(letter);
+                        partners.push(partner);
+                        partners[partner as usize] = position;
+                    }
+                }
+            }
+        }
+        let free = |base: u32| partners.get(base as usize) == Some(&UNPAIRED);
+        let valid = !letters.is_empty() && pseudoknots.iter().all(|&(a, b)| a < b && free(a) && free(b));
+        let sequence = has_sequence.then_some(letters);
+        valid.then_some(Rna { sequence, partners, pseudoknots, strand_starts: Vec::new() })
+    }
+
+    /// The number of nucleotides.
+    pub fn len(&self) -> usize {
+        self.partners.len()
+    }
+
+    /// The upper-case letters, if the record had any.
+    pub fn sequence(&self) -> Option<&[u8]> {
+        self.sequence.as_deref()
+    }
+
+    /// The letter at `position`; `N` without a sequence.
+    #[inline]
+    pub fn letter(&self, position: usize) -> u8 {
+        self.sequence.as_ref().map_or(b'N', |letters| letters[position])
+    }
+
+    /// The partner of `position` in the non-crossing set.
+    #[inline]
+    pub fn partner(&self, position: usize) -> Option<usize> {
+        let partner = self.partners[position];
+        (partner != UNPAIRED).then_some(partner as usize)
+    }
+
+    /// The non-crossing pairs, by their 5' base.
+    pub fn nested_pairs(&self) -> impl Iterator<Item = (u32, u32)> + '_ {
+        (0..)
+            .zip(self.partners.iter().copied())
+            .filter(|&(base, partner)| partner != UNPAIRED && base < partner)
+    }
+
+    /// The pairs left out of the tree, by their 5' base.
+    pub fn pseudoknots(&self) -> &[(u32, u32)] {
+        &self.pseudoknots
+    }
+
+    /// The first position of each strand but the first.
+    pub fn strand_starts(&self) -> &[u32] {
+        &self.strand_starts
+    }
+
+    /// The tree of the view `bases`: `root`, a node for each pair and a leaf for each unpaired base.
+    pub fn bases_tree(&self) -> Tree {
+        self.tree_labelled(|base, partner| match partner {
+            Some(partner) => Label::pair(self.letter(base), self.letter(partner)),
+            None => Label::base(self.letter(base)),
+        })
+    }
+
+    /// The shape of [`bases_tree`](Self::bases_tree), labelled by `label(position, its 3' partner)`.
+    pub(crate) fn tree_labelled(&self, label: impl Fn(usize, Option<usize>) -> Label) -> Tree {
+        let mut builder = TreeBuilder::with_capacity(self.len() + 1 - self.nested_pairs().count());
+        builder.open(Label::ROOT);
+        for position in 0..self.len() {
+            match self.partner(position) {
+                None => drop(builder.leaf(label(position, None))),
+                Some(partner) if partner > position => builder.open(label(position, Some(partner))),
+                Some(_) => drop(builder.close()),
+            }
+        }
+        builder.close();
+        builder.finish().expect("non-crossing pairs nest")
+    }
+}
+
+fn normalised(letters: &[u8], length: usize) -> Result<Vec<u8>, RnaError> {
+    if letters.len() != length {
+        return Err(RnaError::Lengths { sequence: letters.len(), structure: length });
+    }
+    if let Some(position) = letters.iter().position(|letter| !letter.is_ascii_alphabetic()) {
+        return Err(RnaError::NotALetter(position));
+    }
+    Ok(letters
+        .iter()
+        .map(u8::to_ascii_uppercase)
+        .map(|letter| if letter == b'T' { b'U' } else { letter })
+        .collect())
+}
+
+/// Unpairs bases until no pairs cross, and gives the pairs that were removed.
+fn remove_crossing_pairs(partners: &mut [u32]) -> Vec<(u32, u32)> {
+    let (mut removed, mut open) = (Vec::new(), Vec::new());
+    for base in 0..partners.len() as u32 {
+        let partner = partners[base as usize];
+        if open.last() == Some(&base) {
+            open.pop();
+        } else if partner != UNPAIRED && open.last().is_some_and(|&end| end < partner) {
+            removed.push((base, partner));
+            partners[base as usize] = UNPAIRED;
+            partners[partner as usize] = UNPAIRED;
+        } else if partner != UNPAIRED {
+            open.push(partner);
+        }
+    }
+    removed
+}
