@@ -1,5 +1,6 @@
 //! What a tree is: flat postorder arrays, labels, RNA structures and their views, and the files that hold them.
 
+pub mod formats;
 mod label;
 mod quotient;
 pub mod random;

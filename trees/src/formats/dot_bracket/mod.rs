@@ -1,0 +1,287 @@
+//! Dot-bracket: a title, a sequence and structures, as databases and folding programs write them.
+
+mod line;
+
+use std::collections::VecDeque;
+
+use super::ReadOptions;
+use super::shared::error::{Parsed, ReadError};
+use super::shared::header::{Header, write_title};
+use super::shared::input::Input;
+use super::shared::notation::{self, Structure, UNPAIRED, check_length, is_brackets, is_nucleotides};
+use super::shared::notes::Notes;
+use super::shared::{Parser, content_lines};
+use super::writer::rna_of;
+use crate::Record;
+use line::{Line, classify};
+
+const NO_STRUCTURE: &str = "a sequence without a structure; predict structures first, for example with \
+                            `RNAfold --noPS < sequences.fasta > structures.dbn`";
+
+pub(super) fn recognise(head: &str) -> bool {
+    content_lines(head).find(|line| !line.starts_with(';')).is_some_and(|line| match classify(line) {
+        Line::Title(_) => true,
+        Line::Sequence(letters) => is_nucleotides(&letters),
+        Line::Structure(structure) => is_brackets(structure.brackets),
+        _ => false,
+    })
+}
+
+pub(super) fn parser(_: &ReadOptions) -> Box<dyn Parser> {
+    Box::<DotBracket>::default()
+}
+
+/// An entry is a header, a sequence and one or more structures; the first two may be missing.
+#[derive(Default)]
+struct DotBracket {
+    header: Header,
+    titled: bool,
+    /// The entry's sequence, or else the last one above it.
+    sequence: String,
+    has_own_sequence: bool,
+    /// Structures of this entry so far.
+    structures: usize,
+    /// Structures that were read ahead, with their lines.
+    queued: VecDeque<(u64, String)>,
+}
+
+/// A structure's text, gathered from its lines.
+#[derive(Default)]
+struct Gathered {
+    line: u64,
+    brackets: String,
+    energy: String,
+    rest: String,
+}
+
+impl Parser for DotBracket {
+    fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>> {
+        if let Some((line, brackets)) = self.queued.pop_front() {
+            input.set_record_line(line);
+            return self.record(Gathered { line, brackets, ..Gathered::default() }, notes).map(Some);
+        }
+        let Some(mut gathered) = self.read_to_structure(input)? else { return Ok(None) };
+        if gathered.energy.is_empty() && gathered.rest.is_empty() {
+            if self.has_own_sequence {
+                read_wrapped(input, &mut gathered, positions(&self.sequence))?;
+            } else if self.titled {
+                self.read_without_sequence(input, &mut gathered)?;
+            }
+        }
+        self.record(gathered, notes).map(Some)
+    }
+}
+
+impl DotBracket {
+    fn start_entry(&mut self, header: Header, titled: bool) {
+        (self.header, self.titled, self.has_own_sequence, self.structures) = (header, titled, false, 0);
+    }
+
+    /// Reads any header and sequence, and the first line of the structure that follows.
+    fn read_to_structure(&mut self, input: &mut Input) -> Parsed<Option<Gathered>> {
+        input.skip_lines(str::is_empty)?;
+        input.start_record();
+        let mut comments = Header::default();
+        // The line that began an entry which has no structure yet.
+        let mut begun = None;
+        while let Some((number, text)) = input.peek_line()? {
+            match classify(text) {
+                Line::Blank | Line::Remark => {}
+                Line::Comment if begun.is_some() => self.header.add_comment(text),
+                Line::Comment => comments.add_comment(text),
+                // CONTRAfold puts this between a sequence and its structure.
+                Line::Title("structure") if begun.is_some() && self.has_own_sequence => {}
+                Line::Title(_) if begun.is_some() => break,
+                Line::Title(title) => {
+                    comments.set_folding_title(title);
+                    self.start_entry(std::mem::take(&mut comments), true);
+                    begun = Some(number);
+                }
+                Line::Sequence(letters) => {
+                    if begun.is_none() {
+                        self.start_entry(std::mem::take(&mut comments), false);
+                        begun = Some(number);
+                    }
+                    if !std::mem::replace(&mut self.has_own_sequence, true) {
+                        self.sequence.clear();
+                    }
+                    self.sequence.push_str(&letters);
+                    check_length(self.sequence.len()).map_err(|error| error.at(number, text))?;
+                }
+                Line::Structure(line) => {
+                    if begun.is_none() && (!comments.name.is_empty() || !line.sequence.is_empty()) {
+                        let titled = !comments.name.is_empty();
+                        self.start_entry(comments, titled);
+                    } else if !line.sequence.is_empty() && self.has_own_sequence {
+                        break;
+                    }
+                    if !line.sequence.is_empty() {
+                        (self.sequence, self.has_own_sequence) = (line.sequence.to_owned(), true);
+                    }
+                    if !line.name.is_empty() {
+                        self.header.name = line.name.to_owned();
+                    }
+                    let [brackets, energy, rest] = [line.brackets, line.energy, line.rest].map(str::to_owned);
+                    input.next_line()?;
+                    return Ok(Some(Gathered { line: number, brackets, energy, rest }));
+                }
+                Line::Other => {
+                    let error = ReadError::invalid("neither a `>` title, a sequence nor a structure")
+                        .at(number, text);
+                    self.skip_entry(input, begun.is_some())?;
+                    return Err(error);
+                }
+            }
+            input.next_line()?;
+        }
+        let Some(line) = begun else { return Ok(None) };
+        let cause =
+            if self.has_own_sequence { NO_STRUCTURE } else { "a title without a sequence or a structure" };
+        let shown = if self.header.name.is_empty() { &self.sequence } else { &self.header.name };
+        let error = ReadError::invalid(cause).at(line, shown);
+        self.start_entry(Header::default(), false);
+        Err(error)
+    }
+
+    /// Moves past a bad line and, if it was inside an entry, past the structures that depend on it.
+    fn skip_entry(&mut self, input: &mut Input, inside: bool) -> Parsed<()> {
+        input.next_line()?;
+        if inside && self.titled {
+            input.skip_lines(|line| !line.starts_with(['>', '#']))?;
+        } else if inside {
+            input.skip_lines(
+                |line| matches!(classify(line), Line::Structure(line) if line.sequence.is_empty()),
+            )?;
+        }
+        self.start_entry(Header::default(), false);
+        self.sequence.clear();
+        Ok(())
+    }
+
+    /// With no sequence to give the length, the lines under a title are one wrapped structure, unless each
+    /// is whole and they are not cut like a wrapped text.
+    fn read_without_sequence(&mut self, input: &mut Input, gathered: &mut Gathered) -> Parsed<()> {
+        let mut lines = vec![(gathered.line, gathered.brackets.clone())];
+        let mut open_angles = angles(&gathered.brackets);
+        let mut length = gathered.brackets.len();
+        while let Some((number, text)) = input.peek_line()? {
+            let text = text.trim();
+            let bare = matches!(classify(text), Line::Structure(line) if line.is_bare());
+            if !(bare || (text.starts_with('>') && open_angles > 0 && is_continuation(text))) {
+                break;
+            }
+            length += text.len();
+            check_length(length).map_err(|error| error.at(number, text))?;
+            open_angles += angles(text);
+            lines.push((number, text.to_owned()));
+            input.next_line()?;
+        }
+        let Some(((_, last), full @ [_, ..])) = lines.split_last() else { return Ok(()) };
+        let width = gathered.brackets.len();
+        let even = full.iter().all(|(_, line)| line.len() == width) && last.len() <= width;
+        let is_whole = |(_, line): &(u64, String)| Structure::parse(line, false).is_ok();
+        let joined: String = lines.iter().map(|(_, line)| line.as_str()).collect();
+        let wrapped = match lines.iter().all(is_whole) {
+            true => even && last.len() < width && width >= 50 && width.is_multiple_of(10),
+            false => even || Structure::parse(&joined, false).is_ok(),
+        };
+        if wrapped {
+            gathered.brackets = joined;
+        } else {
+            self.queued.extend(lines.into_iter().skip(1));
+        }
+        Ok(())
+    }
+
+    fn record(&mut self, gathered: Gathered, notes: &mut Notes) -> Parsed<Record> {
+        let Gathered { line, brackets, energy, rest } = gathered;
+        self.structures += 1;
+        if rest.contains(['(', ')', '.']) && rest.bytes().all(|byte| b"(). \t".contains(&byte)) {
+            return Err(
+                ReadError::invalid("white space inside a structure").at(line, &format!("{brackets} {rest}"))
+            );
+        }
+        let reuses = !self.has_own_sequence && positions(&self.sequence) == positions(&brackets);
+        let sequence = (self.has_own_sequence || reuses).then_some(self.sequence.as_str());
+        let rna =
+            notation::rna(sequence, &brackets, line, notes).map_err(|error| error.at(line, &brackets))?;
+        if reuses {
+            notes.add(line, "a structure without a sequence takes the one above it", "");
+        } else if !self.has_own_sequence {
+            self.sequence.clear();
+        }
+        let mut header = self.header.clone();
+        if self.structures > 1 && !header.name.is_empty() {
+            header.name = format!("{}:{}", header.name, self.structures);
+        }
+        for (key, value) in [("energy", energy), ("remark", rest)] {
+            if !value.is_empty() {
+                header.add_field(key, &value);
+            }
+        }
+        Ok(header.record(rna))
+    }
+}
+
+/// The number of bases that a sequence or a structure spells.
+fn positions(text: &str) -> usize {
+    text.len() - memchr::memchr_iter(b'&', text.as_bytes()).count()
+}
+
+/// How many more `<` there are than `>`.
+fn angles(text: &str) -> isize {
+    text.bytes().map(|byte| isize::from(byte == b'<') - isize::from(byte == b'>')).sum()
+}
+
+fn is_continuation(word: &str) -> bool {
+    word.bytes()
+        .all(|byte| byte.is_ascii_alphabetic() || UNPAIRED.contains(&byte) || b"()[]{}<>&".contains(&byte))
+}
+
+/// Appends the lines that continue a structure, up to `length` positions.
+fn read_wrapped(input: &mut Input, gathered: &mut Gathered, length: usize) -> Parsed<()> {
+    let width = gathered.brackets.len();
+    let mut missing = length.saturating_sub(positions(&gathered.brackets));
+    let mut open_angles = if missing > 0 { angles(&gathered.brackets) } else { 0 };
+    while missing > 0 {
+        input.skip_lines(str::is_empty)?;
+        let Some((_, text)) = input.peek_line()? else { break };
+        let (word, trailer) = text.trim().split_once(char::is_whitespace).unwrap_or((text.trim(), ""));
+        // A wrapped line may start with `>` or hold only a pseudoknot's letters.
+        let fits = is_continuation(word) && positions(word) <= missing;
+        let continues = match classify(text) {
+            Line::Structure(line) => line.sequence.is_empty() && line.brackets == word,
+            Line::Title(_) => fits && open_angles > 0,
+            Line::Sequence(_) => {
+                fits && word.len() <= width
+                    && (word.contains('.') || !is_nucleotides(word) || word.len() == missing)
+            }
+            _ => false,
+        };
+        if !continues {
+            break;
+        }
+        missing = missing.saturating_sub(positions(word));
+        open_angles += angles(word);
+        gathered.brackets.push_str(word);
+        check_length(gathered.brackets.len())?;
+        let ends = !trailer.is_empty();
+        if let Some((energy, rest)) = line::energy(trailer.trim()).or(ends.then_some(("", trailer.trim()))) {
+            (gathered.energy, gathered.rest) = (energy.to_owned(), rest.to_owned());
+        }
+        input.next_line()?;
+        if ends {
+            break;
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn write(record: &Record, text: &mut String) -> Result<(), String> {
+    let rna = rna_of(record)?;
+    let brackets = notation::dot_bracket(rna).ok_or("its pseudoknots need more than 29 kinds of bracket")?;
+    text.push('>');
+    write_title(record, text)?;
+    text.extend(["\n", &notation::written_sequence(rna), "\n", &brackets, "\n"]);
+    Ok(())
+}

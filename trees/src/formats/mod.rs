@@ -1,0 +1,30 @@
+//! Reading and writing the files that hold trees and RNA structures.
+//!
+//! ```
+//! use dendrex_trees::formats::{Format, ReadOptions, Reader, Source, Writer};
+//!
+//! let source = Source::text(">hairpin\nGGGAAACCC\n(((...))) (-1.20)\n");
+//! let mut writer = Writer::new(Vec::new(), Format::Bracket)?;
+//! for record in Reader::open(source, &ReadOptions::default())? {
+//!     writer.write(&record?)?;
+//! }
+//! assert_eq!(writer.finish()?, b"{root{GC{GC{GC{A}{A}{A}}}}}\n");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod bracket;
+mod detect;
+mod dot_bracket;
+mod reader;
+mod registry;
+mod shared;
+mod source;
+mod writer;
+
+pub use reader::{ReadOptions, Reader, parse_record, parse_records, parse_rna, parse_tree};
+pub use registry::{Format, UnknownFormat};
+pub use shared::error::ReadError;
+pub use shared::limits;
+pub use shared::notation::dot_bracket;
+pub use source::Source;
+pub use writer::{WriteError, Writer, to_text};

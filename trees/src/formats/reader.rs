@@ -1,0 +1,198 @@
+//! Records from any source, in any format.
+
+use encoding_rs::{Encoding, UTF_8};
+
+use super::shared::Parser;
+use super::shared::decode::Decoder;
+use super::shared::error::{Parsed, ReadError, clipped};
+use super::shared::input::Input;
+use super::shared::notes::Notes;
+use super::source::files_below;
+use super::{Format, Source, detect};
+use crate::{Body, Record, Rna, Tree};
+
+/// What the content cannot tell. By default everything is detected.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct ReadOptions {
+    /// The format of every file.
+    pub format: Option<Format>,
+    /// The table column that holds structures: its heading, or its number from 1.
+    pub structure_column: Option<String>,
+    /// The table column that holds sequences; `none` for no sequences.
+    pub sequence_column: Option<String>,
+    /// The table column that holds names; `none` for no names.
+    pub name_column: Option<String>,
+    /// The encoding of files without a byte-order mark, such as `utf-8`, `latin1` or `shift_jis`.
+    pub encoding: Option<String>,
+}
+
+/// A stream of records. After an error that [is skippable](ReadError::is_skippable) it goes on with the next
+/// record; after any other it ends.
+pub struct Reader {
+    options: ReadOptions,
+    encoding: Option<&'static Encoding>,
+    waiting: std::vec::IntoIter<Source>,
+    in_folder: bool,
+    current: Option<OpenFile>,
+    /// The current file, as errors and as nameless records call it.
+    file: String,
+    name: String,
+    line: u64,
+    format: Option<Format>,
+    notes: Notes,
+}
+
+struct OpenFile {
+    input: Input,
+    parser: Box<dyn Parser>,
+    /// Good and bad ones, so that skipping renames nothing.
+    records: u64,
+    told_encoding: bool,
+}
+
+impl Reader {
+    /// Opens `source` and, unless it is a folder, detects its format.
+    pub fn open(source: Source, options: &ReadOptions) -> Result<Reader, ReadError> {
+        let file = source.to_string();
+        let encoding = options.encoding.as_deref().map(|label| {
+            Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
+                ReadError::fatal(format!("unknown encoding \"{}\"", clipped(label))).in_file(&file)
+            })
+        });
+        let mut reader = Reader {
+            options: options.clone(),
+            encoding: encoding.transpose()?,
+            waiting: Vec::new().into_iter(),
+            in_folder: false,
+            current: None,
+            name: source.name(),
+            file,
+            line: 0,
+            format: None,
+            notes: Notes::default(),
+        };
+        match source {
+            Source::Path(folder) if folder.is_dir() => {
+                let files = files_below(&folder, &mut reader.notes)?;
+                if files.is_empty() {
+                    return Err(ReadError::fatal("the folder holds no files").in_file(&reader.file));
+                }
+                reader.waiting = files.into_iter().map(Source::Path).collect::<Vec<_>>().into_iter();
+                reader.in_folder = true;
+            }
+            _ => reader.enter(source).map_err(|error| error.in_file(&reader.file).skippable(false))?,
+        }
+        Ok(reader)
+    }
+
+    /// The file of the latest record.
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// The line where the latest record starts.
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// The format of the latest file; `None` before the first file of a folder.
+    pub fn format(&self) -> Option<Format> {
+        self.format
+    }
+
+    /// Remarks for the user since the last call, such as a guessed encoding or an ignored line, safe to print.
+    /// Repeated ones are counted and summed up when the records end, so call this once more then.
+    pub fn take_notes(&mut self) -> Vec<String> {
+        self.notes.take()
+    }
+
+    fn enter(&mut self, source: Source) -> Parsed<()> {
+        (self.file, self.name) = (source.to_string(), source.name());
+        self.notes.enter(&self.file);
+        let encoding = if matches!(source, Source::Text(_)) { Some(UTF_8) } else { self.encoding };
+        let mut input = Input::new(Decoder::new(source.into_bytes()?, encoding)?);
+        let format = detect::format(&mut input, &self.options, &mut self.notes)?;
+        let parser = (format.entry().parser)(&self.options);
+        self.format = Some(format);
+        self.current = Some(OpenFile { input, parser, records: 0, told_encoding: false });
+        Ok(())
+    }
+
+    fn read(&mut self) -> Parsed<Option<Record>> {
+        loop {
+            let Some(open) = &mut self.current else {
+                let Some(source) = self.waiting.next() else { return Ok(None) };
+                // Nothing of this file has been used, so it can be skipped whole.
+                self.enter(source).map_err(|error| error.skippable(true))?;
+                continue;
+            };
+            let parsed = open.parser.next(&mut open.input, &mut self.notes);
+            self.line = open.input.record_line();
+            if open.input.has_guessed_encoding() && !std::mem::replace(&mut open.told_encoding, true) {
+                self.notes.add(
+                    0,
+                    "not UTF-8, so read as Windows-1252; --encoding names another encoding",
+                    "",
+                );
+            }
+            open.records += 1;
+            if let Some(mut record) = parsed.map_err(|error| error.at(self.line, ""))? {
+                if record.name.is_empty() {
+                    record.name = format!("{}:{}", self.name, open.records);
+                }
+                return Ok(Some(record));
+            }
+            if self.current.take().is_some_and(|open| open.records == 1) {
+                return Err(ReadError::invalid("the input holds no records").skippable(self.in_folder));
+            }
+        }
+    }
+}
+
+impl Iterator for Reader {
+    type Item = Result<Record, ReadError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let item = self.read().map_err(|error| error.in_file(&self.file)).transpose();
+        if item.as_ref().is_none_or(|item| item.as_ref().is_err_and(|error| !error.is_skippable())) {
+            (self.current, self.waiting) = (None, Vec::new().into_iter());
+            self.notes.finish();
+        }
+        item
+    }
+}
+
+/// Every record of `text`, in `format` or else the one detected.
+pub fn parse_records(text: &str, format: Option<Format>) -> Result<Vec<Record>, ReadError> {
+    Reader::open(Source::text(text), &ReadOptions { format, ..ReadOptions::default() })?.collect()
+}
+
+/// The one record of `text`, in `format` or else the one detected.
+pub fn parse_record(text: &str, format: Option<Format>) -> Result<Record, ReadError> {
+    let records = <[Record; 1]>::try_from(parse_records(text, format)?);
+    records.map(|[record]| record).map_err(|all| not_wanted(&format!("{} records, not one", all.len()), text))
+}
+
+/// The one tree of `text`, in any format. An RNA gives its `bases` tree.
+///
+/// ```
+/// assert_eq!(dendrex_trees::formats::parse_tree("{a{b}{c}}").unwrap().len(), 3);
+/// ```
+pub fn parse_tree(text: &str) -> Result<Tree, ReadError> {
+    Ok(match parse_record(text, None)?.body {
+        Body::Tree(tree) => tree,
+        Body::Rna(rna) => rna.bases_tree(),
+    })
+}
+
+/// The one RNA of `text`, in any format: `(((...)))`, or `GGGAAACCC (((...)))` with its sequence.
+pub fn parse_rna(text: &str) -> Result<Rna, ReadError> {
+    match parse_record(text, None)?.body {
+        Body::Rna(rna) => Ok(rna),
+        Body::Tree(_) => Err(not_wanted("a plain tree, not an RNA structure", text)),
+    }
+}
+
+fn not_wanted(found: &str, text: &str) -> ReadError {
+    ReadError::fatal(format!("the text holds {found}")).showing(text, 0).in_file(&Source::text("").name())
+}

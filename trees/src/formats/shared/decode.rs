@@ -1,0 +1,182 @@
+//! From a file's bytes to UTF-8 text whose lines end in `\n`.
+
+use std::io::{self, Cursor, Read};
+
+use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::error::{Parsed, ReadError};
+
+pub(crate) type Bytes = Box<dyn Read + Send>;
+
+const CHUNK: u64 = 1 << 16;
+const SNIFFED: u64 = 512;
+/// A browser may compress a compressed download again.
+const COMPRESSION_LAYERS: usize = 2;
+const UNREAD: [(usize, &[u8], &str); 7] = [
+    (0, b"PK\x03\x04", "this is a zip archive or a spreadsheet; unpack it, or save it as CSV"),
+    (0, b"\xd0\xcf\x11\xe0", "this is an Office document; save it as CSV"),
+    (4, b"1AY&SY", "bzip2 is not read; pipe the file through bzcat"),
+    (0, b"\xfd7zXZ\0", "xz is not read; pipe the file through xzcat"),
+    (257, b"ustar\0", "this is a tar archive; unpack it and give the folder"),
+    (257, b"ustar  \0", "this is a tar archive; unpack it and give the folder"),
+    (0, b"\xff\xfe\0\0", "UTF-32 is not read; save the file as UTF-8"),
+];
+
+pub(crate) struct Decoder {
+    bytes: Bytes,
+    raw: Vec<u8>,
+    decoder: encoding_rs::Decoder,
+    /// Nothing marks the encoding, so bytes that are not UTF-8 are taken for Windows-1252.
+    unmarked: bool,
+    guessed: bool,
+    last: char,
+    ended: bool,
+    failure: Option<ReadError>,
+}
+
+impl Decoder {
+    pub(crate) fn new(bytes: Bytes, given: Option<&'static Encoding>) -> Parsed<Decoder> {
+        let (start, bytes) = decompressed(bytes).map_err(unreadable)?;
+        let holds = |at: usize, magic: &[u8]| start.get(at..).is_some_and(|rest| rest.starts_with(magic));
+        if let Some((.., advice)) = UNREAD.iter().find(|(at, magic, _)| holds(*at, magic)) {
+            return Err(ReadError::invalid(advice));
+        }
+        let marked = Encoding::for_bom(&start).map(|(encoding, _)| encoding);
+        let known = marked.or(given).or_else(|| utf16(&start)).or_else(|| declared_in_xml(&start));
+        Ok(Decoder {
+            bytes,
+            raw: start,
+            decoder: known.unwrap_or(UTF_8).new_decoder_with_bom_removal(),
+            unmarked: known.is_none(),
+            guessed: false,
+            last: '\n',
+            ended: false,
+            failure: None,
+        })
+    }
+
+    /// Whether any text was taken for Windows-1252.
+    pub(crate) fn has_guessed(&self) -> bool {
+        self.guessed
+    }
+
+    /// Appends some text, or gives `false` at the end. The text before a failure comes before its error.
+    pub(crate) fn read(&mut self, text: &mut String) -> Parsed<bool> {
+        if self.ended {
+            return self.failure.clone().map_or(Ok(false), Err);
+        }
+        let start = text.len();
+        let read = self.bytes.by_ref().take(CHUNK).read_to_end(&mut self.raw);
+        self.ended = !matches!(read, Ok(count) if count as u64 == CHUNK);
+        let decoded = self.decode(text);
+        self.failure = read.map_err(unreadable).and(decoded).err();
+        if let Some(nul) = memchr::memchr(0, &text.as_bytes()[start..]) {
+            text.truncate(start + nul);
+            self.failure = Some(ReadError::fatal("this is not text: it holds a NUL byte"));
+        }
+        self.ended |= self.failure.is_some();
+        self.end_lines(text, start);
+        Ok(true)
+    }
+
+    fn decode(&mut self, text: &mut String) -> Parsed<()> {
+        let mut used = 0;
+        if self.unmarked {
+            used = self.decode_unmarked(text);
+        }
+        while !self.unmarked {
+            let rest = &self.raw[used..];
+            text.reserve(3 * rest.len() + 16);
+            let (result, read) = self.decoder.decode_to_string_without_replacement(rest, text, self.ended);
+            used += read;
+            match result {
+                DecoderResult::InputEmpty => break,
+                DecoderResult::OutputFull => {}
+                DecoderResult::Malformed(..) => {
+                    let name = self.decoder.encoding().name();
+                    return Err(ReadError::fatal(format!("the text is not valid {name}")));
+                }
+            }
+        }
+        self.raw.drain(..used);
+        Ok(())
+    }
+
+    /// Gives the number of bytes used: all but a character that the next chunk completes.
+    fn decode_unmarked(&mut self, text: &mut String) -> usize {
+        if let Ok(valid) = str::from_utf8(&self.raw) {
+            text.push_str(valid);
+            return valid.len();
+        }
+        let mut used = 0;
+        for chunk in self.raw.utf8_chunks() {
+            text.push_str(chunk.valid());
+            used += chunk.valid().len();
+            if !chunk.invalid().is_empty() && (self.ended || used + chunk.invalid().len() < self.raw.len()) {
+                text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+                used += chunk.invalid().len();
+                self.guessed = true;
+            }
+        }
+        used
+    }
+
+    /// Turns CRLF and CR into LF, and drops the byte-order marks that joining files leaves at line starts.
+    fn end_lines(&mut self, text: &mut String, start: usize) {
+        if self.last != '\r' && memchr::memchr2(b'\r', 0xef, &text.as_bytes()[start..]).is_none() {
+            self.last = text[start..].chars().next_back().unwrap_or(self.last);
+            return;
+        }
+        for character in text.split_off(start).chars() {
+            match (std::mem::replace(&mut self.last, character), character) {
+                ('\r', '\n') | ('\r' | '\n', '\u{feff}') => {}
+                (_, '\r') => text.push('\n'),
+                _ => text.push(character),
+            }
+        }
+    }
+}
+
+/// The first bytes of the content, and a reader for the rest.
+fn decompressed(mut bytes: Bytes) -> io::Result<(Vec<u8>, Bytes)> {
+    let mut layers = 0;
+    loop {
+        let mut start = Vec::new();
+        bytes.by_ref().take(SNIFFED).read_to_end(&mut start)?;
+        bytes = match start[..] {
+            _ if layers == COMPRESSION_LAYERS => return Ok((start, bytes)),
+            [0x1f, 0x8b, ..] => Box::new(flate2::read::MultiGzDecoder::new(Cursor::new(start).chain(bytes))),
+            // A frame, or the skippable frame that parallel compressors start with.
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+                Box::new(zstd::Decoder::new(Cursor::new(start).chain(bytes))?)
+            }
+            _ => return Ok((start, bytes)),
+        };
+        layers += 1;
+    }
+}
+
+/// UTF-16 without a byte-order mark shows in the zero bytes of its ASCII characters.
+fn utf16(start: &[u8]) -> Option<&'static Encoding> {
+    let zeros = |offset: usize| start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
+    match (zeros(0), zeros(1)) {
+        (even, odd) if odd > start.len() / 4 && even < odd / 8 + 1 => Some(UTF_16LE),
+        (even, odd) if even > start.len() / 4 && odd < even / 8 + 1 => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+/// A declaration that could be read as ASCII is wrong if it says UTF-16, and UTF-8 is tried anyway.
+fn declared_in_xml(start: &[u8]) -> Option<&'static Encoding> {
+    let declaration = start.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let value = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
+    let label = value.split(|byte| b"\"'".contains(byte)).nth(1)?;
+    Encoding::for_label_no_replacement(label).filter(|encoding| encoding.output_encoding() != UTF_8)
+}
+
+fn unreadable(error: io::Error) -> ReadError {
+    match error.kind() {
+        io::ErrorKind::UnexpectedEof => ReadError::fatal("the compressed data is cut short"),
+        _ => ReadError::fatal(format!("cannot read: {error}")),
+    }
+}

@@ -1,0 +1,122 @@
+//! What goes wrong in reading, and how it is shown.
+
+use std::fmt;
+
+const SHOWN_CHARACTERS: usize = 70;
+
+/// Bad input, or a failure to read it. Displays as `FILE:LINE: cause: "offending text"`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ReadError(Box<Details>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Details {
+    file: String,
+    line: Option<u64>,
+    cause: String,
+    text: String,
+    skippable: bool,
+}
+
+pub(crate) type Parsed<T> = Result<T, ReadError>;
+
+impl ReadError {
+    /// A bad record, after which reading can go on.
+    pub(crate) fn invalid(cause: impl fmt::Display) -> ReadError {
+        let cause = printable(&cause.to_string());
+        let (file, text) = (String::new(), String::new());
+        ReadError(Box::new(Details { file, line: None, cause, text, skippable: true }))
+    }
+
+    /// A failure that ends the reading.
+    pub(crate) fn fatal(cause: impl fmt::Display) -> ReadError {
+        ReadError::invalid(cause).skippable(false)
+    }
+
+    /// Input past one of the limits.
+    pub(crate) fn limit(what: &str, limit: usize, unit: &str) -> ReadError {
+        ReadError::fatal(format!("{what} is over the limit of {limit} {unit}"))
+    }
+
+    pub(crate) fn skippable(mut self, skippable: bool) -> ReadError {
+        self.0.skippable = skippable;
+        self
+    }
+
+    /// Adds the line and its text, unless they are known already.
+    pub(crate) fn at(mut self, line: u64, text: &str) -> ReadError {
+        self.0.line.get_or_insert(line);
+        self.showing(text, 0)
+    }
+
+    /// Adds the part of `text` around byte `offset`, unless there is a text already.
+    pub(crate) fn showing(mut self, text: &str, offset: usize) -> ReadError {
+        if self.0.text.is_empty() {
+            let start = (0..=offset.saturating_sub(SHOWN_CHARACTERS / 2).min(text.len()))
+                .rfind(|&start| text.is_char_boundary(start))
+                .unwrap_or(0);
+            let lead = if start > 0 { "…" } else { "" };
+            self.0.text = format!("{lead}{}", clipped(text[start..].trim()));
+        }
+        self
+    }
+
+    pub(crate) fn in_file(mut self, file: &str) -> ReadError {
+        self.0.file = printable(file);
+        self
+    }
+
+    /// Whether the reader can go on to the next record. After any other error it yields nothing more.
+    pub fn is_skippable(&self) -> bool {
+        self.0.skippable
+    }
+
+    /// The file, as the user gave it.
+    pub fn file(&self) -> &str {
+        &self.0.file
+    }
+
+    /// The line, from 1, unless the error is about the whole file.
+    pub fn line(&self) -> Option<u64> {
+        self.0.line
+    }
+
+    /// What is wrong.
+    pub fn cause(&self) -> &str {
+        &self.0.cause
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Details { file, line, cause, text, .. } = &*self.0;
+        match line {
+            Some(line) => write!(formatter, "{file}:{line}: {cause}")?,
+            None => write!(formatter, "{file}: {cause}")?,
+        }
+        if text.is_empty() { Ok(()) } else { write!(formatter, ": \"{text}\"") }
+    }
+}
+
+impl std::error::Error for ReadError {}
+
+/// The start of `text`, safe to print.
+pub(crate) fn clipped(text: &str) -> String {
+    match text.char_indices().nth(SHOWN_CHARACTERS) {
+        Some((end, _)) => printable(&text[..end]) + "…",
+        None => printable(text),
+    }
+}
+
+/// `text` with the characters that steer a terminal escaped.
+pub(crate) fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        let reorders = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        if character.is_control() || reorders {
+            shown.extend(character.escape_default());
+        } else {
+            shown.push(character);
+        }
+    }
+    shown
+}

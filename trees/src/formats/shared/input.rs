@@ -1,0 +1,219 @@
+//! Decoded text, read by lines or by bytes, with line numbers and size limits.
+
+use std::fmt;
+
+use super::decode::Decoder;
+use super::error::{Parsed, ReadError};
+use super::limits::{LABEL_BYTES, LINE_BYTES, RECORD_BYTES};
+
+/// Text kept before the position, to show in errors.
+const LOOK_BACK: usize = 64;
+
+pub(crate) struct Input {
+    decoder: Decoder,
+    buffer: String,
+    position: usize,
+    /// There is no line break in `position..searched`.
+    searched: usize,
+    /// Bytes dropped from the front of the buffer.
+    dropped: u64,
+    line: u64,
+    record_start: u64,
+    record_line: u64,
+}
+
+impl Input {
+    pub(crate) fn new(decoder: Decoder) -> Input {
+        let buffer = String::new();
+        Input {
+            decoder,
+            buffer,
+            position: 0,
+            searched: 0,
+            dropped: 0,
+            line: 1,
+            record_start: 0,
+            record_line: 1,
+        }
+    }
+
+    /// The line of the next byte, from 1.
+    pub(crate) fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// The line where the latest record starts.
+    pub(crate) fn record_line(&self) -> u64 {
+        self.record_line
+    }
+
+    pub(crate) fn has_guessed_encoding(&self) -> bool {
+        self.decoder.has_guessed()
+    }
+
+    /// Starts a record here. Its size counts towards the limit until the next one starts.
+    pub(crate) fn start_record(&mut self) {
+        self.record_start = self.dropped + self.position as u64;
+        self.record_line = self.line;
+    }
+
+    /// Gives the line of a record that was read ahead.
+    pub(crate) fn set_record_line(&mut self, line: u64) {
+        self.record_line = line;
+    }
+
+    /// The text that is decoded and not consumed.
+    #[inline]
+    pub(crate) fn buffered(&self) -> &str {
+        &self.buffer[self.position..]
+    }
+
+    /// Decodes more text, or gives `false` at the end.
+    #[cold]
+    fn fill(&mut self) -> Parsed<bool> {
+        if self.dropped + self.position as u64 - self.record_start > RECORD_BYTES as u64 {
+            return Err(ReadError::limit("the record", RECORD_BYTES, "bytes").at(self.record_line, ""));
+        }
+        let spent = self.position.saturating_sub(LOOK_BACK);
+        let spent = (0..=spent).rfind(|&end| self.buffer.is_char_boundary(end)).unwrap_or(0);
+        self.buffer.drain(..spent);
+        self.dropped += spent as u64;
+        self.position -= spent;
+        self.searched = self.searched.saturating_sub(spent);
+        let result = self.decoder.read(&mut self.buffer);
+        result.map_err(|error| error.at(self.line + line_breaks(self.buffered()), ""))
+    }
+
+    /// The text ahead: at least `bytes` of it, or all.
+    pub(crate) fn ahead(&mut self, bytes: usize) -> Parsed<&str> {
+        while self.buffered().len() < bytes && self.fill()? {}
+        Ok(self.buffered())
+    }
+
+    /// Moves past `bytes` of the buffered text.
+    #[inline]
+    pub(crate) fn consume(&mut self, bytes: usize) {
+        self.line += line_breaks(&self.buffered()[..bytes]);
+        self.position += bytes;
+    }
+
+    fn line_end(&mut self) -> Parsed<Option<usize>> {
+        self.searched = self.searched.max(self.position);
+        loop {
+            let found = memchr::memchr(b'\n', &self.buffer.as_bytes()[self.searched..]);
+            self.searched = found.map_or(self.buffer.len(), |offset| self.searched + offset);
+            if self.searched - self.position > LINE_BYTES {
+                return Err(self.locate(ReadError::limit("the line", LINE_BYTES, "bytes")));
+            }
+            if found.is_some() {
+                return Ok(Some(self.searched));
+            }
+            if !self.fill()? {
+                return Ok((self.position < self.searched).then_some(self.searched));
+            }
+        }
+    }
+
+    /// The number and the text of the next line, which stays the next.
+    pub(crate) fn peek_line(&mut self) -> Parsed<Option<(u64, &str)>> {
+        Ok(self.line_end()?.map(|end| (self.line, &self.buffer[self.position..end])))
+    }
+
+    /// The number and the text of the next line.
+    pub(crate) fn next_line(&mut self) -> Parsed<Option<(u64, &str)>> {
+        let Some(end) = self.line_end()? else { return Ok(None) };
+        let start = std::mem::replace(&mut self.position, self.buffer.len().min(end + 1));
+        self.line += 1;
+        Ok(Some((self.line - 1, &self.buffer[start..end])))
+    }
+
+    /// Moves past lines while `skipped` holds for their trimmed text.
+    pub(crate) fn skip_lines(&mut self, mut skipped: impl FnMut(&str) -> bool) -> Parsed<()> {
+        while self.peek_line()?.is_some_and(|(_, line)| skipped(line.trim())) {
+            self.next_line()?;
+        }
+        Ok(())
+    }
+
+    /// The next byte, which stays the next.
+    #[inline]
+    pub(crate) fn peek(&mut self) -> Parsed<Option<u8>> {
+        while self.position == self.buffer.len() && self.fill()? {}
+        Ok(self.buffer.as_bytes().get(self.position).copied())
+    }
+
+    /// Moves past the next byte if it is the ASCII character `byte`.
+    #[inline]
+    pub(crate) fn eat(&mut self, byte: u8) -> Parsed<bool> {
+        let found = self.peek()? == Some(byte);
+        self.consume(usize::from(found));
+        Ok(found)
+    }
+
+    /// Moves up to the first byte that is a `stop`, and gives it. All bytes outside ASCII must be alike to `stop`.
+    #[inline]
+    pub(crate) fn skip_until(&mut self, stop: impl Fn(u8) -> bool) -> Parsed<Option<u8>> {
+        self.scan(stop, |_| Ok(()))
+    }
+
+    /// Moves past white space and gives the next byte.
+    #[inline]
+    pub(crate) fn skip_space(&mut self) -> Parsed<Option<u8>> {
+        self.skip_until(|byte| !byte.is_ascii_whitespace())
+    }
+
+    /// Like [`skip_until`](Self::skip_until), and appends the text to `label`.
+    #[inline]
+    pub(crate) fn take_until(&mut self, label: &mut String, stop: impl Fn(u8) -> bool) -> Parsed<Option<u8>> {
+        self.scan(stop, |text| {
+            label.push_str(text);
+            if label.len() > LABEL_BYTES {
+                return Err(ReadError::limit("a label", LABEL_BYTES, "bytes").showing(label, 0));
+            }
+            Ok(())
+        })
+    }
+
+    #[inline]
+    fn scan(
+        &mut self,
+        stop: impl Fn(u8) -> bool,
+        mut take: impl FnMut(&str) -> Parsed<()>,
+    ) -> Parsed<Option<u8>> {
+        while self.peek()?.is_some() {
+            let text = self.buffered();
+            let found = text.bytes().position(&stop);
+            let end = found.unwrap_or(text.len());
+            take(&text[..end]).map_err(|error| self.locate(error))?;
+            self.consume(end);
+            if found.is_some() {
+                return self.peek();
+            }
+        }
+        Ok(None)
+    }
+
+    /// A bad record, shown by the text around the position.
+    pub(crate) fn invalid(&self, cause: impl fmt::Display) -> ReadError {
+        self.locate(ReadError::invalid(cause))
+    }
+
+    /// Adds the position and the text around it to `error`.
+    #[cold]
+    pub(crate) fn locate(&self, error: ReadError) -> ReadError {
+        let (before, after) = self.buffer.split_at(self.position);
+        // At the end of the text, the last line says more than nothing does.
+        let kept = if after.is_empty() { before.trim_end() } else { before };
+        let line = self.line.saturating_sub(line_breaks(&before[kept.len()..]));
+        let back = kept.char_indices().rev().take(LOOK_BACK).take_while(|&(_, character)| character != '\n');
+        let mut text = kept[back.last().map_or(kept.len(), |(start, _)| start)..].to_owned();
+        let offset = text.len();
+        text.extend(after.chars().take(2 * LOOK_BACK).take_while(|&character| character != '\n'));
+        error.showing(&text, offset).at(line, "")
+    }
+}
+
+#[inline]
+fn line_breaks(text: &str) -> u64 {
+    text.bytes().filter(|&byte| byte == b'\n').count() as u64
+}

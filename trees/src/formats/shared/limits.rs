@@ -1,0 +1,12 @@
+//! The largest input that is read. Past a limit, reading stops with an error that names it.
+
+/// Nodes in a tree, and nucleotides in an RNA.
+pub const NODES: usize = 10_000_000;
+/// Levels in a tree.
+pub const DEPTH: usize = 1_000_000;
+/// Bytes in a label.
+pub const LABEL_BYTES: usize = 1 << 20;
+/// Bytes in a line, for the formats that are read by lines.
+pub const LINE_BYTES: usize = 64 << 20;
+/// Bytes in a record or an alignment, after decompression.
+pub const RECORD_BYTES: usize = 256 << 20;

@@ -1,0 +1,33 @@
+//! What the formats have in common.
+
+pub(super) mod decode;
+pub(super) mod error;
+pub(super) mod header;
+pub(super) mod input;
+pub mod limits;
+pub(super) mod nodes;
+pub(super) mod notation;
+pub(super) mod notes;
+
+use crate::Record;
+use error::Parsed;
+use input::Input;
+use notes::Notes;
+
+/// A format's reader for one file.
+pub(super) trait Parser: Send {
+    /// The next record, with an empty name if the file gives none.
+    ///
+    /// After an error that is not fatal, the input stands at the record that follows.
+    fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>>;
+}
+
+/// The lines of `head` that are neither blank nor `#` comments, trimmed.
+pub(super) fn content_lines(head: &str) -> impl Iterator<Item = &str> + Clone {
+    head.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'))
+}
+
+/// Whether `text` is a number as programs print them; `inf` and `nan` are words.
+pub(super) fn is_number(text: &str) -> bool {
+    text.ends_with(|last: char| last.is_ascii_digit()) && text.parse::<f64>().is_ok()
+}

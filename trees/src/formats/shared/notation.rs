@@ -1,0 +1,174 @@
+//! Sequences and bracket strings, as every RNA format spells them.
+
+use super::error::{Parsed, ReadError};
+use super::limits::NODES;
+use super::notes::Notes;
+use crate::Rna;
+
+/// The kinds of bracket, in the order in which pseudoknots are given them.
+const OPENING: &[u8; 30] = b"([{<ABCDEFGHIJKLMNOPQRSTUVWXYZ";
+const CLOSING: &[u8; 30] = b")]}>abcdefghijklmnopqrstuvwxyz";
+/// The dot, WUSS's kinds of loop, and the marks of a G-quadruplex.
+pub(crate) const UNPAIRED: &[u8] = b".,:_-~+";
+/// What databases write for a base that is unknown or missing.
+pub(crate) const UNKNOWN_BASES: &[u8] = b".-_~*?";
+/// Written for every base of a structure without a sequence. Real sequences are written in upper case.
+const NO_LETTER: u8 = b'n';
+
+/// The pairs and strands that a bracket string spells.
+#[derive(Default)]
+pub(crate) struct Structure {
+    pub(crate) length: usize,
+    pub(crate) pairs: Vec<(u32, u32)>,
+    pub(crate) strand_starts: Vec<u32>,
+}
+
+impl Structure {
+    /// Reads dot-bracket or WUSS. `+` parts strands if `plus_parts`, and otherwise is an unpaired base.
+    pub(crate) fn parse(text: &str, plus_parts: bool) -> Parsed<Structure> {
+        check_length(text.len())?;
+        let mut pairs = Vec::with_capacity(text.len() / 2);
+        let mut strand_starts = Vec::new();
+        // The text offset and the position of each open bracket, by kind.
+        let mut round = Vec::with_capacity(text.len() / 2);
+        let mut others: Vec<Vec<(u32, u32)>> = Vec::new();
+        let fault = |offset: usize, what: &str| {
+            let character = text[offset..].chars().next().unwrap_or(' ');
+            ReadError::invalid(format!("`{character}` at position {} {what}", offset + 1))
+                .showing(text, offset)
+        };
+        let unopened = |offset| fault(offset, "closes nothing: the brackets are unbalanced");
+        for (offset, byte) in text.bytes().enumerate() {
+            let position = (offset - strand_starts.len()) as u32;
+            match byte {
+                b'.' => {}
+                b'(' => round.push((offset as u32, position)),
+                b')' => pairs.push((round.pop().ok_or_else(|| unopened(offset))?.1, position)),
+                _ if byte == b'&' || (byte == b'+' && plus_parts) => strand_starts.push(position),
+                _ if UNPAIRED.contains(&byte) => {}
+                _ => {
+                    others.resize(OPENING.len(), Vec::new());
+                    if let Some(kind) = memchr::memchr(byte, OPENING) {
+                        others[kind].push((offset as u32, position));
+                    } else if let Some(kind) = memchr::memchr(byte, CLOSING) {
+                        pairs.push((others[kind].pop().ok_or_else(|| unopened(offset))?.1, position));
+                    } else {
+                        return Err(fault(offset, "is not a dot-bracket character"));
+                    }
+                }
+            }
+        }
+        if let Some(&(offset, _)) = others.iter().chain([&round]).filter_map(|open| open.first()).min() {
+            return Err(fault(offset as usize, "is never closed: the brackets are unbalanced"));
+        }
+        Ok(Structure { length: text.len() - strand_starts.len(), pairs, strand_starts })
+    }
+
+    /// The RNA with these letters, one a position. Placeholders for unknown bases read as `N`.
+    pub(crate) fn with_letters(self, letters: Option<&[u8]>, line: u64, notes: &mut Notes) -> Parsed<Rna> {
+        check_length(self.length)?;
+        let blank =
+            |letters: &[u8]| letters.len() == self.length && letters.iter().all(|&base| base == NO_LETTER);
+        let letters = letters.filter(|letters| !blank(letters));
+        let known: Option<Vec<u8>> = letters.filter(|letters| !all_letters(letters)).map(|odd| {
+            odd.iter().map(|&base| if UNKNOWN_BASES.contains(&base) { b'N' } else { base }).collect()
+        });
+        let rna =
+            Rna::new(known.as_deref().or(letters), self.length, &self.pairs).map_err(ReadError::invalid)?;
+        if known.is_some() {
+            notes.add(line, "placeholders in a sequence (. - _ ~ * ?) are read as N", "");
+        }
+        Ok(rna.with_strand_starts(self.strand_starts))
+    }
+}
+
+/// The RNA of a sequence and a bracket string, either of which may mark the strands.
+pub(crate) fn rna(sequence: Option<&str>, brackets: &str, line: u64, notes: &mut Notes) -> Parsed<Rna> {
+    let sequence = sequence.map(str::as_bytes);
+    let Some(strands) = sequence.filter(|letters| memchr::memchr2(b'&', b'+', letters).is_some()) else {
+        return Structure::parse(brackets, false)?.with_letters(sequence, line, notes);
+    };
+    let mut structure = Structure::parse(brackets, strands.contains(&b'+'))?;
+    let (mut letters, mut starts) = (Vec::new(), Vec::new());
+    for &byte in strands {
+        if b"&+".contains(&byte) { starts.push(letters.len() as u32) } else { letters.push(byte) }
+    }
+    if !structure.strand_starts.is_empty() && structure.strand_starts != starts {
+        return Err(ReadError::invalid(
+            "the sequence and the structure part their strands at different places",
+        ));
+    }
+    structure.strand_starts = starts;
+    structure.with_letters(Some(&letters), line, notes)
+}
+
+pub(crate) fn check_length(nucleotides: usize) -> Parsed<()> {
+    if nucleotides > NODES { Err(ReadError::limit("the structure", NODES, "nucleotides")) } else { Ok(()) }
+}
+
+/// Without an early exit, so that it vectorises.
+#[inline]
+pub(crate) fn all_letters(text: &[u8]) -> bool {
+    text.iter().fold(true, |all, byte| all & byte.is_ascii_alphabetic())
+}
+
+/// Whether `text` could be a sequence and is unlikely to be a word.
+pub(crate) fn is_nucleotides(text: &str) -> bool {
+    let count = |set: &[u8]| text.bytes().filter(|byte| set.contains(&byte.to_ascii_uppercase())).count();
+    let letters = text.bytes().filter(u8::is_ascii_alphabetic).count();
+    letters > 0
+        && letters + count(UNKNOWN_BASES) + count(b"&+") == text.len()
+        && 4 * count(b"ACGUTN") >= 3 * letters
+}
+
+/// Whether `text` is plainly meant as dot-bracket, balanced or not.
+pub(crate) fn is_brackets(text: &str) -> bool {
+    let count = |set: &[u8]| text.bytes().filter(|byte| set.contains(byte)).count();
+    let (dots, brackets, marks) = (count(b"."), count(b"()[]{}<>"), count(b"&+~_-"));
+    let letters = text.bytes().filter(u8::is_ascii_alphabetic).count();
+    let mostly = text.contains("..") && 2 * (dots + brackets) >= text.len();
+    let wholly = dots + brackets + marks + letters == text.len() && letters <= dots && dots + count(b")") > 0;
+    let wuss = text.contains("<_") && dots + brackets + marks + letters + count(b",:") == text.len();
+    !text.ends_with(';') && (mostly || wholly || wuss)
+}
+
+/// The letter that files hold for `position`.
+pub(crate) fn written_letter(rna: &Rna, position: usize) -> char {
+    char::from(rna.sequence().map_or(NO_LETTER, |letters| letters[position]))
+}
+
+/// The sequence as files hold it, with `&` between strands.
+pub(crate) fn written_sequence(rna: &Rna) -> String {
+    in_strands(rna, |position| written_letter(rna, position))
+}
+
+/// The structure in dot-bracket: round brackets for the tree's pairs, other kinds for the pseudoknots, and
+/// `&` between strands. `None` if the pseudoknots need more kinds of bracket than the 29 that there are.
+pub fn dot_bracket(rna: &Rna) -> Option<String> {
+    let mut marks = vec![b'.'; rna.len()];
+    for (five, three) in rna.nested_pairs() {
+        (marks[five as usize], marks[three as usize]) = (b'(', b')');
+    }
+    // The 3' ends of the pairs that are open, by kind; each pair takes the first kind that it nests in.
+    let mut open = vec![Vec::new(); if rna.pseudoknots().is_empty() { 0 } else { OPENING.len() }];
+    for &(five, three) in rna.pseudoknots() {
+        let kind = (1..open.len()).find(|&kind| {
+            while open[kind].pop_if(|end| *end < five).is_some() {}
+            open[kind].last().is_none_or(|&end| three < end)
+        })?;
+        open[kind].push(three);
+        (marks[five as usize], marks[three as usize]) = (OPENING[kind], CLOSING[kind]);
+    }
+    Some(in_strands(rna, |position| char::from(marks[position])))
+}
+
+fn in_strands(rna: &Rna, character: impl Fn(usize) -> char) -> String {
+    let mut text = String::with_capacity(rna.len() + rna.strand_starts().len() + 1);
+    let mut start = 0;
+    for end in rna.strand_starts().iter().map(|&end| end as usize).chain([rna.len()]) {
+        text.extend((start > 0).then_some('&'));
+        text.extend((start..end).map(&character));
+        start = end;
+    }
+    text
+}
