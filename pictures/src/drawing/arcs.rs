@@ -1,0 +1,88 @@
+//! Two RNAs along their alignment: the query's pairs arch above it and the target's below.
+
+use super::cast::{Cast, fate_of};
+use super::panel::{Line, Panel, RADIUS, STEP};
+use crate::alignment::{Alignment, Column};
+use crate::comparison::Fate;
+use crate::layout::Point;
+use crate::markup::{Number, put};
+
+/// An arc's height over its width. Arcs of one shape never cross unless their pairs do.
+const ARCH: f64 = 0.27;
+
+pub fn panel(casts: &[Cast; 2], alignment: &Alignment) -> Panel {
+    let (columns, count) = columns(alignment);
+    let label_size = (count as f64 * STEP / 110.0).max(9.5);
+    let tick_every = [10, 20, 50, 100, 200, 500].into_iter().find(|&every| every * 25 >= count);
+    let tick_every = tick_every.unwrap_or(count.div_ceil(25_000) * 1000);
+    // The positions of both rows stand between them.
+    let half_gap = RADIUS + 5.0 + 1.5 * label_size;
+    let outwards = [-1.0, 1.0];
+    let point =
+        |side: usize, place: usize| Point::new(columns[side][place] as f64 * STEP, outwards[side] * half_gap);
+
+    let mut panel = Panel::new();
+    for &[query, target] in alignment.links.iter().filter(|&&[q, t]| columns[0][q] != columns[1][t]) {
+        panel.line(Line::Link, point(0, query), point(1, target));
+    }
+    for (side, strand) in alignment.strands.iter().enumerate() {
+        let (rna, roles) = (strand.rna, casts[side].nucleotides(strand.rna));
+        let at = |position: usize| point(side, strand.place(position));
+        let in_region = |at: usize| casts[side].side.region.is_some() && fate_of(roles[at]) != Fate::Outside;
+        for position in 0..rna.len() {
+            let (here, next) = (at(position), position + 1);
+            let joined = next < rna.len() && next != strand.start;
+            let joined = joined && rna.strand_starts().binary_search(&(next as u32)).is_err();
+            if joined {
+                panel.line(Line::Backbone, here, at(next));
+            }
+            if in_region(position) {
+                panel.line(Line::Region, here, if joined && in_region(next) { at(next) } else { here });
+            }
+            let letter = rna.sequence().map(|letters| char::from(letters[position]).to_string());
+            panel.mark(here, 0.0, &letter.unwrap_or_default(), roles[position]);
+            if position == 0 || next % tick_every == 0 {
+                let inwards = |distance: f64| here + Point::new(0.0, -outwards[side] * distance);
+                panel.line(Line::Link, here, inwards(RADIUS + 3.0 + 0.2 * label_size));
+                panel.label(inwards(RADIUS + 3.5 + 0.8 * label_size), label_size, &next.to_string());
+            }
+        }
+        if strand.start == 0 {
+            let beyond = Point::new(RADIUS + 1.1 * label_size, 0.0);
+            panel.label(at(0) - beyond, 1.2 * label_size, "5′");
+            panel.label(at(rna.len() - 1) + beyond, 1.2 * label_size, "3′");
+        }
+        let nested = rna.nested_pairs().map(|pair| (Line::Pair(fate_of(roles[pair.0 as usize])), pair));
+        for (line, (a, b)) in nested.chain(rna.pseudoknots().iter().map(|&pair| (Line::Pseudoknot, pair))) {
+            arch(&mut panel, line, [at(a as usize), at(b as usize)], outwards[side]);
+        }
+    }
+    panel
+}
+
+fn arch(panel: &mut Panel, line: Line, ends: [Point; 2], outwards: f64) {
+    let [from, to] = ends.map(|end| end + Point::new(0.0, outwards * (RADIUS - 1.0)));
+    let width = (to.x - from.x).abs();
+    let (clockwise, height) = (u8::from((to.x > from.x) == (outwards < 0.0)), ARCH * width);
+    put!(*panel.path(line), "M{from}A{} {} 0 0 {clockwise} {to}", Number(width / 2.0), Number(height));
+    panel.bounds.include((from + to) * 0.5 + Point::new(0.0, outwards * height), Point::new(0.0, 4.0));
+}
+
+/// The column of each place of each strand, and the number of columns.
+fn columns(alignment: &Alignment) -> ([Vec<usize>; 2], usize) {
+    let (mut columns, mut count) = ([Vec::new(), Vec::new()], 0);
+    for column in &alignment.columns {
+        let lengths = match column {
+            Column::Bases(places) => places.map(|place| usize::from(place.is_some())),
+            Column::Skipped(ranges) => ranges.each_ref().map(|range| range.len()),
+        };
+        let width = lengths[0].max(lengths[1]);
+        for (columns, length) in columns.iter_mut().zip(lengths) {
+            // What comes before the regions ends where they start.
+            let first = if count == 0 { width - length } else { count };
+            columns.extend(first..first + length);
+        }
+        count += width;
+    }
+    (columns, count)
+}

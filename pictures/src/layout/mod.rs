@@ -1,0 +1,6 @@
+//! Where nucleotides and nodes go on the page. As in SVG, y grows downwards.
+
+mod geometry;
+pub mod tidy;
+
+pub use geometry::{Bounds, Point};

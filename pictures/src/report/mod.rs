@@ -1,0 +1,8 @@
+//! Self-contained HTML pages.
+
+mod clusters;
+mod hits;
+mod page;
+
+pub use clusters::{Cluster, ClustersReport};
+pub use hits::HitsReport;

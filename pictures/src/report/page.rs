@@ -1,0 +1,77 @@
+//! The parts that every report has.
+
+use dendrex_trees::{Body, Record};
+
+use crate::drawing::Figure;
+use crate::markup::{Text, put};
+
+/// A browser sorts this many rows in about a second.
+pub const MOST_ROWS: usize = 10_000;
+/// No more pictures are added once they fill this many bytes.
+pub const MOST_PICTURE_BYTES: usize = 24 << 20;
+/// The most nucleotides or nodes of a record that is drawn.
+pub const LARGEST_DRAWN: usize = 20_000;
+
+/// The number of nucleotides or nodes.
+pub fn size(record: &Record) -> usize {
+    match &record.body {
+        Body::Rna(rna) => rna.len(),
+        Body::Tree(tree) => tree.len(),
+    }
+}
+
+/// A whole page around `main`. Its policy forbids the browser to load anything.
+pub fn page(title: &str, facts: &[(String, String)], main: &str) -> String {
+    let (title, style, script) = (Text(title), include_str!("page.css"), include_str!("page.js"));
+    let mut list = String::new();
+    for (name, value) in facts {
+        put!(list, "<div><dt>{}</dt><dd>{}</dd></div>", Text(name), Text(value));
+    }
+    format!(
+        r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<style>
+{style}</style>
+</head>
+<body>
+<h1>{title}</h1>
+<dl>{list}</dl>
+{main}<div id="tooltip" hidden></div>
+<script>
+{script}</script>
+</body>
+</html>
+"#
+    )
+}
+
+/// A sortable table around `rows`.
+pub fn table<'a>(columns: impl IntoIterator<Item = &'a str>, rows: &str) -> String {
+    let mut head = String::new();
+    for column in columns {
+        put!(head, r#"<th scope="col"><button type="button">{}</button></th>"#, Text(column));
+    }
+    format!(
+        "<div class=\"table\"><table>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{rows}</tbody></table></div>\n"
+    )
+}
+
+pub fn note(text: &str) -> String {
+    format!("<p class=\"note\">{}</p>\n", Text(text))
+}
+
+/// A picture that costs the browser nothing until it scrolls into view: with scripts on, the
+/// content of `noscript` is plain text, which `page.js` turns into elements.
+pub fn picture(figure: &Figure, class: &str) -> String {
+    let Figure { svg, size, scale } = figure;
+    let (width, height, enlarged) = (size.x, size.y, (size.x / scale.min(0.75)).min(100_000.0).round());
+    format!(
+        "<div class=\"picture {class}\" style=\"--width:{width};--height:{height};--enlarged:{enlarged}\">\
+         <noscript>{svg}</noscript></div>\n"
+    )
+}
