@@ -4,6 +4,8 @@ pub mod bounds;
 mod budget;
 pub mod costs;
 mod mapping;
+pub mod strategy;
+pub mod unrooted;
 
 pub use budget::{Budget, TooLarge};
 pub use costs::{Costs, Decimal};

@@ -1,1 +1,5 @@
 //! Tests of the `measures` crate.
+
+mod rooted_oracle;
+mod strategy;
+mod unrooted;

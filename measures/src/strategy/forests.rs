@@ -1,0 +1,310 @@
+//! One forest that grows along a path, against all subforests of another tree, a vector at a time.
+//!
+//! The forest grows by a node `i` on one side. With `r` the last root of a subforest `H` on that side:
+//!
+//! ```text
+//! gain(F, H) = max(gain(F - i, H), gain(F, H - r), gain(F - subtree(i), H - subtree(r)) + subtrees[i][r])
+//! ```
+//!
+//! The first root of `H` is the same in all four terms, so first roots are the lanes (see `layout`). When the
+//! forest turns to grow on its other side, first and last roots trade places: the table is transposed. Each
+//! strip of lanes runs through all new nodes before the next starts, which keeps space quadratic.
+
+use fearless_simd::{Level, Simd, SimdBase, dispatch};
+
+use super::lanes::{Gain, MAX_LANES, Packed, VECTOR_BYTES, Width, transpose};
+use super::layout::{Column, Layout, NONE, Tour};
+use super::shape::{Entry, LEFT, RIGHT, Shape};
+
+/// The gains of the subtrees of the path's tree against the subtrees of the other.
+pub trait SubtreeGains<T> {
+    /// Appends the gains of `node` against each subtree.
+    fn read(&self, node: usize, gains: &mut Vec<T>);
+    /// Finds the gains of `node`, given those of its children's forest against each subtree without its root.
+    fn settle(&mut self, node: usize, insides: &[T]);
+}
+
+/// The gains of the growing forest against every subforest.
+pub struct Forests<T> {
+    level: Level,
+    layouts: [Layout; 2],
+    /// For each side and strip, the strips of the other side that hold its subforests.
+    sources: [Vec<Vec<u32>>; 2],
+    /// For each side, a vector for each strip and last root.
+    tables: [Vec<Packed>; 2],
+    /// The side whose table is current; `None` while the forest is empty.
+    side: Option<usize>,
+    /// The gain against each whole subtree.
+    wholes: Vec<T>,
+    /// A row for the forest's new root and one for each new node beside it, of gains against subtrees.
+    gains: Vec<T>,
+    /// The same rows, of the forest's gains against subtrees without their roots.
+    insides: Vec<T>,
+    /// A strip's row before each open leftmost leaf, then its last row and a spare.
+    rows: Vec<Vec<Packed>>,
+    turned: Vec<Packed>,
+    /// `masks[k]` selects the first `k` lanes.
+    masks: [Packed; 2 * MAX_LANES],
+    /// Pairs of forests computed so far.
+    pub subproblems: u64,
+}
+
+/// The most bytes that [`Forests`] takes for `subtrees` subtrees on a tour of `stops` stops, when the path's tree
+/// has this `nesting` and its nodes and the subtrees make `pairs` pairs.
+pub fn bytes(subtrees: usize, stops: usize, nesting: usize, pairs: u64, width: Width) -> u64 {
+    let strips = subtrees.div_ceil(width.lanes()) as u64;
+    let strip = (subtrees + 1) * VECTOR_BYTES + stops * size_of::<Column>();
+    let rows = (nesting + 3) as u64 * ((stops + 1) * VECTOR_BYTES) as u64;
+    2 * strips * strip as u64 + rows + 2 * pairs * width as u64
+}
+
+impl<T: Gain> Forests<T> {
+    /// Empty tables, to be filled with the instructions of `level`.
+    pub fn new(level: Level) -> Forests<T> {
+        Forests {
+            level,
+            layouts: Default::default(),
+            sources: Default::default(),
+            tables: Default::default(),
+            side: None,
+            wholes: Vec::new(),
+            gains: Vec::new(),
+            insides: Vec::new(),
+            rows: Vec::new(),
+            turned: Vec::new(),
+            masks: std::array::from_fn(Packed::first_lanes::<T>),
+            subproblems: 0,
+        }
+    }
+
+    /// Sets the other tree, by its tours from the left and from the right.
+    pub fn arrange(&mut self, tours: &[Tour; 2]) {
+        let count = tours[LEFT].lanes.len();
+        self.wholes.resize(count, T::default());
+        lengthen(&mut self.turned, count + 1);
+        for side in [LEFT, RIGHT] {
+            self.layouts[side].arrange(&tours[side], T::LANES);
+            lengthen(&mut self.tables[side], self.layouts[side].strips.len() * (count + 1));
+        }
+        for (side, other) in [(LEFT, RIGHT), (RIGHT, LEFT)] {
+            let (layout, other_lanes) = (&self.layouts[side], &self.layouts[other].lanes);
+            let strips = layout.strips.len();
+            lengthen(&mut self.sources[side], strips);
+            for (strip, sources) in layout.strips.iter().zip(&mut self.sources[side]) {
+                sources.clear();
+                sources.resize(strips, NONE);
+                for column in
+                    layout.columns[strip.columns.clone()].iter().filter(|column| column.extended > 0)
+                {
+                    let source = other_lanes[column.subtree as usize] / T::LANES as u32;
+                    sources[source as usize] = source;
+                }
+                sources.retain(|&source| source != NONE);
+            }
+        }
+    }
+
+    /// Settles every node from `leaf` up to `top`. The forest is then that of the children of `top`.
+    pub fn climb(&mut self, shape: &Shape, leaf: usize, top: usize, subtrees: &mut impl SubtreeGains<T>) {
+        let count = self.wholes.len();
+        self.side = None;
+        self.wholes.fill(T::default());
+        subtrees.settle(leaf, &self.wholes);
+        for node in shape.climb(leaf, top) {
+            let parent = shape.parent(node);
+            let after = |side: usize| shape.orders[side].place(node) + 1..shape.orders[side].place(parent);
+            // Keeping to the current side saves a transposition.
+            let current = self.side.unwrap_or(LEFT);
+            let turns = after(current).is_empty() && !after(1 - current).is_empty();
+            let first = if turns { 1 - current } else { current };
+            for (side, root) in [(first, Some(node)), (1 - first, None)] {
+                let places = after(side);
+                if root.is_none() && places.is_empty() {
+                    continue;
+                }
+                self.gains.clear();
+                self.gains.reserve_exact((places.len() + 1) * count);
+                match root {
+                    Some(root) => subtrees.read(root, &mut self.gains),
+                    None => self.gains.resize(count, T::default()),
+                }
+                let nodes = &shape.orders[side].entries[places.clone()];
+                nodes.iter().for_each(|entry| subtrees.read(entry.node as usize, &mut self.gains));
+                dispatch!(self.level, simd => self.grow(simd, side, root.is_some(), places.start, nodes));
+            }
+            subtrees.settle(parent, &self.insides[self.insides.len() - count..]);
+        }
+    }
+
+    /// The gain against the subforest whose leftmost and rightmost subtrees are these.
+    pub fn gain(&self, leftmost: usize, rightmost: usize) -> T {
+        match self.side {
+            Some(side) if leftmost != rightmost => {
+                let (first, last) = if side == LEFT { (leftmost, rightmost) } else { (rightmost, leftmost) };
+                let lane = self.layouts[side].lanes[first] as usize;
+                let vector = lane / T::LANES * (self.wholes.len() + 1) + last;
+                bytemuck::cast_slice(&self.tables[side])[vector * T::LANES + lane % T::LANES]
+            }
+            Some(_) => self.wholes[leftmost],
+            None => T::default(),
+        }
+    }
+
+    /// Adds a root above the forest, or one of no gain, and then `nodes`, which stand from `first_place` on.
+    #[inline(always)]
+    fn grow<S: Simd>(&mut self, simd: S, side: usize, has_root: bool, first_place: usize, nodes: &[Entry]) {
+        let (layout, count) = (&self.layouts[side], self.wholes.len());
+        let [left, right] = &mut self.tables;
+        let (table, other_table) = if side == LEFT { (left, &*right) } else { (right, &*left) };
+        self.insides.clear();
+        self.insides.reserve_exact(self.gains.len());
+        self.insides.resize(self.gains.len(), T::default());
+        if self.side.is_none() {
+            self.turned[..count].fill(Packed::default());
+        }
+
+        for (index, strip) in layout.strips.iter().enumerate() {
+            let stored = &mut table[index * (count + 1)..][..count + 1];
+            let lanes = index * T::LANES..count.min((index + 1) * T::LANES);
+            if self.side == Some(1 - side) {
+                for &source in &self.sources[side][index] {
+                    let from = &other_table[source as usize * (count + 1)..][..count + 1];
+                    let to_rows = &self.layouts[1 - side].subtrees[source as usize * T::LANES..];
+                    transpose::<S, T>(
+                        simd,
+                        (from, &layout.subtrees[lanes.start..]),
+                        (&mut self.turned, to_rows),
+                    );
+                }
+            }
+            let columns = &layout.columns[strip.columns.clone()];
+            let sweep = Sweep {
+                columns,
+                head: strip.head,
+                near_insides: &layout.near_insides[lanes.clone()],
+                masks: &self.masks,
+                wholes: &self.wholes,
+            };
+
+            let mut depth = 0;
+            let rows = self.gains.chunks_exact(count).zip(self.insides.chunks_exact_mut(count));
+            for (row, (gains, insides)) in rows.enumerate() {
+                lengthen(&mut self.rows, depth + 2);
+                lengthen(&mut self.rows[depth + 1], columns.len() + 1);
+                let (open, spare) = self.rows.split_at_mut(depth + 1);
+                let (mut is_leaf, mut is_keyroot) = (false, false);
+                if row == 0 {
+                    let above = if self.side == Some(side) { &*stored } else { &self.turned[..] };
+                    sweep.fill::<S, true>(simd, gains, insides, above, &[], &mut spare[0]);
+                } else {
+                    is_leaf = nodes[row - 1].start as usize == first_place + row - 1;
+                    is_keyroot = nodes[row - 1].is_keyroot;
+                    let base = &open[if is_leaf { depth } else { depth - 1 }];
+                    sweep.fill::<S, false>(simd, gains, insides, &open[depth], base, &mut spare[0]);
+                }
+                self.subproblems += if row > 0 || has_root { strip.subforests } else { 0 };
+                let cells: &[T] = bytemuck::cast_slice(&spare[0]);
+                for inside in &layout.insides[strip.insides.clone()] {
+                    insides[inside.subtree as usize] = cells[inside.cell as usize];
+                }
+                // The row before a leaf is kept until that leaf's keyroot is done.
+                let next = depth + usize::from(is_leaf) - usize::from(is_keyroot);
+                self.rows.swap(depth + 1, next);
+                depth = next;
+            }
+
+            // Backwards, because a tour that goes round twice meets a subtree again, for later lanes only.
+            for (column, last) in columns.iter().zip(&self.rows[0][1..=columns.len()]).rev() {
+                let (cell, mask) = (&mut stored[column.subtree as usize], sweep.mask(simd, column.extended));
+                let kept = cell.load::<S, T>(simd);
+                cell.store::<S, T>(kept ^ ((kept ^ last.load::<S, T>(simd)) & mask));
+            }
+            let cells: &[T] = bytemuck::cast_slice(&self.rows[0]);
+            for lane in lanes {
+                self.wholes[layout.subtrees[lane] as usize] = cells[layout.first_cells[lane] as usize];
+            }
+        }
+        self.side = Some(side);
+    }
+}
+
+/// What all rows of one strip share.
+struct Sweep<'a, T> {
+    columns: &'a [Column],
+    head: usize,
+    near_insides: &'a [u32],
+    masks: &'a [Packed; 2 * MAX_LANES],
+    wholes: &'a [T],
+}
+
+impl<T: Gain> Sweep<'_, T> {
+    #[inline(always)]
+    fn mask<S: Simd>(&self, simd: S, lanes: u8) -> T::Vector<S> {
+        self.masks[usize::from(lanes) % self.masks.len()].load::<S, T>(simd)
+    }
+
+    /// Fills the row of one node. `above` is the row without the node, `base` that without its subtree.
+    /// A `ROOT` has no base, and its `above` is the stored table, which goes by subtree.
+    #[inline(always)]
+    fn fill<S: Simd, const ROOT: bool>(
+        &self,
+        simd: S,
+        gains: &[T],
+        insides: &[T],
+        above: &[Packed],
+        base: &[Packed],
+        row: &mut [Packed],
+    ) {
+        let row = &mut row[..=self.columns.len()];
+        let mut best = Packed::default().load::<S, T>(simd);
+        let mut lane = 0;
+        for (index, column) in self.columns[..self.head].iter().enumerate() {
+            best = best.max(self.candidates::<S, ROOT>(simd, index, column, gains, above, base));
+            if column.begins_lane {
+                let subtree = column.subtree as usize;
+                let inside = match self.near_insides[usize::from(lane)] {
+                    NONE => insides[subtree],
+                    cell => bytemuck::cast_slice(row)[cell as usize],
+                };
+                let whole = if ROOT { inside.max(self.wholes[subtree]) } else { inside };
+                let only = self.mask(simd, lane) ^ self.mask(simd, lane + 1);
+                best = best.max(T::Vector::splat(simd, whole.max(gains[subtree])) & only);
+                lane += 1;
+            }
+            row[index + 1].store::<S, T>(best);
+        }
+        for (index, (column, cell)) in self.columns.iter().zip(&mut row[1..]).enumerate().skip(self.head) {
+            best = best.max(self.candidates::<S, ROOT>(simd, index, column, gains, above, base));
+            cell.store::<S, T>(best);
+        }
+    }
+
+    /// The better of leaving the node out and matching its subtree with the column's.
+    #[inline(always)]
+    fn candidates<S: Simd, const ROOT: bool>(
+        &self,
+        simd: S,
+        index: usize,
+        column: &Column,
+        gains: &[T],
+        above: &[Packed],
+        base: &[Packed],
+    ) -> T::Vector<S> {
+        let gain = T::Vector::splat(simd, gains[column.subtree as usize]);
+        let extended = self.mask(simd, column.extended);
+        if ROOT {
+            above[column.subtree as usize].load::<S, T>(simd).max(gain) & extended
+        } else {
+            let matched = (base[column.before as usize].load::<S, T>(simd) + gain) & extended;
+            above[index + 1].load::<S, T>(simd).max(matched)
+        }
+    }
+}
+
+#[inline]
+fn lengthen<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) {
+    if buffer.len() < length {
+        buffer.reserve_exact(length - buffer.len());
+        buffer.resize(length, T::default());
+    }
+}

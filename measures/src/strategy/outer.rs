@@ -1,0 +1,76 @@
+//! The single-path function for leftmost and rightmost paths: Zhang and Shasha's tables.
+
+use super::lanes::Gain;
+use super::shape::Entry;
+use super::subtrees::Subtrees;
+
+/// The gains of each prefix of one subtree, in postorder, against each prefix of another.
+#[derive(Default)]
+pub struct Prefixes<T> {
+    cells: Vec<T>,
+    width: usize,
+    /// Pairs of forests computed so far.
+    pub subproblems: u64,
+}
+
+impl<T: Gain> Prefixes<T> {
+    /// Settles the path that keeps to `side` from `own` down, against every subtree of `other`.
+    pub fn solve_path(&mut self, subtrees: &mut Subtrees<T>, side: usize, own: usize, other: usize) {
+        let (own_order, other_order) = (&subtrees.own.orders[side], &subtrees.other.orders[side]);
+        let (rows, places) = (&own_order.entries[own_order.subtree(own)], other_order.subtree(other));
+        for place in places.clone() {
+            let entry = other_order.entries[place];
+            if entry.is_keyroot || place + 1 == places.end {
+                self.fill::<false>(subtrees, rows, &other_order.entries[entry.start as usize..=place]);
+            }
+        }
+    }
+
+    /// Fills the table of two subtrees. Unless they are `SETTLED`, it settles the prefixes that are trees.
+    #[inline]
+    pub fn fill<const SETTLED: bool>(
+        &mut self,
+        subtrees: &mut Subtrees<T>,
+        rows: &[Entry],
+        columns: &[Entry],
+    ) {
+        let (first_row, first_column, width) = (rows[0].start, columns[0].start, columns.len() + 1);
+        let size = (rows.len() + 1) * width;
+        if self.cells.len() < size {
+            self.cells = Vec::new();
+            self.cells = vec![T::default(); size];
+        }
+        self.width = width;
+        self.cells[..width].fill(T::default());
+        for (index, own) in rows.iter().enumerate() {
+            let (earlier, row) = self.cells.split_at_mut((index + 1) * width);
+            let above = &earlier[index * width..];
+            let mut best = T::default();
+            row[0] = best;
+            let cells = columns.iter().zip(&mut row[1..width]).zip(&above[1..]);
+            if SETTLED || own.start != first_row {
+                let base = &earlier[(own.start - first_row) as usize * width..];
+                let gain = subtrees.row(own.top as usize);
+                for ((other, cell), &above) in cells {
+                    best = best.max(above.max(base[(other.start - first_column) as usize] + gain(other.top)));
+                    *cell = best;
+                }
+            } else {
+                for (((other, cell), &above), &diagonal) in cells.zip(above) {
+                    best = if other.start == first_column {
+                        subtrees.settle(own.node as usize, other.node as usize, diagonal)
+                    } else {
+                        best.max(above).max(subtrees.get(own.top as usize, other.top as usize))
+                    };
+                    *cell = best;
+                }
+            }
+            self.subproblems += columns.len() as u64;
+        }
+    }
+
+    /// The gain of the first `rows` nodes against the first `columns`, in the table filled last.
+    pub fn get(&self, rows: usize, columns: usize) -> T {
+        self.cells[rows * self.width + columns]
+    }
+}

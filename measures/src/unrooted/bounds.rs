@@ -1,0 +1,108 @@
+//! Lower bounds on the unrooted distance, from the costs that no operation is below.
+
+use dendrex_trees::{Label, Tree};
+use rustc_hash::FxHashMap;
+
+use super::circle::{Circle, reversed};
+use crate::costs::Uniform;
+
+/// The codes of labels in the string bound. Labels that share one look equal, which can only lower the bound.
+const CODES: usize = 255;
+
+/// What the bounds need to know of the query.
+pub struct Bounds {
+    floor: Uniform,
+    edges: usize,
+    /// The class of each label that the query has, in either direction.
+    classes: FxHashMap<Label, usize>,
+    class_sizes: Vec<usize>,
+    codes: FxHashMap<Label, usize>,
+    /// For each code, and for none, the darts of the query that have it, as `words` words of bits.
+    darts: Vec<u64>,
+    words: usize,
+}
+
+impl Bounds {
+    /// Prepares the bounds for this query.
+    pub fn new(query: &Circle, floor: Uniform, is_rna: bool) -> Bounds {
+        let (mut classes, mut class_sizes) = (FxHashMap::default(), Vec::new());
+        for &label in query.labels.iter().step_by(2) {
+            let class = *classes.entry(label).or_insert(class_sizes.len());
+            if class == class_sizes.len() {
+                classes.insert(reversed(label, is_rna), class);
+                class_sizes.push(0);
+            }
+            class_sizes[class] += 1;
+        }
+        let words = query.len().div_ceil(64);
+        let (mut codes, mut darts) = (FxHashMap::default(), vec![0; (CODES + 1) * words]);
+        for (dart, branch) in query.walk(0).enumerate() {
+            let next = codes.len() % CODES;
+            let code = *codes.entry(query.labels[branch]).or_insert(next);
+            darts[code * words + dart / 64] |= 1 << (dart % 64);
+        }
+        Bounds { floor, edges: query.len() / 2, classes, class_sizes, codes, darts, words }
+    }
+
+    /// The bound when the target has `edges` edges, of which at most `shared` can keep their label.
+    pub fn by_sizes(&self, edges: usize, shared: usize) -> i64 {
+        let Uniform { delete, insert, rename, keep } = self.floor;
+        let renamed = (delete + insert - rename).max(0);
+        let kept = (delete + insert - keep).max(renamed);
+        let (pairs, shared) = (edges.min(self.edges) as i64, shared.min(edges).min(self.edges) as i64);
+        self.edges as i64 * delete + edges as i64 * insert - shared * kept - (pairs - shared) * renamed
+    }
+
+    /// The bound from label counts, in which a base pair and its reverse are alike.
+    pub fn by_labels(&self, target: &Tree) -> i64 {
+        let (mut unused, mut shared) = (self.class_sizes.clone(), 0);
+        for &class in target.labels()[..target.root()].iter().filter_map(|label| self.classes.get(label)) {
+            shared += unused[class].min(1);
+            unused[class] = unused[class].saturating_sub(1);
+        }
+        self.by_sizes(target.root(), shared)
+    }
+
+    /// A bound for each rooting of `target`, none below `least`. Both trees have an edge.
+    ///
+    /// An edit changes two darts, so half the distance from the query's darts to the closest arc that ends where
+    /// the rooting does is a bound on the edits. Myers's bit vectors find it for all ends in two rounds.
+    pub fn by_darts(&self, target: &Circle, least: i64) -> Vec<i64> {
+        let Uniform { delete, insert, rename, keep } = self.floor;
+        let cheapest = delete.min(insert).min(rename);
+        if cheapest < 0 || keep < 0 {
+            return vec![least; target.len()];
+        }
+        let edges = target.len() / 2;
+        let gaps = edges.abs_diff(self.edges) as i64;
+        let gap_cost = gaps * if edges > self.edges { insert } else { delete };
+
+        let code = |branch: usize| self.codes.get(&target.labels[branch]).copied().unwrap_or(CODES);
+        let codes: Vec<usize> = target.walk(0).map(code).collect();
+        let mut column = vec![(u64::MAX, 0); self.words];
+        let (mut distance, last_bit) = (2 * self.edges as i64, (2 * self.edges - 1) % 64);
+        let distances = codes.iter().chain(&codes[..codes.len() - 1]).map(|&code| {
+            let (rises, falls) = advance(&mut column, &self.darts[code * self.words..][..self.words]);
+            distance += (rises >> last_bit & 1) as i64 - (falls >> last_bit & 1) as i64;
+            distance
+        });
+        let bound = |distance: i64| least.max(gap_cost + ((distance + 1) / 2 - gaps).max(0) * cheapest);
+        // Collected first: skipping must not skip the work.
+        distances.collect::<Vec<i64>>()[codes.len() - 1..].iter().map(|&distance| bound(distance)).collect()
+    }
+}
+
+/// Moves a column of rises and falls on by one symbol, and gives the horizontal ones of its last word.
+#[inline]
+fn advance(column: &mut [(u64, u64)], equal: &[u64]) -> (u64, u64) {
+    let (mut rises, mut falls) = (0, 0);
+    for ((up, down), &equal) in column.iter_mut().zip(equal) {
+        let (rise_in, fall_in) = (rises >> 63, falls >> 63);
+        let (vertical, equal) = (equal | *down, equal | fall_in);
+        let horizontal = ((equal & *up).wrapping_add(*up) ^ *up) | equal;
+        (rises, falls) = (*down | !(horizontal | *up), *up & horizontal);
+        let (shifted_rises, shifted_falls) = (rises << 1 | rise_in, falls << 1 | fall_in);
+        (*up, *down) = (shifted_falls | !(vertical | shifted_rises), shifted_rises & vertical);
+    }
+    (rises, falls)
+}

@@ -1,0 +1,198 @@
+//! The edit distance of unrooted ordered trees (Klein).
+//!
+//! A label belongs to the edge above its node, and the root's is ignored. The query keeps its root; the distance
+//! is the least over all rootings of the target. In an RNA, a base pair read from its other side is reversed.
+
+mod bounds;
+mod circle;
+mod klein;
+
+use dendrex_trees::{Step, Tree, Viewed};
+
+use crate::strategy::lanes::Width;
+use crate::strategy::{Algorithm, Plan};
+use crate::{Budget, Costs, Mapping, TooLarge};
+use bounds::Bounds;
+use circle::Circle;
+use klein::Klein;
+
+/// A query, prepared for unrooted comparison with many targets.
+///
+/// ```
+/// use dendrex_measures::unrooted::Unrooted;
+/// use dendrex_measures::{Budget, Costs};
+/// use dendrex_trees::Rna;
+///
+/// let query = Rna::new(Some(b"GAAACUU"), 7, &[(0, 4)])?.bases_tree();
+/// let rotated = Rna::new(Some(b"ACUUGAA"), 7, &[(1, 4)])?.bases_tree();
+/// let costs = Costs::default();
+/// assert_eq!(Unrooted::new(&query, &costs, true, Budget::default()).cost(&rotated, None)?, Some(0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Unrooted<'a> {
+    query: Circle<'a>,
+    costs: &'a Costs,
+    is_rna: bool,
+    budget: Budget,
+    bounds: Bounds,
+}
+
+/// A best rooting of a target, and how the query turns into it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rooting {
+    /// The unrooted distance, in the units of the costs.
+    pub cost: i64,
+    /// The target with its new root, which has the label of the query's root.
+    pub tree: Tree,
+    /// For each node of `tree`, the target's node whose edge it has, as [`Viewed::rearranged`] takes them.
+    /// The new root stands for the old one.
+    pub origins: Vec<Option<u32>>,
+    /// The node of the target that became the root.
+    pub root: usize,
+    /// The step of the target's walk that the new walk starts with; `None` for a lone node.
+    pub first_step: Option<Step>,
+    /// From the query to `tree`. It pairs the two roots, at no cost.
+    pub mapping: Mapping,
+}
+
+impl Rooting {
+    /// For an RNA target, how many nucleotides move from its start to its end to give this rooting.
+    ///
+    /// A root at the tip of an unpaired base, which is chosen only when strictly better, starts at that base.
+    pub fn rotation(&self, target: &Viewed) -> u32 {
+        let span = self.first_step.and_then(|step| match step {
+            Step::Enter(node) => target.spans(node).next(),
+            Step::Leave(node) => target.spans(node).last(),
+        });
+        span.map_or(0, |span| span.start - 1)
+    }
+}
+
+/// The least cost, and a rooting that has it.
+struct Best {
+    cost: i64,
+    rooting: usize,
+    /// Whether that is a rooting of the query, against the target as given.
+    of_query: bool,
+}
+
+impl<'a> Unrooted<'a> {
+    /// Prepares `query`. With `is_rna`, labels of two capital letters are base pairs.
+    pub fn new(query: &'a Tree, costs: &'a Costs, is_rna: bool, budget: Budget) -> Unrooted<'a> {
+        let query = Circle::new(query, is_rna);
+        Unrooted { bounds: Bounds::new(&query, costs.floor(), is_rna), query, costs, is_rna, budget }
+    }
+
+    /// A cost that no target of `nodes` nodes is below, in constant time.
+    pub fn size_bound(&self, nodes: usize) -> i64 {
+        self.bounds.by_sizes(nodes.saturating_sub(1), usize::MAX)
+    }
+
+    /// A cost that `target` is not below, from its label counts, in linear time.
+    pub fn label_bound(&self, target: &Tree) -> i64 {
+        self.bounds.by_labels(target)
+    }
+
+    /// A tighter bound, from the strings around the two trees, in time of about their product over 8.
+    pub fn string_bound(&self, target: &Tree) -> i64 {
+        let least = self.label_bound(target);
+        if self.query.len() == 0 || target.len() == 1 {
+            return least;
+        }
+        self.bounds.by_darts(&Circle::new(target, self.is_rna), least).into_iter().min().unwrap_or(least)
+    }
+
+    /// The distance in the units of the costs, or `None` if it is above `limit`. All bounds are tried first.
+    pub fn cost(&self, target: &Tree, limit: Option<i64>) -> Result<Option<i64>, TooLarge> {
+        if limit
+            .is_some_and(|limit| self.size_bound(target.len()) > limit || self.label_bound(target) > limit)
+        {
+            return Ok(None);
+        }
+        Ok(self.best(&Circle::new(target, self.is_rna), limit)?.map(|best| best.cost))
+    }
+
+    /// The distance, a best rooting of `target`, and the mapping to it.
+    pub fn solve(&self, target: &Tree) -> Result<Rooting, TooLarge> {
+        let circle = Circle::new(target, self.is_rna);
+        let best = self.best(&circle, None)?.expect("without a limit some rooting is best");
+        let rooting = if best.of_query { self.carried_over(best.rooting, &circle)? } else { best.rooting };
+        let query = self.query.tree;
+        let (tree, branches) = circle.rooted(rooting, query.label(query.root()));
+        let mut pairs = self.pairs_below_roots(query, &tree)?;
+        pairs.push((query.root() as u32, tree.root() as u32));
+        let edges = branches.iter().map(|branch| branch / 2).chain([target.root()]);
+        let first_step = circle.step(rooting);
+        let root = match first_step {
+            Some(Step::Enter(node)) => target.parents()[node] as usize,
+            Some(Step::Leave(node)) => node,
+            None => target.root(),
+        };
+        let origins = edges.map(|node| Some(node as u32)).collect();
+        Ok(Rooting { cost: best.cost, tree, origins, root, first_step, mapping: Mapping::new(pairs) })
+    }
+
+    fn best(&self, target: &Circle, limit: Option<i64>) -> Result<Option<Best>, TooLarge> {
+        let within = |best: Best| limit.is_none_or(|limit| best.cost <= limit).then_some(best);
+        if self.query.len() == 0 || target.len() == 0 {
+            return Ok(within(self.cheapest(target, vec![0; target.len()])));
+        }
+        if let Some(limit) = limit
+            && self.bounds.by_darts(target, i64::MIN).iter().all(|&bound| bound > limit)
+        {
+            return Ok(None);
+        }
+        // Time and space grow with the square of the tree that turns. Either may, unless turning changes costs.
+        let is_directed = |circle: &Circle| circle.labels.chunks(2).any(|edge| edge[0] != edge[1]);
+        let either = self.costs.as_uniform().is_some() || !(is_directed(&self.query) || is_directed(target));
+        let of_query = either && self.query.len() < target.len();
+        let (fixed, turning) = if of_query { (target, &self.query) } else { (&self.query, target) };
+        let klein =
+            Klein::new(fixed.tree, turning, Width::of(self.costs, &self.query.labels, &target.labels));
+        self.budget.allow(klein.bytes(), self.query.tree.len(), target.tree.len())?;
+        let _ = klein.predicted_nanos();
+
+        let gain = |fixed, turning| match of_query {
+            true => self.costs.gain(turning, fixed),
+            false => self.costs.gain(fixed, turning),
+        };
+        let gains = klein.gains(gain);
+        if !of_query {
+            return Ok(within(self.cheapest(target, gains)));
+        }
+        let unmatched = self.delete_all() + target.insert_all(self.costs).next().unwrap_or(0);
+        let best = gains.iter().map(|gain| unmatched - gain).zip(0..).min();
+        Ok(best.and_then(|(cost, rooting)| within(Best { cost, rooting, of_query })))
+    }
+
+    /// The best rooting of `target`, given the gain of each.
+    fn cheapest(&self, target: &Circle, gains: Vec<i64>) -> Best {
+        let costs = target.insert_all(self.costs).zip(gains).map(|(inserted, gain)| inserted - gain);
+        let best = costs.enumerate().min_by_key(|&(rooting, cost)| (cost, target.preference(rooting)));
+        let (rooting, cost) = best.unwrap_or((0, 0));
+        Best { cost: self.delete_all() + cost, rooting, of_query: false }
+    }
+
+    fn delete_all(&self) -> i64 {
+        self.query.labels.iter().step_by(2).map(|&label| self.costs.delete(label)).sum()
+    }
+
+    /// The rooting of `target` that is as good as `rooting` of the query: where the query's own root falls
+    /// between the darts that the two trees share.
+    fn carried_over(&self, rooting: usize, target: &Circle) -> Result<usize, TooLarge> {
+        let (turned, branches) = self.query.rooted(rooting, target.tree.label(target.tree.root()));
+        let pairs = self.pairs_below_roots(&turned, target.tree)?;
+        let shared = pairs.iter().flat_map(|&(query, target_node)| {
+            let (from, to) = (branches[query as usize], 2 * target_node as usize);
+            [0, 1].map(|back| (self.query.darts[from ^ back], target.darts[to ^ back] as usize))
+        });
+        let (Some((_, first)), Some((_, last))) = (shared.clone().min(), shared.max()) else { return Ok(0) };
+        let between = (last + 1..=if first > last { first } else { first + target.len() })
+            .map(|dart| dart % target.len());
+        Ok(between.min_by_key(|&rooting| target.preference(rooting)).unwrap_or(first))
+    }
+
+    fn pairs_below_roots(&self, query: &Tree, target: &Tree) -> Result<Vec<(u32, u32)>, TooLarge> {
+        Ok(Plan::new(query, target, self.costs, Algorithm::Auto, None, self.budget)?.pairs_below_roots())
+    }
+}

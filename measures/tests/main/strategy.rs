@@ -1,0 +1,174 @@
+//! Every strategy against the definition, against the others and against its own count.
+
+use dendrex_measures::strategy::{Algorithm, Plan};
+use dendrex_measures::{Budget, Costs};
+use dendrex_trees::{Label, Tree, TreeBuilder, random};
+use fastrand::Rng;
+use fearless_simd::Level;
+
+use crate::rooted_oracle::{any_costs, dot_bracket, forest_distance, reference, reference_pairs};
+
+fn plan<'a>(
+    query: &'a Tree,
+    target: &'a Tree,
+    costs: &'a Costs,
+    algorithm: Algorithm,
+    compress: bool,
+) -> Plan<'a> {
+    Plan::new(query, target, costs, algorithm, Some(compress), Budget::default()).unwrap()
+}
+
+fn settings() -> impl Iterator<Item = (Algorithm, bool)> {
+    Algorithm::ALL.into_iter().flat_map(|algorithm| [(algorithm, false), (algorithm, true)])
+}
+
+/// A spine with a leaf on alternating sides.
+fn zig_zag(rng: &mut Rng, nodes: usize) -> Tree {
+    let mut builder = TreeBuilder::default();
+    for level in 0..nodes / 2 {
+        builder.open(random::label(rng, 4));
+        if level % 2 == 0 {
+            builder.leaf(random::label(rng, 4));
+        }
+    }
+    for level in (0..nodes / 2).rev() {
+        if level % 2 == 1 {
+            builder.leaf(random::label(rng, 4));
+        }
+        builder.close();
+    }
+    builder.finish().unwrap()
+}
+
+fn any_tree(rng: &mut Rng, most: usize) -> Tree {
+    let nodes = rng.usize(1..=most);
+    match rng.usize(..5) {
+        0 => random::rna(rng, nodes).bases_tree(),
+        1 => zig_zag(rng, nodes + 1),
+        _ => random::tree(rng, nodes, 3),
+    }
+}
+
+#[test]
+fn all_strategies_give_the_defined_distance_and_one_mapping() {
+    let mut rng = Rng::with_seed(1);
+    for round in 0..250 {
+        let most = if round % 8 == 0 { 55 } else { 20 };
+        let (query, target, costs) =
+            (any_tree(&mut rng, most), any_tree(&mut rng, most), any_costs(&mut rng));
+        let expected = forest_distance(&query, &target, &costs, query.len(), target.len());
+        let first = plan(&query, &target, &costs, Algorithm::Left, false).solve();
+        assert!(first.mapping.is_valid(&query, &target));
+        assert_eq!((first.cost, first.mapping.cost(&query, &target, &costs)), (expected, expected));
+        for (algorithm, compress) in settings() {
+            let plan = plan(&query, &target, &costs, algorithm, compress);
+            let case = || format!("{algorithm} {compress} {query:?} {target:?} {costs:?}");
+            assert_eq!(plan.solve(), first, "{}", case());
+            assert_eq!(plan.cost_and_subproblems(), (expected, plan.subproblems()), "{}", case());
+        }
+    }
+}
+
+#[test]
+fn inner_paths_agree_with_outer_paths_on_every_instruction_set() {
+    let mut rng = Rng::with_seed(2);
+    for _ in 0..12 {
+        let (query, target, costs) = (any_tree(&mut rng, 110), any_tree(&mut rng, 110), any_costs(&mut rng));
+        let expected = plan(&query, &target, &costs, Algorithm::Right, true).cost();
+        for level in [Level::fallback(), Level::baseline(), Level::new()] {
+            let plan = plan(&query, &target, &costs, Algorithm::Demaine, rng.bool()).with_level(level);
+            assert_eq!(plan.cost_and_subproblems(), (expected, plan.subproblems()), "{query:?} {target:?}");
+        }
+    }
+}
+
+#[test]
+fn optimal_has_the_fewest_subproblems() {
+    let (mut rng, costs) = (Rng::with_seed(3), Costs::default());
+    for _ in 0..150 {
+        let (query, target) = (any_tree(&mut rng, 50), any_tree(&mut rng, 50));
+        for (algorithm, compress) in settings() {
+            let count = |algorithm| plan(&query, &target, &costs, algorithm, compress).subproblems();
+            assert!(count(Algorithm::Optimal) <= count(algorithm), "{algorithm} {query:?} {target:?}");
+        }
+    }
+}
+
+#[test]
+fn subproblems_of_a_zig_zag_are_cubic_unless_paths_keep_to_one_side() {
+    let (mut rng, costs) = (Rng::with_seed(4), Costs::default());
+    let (small, large) = (zig_zag(&mut rng, 200), zig_zag(&mut rng, 400));
+    for algorithm in Algorithm::ALL {
+        let count = |tree| plan(tree, tree, &costs, algorithm, false).subproblems() as f64;
+        let range =
+            if matches!(algorithm, Algorithm::Left | Algorithm::Right) { 15.0..17.0 } else { 7.0..8.5 };
+        assert!(range.contains(&(count(&large) / count(&small))), "{algorithm}");
+    }
+}
+
+#[test]
+fn gains_at_the_edge_of_narrow_lanes_do_not_wrap() {
+    let tree = zig_zag(&mut Rng::with_seed(5), 32);
+    for delete in [1022, 1023, 1024] {
+        let costs = Costs::uniform(1.into(), delete.into(), 1.into()).unwrap();
+        for (algorithm, compress) in settings() {
+            assert_eq!(plan(&tree, &tree, &costs, algorithm, compress).cost(), 0);
+        }
+    }
+}
+
+#[test]
+fn a_very_deep_tree_needs_no_stack_and_a_large_pair_is_refused() {
+    let deep = Tree::from_postorder(vec![Label::EMPTY; 50_000], vec![0; 50_000]).unwrap();
+    let (small, costs) = (deep.subtree(1), Costs::default());
+    for (algorithm, compress) in settings() {
+        assert_eq!(plan(&deep, &small, &costs, algorithm, compress).cost(), 49_998);
+        let refusal =
+            Plan::new(&deep, &deep, &costs, algorithm, Some(compress), Budget::default()).err().unwrap();
+        assert!(refusal.needed > refusal.budget && refusal.query_nodes == 50_000);
+    }
+}
+
+#[test]
+fn names_read_back() {
+    for algorithm in Algorithm::ALL {
+        assert_eq!(algorithm.to_string().parse(), Ok(algorithm));
+    }
+    assert!("apted".parse::<Algorithm>().unwrap_err().to_string().contains("demaine"));
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn reference_distances() {
+    let costs = Costs::default();
+    for file in ["expected/small-trees.tsv", "expected/salzburg-pairs.tsv"] {
+        for (query, target, expected) in reference_pairs(file, "edit") {
+            for (algorithm, compress) in settings() {
+                assert_eq!(plan(&query, &target, &costs, algorithm, compress).cost(), expected);
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn the_counts_of_the_thesis() {
+    let (text, costs) = (reference("data/rna/thesis-pairs.dbn"), Costs::default());
+    let lines: Vec<&str> = text.lines().collect();
+    let trees: Vec<Tree> =
+        lines.chunks(3).map(|record| dot_bracket(record[1], record[2]).bases_tree()).collect();
+    // Left, right and the most for optimal, without compression and with it.
+    let expected = [
+        (134, [[849_282, 2_039_089, 553_526], [428_766, 983_275, 291_329]]),
+        (475, [[41_889_364, 42_972_591, 32_254_346], [17_769_036, 18_194_344, 13_546_825]]),
+    ];
+    for (pair, (distance, counts)) in trees.chunks(2).zip(expected) {
+        for (compress, [left, right, optimal]) in [false, true].into_iter().zip(counts) {
+            let run =
+                |algorithm| plan(&pair[0], &pair[1], &costs, algorithm, compress).cost_and_subproblems();
+            assert_eq!((run(Algorithm::Left), run(Algorithm::Right)), ((distance, left), (distance, right)));
+            let (cost, subproblems) = run(Algorithm::Optimal);
+            assert!(cost == distance && subproblems <= optimal, "{cost} {subproblems}");
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! The unrooted distance against trying every rooting.
+
+use dendrex_measures::unrooted::Unrooted;
+use dendrex_measures::{Budget, Costs};
+use dendrex_trees::{Body, Label, Rna, Step, Tree, TreeBuilder, Viewpoint, random};
+use fastrand::Rng;
+
+use crate::rooted_oracle::{any_costs, forest_distance, reference_pairs};
+
+/// The tree that is walked from each corner in turn.
+fn rootings(tree: &Tree, is_rna: bool) -> Vec<Tree> {
+    let steps: Vec<Step> = tree.walk().skip(1).take(2 * tree.root()).collect();
+    let rooted = |start: usize| {
+        let (mut builder, mut seen) = (TreeBuilder::default(), vec![false; tree.len()]);
+        builder.open(Label::ROOT);
+        for &step in steps[start..].iter().chain(&steps[..start]) {
+            let (Step::Enter(node) | Step::Leave(node)) = step;
+            match (std::mem::replace(&mut seen[node], true), step, tree.label(node).as_pair()) {
+                (true, ..) => drop(builder.close()),
+                (false, Step::Leave(_), Some((five, three))) if is_rna => {
+                    builder.open(Label::pair(three, five))
+                }
+                (false, ..) => builder.open(tree.label(node)),
+            }
+        }
+        builder.close();
+        builder.finish().unwrap()
+    };
+    (0..steps.len().max(1)).map(rooted).collect()
+}
+
+fn check(query: &Tree, target: &Tree, costs: &Costs, is_rna: bool) {
+    let case = || format!("{query:?} {target:?} {costs:?} {is_rna}");
+    let rootings = rootings(target, is_rna);
+    let distance = |rooted| forest_distance(query, rooted, costs, query.root(), target.root());
+    let expected = rootings.iter().map(distance).min().unwrap();
+
+    let unrooted = Unrooted::new(query, costs, is_rna, Budget::default());
+    for (limit, answer) in
+        [(None, Some(expected)), (Some(expected), Some(expected)), (Some(expected - 1), None)]
+    {
+        assert_eq!(unrooted.cost(target, limit), Ok(answer), "{}", case());
+    }
+    let bounds =
+        [unrooted.size_bound(target.len()), unrooted.label_bound(target), unrooted.string_bound(target)];
+    assert!(bounds.is_sorted() && bounds[2] <= expected, "{bounds:?} {}", case());
+
+    let best = unrooted.solve(target).unwrap();
+    let root = query.label(query.root());
+    assert!(best.mapping.is_valid(query, &best.tree));
+    assert_eq!(best.cost, expected, "{}", case());
+    assert_eq!(
+        best.mapping.cost(query, &best.tree, costs) - costs.rename(root, root),
+        expected,
+        "{}",
+        case()
+    );
+    let start =
+        best.first_step.map_or(0, |first| target.walk().skip(1).position(|step| step == first).unwrap());
+    assert_eq!(
+        best.tree,
+        rootings[start].relabelled(|node, label| if node == target.root() { root } else { label })
+    );
+    let degree = target.children(best.root).len() + usize::from(best.root != target.root());
+    assert_eq!(best.tree.children(best.tree.root()).len(), degree);
+    for (node, origin) in best.origins.iter().enumerate().take(target.root()) {
+        let (new, old) = (best.tree.label(node), target.label(origin.unwrap() as usize));
+        assert!(new == old || is_rna && new.text().chars().rev().eq(old.text().chars()));
+    }
+}
+
+/// A tree of any shape in which some labels are base pairs.
+fn any_tree(rng: &mut Rng, most: usize) -> Tree {
+    let labels = ["A", "U", "GC", "CG", "GU"].map(Label::new);
+    let (nodes, alphabet) = (rng.usize(1..=most), rng.usize(2..=labels.len()));
+    random::tree(rng, nodes, 1).relabelled(|_, _| labels[rng.usize(..alphabet)])
+}
+
+#[test]
+fn equals_the_best_of_all_rootings() {
+    let mut rng = Rng::with_seed(1);
+    for round in 0..400 {
+        let most = if round % 20 == 0 { 28 } else { 11 };
+        let (query, target) = (any_tree(&mut rng, most), any_tree(&mut rng, most));
+        check(&query, &target, &any_costs(&mut rng), rng.bool());
+    }
+}
+
+#[test]
+fn equals_the_best_of_all_rootings_for_near_copies() {
+    let mut rng = Rng::with_seed(2);
+    for round in 0..60 {
+        let (query, is_rna) = (any_tree(&mut rng, if round % 20 == 0 { 45 } else { 14 }), rng.bool());
+        let turned = rootings(&query, is_rna);
+        let (start, edits) = (rng.usize(..turned.len()), rng.usize(..5));
+        let target = random::mutated(&mut rng, &turned[start], edits, 2);
+        let costs = if round % 2 == 0 { Costs::default() } else { any_costs(&mut rng) };
+        check(&query, &target, &costs, is_rna);
+    }
+}
+
+fn rotated(rna: &Rna, shift: usize) -> Rna {
+    let mut letters = rna.sequence().unwrap().to_vec();
+    letters.rotate_left(shift);
+    let moved = |base: u32| (base + (rna.len() - shift) as u32) % rna.len() as u32;
+    let pairs: Vec<(u32, u32)> =
+        rna.nested_pairs().map(|(five, three)| (moved(five), moved(three))).collect();
+    Rna::new(Some(&letters), rna.len(), &pairs).unwrap()
+}
+
+#[test]
+fn every_rotation_of_an_rna_is_at_distance_zero_and_is_undone() {
+    let (mut rng, costs) = (Rng::with_seed(3), Costs::default());
+    for length in [1, 9, 40, 90] {
+        let rna = random::rna(&mut rng, length);
+        let query = rna.bases_tree();
+        let unrooted = Unrooted::new(&query, &costs, true, Budget::default());
+        for shift in 0..length {
+            let target = rotated(&rna, shift);
+            let viewed = Viewpoint::default().viewed(&Body::Rna(target.clone()));
+            let best = unrooted.solve(&viewed.tree).unwrap();
+            assert_eq!((best.cost, &best.tree), (0, &query));
+            assert_eq!(rotated(&target, best.rotation(&viewed) as usize), rna);
+        }
+    }
+}
+
+#[test]
+fn a_pair_over_the_budget_is_refused_unless_a_bound_settles_it() {
+    let (mut rng, costs) = (Rng::with_seed(4), Costs::default());
+    let (query, target) = (random::tree(&mut rng, 300, 4), random::tree(&mut rng, 300, 4));
+    let unrooted = Unrooted::new(&query, &costs, false, Budget { bytes: 10_000 });
+    assert_eq!(unrooted.cost(&target, None).unwrap_err().target_nodes, 300);
+    assert_eq!(unrooted.cost(&target, Some(40)), Ok(None));
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn reference_distances() {
+    let costs = Costs::default();
+    for (query, target, expected) in reference_pairs("expected/small-trees.tsv", "unrooted") {
+        let cost = Unrooted::new(&query, &costs, false, Budget::default()).cost(&target, None);
+        assert_eq!(cost, Ok(Some(expected)), "{query:?} {target:?}");
+    }
+}
