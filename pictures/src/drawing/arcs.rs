@@ -1,6 +1,7 @@
 //! Two RNAs along their alignment: the query's pairs arch above it and the target's below.
 
 use super::cast::{Cast, fate_of};
+use super::numbering;
 use super::panel::{Line, Panel, RADIUS, STEP};
 use crate::alignment::{Alignment, Column};
 use crate::comparison::Fate;
@@ -13,8 +14,7 @@ const ARCH: f64 = 0.27;
 pub fn panel(casts: &[Cast; 2], alignment: &Alignment) -> Panel {
     let (columns, count) = columns(alignment);
     let label_size = (count as f64 * STEP / 110.0).max(9.5);
-    let tick_every = [10, 20, 50, 100, 200, 500].into_iter().find(|&every| every * 25 >= count);
-    let tick_every = tick_every.unwrap_or(count.div_ceil(25_000) * 1000);
+    let tick_every = numbering::interval(count);
     // The positions of both rows stand between them.
     let half_gap = RADIUS + 5.0 + 1.5 * label_size;
     let outwards = [-1.0, 1.0];
@@ -31,19 +31,17 @@ pub fn panel(casts: &[Cast; 2], alignment: &Alignment) -> Panel {
         let in_region = |at: usize| casts[side].side.region.is_some() && fate_of(roles[at]) != Fate::Outside;
         for position in 0..rna.len() {
             let (here, next) = (at(position), position + 1);
-            let joined = next < rna.len() && next != strand.start;
-            let joined = joined && rna.strand_starts().binary_search(&(next as u32)).is_err();
+            let joined = super::is_joined_to_next(rna, position) && next != strand.start;
             if joined {
                 panel.line(Line::Backbone, here, at(next));
             }
             if in_region(position) {
                 panel.line(Line::Region, here, if joined && in_region(next) { at(next) } else { here });
             }
-            let letter = rna.sequence().map(|letters| char::from(letters[position]).to_string());
-            panel.mark(here, 0.0, &letter.unwrap_or_default(), roles[position]);
-            if position == 0 || next % tick_every == 0 {
+            panel.nucleotide(here, rna, position, roles[position]);
+            if next % tick_every == 0 || (position == 0 && strand.start > 0) {
                 let inwards = |distance: f64| here + Point::new(0.0, -outwards[side] * distance);
-                panel.line(Line::Link, here, inwards(RADIUS + 3.0 + 0.2 * label_size));
+                panel.line(Line::Tick, here, inwards(RADIUS + 3.0 + 0.2 * label_size));
                 panel.label(inwards(RADIUS + 3.5 + 0.8 * label_size), label_size, &next.to_string());
             }
         }
@@ -52,9 +50,8 @@ pub fn panel(casts: &[Cast; 2], alignment: &Alignment) -> Panel {
             panel.label(at(0) - beyond, 1.2 * label_size, "5′");
             panel.label(at(rna.len() - 1) + beyond, 1.2 * label_size, "3′");
         }
-        let nested = rna.nested_pairs().map(|pair| (Line::Pair(fate_of(roles[pair.0 as usize])), pair));
-        for (line, (a, b)) in nested.chain(rna.pseudoknots().iter().map(|&pair| (Line::Pseudoknot, pair))) {
-            arch(&mut panel, line, [at(a as usize), at(b as usize)], outwards[side]);
+        for (line, ends) in super::pair_lines(rna, &roles) {
+            arch(&mut panel, line, ends.map(at), outwards[side]);
         }
     }
     panel

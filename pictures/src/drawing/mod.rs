@@ -6,15 +6,21 @@
 mod arcs;
 mod cast;
 mod figure;
+mod loops;
+mod numbering;
 mod panel;
 mod tree;
 
-use dendrex_trees::{Body, Record, Viewpoint};
+use std::collections::HashMap;
+
+use dendrex_trees::{Body, Record, Rna, Viewpoint};
 
 use crate::alignment::Alignment;
+use crate::layout::loops::{Backbone, layout};
 use crate::{Comparison, Side};
-use cast::Cast;
+use cast::{Cast, Role, fate_of};
 pub(crate) use figure::Figure;
+use panel::Line;
 
 /// How an RNA is drawn. Other trees are drawn as trees either way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,16 +37,25 @@ pub fn comparison_svg(comparison: &Comparison, layout: Layout) -> String {
     Painter::default().comparison(comparison, layout).svg
 }
 
-/// Draws pictures.
+/// Draws pictures, and lays out each RNA only once.
 #[derive(Default)]
-pub(crate) struct Painter {}
+pub(crate) struct Painter {
+    backbones: HashMap<Rna, Backbone>,
+}
 
 impl Painter {
-    pub fn comparison(&mut self, comparison: &Comparison, _layout: Layout) -> Figure {
+    pub fn comparison(&mut self, comparison: &Comparison, layout: Layout) -> Figure {
         let casts = Cast::both(comparison);
-        match Alignment::new(comparison) {
-            None => Figure::side_by_side(&casts, casts.each_ref().map(tree::panel)),
-            Some(alignment) => Figure::stacked(&casts, arcs::panel(&casts, &alignment)),
+        match (Alignment::new(comparison), layout) {
+            (None, _) => Figure::side_by_side(&casts, casts.each_ref().map(tree::panel)),
+            (Some(alignment), Layout::Arcs) => Figure::stacked(&casts, arcs::panel(&casts, &alignment)),
+            (Some(Alignment { strands, links, .. }), Layout::Loops) => {
+                let [query, mut target] = strands.each_ref().map(|strand| self.backbone(strand.rna).clone());
+                let positions = |link: &[usize; 2]| [0, 1].map(|side| strands[side].position(link[side]));
+                loops::face_alike(&query, &mut target, &links.iter().map(positions).collect::<Vec<_>>());
+                let panel = |side: usize, backbone| loops::panel(&casts[side], strands[side].rna, backbone);
+                Figure::side_by_side(&casts, [panel(0, &query), panel(1, &target)])
+            }
         }
     }
 
@@ -49,8 +64,24 @@ impl Painter {
         let viewed = Viewpoint::default().viewed(&record.body);
         let cast = Cast::alone(Side { record, viewed: &viewed, region: None });
         let panel = match &record.body {
-            Body::Tree(_) | Body::Rna(_) => tree::panel(&cast),
+            Body::Rna(rna) => loops::panel(&cast, rna, self.backbone(rna)),
+            Body::Tree(_) => tree::panel(&cast),
         };
         Figure::bare(&record.name, panel)
     }
+
+    fn backbone(&mut self, rna: &Rna) -> &Backbone {
+        self.backbones.entry(rna.clone()).or_insert_with(|| layout(rna))
+    }
+}
+
+fn is_joined_to_next(rna: &Rna, position: usize) -> bool {
+    position + 1 < rna.len() && rna.strand_starts().binary_search(&(position as u32 + 1)).is_err()
+}
+
+/// The positions of every pair, pseudoknots too, and the line to draw between them.
+fn pair_lines<'a>(rna: &'a Rna, roles: &'a [Option<&Role>]) -> impl Iterator<Item = (Line, [usize; 2])> + 'a {
+    let nested = rna.nested_pairs().map(|pair| (Line::Pair(fate_of(roles[pair.0 as usize])), pair));
+    let pseudoknots = rna.pseudoknots().iter().map(|&pair| (Line::Pseudoknot, pair));
+    nested.chain(pseudoknots).map(|(line, (a, b))| (line, [a as usize, b as usize]))
 }

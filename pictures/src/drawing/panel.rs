@@ -1,5 +1,7 @@
 //! One drawing under way: its lines, marks and labels, and the look of each.
 
+use dendrex_trees::Rna;
+
 use super::cast::{Role, fate_of};
 use crate::comparison::Fate;
 use crate::layout::{Bounds, Point};
@@ -59,6 +61,7 @@ pub enum Line {
     Region,
     Pseudoknot,
     Link,
+    Tick,
     Backbone,
     Pair(Fate),
 }
@@ -69,6 +72,7 @@ impl Line {
             Line::Region => (REGION, 27.0, r#" stroke-linecap="round" stroke-linejoin="round""#),
             Line::Pseudoknot => ("#9aa1ab", 0.9, r#" stroke-dasharray="4 3""#),
             Line::Link => ("#aab0b9", 1.0, ""),
+            Line::Tick => (FAINT_INK, 0.8, ""),
             Line::Backbone => ("#7d8590", 1.3, ""),
             Line::Pair(Fate::Outside) => ("#c9ced6", 1.4, ""),
             Line::Pair(fate) => (look(fate).outline, 2.0, ""),
@@ -87,7 +91,7 @@ pub struct Panel {
 
 impl Panel {
     pub fn new() -> Panel {
-        let kinds = [Line::Region, Line::Pseudoknot, Line::Link, Line::Backbone];
+        let kinds = [Line::Region, Line::Pseudoknot, Line::Link, Line::Tick, Line::Backbone];
         let lines = kinds.into_iter().chain(Fate::ALL.map(Line::Pair)).map(|line| (line, String::new()));
         Panel {
             bounds: Bounds::EMPTY,
@@ -136,6 +140,11 @@ impl Panel {
             );
         }
         self.bounds.include(centre, Point::new(STEP + extra, STEP));
+    }
+
+    pub fn nucleotide(&mut self, centre: Point, rna: &Rna, position: usize, role: Option<&Role>) {
+        let letter = rna.sequence().map(|letters| char::from(letters[position]).to_string());
+        self.mark(centre, 0.0, &letter.unwrap_or_default(), role);
     }
 
     /// A position or the name of an end.

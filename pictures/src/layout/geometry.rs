@@ -88,6 +88,12 @@ impl Bounds {
         max: Point::new(f64::NEG_INFINITY, f64::NEG_INFINITY),
     };
 
+    pub fn around(points: impl IntoIterator<Item = Point>) -> Bounds {
+        let mut bounds = Bounds::EMPTY;
+        points.into_iter().for_each(|point| bounds.include(point, Point::default()));
+        bounds
+    }
+
     /// Grows to hold the box that reaches `reach` each way from `centre`.
     pub fn include(&mut self, centre: Point, reach: Point) {
         let (min, max) = (centre - reach, centre + reach);
