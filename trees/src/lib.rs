@@ -14,4 +14,4 @@ pub use quotient::{ClassRule, Quotient};
 pub use record::{Body, Kind, Record};
 pub use rna::{Rna, RnaError};
 pub use tree::{Join, Step, Tree, TreeBuilder};
-pub use view::{Span, View, Viewed, Viewpoint};
+pub use view::{Element, Part, Span, UnknownView, View, Viewed, Viewpoint};

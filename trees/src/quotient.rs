@@ -1,6 +1,6 @@
 //! A tree's classes, and the tree that they form.
 
-use crate::{Join, Label, Step, Tree, TreeBuilder};
+use crate::{Join, Label, Part, Step, Tree, TreeBuilder};
 
 /// How to find the classes of a tree that has none of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,9 +25,10 @@ impl Quotient {
     /// The classes of `tree`: its own if it has any, otherwise those of `rule`.
     pub fn of(tree: &Tree, rule: ClassRule) -> Quotient {
         let parents = tree.parents();
+        let full_view = is_full_view(tree);
         let join = |node: usize| match tree.joins() {
             Some(joins) => joins[node],
-            None => rule.join(tree, node, parents[node] as usize),
+            None => rule.join(tree, node, parents[node] as usize, full_view),
         };
         // Classes are numbered here in preorder of their first members.
         let mut class_of = vec![0; tree.len()];
@@ -68,9 +69,9 @@ impl Quotient {
 }
 
 impl ClassRule {
-    fn join(self, tree: &Tree, node: usize, parent: usize) -> Join {
+    fn join(self, tree: &Tree, node: usize, parent: usize, full_view: bool) -> Join {
         let only_child = tree.size(parent) == tree.size(node) + 1;
-        let unpaired = |node: usize| tree.is_leaf(node) && !is_pair(tree.label(node));
+        let unpaired = |node: usize| tree.is_leaf(node) && !is_pair(tree.label(node), full_view);
         match self {
             ClassRule::Paths if only_child => Join::Parent,
             ClassRule::StacksAndRuns if unpaired(node) && node > 0 && unpaired(node - 1) => Join::Sibling,
@@ -83,8 +84,14 @@ impl ClassRule {
 }
 
 /// A pair that encloses nothing is a leaf too; the views `bases` and `full` tell it by its label.
-fn is_pair(label: Label) -> bool {
-    label.as_pair().is_some()
+fn is_pair(label: Label, full_view: bool) -> bool {
+    if full_view { label == Part::Paired.label() } else { label.as_pair().is_some() }
+}
+
+/// `P` alone does not tell: in the view `bases` it is the letter of a modified nucleotide.
+fn is_full_view(tree: &Tree) -> bool {
+    let labels = [Part::Paired.label(), Part::Unpaired.label(), Label::ROOT];
+    tree.labels().iter().all(|label| labels.contains(label))
 }
 
 /// The tree with these children lists, rooted at 0, and each entry's postorder number in it.

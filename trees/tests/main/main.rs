@@ -1,1 +1,3 @@
 //! Tests of the `trees` crate.
+
+mod views;

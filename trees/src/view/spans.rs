@@ -1,33 +1,6 @@
-//! The tree that a record is compared as, and where its nodes lie in the record.
+//! Where the nodes of a tree lie in its record.
 
-use crate::{Body, Label, Rna, Tree};
-
-/// The tree made from an RNA. All but `Bases` are those of RNAdistance and ignore the sequence.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum View {
-    /// A node for each base pair and unpaired base, labelled by its letters.
-    #[default]
-    Bases,
-    /// The same shape, labelled only as paired or unpaired.
-    Full,
-    /// A weighted node for each stack and each run of unpaired bases.
-    Hit,
-    /// A weighted node for each stem and each loop.
-    Weighted,
-    /// An unweighted node for each loop.
-    Coarse,
-}
-
-/// Everything that decides which tree a record is compared as.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Viewpoint {
-    /// The view of an RNA. Other trees have only one.
-    pub view: View,
-    /// Read every letter of an RNA as `N`, because the other side has no sequence.
-    pub shape_only: bool,
-    /// Put every node's children in a canonical order.
-    pub sort_children: bool,
-}
+use crate::{Rna, Tree};
 
 /// Positions `start..=end` of a record, from 1: nucleotides of an RNA, preorder places of any other tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -44,37 +17,18 @@ pub struct Viewed {
     /// The tree.
     pub tree: Tree,
     /// Pairs of a node and one of its spans, sorted. An RNA's root may have none.
-    spans: Vec<(u32, Span)>,
-}
-
-impl Viewpoint {
-    /// The tree that `body` is compared as.
-    pub fn tree(self, body: &Body) -> Tree {
-        match body {
-            Body::Tree(tree) => tree.clone(),
-            Body::Rna(rna) if self.shape_only => rna.tree_labelled(|_, partner| match partner {
-                Some(_) => Label::pair(b'N', b'N'),
-                None => Label::base(b'N'),
-            }),
-            Body::Rna(rna) => rna.bases_tree(),
-        }
-    }
-
-    /// The same tree, with positions.
-    pub fn viewed(self, body: &Body) -> Viewed {
-        let tree = self.tree(body);
-        let spans = match body {
-            Body::Tree(_) => (0..).zip(tree.preorder_ranks().into_iter().map(Span::at)).collect(),
-            Body::Rna(rna) => base_spans(rna),
-        };
-        Viewed { tree, spans }
-    }
+    pub(super) spans: Vec<(u32, Span)>,
 }
 
 impl Span {
     /// The one position that is `offset` after the first.
     fn at(offset: u32) -> Span {
         Span { start: offset + 1, end: offset + 1 }
+    }
+
+    /// The `length` positions from the one that is `offset` after the first.
+    pub(super) fn run(offset: usize, length: usize) -> Span {
+        Span { start: offset as u32 + 1, end: (offset + length) as u32 }
     }
 }
 
@@ -108,7 +62,13 @@ impl Viewed {
     }
 }
 
-fn base_spans(rna: &Rna) -> Vec<(u32, Span)> {
+/// The spans of a tree that is not an RNA.
+pub(super) fn preorder_spans(tree: &Tree) -> Vec<(u32, Span)> {
+    (0..).zip(tree.preorder_ranks().into_iter().map(Span::at)).collect()
+}
+
+/// The spans of the views with a node for each pair and unpaired base.
+pub(super) fn base_spans(rna: &Rna) -> Vec<(u32, Span)> {
     // A node's postorder number is the rank of its last nucleotide.
     let ends = (0..rna.len()).filter(|&end| rna.partner(end).is_none_or(|start| start < end));
     (0..)
