@@ -4,6 +4,9 @@
 
 mod decimal;
 mod pair;
+mod rnadistance;
+mod table;
+mod table_text;
 
 use std::fmt::Debug;
 use std::sync::Arc;
@@ -12,6 +15,7 @@ use dendrex_trees::{Label, Tree};
 
 pub use decimal::Decimal;
 pub use pair::PairCosts;
+pub use table_text::{TableCause, TableError};
 
 /// The most units that one operation may cost: sums over the largest trees then fit an `i64`.
 const MAX_UNITS: i128 = 1 << 37;
@@ -41,6 +45,20 @@ pub enum CostError {
         /// The greatest number that divides all values.
         unit: Decimal,
     },
+    /// Scores that reward a gap, in a local search.
+    #[error("a gap scores {0}, so a local match would grow without end; give gaps a score of 0 or less")]
+    GapGains(Decimal),
+    /// Scores that reward no match, in a local search.
+    #[error("no match scores above 0, so there is no local match to find")]
+    NoMatchGains,
+    /// Scores that prefer different labels to equal ones, in a local search.
+    #[error("a mismatch scores {mismatch}, more than the best match at {matched}")]
+    MismatchGainsMore {
+        /// The best score of two different labels.
+        mismatch: Decimal,
+        /// The best score of two equal labels.
+        matched: Decimal,
+    },
 }
 
 /// Costs that depend on labels, in units.
@@ -52,7 +70,13 @@ pub trait CostRule: Debug + Send + Sync {
     /// The cost of mapping a query node to a target node; the labels may be equal.
     fn rename(&self, from: Label, to: Label) -> i64;
     /// Values that no operation's cost is below, whatever the labels.
+    ///
+    /// Filters and [`Costs::check_local`] take these for the cheapest operations, so keep them tight.
     fn floor(&self) -> Uniform;
+    /// Whether swapping the query and the target is sure to change no cost.
+    fn is_symmetric(&self) -> bool {
+        false
+    }
 }
 
 /// Costs that depend only on whether two labels are equal, in units.
@@ -149,6 +173,26 @@ impl Costs {
     /// Whether these are negated scores, so that operations may cost less than nothing.
     pub fn are_scores(&self) -> bool {
         self.scores
+    }
+
+    /// Whether swapping the query and the target is sure to change no cost.
+    pub fn is_symmetric(&self) -> bool {
+        self.rule.as_ref().map_or(self.floor.delete == self.floor.insert, |rule| rule.is_symmetric())
+    }
+
+    /// Refuses scores under which the best local match says nothing about likeness.
+    pub fn check_local(&self) -> Result<(), CostError> {
+        let Uniform { delete, insert, rename, keep } = self.floor;
+        let score = |units: i64| Decimal { billionths: -self.unit.0.billionths * i128::from(units) };
+        if delete.min(insert) < 0 {
+            Err(CostError::GapGains(score(delete.min(insert))))
+        } else if keep >= 0 {
+            Err(CostError::NoMatchGains)
+        } else if rename < keep {
+            Err(CostError::MismatchGainsMore { mismatch: score(rename), matched: score(keep) })
+        } else {
+            Ok(())
+        }
     }
 
     /// The costs, if they are the same for all labels.

@@ -3,3 +3,5 @@
 mod rooted_oracle;
 mod strategy;
 mod unrooted;
+mod cost_tables;
+mod rnadistance;
