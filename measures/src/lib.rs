@@ -3,10 +3,18 @@
 pub mod bounds;
 mod budget;
 pub mod costs;
+mod kernel;
 mod mapping;
+mod measure;
+mod scorer;
 pub mod strategy;
 pub mod unrooted;
+mod vector;
 
 pub use budget::{Budget, TooLarge};
 pub use costs::{Costs, Decimal};
+pub use kernel::Machine;
 pub use mapping::{Mapping, Solution};
+pub use measure::{Measure, Setup};
+pub use scorer::{Match, Places, Scorer, Work};
+pub use vector::VectorLevel;

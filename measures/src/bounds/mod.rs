@@ -1,3 +1,29 @@
-//! Cheap lower bounds on the number of edits between two trees.
+//! Cheap lower bounds on the cost of editing one whole tree into another.
 
+mod floor;
 pub mod sketch;
+
+pub use floor::Floor;
+
+/// What is wanted of one comparison, and what the bounds have found out about it.
+#[derive(Clone, Copy, Debug)]
+pub struct Known {
+    /// A cost above this need not be computed.
+    pub limit: i64,
+    /// The cost is at least this.
+    pub least: i64,
+    /// At least this many nodes of the smaller tree have no partner with their label.
+    pub unmatched: usize,
+}
+
+impl Known {
+    /// A limit that no cost reaches, and which leaves room for arithmetic.
+    pub const NO_LIMIT: i64 = i64::MAX / 2;
+    /// The exact cost is wanted and nothing is known.
+    pub const NOTHING: Known = Known::up_to(Known::NO_LIMIT);
+
+    /// The cost is wanted if it is at most `limit`.
+    pub const fn up_to(limit: i64) -> Known {
+        Known { limit, least: -Known::NO_LIMIT, unmatched: 0 }
+    }
+}

@@ -1,7 +1,10 @@
 //! Tests of the `measures` crate.
 
+mod cost_tables;
+mod definitions;
+mod kernel;
+mod regions;
+mod rnadistance;
 mod rooted_oracle;
 mod strategy;
 mod unrooted;
-mod cost_tables;
-mod rnadistance;

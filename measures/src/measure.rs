@@ -1,0 +1,149 @@
+//! The measures by name, and the settings of a comparison.
+
+use std::fmt;
+use std::str::FromStr;
+
+use dendrex_trees::ClassRule;
+
+use crate::{Budget, Costs, Machine};
+
+/// A way to compare two trees.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Measure {
+    /// Tree edit distance.
+    #[default]
+    Edit,
+    /// The cheapest alignment of trees.
+    Align,
+    /// Edit distance between unrooted trees.
+    Unrooted,
+    /// The least edit distance to a complete subtree of the target.
+    Subtree,
+    /// The same when subtrees of the target may be removed for free.
+    SubtreeCut,
+    /// The same when nodes of the target may lose their descendants for free.
+    SubtreePrune,
+    /// The best edit score between the whole trees.
+    Global,
+    /// The best edit score between a connected part of each tree.
+    Local,
+    /// `Global` on the trees of classes.
+    QuotientGlobal,
+    /// `Local` on the trees of classes.
+    QuotientLocal,
+    /// Structure and sequence evidence together. Its structure part is `Local`.
+    Homology,
+}
+
+impl Measure {
+    /// Every measure.
+    pub const ALL: [Measure; 11] = {
+        use Measure::*;
+        [
+            Edit,
+            Align,
+            Unrooted,
+            Subtree,
+            SubtreeCut,
+            SubtreePrune,
+            Global,
+            Local,
+            QuotientGlobal,
+            QuotientLocal,
+            Homology,
+        ]
+    };
+
+    /// The name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Measure::Edit => "edit",
+            Measure::Align => "align",
+            Measure::Unrooted => "unrooted",
+            Measure::Subtree => "subtree",
+            Measure::SubtreeCut => "subtree-cut",
+            Measure::SubtreePrune => "subtree-prune",
+            Measure::Global => "global",
+            Measure::Local => "local",
+            Measure::QuotientGlobal => "quotient-global",
+            Measure::QuotientLocal => "quotient-local",
+            Measure::Homology => "homology",
+        }
+    }
+
+    /// Whether it is defined by scores alone. `Align` takes costs or scores.
+    pub fn needs_scores(self) -> bool {
+        self.is_local() || matches!(self, Measure::Global | Measure::QuotientGlobal)
+    }
+
+    /// Whether it compares a part of each tree, and so has E-values.
+    pub fn is_local(self) -> bool {
+        matches!(self, Measure::Local | Measure::QuotientLocal | Measure::Homology)
+    }
+
+    /// Whether it looks for the whole query at some place in the target.
+    pub fn is_pattern(self) -> bool {
+        matches!(self, Measure::Subtree | Measure::SubtreeCut | Measure::SubtreePrune)
+    }
+}
+
+impl fmt::Display for Measure {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.name())
+    }
+}
+
+impl FromStr for Measure {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Measure, String> {
+        let unknown = || {
+            format!(
+                "there is no measure {name:?}; choose from {}",
+                Measure::ALL.map(Measure::name).join(", ")
+            )
+        };
+        Measure::ALL.into_iter().find(|measure| measure.name() == name).ok_or_else(unknown)
+    }
+}
+
+/// Everything about a comparison but the two trees.
+#[derive(Clone, Debug)]
+pub struct Setup {
+    /// What to compute.
+    pub measure: Measure,
+    /// Costs, or negated scores. Gaps must not gain under a local measure.
+    pub costs: Costs,
+    /// Whether the trees are views of RNA, whose root stands for no nucleotide.
+    pub rna: bool,
+    /// The classes of trees that have none of their own.
+    pub classes: ClassRule,
+    /// For `Align`: the most blanks that an alignment may have.
+    pub max_blanks: Option<u32>,
+    /// The memory that one pair may take.
+    pub budget: Budget,
+    /// How the kernel runs.
+    pub machine: Machine,
+}
+
+impl Setup {
+    /// This measure with these costs on plain trees, and defaults for the rest.
+    pub fn new(measure: Measure, costs: Costs) -> Setup {
+        Setup {
+            measure,
+            costs,
+            rna: false,
+            classes: ClassRule::Paths,
+            max_blanks: None,
+            budget: Budget::default(),
+            machine: Machine::default(),
+        }
+    }
+
+    /// Whether the cost is that of some edit mapping between the whole trees, so that the
+    /// [`bounds`](crate::bounds) hold for it. Classes given by a file need not keep the nodes' order.
+    pub fn maps_whole_trees(&self) -> bool {
+        matches!(self.measure, Measure::Edit | Measure::Align | Measure::Global)
+            || (self.measure == Measure::QuotientGlobal && self.rna)
+    }
+}

@@ -1,0 +1,125 @@
+//! `edit` and `global`: the cheapest mapping between two whole trees.
+
+use dendrex_trees::Tree;
+
+use super::symbols::{Alphabet, Gain, Gains, mean_self_gain, true_pairs};
+use super::{Engine, Match, Places, Work};
+use crate::bounds::{Floor, Known};
+use crate::kernel::{Kernel, Operand, Recurrence, Request, Route, Start};
+use crate::{Mapping, Setup, TooLarge};
+
+/// The spare nodes of the first narrow sweep; each further one allows four times as many.
+const FIRST_PROBE: usize = 8;
+/// A narrow sweep is tried while it is this many times cheaper than the sweep that it may save.
+const PROBE_ADVANTAGE: u64 = 12;
+/// The share of the greatest possible gain that unrelated trees reach.
+const UNRELATED_GAIN: f64 = 0.7;
+
+pub(super) struct Edit {
+    query: Tree,
+    query_symbols: Vec<u32>,
+    target_symbols: Vec<u32>,
+    alphabet: Alphabet,
+    kernel: Kernel,
+    floor: Floor,
+    delete_all: i64,
+    self_gain: f64,
+}
+
+impl Edit {
+    pub fn new(query: &Tree, setup: &Setup) -> Edit {
+        let (alphabet, query_symbols) = Alphabet::new(query, &setup.costs);
+        let operand = Operand { shape: query, symbols: &query_symbols, gaps: &[] };
+        Edit {
+            kernel: Kernel::new(operand, Recurrence::GapsFree, setup.budget, setup.machine),
+            query: query.clone(),
+            target_symbols: Vec::new(),
+            floor: Floor::of(&setup.costs),
+            delete_all: setup.costs.delete_all(query),
+            self_gain: mean_self_gain(query, &setup.costs, Gain::Saving),
+            query_symbols,
+            alphabet,
+        }
+    }
+
+    /// The cost of pairing each node with the one of its number, if the shapes are equal.
+    fn cost_in_place(&self, target: &Tree) -> Option<i64> {
+        let costs = self.alphabet.costs();
+        let labels = self.query.labels().iter().zip(target.labels());
+        (self.query.leftmost_leaves() == target.leftmost_leaves())
+            .then(|| labels.map(|(&from, &to)| costs.rename(from, to)).sum())
+    }
+
+    /// The most spare nodes of a mapping that costs at most `limit`; `None` if there is no such mapping.
+    fn most_spare(&self, target: &Tree, limit: i64, known: Known) -> Option<usize> {
+        let slack = limit - self.floor.of_sizes(self.query.len(), target.len());
+        self.floor.most_spare(slack, known.unmatched).filter(|_| limit >= known.least)
+    }
+
+    /// Hands `run` the kernel and a request for the target whose symbols are loaded.
+    fn with_request<T>(
+        &mut self,
+        target: &Tree,
+        route: Route,
+        limit: i64,
+        run: impl FnOnce(&mut Kernel, Request<'_>) -> T,
+    ) -> T {
+        let all_gaps = self.delete_all + self.alphabet.costs().insert_all(target);
+        let unrelated = UNRELATED_GAIN * self.self_gain * self.query.len().min(target.len()) as f64;
+        let request = Request {
+            target: Operand { shape: target, symbols: &self.target_symbols, gaps: &[] },
+            weights: &Gains(&self.alphabet, Gain::Saving),
+            likely_gain: (all_gaps - limit).max(unrelated as i64),
+            route,
+        };
+        run(&mut self.kernel, request)
+    }
+}
+
+impl Engine for Edit {
+    fn cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge> {
+        let in_place = self.cost_in_place(target);
+        let mut best = in_place.unwrap_or(Known::NO_LIMIT);
+        // Every mapping with at most this many spare nodes has been tried.
+        let mut tried = in_place.map(|_| 0);
+        let mut whole = None;
+        loop {
+            let limit = known.limit.min(best - 1);
+            let Some(wanted) = self.most_spare(target, limit, known).filter(|&spare| Some(spare) > tried)
+            else {
+                return Ok((best <= known.limit).then_some(best));
+            };
+            let whole = *whole.get_or_insert_with(|| {
+                self.alphabet.encode(target, &mut self.target_symbols);
+                self.kernel.route(target)
+            });
+            // A narrow band often holds the best mapping, and otherwise its cost narrows the last band.
+            let probe = tried.map_or(0, |spare: usize| spare.saturating_mul(4)).max(FIRST_PROBE);
+            let worth_probing = whole.within(probe).tiles() < whole.within(wanted).tiles() / PROBE_ADVANTAGE;
+            let spare = if worth_probing { probe } else { wanted };
+            let gain = self
+                .with_request(target, whole.within(spare), limit, |kernel, request| kernel.best(request))?;
+            best = best.min(self.delete_all + self.alphabet.costs().insert_all(target) - gain);
+            tried = Some(spare);
+        }
+    }
+
+    fn explain(&mut self, target: &Tree, limit: i64, _: Places) -> Result<Vec<Match>, TooLarge> {
+        let Some(cost) = self.cost(target, Known::up_to(limit))? else { return Ok(Vec::new()) };
+        if self.cost_in_place(target) == Some(cost) {
+            let pairs = (0..target.len() as u32).map(|node| (node, node)).collect();
+            return Ok(vec![Match::whole(cost, Mapping::new(pairs))]);
+        }
+        let spare = self.most_spare(target, cost, Known::NOTHING).expect("the floor is below every cost");
+        self.alphabet.encode(target, &mut self.target_symbols);
+        let route = self.kernel.route(target).within(spare);
+        let trace =
+            self.with_request(target, route, cost, |kernel, request| kernel.trace(request, Start::Anywhere))?;
+        let pairs = true_pairs(&trace.pairs, &self.alphabet, &self.query_symbols, &self.target_symbols);
+        Ok(vec![Match::whole(cost, Mapping::new(pairs))])
+    }
+
+    fn work(&self) -> Work {
+        Work { tiles: self.kernel.tiles, subproblems: 0 }
+    }
+}

@@ -1,0 +1,130 @@
+//! `local`: the best score between a connected part of each tree (Ferraro, Ouangraoua, Tichit and Dulucq, 2007).
+
+use dendrex_trees::Tree;
+
+use super::symbols::{Alphabet, BARRED, Gain, Gains, PROHIBITIVE, Prices, mean_self_gain, true_pairs};
+use super::{Engine, Match, Places, Work, connected};
+use crate::bounds::Known;
+use crate::kernel::{Kernel, Operand, Recurrence, Request, Start};
+use crate::{Mapping, Setup, TooLarge};
+
+/// The share of the greatest possible score that unrelated trees reach.
+const UNRELATED_SCORE: f64 = 0.25;
+
+/// The local recurrence over any symbols: labels or classes.
+pub(super) struct Regions {
+    query: Tree,
+    query_symbols: Vec<u32>,
+    target_gaps: Vec<i64>,
+    kernel: Kernel,
+    /// The mean score of a query node against itself.
+    self_score: f64,
+}
+
+impl Regions {
+    pub fn new(
+        query: &Tree,
+        symbols: Vec<u32>,
+        prices: &impl Prices,
+        self_score: f64,
+        setup: &Setup,
+    ) -> Regions {
+        let gaps: Vec<i64> = symbols.iter().map(|&symbol| prices.delete(symbol)).collect();
+        let operand = Operand { shape: query, symbols: &symbols, gaps: &gaps };
+        let kernel = Kernel::new(operand, Recurrence::SubtreesFree, setup.budget, setup.machine);
+        Regions { query: query.clone(), query_symbols: symbols, target_gaps: Vec::new(), kernel, self_score }
+    }
+
+    fn with_request<T>(
+        &mut self,
+        target: &Tree,
+        symbols: &[u32],
+        prices: &impl Prices,
+        run: impl FnOnce(&mut Kernel, Request<'_>) -> T,
+    ) -> T {
+        self.target_gaps.clear();
+        let gap = |&symbol: &u32| if symbol == BARRED { PROHIBITIVE } else { prices.insert(symbol) };
+        self.target_gaps.extend(symbols.iter().map(gap));
+        let request = Request {
+            target: Operand { shape: target, symbols, gaps: &self.target_gaps },
+            weights: &Gains(prices, Gain::Score),
+            route: self.kernel.route(target),
+            likely_gain: (UNRELATED_SCORE * self.self_score * self.query.len().min(target.len()) as f64)
+                as i64,
+        };
+        run(&mut self.kernel, request)
+    }
+
+    /// The best score, negated.
+    pub fn cost(&mut self, target: &Tree, symbols: &[u32], prices: &impl Prices) -> Result<i64, TooLarge> {
+        Ok(-self.with_request(target, symbols, prices, |kernel, request| kernel.best(request))?)
+    }
+
+    /// The best region, then the best that shares no target node with those before it, and so on.
+    pub fn explain(
+        &mut self,
+        target: &Tree,
+        mut symbols: Vec<u32>,
+        prices: &impl Prices,
+        limit: i64,
+        places: Places,
+    ) -> Result<Vec<Match>, TooLarge> {
+        let mut matches = Vec::new();
+        while matches.len() < places.most() {
+            let trace = self.with_request(target, &symbols, prices, |kernel, request| {
+                kernel.trace(request, Start::Anywhere)
+            })?;
+            if -trace.gain > limit || (trace.gain == 0 && !matches.is_empty()) {
+                break;
+            }
+            let region = connected(target, trace.pairs.iter().map(|pair| pair.1));
+            let mapping = Mapping::new(true_pairs(&trace.pairs, prices, &self.query_symbols, &symbols));
+            region.iter().for_each(|&node| symbols[node as usize] = BARRED);
+            matches.push(Match {
+                query_region: Some(connected(&self.query, trace.pairs.iter().map(|pair| pair.0))),
+                target_region: Some(region),
+                ..Match::whole(-trace.gain, mapping)
+            });
+        }
+        Ok(matches)
+    }
+
+    pub fn tiles(&self) -> u64 {
+        self.kernel.tiles
+    }
+}
+
+pub(super) struct Local {
+    regions: Regions,
+    alphabet: Alphabet,
+    target_symbols: Vec<u32>,
+}
+
+impl Local {
+    pub fn new(query: &Tree, setup: &Setup) -> Local {
+        let (alphabet, symbols) = Alphabet::new(query, &setup.costs);
+        let self_score = mean_self_gain(query, &setup.costs, Gain::Score);
+        Local {
+            regions: Regions::new(query, symbols, &alphabet, self_score, setup),
+            alphabet,
+            target_symbols: Vec::new(),
+        }
+    }
+}
+
+impl Engine for Local {
+    fn cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge> {
+        self.alphabet.encode(target, &mut self.target_symbols);
+        let cost = self.regions.cost(target, &self.target_symbols, &self.alphabet)?;
+        Ok((cost <= known.limit).then_some(cost))
+    }
+
+    fn explain(&mut self, target: &Tree, limit: i64, places: Places) -> Result<Vec<Match>, TooLarge> {
+        self.alphabet.encode(target, &mut self.target_symbols);
+        self.regions.explain(target, self.target_symbols.clone(), &self.alphabet, limit, places)
+    }
+
+    fn work(&self) -> Work {
+        Work { tiles: self.regions.tiles(), subproblems: 0 }
+    }
+}

@@ -1,0 +1,203 @@
+//! `subtree`, `subtree-cut` and `subtree-prune`: the whole query at some place in the target
+//! (Zhang and Shasha, 1989, section 5).
+//!
+//! The kernel gives each target node's best gain when paired with some query node. The gain of the node as
+//! a *place* is the best of that and of its children's, less what it costs to reach the children.
+
+use dendrex_trees::Tree;
+
+use super::symbols::{Alphabet, Gain, Gains, Prices, WILDCARD, mean_self_gain, true_pairs};
+use super::{Engine, Match, Places, Work, connected};
+use crate::bounds::Known;
+use crate::kernel::{Kernel, Operand, Recurrence, Request, Start};
+use crate::{Mapping, Measure, Setup, TooLarge};
+
+pub(super) struct Pattern {
+    measure: Measure,
+    /// The query, without its root if that is dropped. Node numbers are the same either way.
+    query: Tree,
+    query_symbols: Vec<u32>,
+    target_symbols: Vec<u32>,
+    alphabet: Alphabet,
+    kernel: Kernel,
+    delete_all: i64,
+    likely_gain: i64,
+}
+
+/// A target node as the root of the part that the query is compared with.
+#[derive(Clone, Copy)]
+struct Place {
+    node: usize,
+    cost: i64,
+    gain: i64,
+    /// The highest paired node, if the gain is not zero.
+    highest_pair: usize,
+}
+
+impl Pattern {
+    pub fn new(query: &Tree, setup: &Setup) -> Pattern {
+        // An RNA's root is no nucleotide. Above one bare stem it is dropped; otherwise it stands for whatever
+        // loop holds the query's parts.
+        let only_child = query.root().checked_sub(1).filter(|&child| query.leftmost(child) == 0);
+        let stem = only_child
+            .filter(|&child| setup.rna && (!query.is_leaf(child) || query.label(child).as_pair().is_some()));
+        let query = query.subtree(stem.unwrap_or(query.root()));
+        let (alphabet, mut query_symbols) = Alphabet::new(&query, &setup.costs);
+        if setup.rna && stem.is_none() {
+            query_symbols[query.root()] = WILDCARD;
+        }
+        let (recurrence, gain) = form(setup.measure);
+        let gaps = vec![0; if recurrence == Recurrence::GapsFree { 0 } else { query.len() }];
+        let operand = Operand { shape: &query, symbols: &query_symbols, gaps: &gaps };
+        Pattern {
+            measure: setup.measure,
+            kernel: Kernel::new(operand, recurrence, setup.budget, setup.machine),
+            delete_all: setup.costs.delete_all(&query),
+            likely_gain: (0.8 * mean_self_gain(&query, &setup.costs, gain) * query.len() as f64) as i64,
+            target_symbols: Vec::new(),
+            query,
+            query_symbols,
+            alphabet,
+        }
+    }
+
+    /// What reaching each node's children costs, beyond what is paid in advance.
+    fn gaps(&self, target: &Tree, symbols: &[u32]) -> Vec<i64> {
+        let insert = |node: usize| self.alphabet.insert(symbols[node]);
+        match self.measure {
+            Measure::SubtreeCut => (0..target.len()).map(insert).collect(),
+            Measure::SubtreePrune => {
+                (0..target.len()).map(|node| target.children_reversed(node).map(insert).sum()).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Hands `run` the kernel and a request for the subtree of the loaded target that starts at `first`.
+    fn with_request<T>(
+        &mut self,
+        shape: &Tree,
+        first: usize,
+        run: impl FnOnce(&mut Kernel, Request<'_>) -> T,
+    ) -> T {
+        let symbols = &self.target_symbols[first..first + shape.len()];
+        let request = Request {
+            target: Operand { shape, symbols, gaps: &self.gaps(shape, symbols) },
+            weights: &Gains(&self.alphabet, form(self.measure).1),
+            route: self.kernel.route(shape),
+            likely_gain: self.likely_gain,
+        };
+        run(&mut self.kernel, request)
+    }
+
+    /// Every place, in postorder.
+    fn places(&mut self, target: &Tree) -> Result<Vec<Place>, TooLarge> {
+        self.alphabet.encode(target, &mut self.target_symbols);
+        let (paired, gaps) = self.with_request(target, 0, |kernel, request| {
+            kernel.best_by_target_node(request).map(|paired| (paired, request.target.gaps.to_vec()))
+        })?;
+        let mut inserts_before = vec![0];
+        let mut places: Vec<Place> = Vec::with_capacity(target.len());
+        for (node, &paired) in paired.iter().enumerate() {
+            let (mut gain, mut highest_pair) = (paired, node);
+            for child in target.children_reversed(node) {
+                let inherited = places[child].gain - gaps.get(node).unwrap_or(&0);
+                if inherited > gain {
+                    (gain, highest_pair) = (inherited, places[child].highest_pair);
+                }
+            }
+            let insert = self.alphabet.insert(self.target_symbols[node]);
+            inserts_before.push(inserts_before[node] + insert);
+            let paid_in_advance = match self.measure {
+                Measure::SubtreeCut => 0,
+                Measure::SubtreePrune => insert,
+                _ => inserts_before[node + 1] - inserts_before[target.leftmost(node)],
+            };
+            places.push(Place { node, cost: self.delete_all + paid_in_advance - gain, gain, highest_pair });
+        }
+        Ok(places)
+    }
+
+    fn match_at(&mut self, target: &Tree, place: Place) -> Result<Match, TooLarge> {
+        let first = target.leftmost(place.highest_pair);
+        let part = target.subtree(place.highest_pair);
+        let start = Start::AtTargetNode(part.root());
+        let mut pairs =
+            self.with_request(&part, first, |kernel, request| kernel.trace(request, start))?.pairs;
+        pairs.iter_mut().for_each(|pair| pair.1 += first as u32);
+        let reached =
+            connected(target, [place.node as u32].into_iter().chain(pairs.iter().map(|pair| pair.1)));
+        let is_reached = |node: &usize| reached.binary_search(&(*node as u32)).is_ok();
+        let children = |&node: &u32| target.children_reversed(node as usize);
+        let (mut region, mut cut): (Vec<usize>, Vec<usize>) = match self.measure {
+            Measure::SubtreeCut if pairs.is_empty() => (Vec::new(), vec![place.node]),
+            Measure::SubtreeCut => (
+                reached.iter().map(|&node| node as usize).collect(),
+                reached.iter().flat_map(children).filter(|child| !is_reached(child)).collect(),
+            ),
+            Measure::SubtreePrune => {
+                let unpruned = |node: &u32| children(node).any(|child| is_reached(&child));
+                let below = reached.iter().filter(|node| unpruned(node)).flat_map(children);
+                let kept: Vec<usize> = below.chain([place.node]).collect();
+                let pruned = kept.iter().map(|&node| node as u32).filter(|node| !unpruned(node));
+                let cut = pruned.flat_map(|node| children(&node)).collect();
+                (kept, cut)
+            }
+            _ => ((target.leftmost(place.node)..=place.node).collect(), Vec::new()),
+        };
+        region.sort_unstable();
+        cut.sort_unstable();
+        let numbers = |nodes: Vec<usize>| nodes.into_iter().map(|node| node as u32).collect();
+        let pairs = true_pairs(&pairs, &self.alphabet, &self.query_symbols, &self.target_symbols);
+        Ok(Match {
+            query_region: Some((0..self.query.len() as u32).collect()),
+            target_region: Some(numbers(region)),
+            cut: numbers(cut),
+            ..Match::whole(place.cost, Mapping::new(pairs))
+        })
+    }
+}
+
+fn form(measure: Measure) -> (Recurrence, Gain) {
+    match measure {
+        Measure::SubtreeCut => (Recurrence::SubtreesFree, Gain::SavingOfQuery),
+        Measure::SubtreePrune => (Recurrence::DescendantsFree, Gain::Saving),
+        _ => (Recurrence::GapsFree, Gain::Saving),
+    }
+}
+
+impl Engine for Pattern {
+    fn cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge> {
+        Ok(self.places(target)?.iter().map(|place| place.cost).min().filter(|&cost| cost <= known.limit))
+    }
+
+    fn explain(&mut self, target: &Tree, limit: i64, wanted: Places) -> Result<Vec<Match>, TooLarge> {
+        let mut places = self.places(target)?;
+        places.retain(|place| place.cost <= limit);
+        places.sort_by_key(|place| (place.cost, place.node));
+        let mut taken = vec![false; target.len()];
+        let mut matches = Vec::new();
+        for place in places {
+            if matches.len() == wanted.most() {
+                break;
+            }
+            let apart = matches!(wanted, Places::Apart(_));
+            if apart && (taken[place.node] || taken[place.highest_pair]) {
+                continue;
+            }
+            let found = self.match_at(target, place)?;
+            let region = found.target_region.as_deref().unwrap_or_default();
+            let repeats =
+                region.iter().any(|&node| taken[node as usize]) || (region.is_empty() && !matches.is_empty());
+            if !(apart && repeats) {
+                region.iter().for_each(|&node| taken[node as usize] = true);
+                matches.push(found);
+            }
+        }
+        Ok(matches)
+    }
+
+    fn work(&self) -> Work {
+        Work { tiles: self.kernel.tiles, subproblems: 0 }
+    }
+}
