@@ -1,1 +1,27 @@
-//! records on disk
+//! Records on disk or in memory: packed distinct trees, their signatures, and a tantivy catalogue.
+//!
+//! A [`Collection`] reads. Nothing here compares trees or ranks them.
+
+mod catalogue;
+mod collection;
+mod error;
+mod folder;
+mod inverted;
+mod manifest;
+mod progress;
+mod record_set;
+mod seed_index;
+pub mod seeds;
+mod segment;
+mod snapshot;
+mod storage;
+mod table;
+mod totals;
+
+pub use collection::{Collection, Info};
+pub use error::{Error, Result};
+pub use manifest::FORMAT_VERSION;
+pub use progress::Progress;
+pub use record_set::RecordSet;
+pub use seed_index::SeedIndex;
+pub use table::{SizeRun, Tables, TreeTable};

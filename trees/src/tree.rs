@@ -54,6 +54,13 @@ impl Tree {
         Some(Tree { labels, leftmost, joins: None })
     }
 
+    /// Like [`from_postorder`](Self::from_postorder), without the check, for arrays that nest by construction.
+    #[inline]
+    pub fn from_valid_postorder(labels: Vec<Label>, leftmost: Vec<u32>) -> Tree {
+        assert!(labels.len() == leftmost.len() && leftmost.last() == Some(&0));
+        Tree { labels, leftmost, joins: None }
+    }
+
     /// The same tree with classes of its own: one [`Join`] a node, in postorder.
     ///
     /// A join to a parent or sibling that does not exist starts a class.

@@ -1,0 +1,54 @@
+//! Everything of a record but its tree, as bytes: the name, then the description, the metadata, the
+//! pseudoknots and the strand starts. Those four are left out when all are empty.
+
+use dendrex_trees::{Body, Kind, Record, Rna, Tree};
+
+use crate::storage::varint::{put, put_text, take, take_text};
+
+pub(super) fn write(bytes: &mut Vec<u8>, record: &Record) {
+    let pseudoknots = record.body.rna().map_or(&[][..], Rna::pseudoknots);
+    let strand_starts = record.body.rna().map_or(&[][..], Rna::strand_starts);
+    put_text(bytes, &record.name);
+    if record.description.len() + record.metadata.len() + pseudoknots.len() + strand_starts.len() == 0 {
+        return;
+    }
+    put_text(bytes, &record.description);
+    put(bytes, record.metadata.len());
+    record.metadata.iter().flat_map(|(key, value)| [key, value]).for_each(|text| put_text(bytes, text));
+    put(bytes, pseudoknots.len());
+    pseudoknots.iter().flat_map(|&(five, three)| [five, three]).for_each(|base| put(bytes, base as usize));
+    put(bytes, strand_starts.len());
+    strand_starts.iter().for_each(|&start| put(bytes, start as usize));
+}
+
+pub(super) fn name(mut bytes: &[u8]) -> Option<&str> {
+    take_text(&mut bytes)
+}
+
+/// The record with this entry and this tree.
+pub(super) fn read(mut bytes: &[u8], tree: Tree, kind: Kind, shape_only: bool) -> Option<Record> {
+    let bytes = &mut bytes;
+    let text = |bytes: &mut &[u8]| take_text(bytes).map(str::to_owned);
+    let base = |bytes: &mut &[u8]| u32::try_from(take(bytes)?).ok();
+    let name = text(bytes)?;
+    let (description, metadata, pseudoknots, strand_starts) = match bytes.is_empty() {
+        true => Default::default(),
+        false => (
+            text(bytes)?,
+            list(bytes, |bytes| Some((text(bytes)?, text(bytes)?)))?,
+            list(bytes, |bytes| Some((base(bytes)?, base(bytes)?)))?,
+            list(bytes, base)?,
+        ),
+    };
+    let body = match kind {
+        Kind::Tree => Body::Tree(tree),
+        Kind::Rna => Body::Rna(
+            Rna::from_bases_tree(&tree, !shape_only, pseudoknots)?.with_strand_starts(strand_starts),
+        ),
+    };
+    bytes.is_empty().then_some(Record { name, description, metadata, body })
+}
+
+fn list<T>(bytes: &mut &[u8], item: impl Fn(&mut &[u8]) -> Option<T>) -> Option<Vec<T>> {
+    (0..take(bytes)?).map(|_| item(bytes)).collect()
+}

@@ -1,0 +1,187 @@
+//! A run of consecutive records in two immutable files: `.trees`, which holds all of them, and `.catalogue`,
+//! which holds what tantivy derives from them.
+
+mod builder;
+mod entry;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub(crate) use builder::SegmentBuilder;
+use dendrex_trees::{Kind, Record};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::inverted::{Inverted, InvertedLayout};
+use crate::manifest::SegmentEntry;
+use crate::progress::SILENT;
+use crate::storage::{Blobs, BlobsLayout, Column, FileEntry, Section, Storage};
+use crate::table::{Numbering, TableLayout, TreeAddress};
+use crate::{Result, TreeTable, catalogue, seed_index, seeds};
+
+/// The number of records that are unpacked together.
+pub(crate) const BATCH: usize = 1024;
+
+#[derive(Serialize, Deserialize)]
+struct TreesContents {
+    tables: [Option<TableLayout>; 2],
+    entries: BlobsLayout,
+    addresses: Section,
+    /// Pairs of a name's hash and a position, sorted.
+    names: Section,
+}
+
+#[derive(Serialize, Deserialize)]
+struct CatalogueContents {
+    records: InvertedLayout,
+    /// For each table, the parts of its seed index.
+    seeds: Vec<Vec<InvertedLayout>>,
+}
+
+/// A `.trees` file. A record's position is its place among all that the file holds, removed ones too.
+pub(crate) struct TreesFile {
+    pub storage: Arc<Storage>,
+    kind: Kind,
+    tables: [Option<Arc<TreeTable>>; 2],
+    entries: Blobs<u8>,
+    addresses: Column<TreeAddress>,
+    names: Column<[u32; 2]>,
+}
+
+pub(crate) struct Segment {
+    pub entry: SegmentEntry,
+    pub numbering: Numbering,
+    pub trees: TreesFile,
+    pub catalogue: Arc<Storage>,
+}
+
+fn name_hash(name: &str) -> u32 {
+    crc32fast::hash(name.as_bytes())
+}
+
+impl TreesFile {
+    fn open(folder: &Path, file: &FileEntry, kind: Kind, numbering: &Numbering) -> Result<TreesFile> {
+        let storage = Storage::open(folder, file)?;
+        let contents: TreesContents = storage.contents()?;
+        let table = |shape_only: bool| {
+            let open =
+                |layout| TreeTable::open(&storage, layout, shape_only, numbering.clone()).map(Arc::new);
+            contents.tables[usize::from(shape_only)].as_ref().map(open).transpose()
+        };
+        Ok(TreesFile {
+            kind,
+            tables: [table(false)?, table(true)?],
+            entries: Blobs::new(&storage, contents.entries)?,
+            addresses: Column::new(&storage, contents.addresses)?,
+            names: Column::new(&storage, contents.names)?,
+            storage,
+        })
+    }
+
+    pub fn len(&self) -> u32 {
+        self.entries.len() as u32
+    }
+
+    pub fn tables(&self) -> impl Iterator<Item = &Arc<TreeTable>> {
+        self.tables.iter().flatten()
+    }
+
+    pub fn name(&self, position: u32) -> Result<&str> {
+        entry::name(self.entries.get(position as usize)?)
+            .ok_or_else(|| self.storage.damaged("a name is malformed"))
+    }
+
+    pub fn address(&self, position: u32) -> Result<TreeAddress> {
+        self.addresses.get(position as usize)
+    }
+
+    pub fn record(&self, position: u32) -> Result<Record> {
+        let malformed = || self.storage.damaged("a record is malformed");
+        let address = self.address(position)?;
+        let tree = self.tables[address.table()].as_ref().ok_or_else(malformed)?.tree(address.tree())?;
+        entry::read(self.entries.get(position as usize)?, tree, self.kind, address.shape_only())
+            .ok_or_else(malformed)
+    }
+
+    /// The records at the positions that are `wanted`, in order, a batch at a time.
+    pub fn batches<'a>(
+        &'a self,
+        wanted: impl Fn(u32) -> bool + 'a,
+    ) -> impl Iterator<Item = Result<Vec<Record>>> + 'a {
+        let mut positions = (0..self.len()).filter(move |&position| wanted(position));
+        std::iter::from_fn(move || {
+            let batch: Vec<u32> = positions.by_ref().take(BATCH).collect();
+            (!batch.is_empty()).then(|| batch.par_iter().map(|&position| self.record(position)).collect())
+        })
+    }
+
+    /// The positions of the records with this name, rising, removed ones too.
+    pub fn named(&self, name: &str) -> Result<Vec<u32>> {
+        let (hash, mut positions) = (name_hash(name), Vec::new());
+        for place in self.names.partition_point(|[other, _]| Ok(other < hash))?..self.names.len() {
+            let [other, position] = self.names.get(place)?;
+            if other != hash {
+                break;
+            }
+            if self.name(position)? == name {
+                positions.push(position);
+            }
+        }
+        Ok(positions)
+    }
+
+    /// Whether the table of names is the one that the records' names give.
+    pub fn names_agree(&self) -> Result<bool> {
+        let pair = |position| Ok([name_hash(self.name(position)?), position]);
+        let mut names: Vec<[u32; 2]> = (0..self.len()).map(pair).collect::<Result<_>>()?;
+        names.sort_unstable();
+        Ok(names == self.names.all()?)
+    }
+}
+
+impl Segment {
+    pub fn open(folder: &Path, entry: SegmentEntry, numbering: Numbering) -> Result<Segment> {
+        let trees = TreesFile::open(folder, &entry.trees, entry.kind, &numbering)?;
+        if trees.len() != entry.records {
+            return Err(trees.storage.damaged("it holds the wrong number of records"));
+        }
+        Ok(Segment { catalogue: Storage::open(folder, &entry.catalogue)?, entry, numbering, trees })
+    }
+
+    pub fn live_batches(&self) -> impl Iterator<Item = Result<Vec<Record>>> + '_ {
+        self.trees.batches(|position| self.numbering.number(position).is_some())
+    }
+
+    /// The catalogue of all records, by position. It is built in memory if the stored one is of no use.
+    pub fn catalogue(&self) -> Result<Inverted> {
+        self.stored_catalogue()?.map_or_else(|| catalogue::build(self.trees.batches(|_| true)), Ok)
+    }
+
+    /// The parts of each table's seed index. They are built in memory if the stored ones are of no use.
+    pub fn seeds(&self) -> Result<Vec<Vec<Inverted>>> {
+        let build = |table: &Arc<TreeTable>| seed_index::build(table, self.entry.kind, SILENT, Ok);
+        self.stored_seeds()?.map_or_else(|| self.trees.tables().map(build).collect(), Ok)
+    }
+
+    /// Whether this version can use the `.catalogue` file as it is.
+    pub fn is_current(&self) -> Result<bool> {
+        Ok(self.stored_catalogue()?.is_some() && self.stored_seeds()?.is_some())
+    }
+
+    fn stored_catalogue(&self) -> Result<Option<Inverted>> {
+        if self.entry.catalogue_scheme != catalogue::SCHEME {
+            return Ok(None);
+        }
+        let contents: CatalogueContents = self.catalogue.contents()?;
+        Inverted::open(&self.catalogue, &contents.records, catalogue::schema())
+    }
+
+    fn stored_seeds(&self) -> Result<Option<Vec<Vec<Inverted>>>> {
+        if self.entry.catalogue_scheme != catalogue::SCHEME || self.entry.seed_scheme != seeds::SCHEME {
+            return Ok(None);
+        }
+        let contents: CatalogueContents = self.catalogue.contents()?;
+        let open = |part| Inverted::open(&self.catalogue, part, seed_index::schema());
+        contents.seeds.iter().map(|parts| parts.iter().map(open).collect()).collect()
+    }
+}
