@@ -1,5 +1,6 @@
 //! Two trees in, a number and a mapping out. Nothing here reads a file or prints.
 
+pub mod align;
 pub mod bounds;
 mod budget;
 pub mod costs;
@@ -7,6 +8,7 @@ mod kernel;
 mod mapping;
 mod measure;
 mod scorer;
+pub mod script;
 pub mod strategy;
 pub mod unrooted;
 mod vector;

@@ -1,0 +1,159 @@
+//! Alignment of trees: pad both with blank nodes until they have one shape, then lay one over the other.
+//!
+//! The recurrence is that of Jiang, Wang and Zhang (1995), in O(n² deg²) time. Following Jansson and Lingas
+//! (2001), it can be confined to the pairs of forests that an alignment with `d` blanks can use, which for a
+//! bounded degree takes O(n d) time. Unless `d` is given, it doubles until no wider band could do better.
+//!
+//! ```
+//! use dendrex_measures::{Costs, align};
+//! use dendrex_trees::formats::parse_tree;
+//!
+//! let (query, target) = (parse_tree("{r{p{a}{b}}{c}}").unwrap(), parse_tree("{r{a}{b}{d}}").unwrap());
+//! let found = align::solve(&query, &target, &Costs::default(), align::Options::default()).unwrap().unwrap();
+//! assert_eq!(found.cost, 2);
+//! assert_eq!(format!("{:?}", found.labelled(&query, &target)), "{r|r{p|-{a|a}{b|b}}{c|d}}");
+//! ```
+
+mod alignment;
+mod band;
+mod blanks;
+mod chain;
+mod gain;
+mod grid;
+mod intervals;
+mod plan;
+mod program;
+mod shape;
+mod sweep;
+mod trace;
+
+use dendrex_trees::Tree;
+
+use crate::costs::PairCosts;
+use crate::{Budget, Costs, TooLarge};
+use blanks::BlankBound;
+use gain::Gain;
+use plan::Plan;
+use program::Program;
+use shape::Shape;
+
+pub use alignment::{Alignment, Column};
+
+/// The width of the first band beyond what the sizes of the trees demand.
+const FIRST_BLANKS: usize = 16;
+/// A band that would settle the answer is taken at once if it is at most this many times wider than the next.
+const LEAP: usize = 4;
+
+/// How far to look for an alignment.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Options {
+    /// Look only in the band that holds all alignments with at most this many blanks.
+    ///
+    /// The result is the best alignment in that band. It is optimal if some optimal alignment has so few blanks.
+    /// Otherwise it is an upper bound: a real alignment, at least as good as any with so few blanks, though it
+    /// may have more. If the band holds none, as when the sizes differ by more, there is no result.
+    pub max_blanks: Option<u32>,
+    /// Give no result if it would cost more than this many units. The lower the limit, the narrower the band.
+    pub limit: Option<i64>,
+    /// The memory that the tables may take.
+    pub budget: Budget,
+}
+
+/// The least cost of an alignment, in units. It is `None` only under a `limit` or `max_blanks`.
+pub fn cost(query: &Tree, target: &Tree, costs: &Costs, options: Options) -> Result<Option<i64>, TooLarge> {
+    Ok(Pair::new(query, target, costs, options.budget).search(options, false)?.map(|found| found.cost))
+}
+
+/// An alignment of the cost that [`cost`] gives. It needs more memory, since every table is kept.
+pub fn solve(
+    query: &Tree,
+    target: &Tree,
+    costs: &Costs,
+    options: Options,
+) -> Result<Option<Alignment>, TooLarge> {
+    let found = Pair::new(query, target, costs, options.budget).search(options, true)?;
+    Ok(found.map(|found| Alignment::new(query, target, found.cost, found.columns)))
+}
+
+/// The least cost of an alignment, from the full tables with no band.
+pub fn full_cost(query: &Tree, target: &Tree, costs: &Costs, budget: Budget) -> Result<i64, TooLarge> {
+    let pair = Pair::new(query, target, costs, budget);
+    Ok(pair.best_within(query.len() + target.len(), false)?.expect("any two trees align").cost)
+}
+
+struct Found {
+    cost: i64,
+    /// Empty unless traced.
+    columns: Vec<Column>,
+}
+
+/// What stays the same for one pair of trees while the band widens.
+struct Pair<'a> {
+    query: Shape,
+    target: Shape,
+    costs: PairCosts<'a>,
+    bound: BlankBound,
+    budget: Budget,
+}
+
+impl<'a> Pair<'a> {
+    fn new(query: &'a Tree, target: &'a Tree, costs: &'a Costs, budget: Budget) -> Pair<'a> {
+        let by_node = PairCosts::new(costs, query, target);
+        let bound = BlankBound::new(query, target, costs, &by_node);
+        Pair { query: Shape::of(query), target: Shape::of(target), costs: by_node, bound, budget }
+    }
+
+    fn search(&self, options: Options, trace: bool) -> Result<Option<Found>, TooLarge> {
+        let (fewest, larger) =
+            (self.query.len().abs_diff(self.target.len()), self.query.len().max(self.target.len()));
+        let allowed = options.max_blanks.map_or(usize::MAX, |blanks| blanks as usize);
+        if allowed < fewest {
+            return Ok(None);
+        }
+        let limit = options.limit.unwrap_or(i64::MAX);
+        let (mut best, mut searched): (Option<Found>, Option<usize>) = (None, None);
+        loop {
+            let goal = best.as_ref().map_or(limit, |found| limit.min(found.cost - 1));
+            let needed = self.bound.most_blanks(goal).map(|blanks| blanks.min(allowed));
+            let Some(needed) = needed.filter(|&needed| Some(needed) > searched) else {
+                return Ok(best.filter(|found| found.cost <= limit));
+            };
+            let next = searched.map_or(fewest + FIRST_BLANKS, |blanks| 2 * blanks).min(needed);
+            let leaps =
+                next < needed && needed.min(larger) <= LEAP * next && self.plan(needed, trace).is_ok();
+            let blanks = if leaps { needed } else { next };
+            (best, searched) = (self.best_within(blanks, trace)?, Some(blanks));
+        }
+    }
+
+    fn plan(&self, blanks: usize, trace: bool) -> Result<Plan<'_>, TooLarge> {
+        let plan = Plan::new(&self.query, &self.target, blanks, trace);
+        self.budget.allow(plan.bytes(self.gain_bytes()), self.query.len(), self.target.len())?;
+        Ok(plan)
+    }
+
+    /// The size of the narrowest integer that holds every gain.
+    fn gain_bytes(&self) -> usize {
+        match self.bound.most_gain() {
+            gain if gain <= i16::MOST => 2,
+            gain if gain <= i32::MOST => 4,
+            _ => 8,
+        }
+    }
+
+    fn best_within(&self, blanks: usize, trace: bool) -> Result<Option<Found>, TooLarge> {
+        let plan = self.plan(blanks, trace)?;
+        Ok(match self.gain_bytes() {
+            2 => self.run::<i16>(&plan),
+            4 => self.run::<i32>(&plan),
+            _ => self.run::<i64>(&plan),
+        })
+    }
+
+    fn run<G: Gain>(&self, plan: &Plan) -> Option<Found> {
+        let program = Program::<G>::filled(plan, &self.costs, |node| plan.method(node));
+        let gaps: i64 = self.costs.delete.iter().chain(&self.costs.insert).sum();
+        let cost = gaps - program.best_gain()?;
+        Some(Found { cost, columns: if plan.trace { program.columns() } else { Vec::new() } })
+    }
+}
