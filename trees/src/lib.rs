@@ -2,6 +2,7 @@
 
 pub mod formats;
 mod label;
+mod pseudoknots;
 mod quotient;
 pub mod random;
 mod record;

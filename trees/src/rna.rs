@@ -1,12 +1,14 @@
 //! An RNA secondary structure and its `bases` tree.
 
+use crate::pseudoknots::remove_crossing_pairs;
 use crate::{Label, Step, Tree, TreeBuilder};
 
-const UNPAIRED: u32 = u32::MAX;
+pub(crate) const UNPAIRED: u32 = u32::MAX;
 
 /// An RNA secondary structure of at least one nucleotide. Positions count from 0.
 ///
 /// The pairs are split in two: a largest non-crossing set, which makes the tree, and the pseudoknot pairs.
+/// Of several largest sets, the tree has the one that keeps the pair that opens first.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Rna {
     sequence: Option<Vec<u8>>,
@@ -38,6 +40,9 @@ pub enum RnaError {
     /// A base with two partners, or paired with itself.
     #[error("base {} is paired twice", .0 + 1)]
     PairedTwice(usize),
+    /// So many stacks cross that choosing the tree's pairs would take too long.
+    #[error("{0} stacks of pairs cross in one pseudoknot, which is over the limit")]
+    TooKnotted(usize),
 }
 
 #[allow(clippy::len_without_is_empty, reason = "a structure is never empty")]
@@ -57,7 +62,7 @@ impl Rna {
                 Some(slot) => *slot = partner,
             }
         }
-        let pseudoknots = remove_crossing_pairs(&mut partners);
+        let pseudoknots = remove_crossing_pairs(&mut partners)?;
         Ok(Rna { sequence, partners, pseudoknots, strand_starts: Vec::new() })
     }
 
@@ -169,30 +174,11 @@ fn normalised(letters: &[u8], length: usize) -> Result<Vec<u8>, RnaError> {
     if letters.len() != length {
         return Err(RnaError::Lengths { sequence: letters.len(), structure: length });
     }
-    if let Some(position) = letters.iter().position(|letter| !letter.is_ascii_alphabetic()) {
-        return Err(RnaError::NotALetter(position));
+    let upper = letters.iter().map(u8::to_ascii_uppercase);
+    let letters: Vec<u8> = upper.map(|letter| if letter == b'T' { b'U' } else { letter }).collect();
+    // A count, unlike a search, vectorises.
+    if letters.iter().filter(|letter| letter.is_ascii_uppercase()).count() == length {
+        return Ok(letters);
     }
-    Ok(letters
-        .iter()
-        .map(u8::to_ascii_uppercase)
-        .map(|letter| if letter == b'T' { b'U' } else { letter })
-        .collect())
-}
-
-/// Unpairs bases until no pairs cross, and gives the pairs that were removed.
-fn remove_crossing_pairs(partners: &mut [u32]) -> Vec<(u32, u32)> {
-    let (mut removed, mut open) = (Vec::new(), Vec::new());
-    for base in 0..partners.len() as u32 {
-        let partner = partners[base as usize];
-        if open.last() == Some(&base) {
-            open.pop();
-        } else if partner != UNPAIRED && open.last().is_some_and(|&end| end < partner) {
-            removed.push((base, partner));
-            partners[base as usize] = UNPAIRED;
-            partners[partner as usize] = UNPAIRED;
-        } else if partner != UNPAIRED {
-            open.push(partner);
-        }
-    }
-    removed
+    Err(RnaError::NotALetter(letters.iter().take_while(|letter| letter.is_ascii_uppercase()).count()))
 }
