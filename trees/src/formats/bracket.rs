@@ -6,7 +6,7 @@ use super::shared::input::Input;
 use super::shared::notation::is_brackets;
 use super::shared::notes::Notes;
 use super::shared::{Parser, content_lines, nodes};
-use super::writer::tree_of;
+use super::writer::{Output, Page, tree_of};
 use crate::{Body, Record, Step, Tree, TreeBuilder};
 
 pub(super) fn recognise(head: &str) -> bool {
@@ -95,7 +95,9 @@ fn label<'a>(text: &'a str, unescaped: &'a mut String) -> (&'a str, usize) {
     (unescaped, end)
 }
 
-pub(super) fn write(record: &Record, text: &mut String) -> Result<(), String> {
+pub(super) const OUTPUT: Output = Output { write, keeps: &[] };
+
+fn write(record: &Record, Page { text, .. }: &mut Page) -> Result<(), String> {
     let tree = tree_of(record);
     for step in tree.walk() {
         let Step::Enter(node) = step else {

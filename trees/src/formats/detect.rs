@@ -18,8 +18,7 @@ pub(super) fn format(input: &mut Input, options: &ReadOptions, notes: &mut Notes
     for size in HEADS {
         // An error further on waits until the records before it are read.
         let failure = input.ahead(size).err();
-        let text = input.buffered();
-        let head = &text[..(0..=size.min(text.len())).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0)];
+        let head = input.ahead_or_less(size);
         if let Some((format, title_bytes)) = below_title(head, candidates) {
             for (line, title) in
                 (1..).zip(head[..title_bytes].lines()).filter(|(_, title)| !title.trim().is_empty())
@@ -39,7 +38,9 @@ pub(super) fn format(input: &mut Input, options: &ReadOptions, notes: &mut Notes
             if head.trim().is_empty() { "the input is empty" } else { "the input holds only comments" };
         return options.format.filter(|_| head.len() >= HEADS[1]).ok_or_else(|| ReadError::invalid(cause));
     };
-    options.format.or(first.starts_with(['(', ')', '.']).then_some(Format::Dbn)).ok_or_else(|| {
+    let hinted = options.structure_column.as_ref().map(|_| Format::Csv);
+    let likely = first.starts_with(['(', ')', '.']).then_some(Format::Dbn);
+    options.format.or(hinted).or(likely).ok_or_else(|| {
         let line = head.lines().position(|line| line.trim() == first).unwrap_or(0) as u64 + 1;
         let cause = format!("the format is not recognised; --from names one of {}", names(|_| true));
         ReadError::invalid(cause).at(line, first)

@@ -12,14 +12,26 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod bpseq;
 mod bracket;
+mod ct;
 mod detect;
 mod dot_bracket;
+mod json;
+mod mtg;
+mod newick;
+mod nexus;
+mod penn;
 mod reader;
 mod registry;
+mod rnaml;
 mod shared;
 mod source;
+mod st;
+mod stockholm;
+mod table;
 mod writer;
+mod xml;
 
 pub use reader::{ReadOptions, Reader, parse_record, parse_records, parse_rna, parse_tree};
 pub use registry::{Format, UnknownFormat};

@@ -5,11 +5,8 @@ use std::str::FromStr;
 
 use super::shared::Parser;
 use super::shared::error::clipped;
+use super::writer::Output;
 use super::*;
-use crate::Record;
-
-/// Appends a record to a text, or says why the format cannot hold it.
-pub(super) type WriteRecord = fn(&Record, &mut String) -> Result<(), String>;
 
 pub(super) struct Entry {
     /// The name, then others that are accepted for it.
@@ -17,11 +14,11 @@ pub(super) struct Entry {
     /// Whether a file that starts with this text is of this format.
     pub(super) recognise: fn(&str) -> bool,
     pub(super) parser: fn(&ReadOptions) -> Box<dyn Parser>,
-    pub(super) write: Option<WriteRecord>,
+    pub(super) output: Option<Output>,
 }
 
 macro_rules! formats {
-    ($($(#[$doc:meta])* $variant:ident: $module:ident, $names:expr, $write:expr;)*) => {
+    ($($(#[$doc:meta])* $variant:ident: $names:expr, $recognise:expr, $parser:expr, $output:expr;)*) => {
         /// A file format.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Format { $($(#[$doc])* $variant,)* }
@@ -32,12 +29,7 @@ macro_rules! formats {
 
             pub(super) fn entry(self) -> Entry {
                 match self {
-                    $(Format::$variant => Entry {
-                        names: &$names,
-                        recognise: $module::recognise,
-                        parser: $module::parser,
-                        write: $write,
-                    },)*
+                    $(Format::$variant => Entry { names: &$names, recognise: $recognise, parser: $parser, output: $output },)*
                 }
             }
         }
@@ -45,10 +37,38 @@ macro_rules! formats {
 }
 
 formats! {
+    /// Stockholm alignments.
+    Stockholm: ["stockholm", "sto"], stockholm::recognise, stockholm::parser, None;
+    /// The trees of a NEXUS file.
+    Nexus: ["nexus"], nexus::recognise, nexus::parser, None;
+    /// OpenAlea's multiscale tree graphs.
+    Mtg: ["mtg"], mtg::recognise, mtg::parser, None;
+    /// RNAML, and the XML of the RNase P Database.
+    Rnaml: ["rnaml"], rnaml::recognise, rnaml::parser, None;
+    /// Any XML document, as a tree.
+    Xml: ["xml"], xml::recognise, xml::parser, None;
+    /// JSON and JSON Lines: records, explicit trees or any document. Written, it holds a record whole.
+    Json: ["json", "jsonl"], json::recognise, json::parser, Some(json::OUTPUT);
+    /// JSON read as a document, even where it looks like a record. Never detected.
+    JsonDocument: ["json-document"], |_| false, json::document_parser, None;
+    /// The structure-type files of bpRNA.
+    St: ["st"], st::recognise, st::parser, None;
+    /// Connectivity tables.
+    Ct: ["ct"], ct::recognise, ct::parser, Some(ct::OUTPUT);
+    /// BPSEQ: a position, a base and its partner on each line.
+    Bpseq: ["bpseq"], bpseq::recognise, bpseq::parser, Some(bpseq::OUTPUT);
+    /// A table of RNA structures, with tabs between the cells.
+    Tsv: ["tsv"], table::recognise_tsv, table::parser, Some(table::TSV_OUTPUT);
+    /// A table of RNA structures, with commas, semicolons or bars between the cells.
+    Csv: ["csv"], table::recognise_csv, table::parser, Some(table::CSV_OUTPUT);
     /// Bracket notation, `{a{b}{c}}`.
-    Bracket: bracket, ["bracket"], Some(bracket::write);
+    Bracket: ["bracket"], bracket::recognise, bracket::parser, Some(bracket::OUTPUT);
     /// Dot-bracket, with the output of RNAfold and its relatives.
-    Dbn: dot_bracket, ["dbn", "dot-bracket", "vienna", "fasta"], Some(dot_bracket::write);
+    Dbn: ["dbn", "dot-bracket", "vienna"], dot_bracket::recognise, dot_bracket::parser, Some(dot_bracket::OUTPUT);
+    /// Newick, `(b,c)a;`.
+    Newick: ["newick", "nwk", "nhx"], newick::recognise, newick::parser, Some(newick::OUTPUT);
+    /// Penn treebank, `(a b c)`.
+    Penn: ["penn", "ptb"], penn::recognise, penn::parser, None;
 }
 
 impl Format {
@@ -59,7 +79,7 @@ impl Format {
 
     /// Whether a [`Writer`] writes it. Every format is read.
     pub fn is_writable(self) -> bool {
-        self.entry().write.is_some()
+        self.entry().output.is_some()
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::formats::shared::is_number;
 use crate::formats::shared::notation::{Structure, UNKNOWN_BASES, all_letters, is_brackets, is_nucleotides};
+use crate::formats::shared::{is_number, split_word};
 
 /// How the remarks start that ViennaRNA's programs print between structures.
 const REMARKS: [&str; 7] = [
@@ -80,10 +80,6 @@ pub(super) fn classify(line: &str) -> Line<'_> {
         let letters: String = blocks().collect();
         if is_nucleotides(&letters) { Line::Sequence(letters.into()) } else { Line::Other }
     }
-}
-
-fn split_word(text: &str) -> (&str, &str) {
-    text.split_once(char::is_whitespace).map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
 }
 
 fn is_sequence(word: &str) -> bool {

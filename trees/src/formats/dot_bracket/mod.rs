@@ -8,15 +8,14 @@ use super::ReadOptions;
 use super::shared::error::{Parsed, ReadError};
 use super::shared::header::{Header, write_title};
 use super::shared::input::Input;
-use super::shared::notation::{self, Structure, UNPAIRED, check_length, is_brackets, is_nucleotides};
+use super::shared::notation::{
+    self, NO_STRUCTURE, Structure, UNPAIRED, check_length, is_brackets, is_nucleotides,
+};
 use super::shared::notes::Notes;
 use super::shared::{Parser, content_lines};
-use super::writer::rna_of;
+use super::writer::{Output, Page, Part, rna_of};
 use crate::Record;
 use line::{Line, classify};
-
-const NO_STRUCTURE: &str = "a sequence without a structure; predict structures first, for example with \
-                            `RNAfold --noPS < sequences.fasta > structures.dbn`";
 
 pub(super) fn recognise(head: &str) -> bool {
     content_lines(head).find(|line| !line.starts_with(';')).is_some_and(|line| match classify(line) {
@@ -277,9 +276,11 @@ fn read_wrapped(input: &mut Input, gathered: &mut Gathered, length: usize) -> Pa
     Ok(())
 }
 
-pub(super) fn write(record: &Record, text: &mut String) -> Result<(), String> {
+pub(super) const OUTPUT: Output = Output { write, keeps: &[Part::Titles, Part::Pseudoknots, Part::Strands] };
+
+fn write(record: &Record, Page { text, .. }: &mut Page) -> Result<(), String> {
     let rna = rna_of(record)?;
-    let brackets = notation::dot_bracket(rna).ok_or("its pseudoknots need more than 29 kinds of bracket")?;
+    let brackets = notation::written_structure(rna)?;
     text.push('>');
     write_title(record, text)?;
     text.extend(["\n", &notation::written_sequence(rna), "\n", &brackets, "\n"]);

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::input::boundary_before;
+
 const SHOWN_CHARACTERS: usize = 70;
 
 /// Bad input, or a failure to read it. Displays as `FILE:LINE: cause: "offending text"`.
@@ -51,9 +53,7 @@ impl ReadError {
     /// Adds the part of `text` around byte `offset`, unless there is a text already.
     pub(crate) fn showing(mut self, text: &str, offset: usize) -> ReadError {
         if self.0.text.is_empty() {
-            let start = (0..=offset.saturating_sub(SHOWN_CHARACTERS / 2).min(text.len()))
-                .rfind(|&start| text.is_char_boundary(start))
-                .unwrap_or(0);
+            let start = boundary_before(text, offset.saturating_sub(SHOWN_CHARACTERS / 2));
             let lead = if start > 0 { "…" } else { "" };
             self.0.text = format!("{lead}{}", clipped(text[start..].trim()));
         }

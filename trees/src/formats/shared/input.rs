@@ -74,8 +74,7 @@ impl Input {
         if self.dropped + self.position as u64 - self.record_start > RECORD_BYTES as u64 {
             return Err(ReadError::limit("the record", RECORD_BYTES, "bytes").at(self.record_line, ""));
         }
-        let spent = self.position.saturating_sub(LOOK_BACK);
-        let spent = (0..=spent).rfind(|&end| self.buffer.is_char_boundary(end)).unwrap_or(0);
+        let spent = boundary_before(&self.buffer, self.position.saturating_sub(LOOK_BACK));
         self.buffer.drain(..spent);
         self.dropped += spent as u64;
         self.position -= spent;
@@ -88,6 +87,12 @@ impl Input {
     pub(crate) fn ahead(&mut self, bytes: usize) -> Parsed<&str> {
         while self.buffered().len() < bytes && self.fill()? {}
         Ok(self.buffered())
+    }
+
+    /// The next `bytes` of text, or as much as comes before the end or an error, which then waits its turn.
+    pub(crate) fn ahead_or_less(&mut self, bytes: usize) -> &str {
+        let _ = self.ahead(bytes);
+        &self.buffered()[..boundary_before(self.buffered(), bytes)]
     }
 
     /// Moves past `bytes` of the buffered text.
@@ -150,6 +155,29 @@ impl Input {
         Ok(found)
     }
 
+    /// Whether `character` is the last that was consumed.
+    pub(crate) fn follows(&self, character: char) -> bool {
+        self.buffer[..self.position].ends_with(character)
+    }
+
+    /// Whether the next byte is the first of its line.
+    pub(crate) fn at_line_start(&self) -> bool {
+        self.position == 0 || self.follows('\n')
+    }
+
+    /// Moves up to the end of the line, however long it is.
+    pub(crate) fn skip_rest_of_line(&mut self) -> Parsed<()> {
+        self.skip_until(|byte| byte == b'\n').map(drop)
+    }
+
+    /// Moves past white space and `#` comment lines, and gives the next byte.
+    pub(crate) fn skip_comment_lines(&mut self) -> Parsed<Option<u8>> {
+        while self.skip_space()? == Some(b'#') {
+            self.skip_rest_of_line()?;
+        }
+        self.peek()
+    }
+
     /// Moves up to the first byte that is a `stop`, and gives it. All bytes outside ASCII must be alike to `stop`.
     #[inline]
     pub(crate) fn skip_until(&mut self, stop: impl Fn(u8) -> bool) -> Parsed<Option<u8>> {
@@ -174,8 +202,9 @@ impl Input {
         })
     }
 
+    /// Like [`skip_until`](Self::skip_until), and hands the text to `take` in pieces.
     #[inline]
-    fn scan(
+    pub(crate) fn scan(
         &mut self,
         stop: impl Fn(u8) -> bool,
         mut take: impl FnMut(&str) -> Parsed<()>,
@@ -216,4 +245,9 @@ impl Input {
 #[inline]
 fn line_breaks(text: &str) -> u64 {
     text.bytes().filter(|&byte| byte == b'\n').count() as u64
+}
+
+/// The last character boundary of `text` that is not after `offset`.
+pub(crate) fn boundary_before(text: &str, offset: usize) -> usize {
+    (0..=offset.min(text.len())).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0)
 }

@@ -10,3 +10,5 @@ pub const LABEL_BYTES: usize = 1 << 20;
 pub const LINE_BYTES: usize = 64 << 20;
 /// Bytes in a record or an alignment, after decompression.
 pub const RECORD_BYTES: usize = 256 << 20;
+/// Sequences in one alignment.
+pub const ALIGNED_SEQUENCES: usize = 2_000_000;

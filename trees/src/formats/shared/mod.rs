@@ -2,12 +2,16 @@
 
 pub(super) mod decode;
 pub(super) mod error;
+pub(super) mod fields;
 pub(super) mod header;
 pub(super) mod input;
 pub mod limits;
 pub(super) mod nodes;
 pub(super) mod notation;
 pub(super) mod notes;
+pub(super) mod numbered;
+pub(super) mod parentheses;
+pub(super) mod xml_events;
 
 use crate::Record;
 use error::Parsed;
@@ -30,4 +34,9 @@ pub(super) fn content_lines(head: &str) -> impl Iterator<Item = &str> + Clone {
 /// Whether `text` is a number as programs print them; `inf` and `nan` are words.
 pub(super) fn is_number(text: &str) -> bool {
     text.ends_with(|last: char| last.is_ascii_digit()) && text.parse::<f64>().is_ok()
+}
+
+/// The first word of `text`, which starts with one, and what follows the white space after it.
+pub(super) fn split_word(text: &str) -> (&str, &str) {
+    text.split_once(char::is_whitespace).map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::error::{Parsed, ReadError};
 use super::limits::{DEPTH, LABEL_BYTES, NODES};
-use crate::{Label, TreeBuilder};
+use crate::{Join, Label, TreeBuilder};
 
 const CACHE_BITS: u32 = 12;
 
@@ -52,4 +52,13 @@ pub(crate) fn open(builder: &mut TreeBuilder, text: &str) -> Parsed<()> {
     check_room(builder.nodes(), builder.depth())?;
     builder.open(label(text)?);
     Ok(())
+}
+
+/// How a node of `class` joins it, given the classes of its parent and of the sibling before it.
+pub(crate) fn join<C: PartialEq>(class: Option<C>, parent: Option<C>, sibling: Option<C>) -> Join {
+    match class {
+        Some(_) if class == parent => Join::Parent,
+        Some(_) if class == sibling => Join::Sibling,
+        _ => Join::New,
+    }
 }

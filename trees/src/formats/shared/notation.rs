@@ -15,6 +15,9 @@ pub(crate) const UNKNOWN_BASES: &[u8] = b".-_~*?";
 /// Written for every base of a structure without a sequence. Real sequences are written in upper case.
 const NO_LETTER: u8 = b'n';
 
+pub(crate) const NO_STRUCTURE: &str = "a sequence without a structure; predict structures first, for example with \
+                            `RNAfold --noPS < sequences.fasta > structures.dbn`";
+
 /// The pairs and strands that a bracket string spells.
 #[derive(Default)]
 pub(crate) struct Structure {
@@ -160,6 +163,11 @@ pub fn dot_bracket(rna: &Rna) -> Option<String> {
         (marks[five as usize], marks[three as usize]) = (OPENING[kind], CLOSING[kind]);
     }
     Some(in_strands(rna, |position| char::from(marks[position])))
+}
+
+/// [`dot_bracket`], or why there is none.
+pub(crate) fn written_structure(rna: &Rna) -> Result<String, &'static str> {
+    dot_bracket(rna).ok_or("its pseudoknots need more than 29 kinds of bracket")
 }
 
 fn in_strands(rna: &Rna, character: impl Fn(usize) -> char) -> String {

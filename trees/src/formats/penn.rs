@@ -1,0 +1,100 @@
+//! Penn treebank: `(S (NP (NN rain)) (VP (VBZ falls)))`, a node for each constituent and a leaf for each word.
+
+use super::ReadOptions;
+use super::shared::error::{Parsed, ReadError};
+use super::shared::input::Input;
+use super::shared::notes::Notes;
+use super::shared::parentheses::{Dialect, dialect};
+use super::shared::{Parser, nodes};
+use crate::{Body, Record, Tree, TreeBuilder};
+
+/// How far ahead the end of the first tree is looked for.
+const FIRST_TREE_BYTES: usize = 1 << 20;
+/// The treebank's own files start with a banner of `*x*` lines.
+const COMMENT_STARTS: [char; 4] = ['#', '*', ';', '%'];
+
+pub(super) fn recognise(head: &str) -> bool {
+    let mut text = head.trim_start();
+    while let Some((_, rest)) = text.split_once('\n').filter(|_| text.starts_with(COMMENT_STARTS)) {
+        text = rest.trim_start();
+    }
+    text.starts_with('(') && dialect(text) == Some(Dialect::Penn)
+}
+
+pub(super) fn parser(_: &ReadOptions) -> Box<dyn Parser> {
+    Box::new(Penn { indented: None })
+}
+
+struct Penn {
+    /// Only a tree's first `(` starts a line, so a missing `)` is found before it swallows the trees below.
+    indented: Option<bool>,
+}
+
+impl Parser for Penn {
+    fn next(&mut self, input: &mut Input, _: &mut Notes) -> Parsed<Option<Record>> {
+        while input.skip_space()?.is_some_and(|byte| COMMENT_STARTS.contains(&char::from(byte))) {
+            input.skip_rest_of_line()?;
+        }
+        input.start_record();
+        if input.peek()?.is_none() {
+            return Ok(None);
+        }
+        let indented =
+            *self.indented.get_or_insert_with(|| is_indented(input.ahead_or_less(FIRST_TREE_BYTES)));
+        let result = tree(input, indented).map_err(|error| input.locate(error));
+        if result.as_ref().is_err_and(ReadError::is_skippable) {
+            while input.peek()?.is_some_and(|byte| byte != b'(' || !input.at_line_start()) {
+                input.skip_rest_of_line()?;
+                input.eat(b'\n')?;
+            }
+        }
+        Ok(Some(Record::new("", Body::Tree(result?))))
+    }
+}
+
+/// False if the first tree has a line that starts with an inner `(`, and closes all the same.
+fn is_indented(text: &str) -> bool {
+    let mut depth = 0;
+    let end = text.bytes().position(|byte| {
+        depth += i64::from(byte == b'(') - i64::from(byte == b')');
+        depth == 0 && byte == b')'
+    });
+    end.is_none_or(|end| !text[..end].contains("\n("))
+}
+
+fn ends_word(byte: u8) -> bool {
+    byte.is_ascii_whitespace() || matches!(byte, b'(' | b')')
+}
+
+fn tree(input: &mut Input, indented: bool) -> Parsed<Tree> {
+    if input.peek()? != Some(b'(') {
+        return Err(ReadError::invalid("text outside any tree"));
+    }
+    let mut builder = TreeBuilder::default();
+    let mut word = String::new();
+    let mut start = String::new();
+    start.extend(input.buffered().chars().take_while(|&character| character != '\n').take(80));
+    while builder.depth() > 0 || builder.nodes() == 0 {
+        let next = input.skip_space()?;
+        if next.is_none() || (next == Some(b'(') && indented && builder.depth() > 0 && input.at_line_start())
+        {
+            let error = ReadError::invalid("a `(` is never closed: the brackets are unbalanced");
+            return Err(error.at(input.record_line(), &start));
+        }
+        if !input.eat(b')')? {
+            let opens = input.eat(b'(')?;
+            input.skip_space()?;
+            word.clear();
+            input.take_until(&mut word, ends_word)?;
+            nodes::open(&mut builder, &word)?;
+            if opens {
+                continue;
+            }
+        }
+        builder.close();
+    }
+    if input.skip_until(|byte| !matches!(byte, b' ' | b'\t'))? == Some(b')') {
+        return Err(ReadError::invalid("`)` closes nothing: the brackets are unbalanced"));
+    }
+    builder.finish().ok_or_else(|| ReadError::invalid("no tree"))
+}

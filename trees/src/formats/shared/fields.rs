@@ -1,0 +1,28 @@
+//! The usual names of a record's parts, as table headings and JSON keys.
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    Name,
+    Description,
+    Sequence,
+    Structure,
+    Pairs,
+}
+
+/// How usual `heading` is for `role`, from 0, without regard to case, spaces and punctuation.
+pub(crate) fn rank(role: Role, heading: &str) -> Option<usize> {
+    let names: &[&str] = match role {
+        Role::Name => &["name", "id", "identifier", "accession", "title"],
+        Role::Description => &["description"],
+        Role::Sequence => &["sequence", "seq", "rnasequence"],
+        Role::Structure => {
+            &["structure", "secondarystructure", "dotbracket", "dbn", "struct", "secstruct", "ss"]
+        }
+        Role::Pairs => &["basepairs", "pairs"],
+    };
+    let letters = heading
+        .chars()
+        .filter(|character| character.is_alphanumeric())
+        .map(|letter| letter.to_ascii_lowercase());
+    names.iter().position(|name| letters.clone().eq(name.chars()))
+}
