@@ -4,6 +4,7 @@
 
 mod decimal;
 mod pair;
+mod rna_preset;
 mod rnadistance;
 mod table;
 mod table_text;
