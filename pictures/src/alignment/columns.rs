@@ -87,17 +87,21 @@ fn longest_chain(links: &[[usize; 2]]) -> Vec<[usize; 2]> {
 
 /// Adds the columns of the places from `next` up to `end`, none of which shares a column.
 fn push_unlinked(strands: &[Strand; 2], mut next: [usize; 2], end: [usize; 2], columns: &mut Vec<Column>) {
+    let mut leading = columns.is_empty();
     while next != end {
         let mut run = |side: usize, inside: bool| {
             let first = next[side];
             next[side] += (first..end[side]).take_while(|&at| strands[side].takes_part(at) == inside).count();
             first..next[side]
         };
+        // What precedes the regions comes first, and what follows them last.
+        if !std::mem::take(&mut leading) {
+            columns.extend(run(0, true).map(|place| Column::Bases([Some(place), None])));
+            columns.extend(run(1, true).map(|place| Column::Bases([None, Some(place)])));
+        }
         let skipped = [run(0, false), run(1, false)];
         if skipped.iter().any(|range| !range.is_empty()) {
             columns.push(Column::Skipped(skipped));
         }
-        columns.extend(run(0, true).map(|place| Column::Bases([Some(place), None])));
-        columns.extend(run(1, true).map(|place| Column::Bases([None, Some(place)])));
     }
 }

@@ -1,5 +1,7 @@
 //! An alignment as lines of text.
 
+use dendrex_trees::formats::dot_bracket;
+
 use super::columns::{Alignment, Column};
 use super::strand::Strand;
 use crate::Comparison;
@@ -122,11 +124,18 @@ impl Block {
 
 /// The dot-bracket symbol of each place.
 fn brackets(strand: &Strand) -> Vec<u8> {
-    let mut symbols = vec![b'.'; strand.rna.len()];
-    let nested = strand.rna.nested_pairs().map(|pair| (pair, *b"()"));
-    for ((a, b), kind) in nested.chain(strand.rna.pseudoknots().iter().map(|&pair| (pair, *b"[]"))) {
-        let (a, b) = (strand.place(a as usize), strand.place(b as usize));
-        [symbols[a.min(b)], symbols[a.max(b)]] = kind;
+    let rna = strand.rna;
+    // Pseudoknots too tangled for dot-bracket show as the unpaired bases that they are in the tree.
+    let mut symbols = dot_bracket(rna).map_or_else(|| vec![b'.'; rna.len()], String::into_bytes);
+    symbols.retain(|&symbol| symbol != b'&');
+    for (five, three) in rna.nested_pairs() {
+        (symbols[five as usize], symbols[three as usize]) = (b'(', b')');
     }
+    for (five, three) in rna.nested_pairs().chain(rna.pseudoknots().iter().copied()) {
+        if strand.place(five as usize) > strand.place(three as usize) {
+            symbols.swap(five as usize, three as usize);
+        }
+    }
+    symbols.rotate_left(strand.start);
     symbols
 }

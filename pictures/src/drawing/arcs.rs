@@ -9,14 +9,16 @@ use crate::layout::Point;
 use crate::markup::{Number, put};
 
 /// An arc's height over its width. Arcs of one shape never cross unless their pairs do.
-const ARCH: f64 = 0.27;
+const ARCH: f64 = 0.22;
+const LONGEST_WITHOUT_BAR: usize = 180;
 
 pub fn panel(casts: &[Cast; 2], alignment: &Alignment) -> Panel {
     let (columns, count) = columns(alignment);
     let label_size = (count as f64 * STEP / 110.0).max(9.5);
     let tick_every = numbering::interval(count);
-    // The positions of both rows stand between them.
-    let half_gap = RADIUS + 5.0 + 1.5 * label_size;
+    // Between the rows stand their positions and, where the marks get too small to see, a bar of colours.
+    let bar = if count > LONGEST_WITHOUT_BAR { 1.2 * label_size } else { 0.0 };
+    let half_gap = RADIUS + bar + 5.0 + 1.5 * label_size;
     let outwards = [-1.0, 1.0];
     let point =
         |side: usize, place: usize| Point::new(columns[side][place] as f64 * STEP, outwards[side] * half_gap);
@@ -39,10 +41,13 @@ pub fn panel(casts: &[Cast; 2], alignment: &Alignment) -> Panel {
                 panel.line(Line::Region, here, if joined && in_region(next) { at(next) } else { here });
             }
             panel.nucleotide(here, rna, position, roles[position]);
+            let inwards = |distance: f64| here + Point::new(0.0, -outwards[side] * (RADIUS + distance));
+            if bar > 0.0 {
+                panel.line(Line::Pair(fate_of(roles[position])), inwards(0.0), inwards(bar));
+            }
             if next % tick_every == 0 || (position == 0 && strand.start > 0) {
-                let inwards = |distance: f64| here + Point::new(0.0, -outwards[side] * distance);
-                panel.line(Line::Tick, here, inwards(RADIUS + 3.0 + 0.2 * label_size));
-                panel.label(inwards(RADIUS + 3.5 + 0.8 * label_size), label_size, &next.to_string());
+                panel.line(Line::Tick, inwards(bar), inwards(bar + 3.0 + 0.2 * label_size));
+                panel.label(inwards(bar + 3.5 + 0.8 * label_size), label_size, &next.to_string());
             }
         }
         if strand.start == 0 {

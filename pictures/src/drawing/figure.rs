@@ -26,14 +26,9 @@ pub struct Figure {
 
 impl Figure {
     pub(super) fn side_by_side(casts: &[Cast; 2], panels: [Panel; 2]) -> Figure {
-        let sizes = panels.each_ref().map(|panel| panel.bounds.size());
-        let shared = fit(Point::new(sizes[0].x + sizes[1].x, sizes[0].y.max(sizes[1].y)), ROOM);
-        let scales = sizes.map(|size| {
-            let widest = fit(size, Point::new(ROOM.x - NARROWEST_PANEL, ROOM.y));
-            // Both keep one scale, unless that would shrink one of them to a speck.
-            let own = fit(size, Point::new(NARROWEST_PANEL, ROOM.y / 2.0));
-            if own > 1.5 * shared { own } else { shared.min(widest) }
-        });
+        let (sizes, scales) = (panels.each_ref().map(|panel| panel.bounds.size()), scales(&panels));
+        // Roots of trees stand level; RNAs are centred.
+        let sinking = if casts[0].side.record.body.rna().is_some() { 0.5 } else { 0.0 };
         let drawn = [0, 1].map(|side| sizes[side] * scales[side]);
         let height = drawn[0].y.max(drawn[1].y);
 
@@ -41,12 +36,8 @@ impl Figure {
         for side in 0..2 {
             let width = drawn[side].x.max(NARROWEST_PANEL);
             caption(&mut body, SIDES[side], &casts[side], Point::new(left, MARGIN), width);
-            let spare = Point::new(width, height) - drawn[side];
-            panels[side].write(
-                &mut body,
-                Point::new(left, MARGIN + CAPTION_HEIGHT) + spare * 0.5,
-                scales[side],
-            );
+            let spare = Point::new((width - drawn[side].x) / 2.0, (height - drawn[side].y) * sinking);
+            panels[side].write(&mut body, Point::new(left, MARGIN + CAPTION_HEIGHT) + spare, scales[side]);
             left += width + GUTTER;
         }
         let corner = Point::new(left - GUTTER, MARGIN + CAPTION_HEIGHT + height);
@@ -68,7 +59,7 @@ impl Figure {
 
     /// A panel with no caption, for a gallery.
     pub(super) fn bare(title: &str, panel: Panel) -> Figure {
-        let scale = fit(panel.bounds.size(), Point::new(NARROWEST_PANEL, NARROWEST_PANEL));
+        let scale = bare_scale(&panel);
         let mut body = String::new();
         panel.write(&mut body, Point::default(), scale);
         Figure::new(title, &body, panel.bounds.size() * scale, scale)
@@ -97,6 +88,22 @@ impl Figure {
         );
         Figure { svg, size, scale }
     }
+}
+
+/// The scales of two panels side by side: the same, unless that would shrink one of them to a speck.
+pub(super) fn scales(panels: &[Panel; 2]) -> [f64; 2] {
+    let sizes = panels.each_ref().map(|panel| panel.bounds.size());
+    let beside_narrowest = sizes.map(|size| fit(size, Point::new(ROOM.x - NARROWEST_PANEL, ROOM.y)));
+    let together = ROOM.x / (sizes[0].x + sizes[1].x);
+    let shared = together.min(beside_narrowest[0]).min(beside_narrowest[1]);
+    sizes.map(|size| {
+        let own = fit(size, Point::new(NARROWEST_PANEL, ROOM.y / 2.0));
+        if own > 1.5 * shared { own } else { shared }
+    })
+}
+
+pub(super) fn bare_scale(panel: &Panel) -> f64 {
+    fit(panel.bounds.size(), Point::new(NARROWEST_PANEL, NARROWEST_PANEL))
 }
 
 fn fit(size: Point, room: Point) -> f64 {
@@ -153,7 +160,7 @@ fn legend(out: &mut String, panels: &[Panel], mut at: Point) {
         });
     }
     if has(Line::Pseudoknot) {
-        let look = Line::Pseudoknot.attributes();
+        let look = Line::Pseudoknot.attributes(1.0);
         entry("pseudoknot", &|centre| format!(r#"<path d="M{}h18" {look}/>"#, left(centre, 0.0)));
     }
 }

@@ -5,7 +5,6 @@ use std::f64::consts::PI;
 use dendrex_trees::Rna;
 
 use super::cast::{Cast, fate_of};
-use super::numbering;
 use super::panel::{Line, Panel, STEP};
 use crate::comparison::Fate;
 use crate::layout::Point;
@@ -15,6 +14,7 @@ use crate::markup::{Number, put};
 /// The cosine of the least turn worth making. Below that, standing upright matters more.
 const LEAST_TURN: f64 = 0.8;
 
+/// Without numbers, whose size depends on the scale that the panel gets.
 pub fn panel(cast: &Cast, rna: &Rna, backbone: &Backbone) -> Panel {
     let roles = cast.nucleotides(rna);
     let point = |position: usize| backbone.points[position] * STEP;
@@ -39,7 +39,8 @@ pub fn panel(cast: &Cast, rna: &Rna, backbone: &Backbone) -> Panel {
                     )
                 }
             };
-            put!(*panel.path(Line::Backbone), "{way}");
+            let muted = [position, next].iter().all(|&end| fate_of(roles[end]) == Fate::Outside);
+            put!(*panel.path(if muted { Line::Muted } else { Line::Backbone }), "{way}");
             if in_region(position) && in_region(next) {
                 put!(*panel.path(Line::Region), "{way}");
             }
@@ -50,7 +51,6 @@ pub fn panel(cast: &Cast, rna: &Rna, backbone: &Backbone) -> Panel {
     for (line, ends) in super::pair_lines(rna, &roles) {
         panel.line(line, point(ends[0]), point(ends[1]));
     }
-    numbering::add(&mut panel, rna, backbone);
     panel
 }
 

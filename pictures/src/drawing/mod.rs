@@ -53,8 +53,12 @@ impl Painter {
                 let [query, mut target] = strands.each_ref().map(|strand| self.backbone(strand.rna).clone());
                 let positions = |link: &[usize; 2]| [0, 1].map(|side| strands[side].position(link[side]));
                 loops::face_alike(&query, &mut target, &links.iter().map(positions).collect::<Vec<_>>());
-                let panel = |side: usize, backbone| loops::panel(&casts[side], strands[side].rna, backbone);
-                Figure::side_by_side(&casts, [panel(0, &query), panel(1, &target)])
+                let drawn = [(strands[0].rna, &query), (strands[1].rna, &target)];
+                let mut panels = [0, 1].map(|side| loops::panel(&casts[side], drawn[side].0, drawn[side].1));
+                for (side, scale) in figure::scales(&panels).into_iter().enumerate() {
+                    numbering::add(&mut panels[side], drawn[side].0, drawn[side].1, scale);
+                }
+                Figure::side_by_side(&casts, panels)
             }
         }
     }
@@ -64,7 +68,13 @@ impl Painter {
         let viewed = Viewpoint::default().viewed(&record.body);
         let cast = Cast::alone(Side { record, viewed: &viewed, region: None });
         let panel = match &record.body {
-            Body::Rna(rna) => loops::panel(&cast, rna, self.backbone(rna)),
+            Body::Rna(rna) => {
+                let backbone = self.backbone(rna);
+                let mut panel = loops::panel(&cast, rna, backbone);
+                let scale = figure::bare_scale(&panel);
+                numbering::add(&mut panel, rna, backbone, scale);
+                panel
+            }
             Body::Tree(_) => tree::panel(&cast),
         };
         Figure::bare(&record.name, panel)

@@ -20,11 +20,10 @@ pub fn interval(length: usize) -> usize {
 /// A box that is taken, by its centre and its reach each way.
 type Taken = (Point, Point);
 
-pub fn add(panel: &mut Panel, rna: &Rna, backbone: &Backbone) {
+pub fn add(panel: &mut Panel, rna: &Rna, backbone: &Backbone, scale: f64) {
     let (points, last) = (&backbone.points, rna.len() - 1);
     // A large picture is shown shrunk, so its numbers are drawn larger.
-    let extent = panel.bounds.size();
-    let size = (extent.x.max(extent.y / 1.4) / 52.0).max(LETTER_SIZE);
+    let size = LETTER_SIZE.max(LETTER_SIZE / scale);
     let bases = points.iter().map(|&point| (point * STEP, Point::new(RADIUS, RADIUS)));
     let rungs = rna.nested_pairs().map(|(a, b)| (points[a as usize] + points[b as usize]) * 0.5);
     let lines = (0..last).flat_map(|from| backbone.between(from)).chain(rungs);
@@ -40,7 +39,12 @@ pub fn add(panel: &mut Panel, rna: &Rna, backbone: &Backbone) {
     let fives = [0].into_iter().chain(breaks()).map(|position| (position, "5′", -1.0));
     let threes = breaks().map(|start| start - 1).chain([last]).map(|position| (position, "3′", 1.0));
     for (position, name, sign) in fives.chain(threes) {
-        let (from, direction) = (points[position] * STEP, onwards(position) * sign);
+        // Round a large circle, the two ends face each other.
+        let facing =
+            backbone.bends[position.min(last.saturating_sub(1))].is_some_and(|bend| bend.radius > 4.0);
+        let swerve = if facing && rna.partner(position).is_none() { -1.4 * sign } else { 0.0 };
+        let from = points[position] * STEP;
+        let direction = (onwards(position) * sign).turned(Point::towards(swerve));
         let label = Label { from, direction, text: name, size: 1.25 * size, lead: 2.0 };
         // An end is named even if the name hides something.
         let (_, place) =
@@ -92,7 +96,7 @@ impl Label<'_> {
                     let hidden =
                         apart.x.abs() < reach.x + other_reach.x && apart.y.abs() < reach.y + other_reach.y;
                     let passed = (0.0..RADIUS + self.lead).contains(&offset.dot(direction));
-                    !(hidden || passed && offset.cross(direction).abs() < other_reach.x)
+                    !(hidden || passed && offset.cross(direction).abs() < other_reach.x + 2.5)
                 })
             },
         )

@@ -26,10 +26,10 @@ pub struct Look {
 pub fn look(fate: Fate) -> Look {
     let (fill, outline, letter) = match fate {
         Fate::Matched => ("#c6e2f5", "#4a90bf", INK),
-        Fate::Renamed => ("#f7c948", "#a87b00", INK),
+        Fate::Renamed => ("#f7c948", "#cf9700", INK),
         Fate::Deleted => ("#c8431a", "#9c2f0e", "#fff"),
         Fate::Inserted => ("#553a9e", "#3d2878", "#fff"),
-        Fate::Outside => ("#fff", "#c9ced6", "#8b929c"),
+        Fate::Outside => ("#fff", "#b4bac4", "#7d8590"),
     };
     Look { fill, outline, letter }
 }
@@ -62,22 +62,36 @@ pub enum Line {
     Pseudoknot,
     Link,
     Tick,
+    /// Backbone or an edge outside the region.
+    Muted,
     Backbone,
     Pair(Fate),
 }
 
 impl Line {
-    pub fn attributes(self) -> String {
-        let (colour, width, more) = match self {
-            Line::Region => (REGION, 27.0, r#" stroke-linecap="round" stroke-linejoin="round""#),
-            Line::Pseudoknot => ("#9aa1ab", 0.9, r#" stroke-dasharray="4 3""#),
-            Line::Link => ("#aab0b9", 1.0, ""),
-            Line::Tick => (FAINT_INK, 0.8, ""),
-            Line::Backbone => ("#7d8590", 1.3, ""),
-            Line::Pair(Fate::Outside) => ("#c9ced6", 1.4, ""),
-            Line::Pair(fate) => (look(fate).outline, 2.0, ""),
+    /// A picture shown at a small `scale` gets heavier lines, or they would vanish.
+    pub fn attributes(self, scale: f64) -> String {
+        let width = |normal: f64, least_pixels: f64| normal.max(least_pixels / scale);
+        // Neighbouring pairs must stay apart.
+        let pair = width(2.0, 0.9).min(0.75 * STEP);
+        let (colour, width) = match self {
+            Line::Region => (REGION, width(27.0, 13.0)),
+            Line::Pseudoknot => ("#9aa1ab", width(0.9, 0.4).min(pair)),
+            Line::Link => ("#aab0b9", width(1.0, 0.3).min(pair)),
+            Line::Tick => (FAINT_INK, width(0.8, 0.5)),
+            Line::Backbone => ("#6b7380", width(1.3, 0.7)),
+            Line::Muted => (look(Fate::Outside).outline, width(1.2, 0.6)),
+            Line::Pair(Fate::Outside) => (look(Fate::Outside).outline, 0.7 * pair),
+            Line::Pair(fate) => (look(fate).outline, pair),
         };
-        format!(r#"fill="none" stroke="{colour}" stroke-width="{width}"{more}"#)
+        let more = match self {
+            Line::Region => r#" stroke-linecap="round" stroke-linejoin="round""#.to_owned(),
+            Line::Pseudoknot => {
+                format!(r#" stroke-dasharray="{} {}""#, Number(5.0 * width), Number(3.0 * width))
+            }
+            _ => String::new(),
+        };
+        format!(r#"fill="none" stroke="{colour}" stroke-width="{}"{more}"#, Number(width))
     }
 }
 
@@ -91,7 +105,7 @@ pub struct Panel {
 
 impl Panel {
     pub fn new() -> Panel {
-        let kinds = [Line::Region, Line::Pseudoknot, Line::Link, Line::Tick, Line::Backbone];
+        let kinds = [Line::Region, Line::Pseudoknot, Line::Link, Line::Tick, Line::Muted, Line::Backbone];
         let lines = kinds.into_iter().chain(Fate::ALL.map(Line::Pair)).map(|line| (line, String::new()));
         Panel {
             bounds: Bounds::EMPTY,
@@ -159,12 +173,13 @@ impl Panel {
         let origin = corner - self.bounds.min * scale;
         put!(*out, r#"<g transform="translate({origin}) scale({})" text-anchor="middle">"#, scale as f32);
         for (line, path) in self.lines.iter().filter(|line| !line.1.is_empty()) {
-            put!(*out, "\n<path {} d=\"{path}\"/>", line.attributes());
+            put!(*out, "\n<path {} d=\"{path}\"/>", line.attributes(scale));
         }
+        let edge = Number((0.35 / scale).clamp(0.8, 2.0));
         for fate in Fate::ALL.into_iter().rev().filter(|&fate| self.has_mark(fate)) {
             let (Look { fill, outline, letter }, (shapes, letters)) =
                 (look(fate), &self.marks[fate as usize]);
-            put!(*out, "\n<g fill=\"{fill}\" stroke=\"{outline}\" stroke-width=\"0.8\">{shapes}</g>");
+            put!(*out, "\n<g fill=\"{fill}\" stroke=\"{outline}\" stroke-width=\"{edge}\">{shapes}</g>");
             put!(
                 *out,
                 "\n<g fill=\"{letter}\" font-size=\"{LETTER_SIZE}\" pointer-events=\"none\">{letters}</g>"

@@ -35,7 +35,7 @@ pub fn panel(cast: &Cast) -> Panel {
             let inset = Point::new(0.0, RADIUS - 1.0);
             let (from, to) = (point(node) + inset, point(child) - inset);
             let muted = [node, child].iter().any(|&end| cast.roles[end].fate == Fate::Outside);
-            panel.line(if muted { Line::Pair(Fate::Outside) } else { Line::Backbone }, from, to);
+            panel.line(if muted { Line::Muted } else { Line::Backbone }, from, to);
             if in_region(node) && in_region(child) {
                 panel.line(Line::Region, from, to);
             }

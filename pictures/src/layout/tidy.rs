@@ -51,3 +51,26 @@ impl Outline {
         moved
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use dendrex_trees::random;
+
+    #[test]
+    fn levels_keep_their_order_and_parents_are_centred() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for nodes in 1..200 {
+            let tree = random::tree(&mut rng, nodes, 1);
+            let widths: Vec<f64> = (0..nodes).map(|_| f64::from(rng.u8(1..9))).collect();
+            let (centres, depths) = (super::centres(&tree, &widths), tree.depths());
+            for node in 0..nodes {
+                for left in (0..node).filter(|&left| depths[left] == depths[node]) {
+                    assert!(centres[node] - centres[left] > (widths[node] + widths[left]) / 2.0 - 1e-9);
+                }
+                if let [first, .., last] | [first @ last] = tree.children(node)[..] {
+                    assert!((centres[first] + centres[last] - 2.0 * centres[node]).abs() < 1e-9);
+                }
+            }
+        }
+    }
+}

@@ -9,8 +9,7 @@ use crate::layout::{Bounds, Point};
 const CLEARANCE: f64 = 1.8;
 /// A line is used unless it makes the picture this many times as large as a circle does.
 const MOST_GROWTH: f64 = 1.45;
-/// A lone tail up to this length carries on from its stem, like the CCA of a tRNA.
-const LONGEST_STRAIGHT_TAIL: usize = 6;
+const LONGEST_HANGING_TAIL: usize = 6;
 
 /// `None` if a branch would hang below the line, or the line would be too long.
 pub fn straightened(skeleton: &Skeleton, round: &Backbone) -> Option<Backbone> {
@@ -28,8 +27,7 @@ pub fn straightened(skeleton: &Skeleton, round: &Backbone) -> Option<Backbone> {
         let above_foot = round.points[five + 1..three].iter().copied();
         let mut bounds = Bounds::around([Point::default(), Point::new(PAIR_WIDTH, 0.0)]);
         for point in above_foot.chain((five..three).flat_map(|from| round.between(from))).map(stand) {
-            let beside_foot = (-0.9..PAIR_WIDTH + 0.9).contains(&point.x) && branch.pairs == 1;
-            if point.y > if beside_foot { -0.8 } else { -0.95 } {
+            if point.y > -0.95 {
                 return None;
             }
             bounds.include(point, Point::default());
@@ -42,11 +40,8 @@ pub fn straightened(skeleton: &Skeleton, round: &Backbone) -> Option<Backbone> {
         (last, edge) = (left + PAIR_WIDTH, left + bounds.max.x);
     }
 
-    let (head, tail) = (gaps[0].bases.clone(), gaps[gaps.len() - 1].bases.clone());
-    let hangs = branches.len() == 1 && head.is_empty() && tail.len() <= LONGEST_STRAIGHT_TAIL;
-    let onwards = if hangs { Point::new(0.0, 1.0) } else { Point::new(1.0, 0.0) };
-    for (step, base) in (1..).zip(tail) {
-        line.points[base] = Point::new(last, 0.0) + onwards * f64::from(step);
+    for (step, base) in (1..).zip(gaps[gaps.len() - 1].bases.clone()) {
+        line.points[base] = Point::new(last + f64::from(step), 0.0);
     }
     for gap in gaps {
         line.bends[gap.bases.start.saturating_sub(1)..gap.bases.end].fill(None);
@@ -57,4 +52,20 @@ pub fn straightened(skeleton: &Skeleton, round: &Backbone) -> Option<Backbone> {
         size.x.max(size.y / 1.4).max(24.0)
     };
     (extent(&line) <= MOST_GROWTH * extent(round)).then_some(line)
+}
+
+/// Lets a short 3' tail carry on down from the only stem, like the CCA of a tRNA, if there is room.
+pub fn hang_tail(skeleton: &Skeleton, backbone: &mut Backbone) {
+    let [head, tail] = &skeleton.gaps[skeleton.loops[EXTERIOR].gaps.clone()] else { return };
+    if !head.bases.is_empty() || tail.bases.len() > LONGEST_HANGING_TAIL {
+        return;
+    }
+    let foot = tail.bases.start - 1;
+    let below = |base: usize| backbone.points[foot] + Point::new(0.0, (base - foot) as f64);
+    let hanging: Vec<Point> = tail.bases.clone().map(below).collect();
+    let mut others = (0..foot).flat_map(|from| backbone.between(from).chain([backbone.points[from]]));
+    if others.all(|other| hanging.iter().all(|&point| (point - other).length() > CLEARANCE)) {
+        backbone.points[tail.bases.clone()].copy_from_slice(&hanging);
+        backbone.bends[foot..].fill(None);
+    }
 }

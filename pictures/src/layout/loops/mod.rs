@@ -18,6 +18,8 @@ mod energy;
 mod pose;
 mod skeleton;
 mod sprawl;
+#[cfg(test)]
+mod tests;
 
 use dendrex_trees::Rna;
 
@@ -40,5 +42,7 @@ pub fn layout(rna: &Rna) -> Backbone {
         slack = descent::minimise(&mut energy, roots).into_iter().map(|root| root * root).collect();
     }
     let backbone = Backbone::new(&skeleton, &Pose::new(&skeleton, &slack), rna.len());
-    baseline::straightened(&skeleton, &backbone).unwrap_or(backbone)
+    let mut backbone = baseline::straightened(&skeleton, &backbone).unwrap_or(backbone);
+    baseline::hang_tail(&skeleton, &mut backbone);
+    backbone
 }

@@ -66,7 +66,7 @@ impl Pose {
             let here = &mut placed[index];
             here.radius = arcs().sum::<f64>() / TAU;
             here.depth = (here.radius * here.radius - PAIR_WIDTH * PAIR_WIDTH / 4.0).sqrt();
-            here.length = ring.pairs.saturating_sub(1) as f64 + slack[skeleton.stem_slack(index)];
+            here.length = ring.stem_length() + slack[skeleton.stem_slack(index)];
             here.centre = here.foot + here.axis * (here.length + here.depth);
             let (here, mut turn) = (*here, 0.0);
             for (child, arc) in ring.children.clone().zip(arcs()) {

@@ -39,6 +39,13 @@ pub struct Gap {
     pub length: f64,
 }
 
+impl Loop {
+    /// Even a lone pair has some, or two large circles would pinch the bases on either side of it.
+    pub fn stem_length(&self) -> f64 {
+        (self.pairs as f64 - 1.0).max(0.8)
+    }
+}
+
 impl Gap {
     pub fn steps(&self) -> f64 {
         (self.bases.len() + 1) as f64

@@ -52,7 +52,7 @@ pub fn slack(skeleton: &Skeleton) -> Vec<f64> {
             // Circles overlap their stems' ends by less than half a pair's width each.
             let touching = radii[ring.parent] + radii[index];
             let needed = apex_distance(radii[index], cones[index]).max(touching + MARGIN);
-            let natural = touching - PAIR_WIDTH + (ring.pairs - 1) as f64;
+            let natural = touching - PAIR_WIDTH + ring.stem_length();
             slack[skeleton.stem_slack(index)] = (needed - natural).max(LEAST_SLACK);
         }
     }
