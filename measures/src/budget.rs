@@ -25,6 +25,13 @@ pub struct TooLarge {
     pub budget: u64,
 }
 
+impl TooLarge {
+    /// Of two algorithms' refusals, the one that a smaller budget would overcome.
+    pub(crate) fn or_smaller(self, other: TooLarge) -> TooLarge {
+        if other.needed < self.needed { other } else { self }
+    }
+}
+
 impl Default for Budget {
     fn default() -> Budget {
         Budget { bytes: 2 << 30 }

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use dendrex_trees::ClassRule;
 
+use crate::strategy::Algorithm;
 use crate::{Budget, Costs, Machine};
 
 /// A way to compare two trees.
@@ -118,6 +119,10 @@ pub struct Setup {
     pub rna: bool,
     /// The classes of trees that have none of their own.
     pub classes: ClassRule,
+    /// For `Edit` and `Global`: the decomposition. `Auto` includes the lane kernel.
+    pub algorithm: Algorithm,
+    /// Whether a decomposition treats non-branching paths as single nodes; `None` leaves it open.
+    pub compression: Option<bool>,
     /// For `Align`: the most blanks that an alignment may have.
     pub max_blanks: Option<u32>,
     /// The memory that one pair may take.
@@ -134,6 +139,8 @@ impl Setup {
             costs,
             rna: false,
             classes: ClassRule::Paths,
+            algorithm: Algorithm::Auto,
+            compression: None,
             max_blanks: None,
             budget: Budget::default(),
             machine: Machine::default(),

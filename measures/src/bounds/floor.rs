@@ -64,6 +64,14 @@ impl Floor {
         (2 * self.rename).min(self.spare) * (edits / 2) as i64 + self.rename * (edits % 2) as i64
     }
 
+    /// The most edits beyond the difference in size that add no more than `slack`, which is not negative.
+    #[inline]
+    pub fn most_edits(self, slack: i64) -> usize {
+        let two = (2 * self.rename).min(self.spare);
+        let most = |twos: i64| 2 * twos as usize + usize::from(slack - twos * two >= self.rename);
+        slack.checked_div(two).map_or(usize::MAX, most)
+    }
+
     /// The most spare nodes of a mapping that costs at most `slack` more than the sizes force, if
     /// `unmatched` nodes are spare or renamed; `None` if no mapping is so cheap.
     #[inline]

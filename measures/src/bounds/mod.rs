@@ -2,8 +2,10 @@
 
 mod floor;
 pub mod sketch;
+mod strings;
 
 pub use floor::Floor;
+pub use strings::{FOREIGN_CODE, StringBound, StringTask};
 
 /// What is wanted of one comparison, and what the bounds have found out about it.
 #[derive(Clone, Copy, Debug)]

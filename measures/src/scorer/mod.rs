@@ -1,15 +1,19 @@
 //! One query, prepared once and compared with many targets under any measure.
 
+mod align;
 mod classes;
 mod edit;
 mod local;
 mod pattern;
 mod quotient;
 mod symbols;
+mod unrooted;
 
 use dendrex_trees::Tree;
 
+use crate::align::Alignment;
 use crate::bounds::Known;
+use crate::unrooted::Rooting;
 use crate::{Mapping, Measure, Setup, TooLarge};
 
 /// One query, ready to meet many targets. It keeps scratch memory, so each thread needs its own.
@@ -28,6 +32,10 @@ pub struct Match {
     pub target_region: Option<Vec<u32>>,
     /// The roots of the target's subtrees that were cut or pruned away.
     pub cut: Vec<u32>,
+    /// Under `align`: the aligned tree with its blanks.
+    pub alignment: Option<Box<Alignment>>,
+    /// Under `unrooted`: the target with its best root. The mapping is to that tree.
+    pub rooting: Option<Box<Rooting>>,
 }
 
 /// Which places of one target to report, under a local or subtree measure.
@@ -52,16 +60,19 @@ pub struct Work {
 trait Engine: Send {
     fn cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge>;
     fn explain(&mut self, target: &Tree, limit: i64, places: Places) -> Result<Vec<Match>, TooLarge>;
-    fn work(&self) -> Work;
+
+    fn work(&self) -> Work {
+        Work::default()
+    }
 }
 
 impl Scorer {
     /// Prepares `query`, in time linear in its size.
     pub fn new(query: &Tree, setup: &Setup) -> Scorer {
         Scorer(match setup.measure {
-            Measure::Edit | Measure::Global | Measure::Align | Measure::Unrooted => {
-                Box::new(edit::Edit::new(query, setup))
-            }
+            Measure::Edit | Measure::Global => Box::new(edit::Edit::new(query, setup)),
+            Measure::Align => Box::new(align::Align { query: query.clone(), setup: setup.clone() }),
+            Measure::Unrooted => Box::new(unrooted::AnyRoot { query: query.clone(), setup: setup.clone() }),
             Measure::Subtree | Measure::SubtreeCut | Measure::SubtreePrune => {
                 Box::new(pattern::Pattern::new(query, setup))
             }
@@ -90,7 +101,15 @@ impl Scorer {
 
 impl Match {
     fn whole(cost: i64, mapping: Mapping) -> Match {
-        Match { cost, mapping, query_region: None, target_region: None, cut: Vec::new() }
+        Match {
+            cost,
+            mapping,
+            query_region: None,
+            target_region: None,
+            cut: Vec::new(),
+            alignment: None,
+            rooting: None,
+        }
     }
 }
 

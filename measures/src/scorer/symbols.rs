@@ -84,10 +84,6 @@ impl Alphabet {
         (alphabet, symbols)
     }
 
-    pub fn costs(&self) -> &Costs {
-        &self.costs
-    }
-
     /// Replaces `symbols` with those of the tree's nodes.
     pub fn encode(&mut self, tree: &Tree, symbols: &mut Vec<u32>) {
         symbols.clear();

@@ -12,4 +12,5 @@ mod rooted_oracle;
 mod rooted_oracle;
 mod script;
 mod strategy;
+mod strings;
 mod unrooted;

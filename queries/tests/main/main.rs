@@ -1,1 +1,6 @@
 //! Tests of the `queries` crate.
+
+mod cases;
+mod duplicates;
+mod search;
+mod split;

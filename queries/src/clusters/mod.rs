@@ -1,0 +1,99 @@
+//! Groups of near-duplicates. As in [`pairs`](crate::pairs), the earlier of two records is the query.
+//!
+//! Copies of a tree are handled together, so a huge group of them costs no more than one.
+
+mod components;
+mod representatives;
+
+use std::ops::ControlFlow;
+
+use dendrex_index::Collection;
+use dendrex_measures::Decimal;
+
+use crate::join::Join;
+use crate::stream::in_order;
+use crate::{Method, Nearness, Result, Stats, Watch};
+
+/// What makes a cluster.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Linkage {
+    /// In order, a record joins the first representative that is near it, or else becomes one.
+    #[default]
+    Representatives,
+    /// Records that a chain of near pairs connects. The earliest represents them.
+    Components,
+}
+
+/// Every record's cluster.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Clusters {
+    /// For each record, its representative, which is never a later record. A representative is its own.
+    pub representative: Vec<u32>,
+    /// For each record, its distance and similarity from its representative.
+    /// `None` for representatives, and throughout under [`Linkage::Components`].
+    pub distance: Vec<Option<(Decimal, f64)>>,
+}
+
+/// Clusters `records`.
+pub fn cluster(
+    records: &Collection,
+    method: &Method,
+    nearness: Nearness,
+    linkage: Linkage,
+    watch: &dyn Watch,
+) -> Result<(Clusters, Stats)> {
+    let join = Join::new(records, records, method, nearness, watch)?;
+    match linkage {
+        Linkage::Representatives => representatives::choose(&join, watch),
+        Linkage::Components => components::connect(&join, watch),
+    }
+}
+
+/// For each of `records`, the first record of `other` that it is near.
+pub fn near_any(
+    records: &Collection,
+    other: &Collection,
+    method: &Method,
+    nearness: Nearness,
+    watch: &dyn Watch,
+) -> Result<(Vec<Option<u32>>, Stats)> {
+    let join = Join::new(records, other, method, nearness, watch)?;
+    let first_near = |record: usize, stats: &mut Stats| {
+        let mut firsts = Vec::new();
+        for near in join.near(record as u32, |_, _| true, stats)? {
+            firsts.extend(
+                join.targets.records(near.part, near.tree)?.next().map(|target| (target, near.verdict)),
+            );
+        }
+        match firsts.into_iter().min_by_key(|first| first.0) {
+            Some((target, Err(cause))) => Err(join.refusal(record as u32, target, cause)),
+            first => Ok(first.map(|first| first.0)),
+        }
+    };
+    let mut found = Vec::with_capacity(records.len());
+    let keep = |_, first| {
+        found.push(first);
+        ControlFlow::Continue(())
+    };
+    let stats = in_order(records.len(), watch, first_near, |_| 0, keep)?;
+    Ok((found, stats))
+}
+
+/// How many records to search at once. Each is searched against the state before its batch, so those that the
+/// batch itself settles are wasted; the batch grows while few are.
+struct Speculation {
+    batch: usize,
+}
+
+impl Speculation {
+    fn new() -> Speculation {
+        Speculation { batch: rayon::current_num_threads() }
+    }
+
+    fn adapt(&mut self, wasted: usize) {
+        let threads = rayon::current_num_threads();
+        let wanted =
+            if wasted * 8 > self.batch { self.batch / 2 } else { self.batch + self.batch.div_ceil(4) };
+        self.batch = wanted.clamp(threads, if threads == 1 { 1 } else { 64 * threads });
+    }
+}

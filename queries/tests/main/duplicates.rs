@@ -1,0 +1,126 @@
+//! Pairs, clusters and matrices against all against all.
+
+use std::ops::ControlFlow;
+
+use dendrex_index::Collection;
+use dendrex_measures::{Decimal, Measure};
+use dendrex_queries::{Linkage, MatrixShape, Method, Nearness, Unwatched, cluster, matrix, near_any, pairs};
+use dendrex_trees::{Body, Record, random};
+use fastrand::Rng;
+
+use crate::cases::{Exact, method, percent, pool, records};
+
+fn listed(
+    first: &Collection,
+    other: Option<&Collection>,
+    method: &Method,
+    nearness: Nearness,
+) -> Vec<(usize, usize, Decimal)> {
+    let mut found = Vec::new();
+    pairs(first, other, method, nearness, &Unwatched, &mut |record, answer| {
+        found.extend(answer.hits.iter().map(|hit| (record, hit.target as usize, hit.value)));
+        ControlFlow::Continue(())
+    })
+    .unwrap();
+    found
+}
+
+#[test]
+fn every_task_agrees_with_all_against_all() {
+    let rng = &mut Rng::with_seed(1);
+    let pools = [pool(1), pool(3)];
+    for round in 0..70 {
+        let (measure, rna) = (
+            [Measure::Edit, Measure::Align, Measure::Edit, Measure::Unrooted, Measure::Edit][round % 5],
+            rng.bool(),
+        );
+        let method = method(rng, measure, rna);
+        let (count, largest) = if measure == Measure::Edit { (45, 40) } else { (24, 12) };
+        let records = records(rng, count, largest, rna);
+        let exact: Vec<Vec<Exact>> =
+            records.iter().map(|a| records.iter().map(|b| Exact::of(a, b, &method)).collect()).collect();
+        let (distance, similarity) = (Decimal::from(rng.i64(0..9)), rng.i64(50..=100));
+        let (distance, similarity) =
+            [(Some(distance), None), (None, Some(similarity)), (Some(distance), Some(similarity))][round % 3];
+        let nearness = Nearness {
+            max_distance: distance,
+            min_similarity: similarity.map(percent),
+            exhaustive: round % 7 == 0,
+        };
+        let near = |a: usize, b: usize| {
+            distance.is_none_or(|most| exact[a][b].value <= most)
+                && similarity.is_none_or(|least| exact[a][b].is_similar(least))
+        };
+        let half = count / 2;
+        let [all, front, back] = [0..count, 0..half, half..count]
+            .map(|part| Collection::from_records(records[part].to_vec()).unwrap());
+
+        let every = (0..count).flat_map(|a| (a + 1..count).map(move |b| (a, b))).filter(|&(a, b)| near(a, b));
+        let inside: Vec<_> = every.map(|(a, b)| (a, b, exact[a][b].value)).collect();
+        let across: Vec<_> = inside
+            .iter()
+            .filter(|pair| pair.0 < half && pair.1 >= half)
+            .map(|&(a, b, value)| (a, b - half, value))
+            .collect();
+        let first_across: Vec<_> =
+            (0..half).map(|a| across.iter().find(|pair| pair.0 == a).map(|pair| pair.1 as u32)).collect();
+        let mut greedy: Vec<u32> = Vec::new();
+        for b in 0..count {
+            greedy.push((0..b).find(|&a| greedy[a] as usize == a && near(a, b)).unwrap_or(b) as u32);
+        }
+        let mut components: Vec<u32> = (0..count as u32).collect();
+        for &(a, b, _) in &inside {
+            let (low, high) = (components[a].min(components[b]), components[a].max(components[b]));
+            components
+                .iter_mut()
+                .filter(|component| **component == high)
+                .for_each(|component| *component = low);
+        }
+
+        let case = format!("round {round}: {method:?} {nearness:?}");
+        pools[round % 2].install(|| {
+            assert_eq!(listed(&all, None, &method, nearness), inside, "{case}");
+            assert_eq!(listed(&front, Some(&back), &method, nearness), across, "{case}");
+            assert_eq!(
+                near_any(&front, &back, &method, nearness, &Unwatched).unwrap().0,
+                first_across,
+                "{case}"
+            );
+            let clusters = |linkage| cluster(&all, &method, nearness, linkage, &Unwatched).unwrap().0;
+            assert_eq!(clusters(Linkage::Components).representative, components, "{case}");
+            let found = clusters(Linkage::Representatives);
+            assert_eq!(found.representative, greedy, "{case}");
+            for (member, &chosen) in greedy.iter().enumerate() {
+                let distance = (chosen as usize != member).then(|| exact[chosen as usize][member].value);
+                assert_eq!(found.distance[member].map(|pair| pair.0), distance, "{case}");
+            }
+            let (shape, mut rows) = (if round % 4 < 2 { MatrixShape::Square } else { MatrixShape::Lower }, 0);
+            matrix(&all, None, &method, shape, &Unwatched, &mut |row, hits| {
+                let expected = exact[row].iter().take(if shape == MatrixShape::Lower { row } else { count });
+                assert!(
+                    row == rows && hits.iter().map(|hit| hit.value).eq(expected.map(|exact| exact.value)),
+                    "{case}"
+                );
+                rows += 1;
+                ControlFlow::Continue(())
+            })
+            .unwrap();
+            assert_eq!(rows, count);
+        });
+    }
+}
+
+#[test]
+fn a_huge_group_of_copies_is_not_compared_pair_by_pair() {
+    let rng = &mut Rng::with_seed(2);
+    let trees = [random::tree(rng, 20, 3), random::tree(rng, 40, 3)];
+    let copies = (0..20_000).map(|number| Record::new("copy", Body::Tree(trees[number % 2].clone())));
+    let records = Collection::from_records(copies.collect()).unwrap();
+    let nearness = Nearness { max_distance: Some(2.into()), ..Nearness::default() };
+    for linkage in [Linkage::Representatives, Linkage::Components] {
+        let (clusters, stats) =
+            pool(2).install(|| cluster(&records, &Method::default(), nearness, linkage, &Unwatched)).unwrap();
+        assert!(clusters.representative.iter().zip(0..).all(|(&chosen, record)| chosen == record % 2));
+        assert!(stats.pairs < 20);
+    }
+}
