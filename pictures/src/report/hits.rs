@@ -109,6 +109,9 @@ impl HitsReport {
         if 0 < self.shown && self.shown < self.hits {
             put!(summary, " Pictures and alignments stop after {}.", counted(self.shown, "hit"));
         }
+        if self.shown > 0 {
+            summary.push_str(" Point at a node to see its partner; click a picture to enlarge it.");
+        }
         let mut main = page::note(&summary);
         if self.hits > 0 {
             main +=

@@ -5,7 +5,7 @@ use dendrex_trees::{Body, Record};
 use crate::drawing::Figure;
 use crate::markup::{Text, put};
 
-/// A browser sorts this many rows in about a second.
+/// A longer table would make the page slow to open and to sort.
 pub const MOST_ROWS: usize = 10_000;
 /// No more pictures are added once they fill this many bytes.
 pub const MOST_PICTURE_BYTES: usize = 24 << 20;
