@@ -31,7 +31,7 @@ pub fn panel(casts: &[Cast; 2], alignment: &Alignment) -> Panel {
         let (rna, roles) = (strand.rna, casts[side].nucleotides(strand.rna));
         let at = |position: usize| point(side, strand.place(position));
         let in_region = |at: usize| casts[side].side.region.is_some() && fate_of(roles[at]) != Fate::Outside;
-        for position in 0..rna.len() {
+        for (position, &role) in roles.iter().enumerate() {
             let (here, next) = (at(position), position + 1);
             let joined = super::is_joined_to_next(rna, position) && next != strand.start;
             if joined {
@@ -40,10 +40,10 @@ pub fn panel(casts: &[Cast; 2], alignment: &Alignment) -> Panel {
             if in_region(position) {
                 panel.line(Line::Region, here, if joined && in_region(next) { at(next) } else { here });
             }
-            panel.nucleotide(here, rna, position, roles[position]);
+            panel.nucleotide(here, rna, position, role);
             let inwards = |distance: f64| here + Point::new(0.0, -outwards[side] * (RADIUS + distance));
             if bar > 0.0 {
-                panel.line(Line::Pair(fate_of(roles[position])), inwards(0.0), inwards(bar));
+                panel.line(Line::Pair(fate_of(role)), inwards(0.0), inwards(bar));
             }
             if next % tick_every == 0 || (position == 0 && strand.start > 0) {
                 panel.line(Line::Tick, inwards(bar), inwards(bar + 3.0 + 0.2 * label_size));

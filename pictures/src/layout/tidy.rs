@@ -15,7 +15,7 @@ pub fn centres(tree: &Tree, widths: &[f64]) -> Vec<f64> {
     // From the parent's centre, until the last step.
     let mut centres = vec![0.0; tree.len()];
     let mut finished: Vec<Outline> = Vec::new();
-    for node in 0..tree.len() {
+    for (node, width) in widths.iter().enumerate() {
         let children = tree.children(node);
         let (mut outline, mut last) = (Outline::default(), 0.0);
         for (&child, next) in children.iter().zip(finished.drain(finished.len() - children.len()..)) {
@@ -24,7 +24,7 @@ pub fn centres(tree: &Tree, widths: &[f64]) -> Vec<f64> {
         }
         children.iter().for_each(|&child| centres[child] -= last / 2.0);
         outline.shift -= last / 2.0;
-        outline.levels.push((-widths[node] / 2.0 - outline.shift, widths[node] / 2.0 - outline.shift));
+        outline.levels.push((-width / 2.0 - outline.shift, width / 2.0 - outline.shift));
         finished.push(outline);
     }
     for node in (0..tree.len()).rev() {
