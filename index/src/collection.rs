@@ -59,12 +59,15 @@ pub struct Info {
 impl Collection {
     /// Maps the index in the folder `path`. This reads a few pages, whatever its size, and writes nothing.
     pub fn open(path: impl AsRef<Path>) -> Result<Collection> {
-        let snapshot = Snapshot::open(path.as_ref())?;
+        Snapshot::open(path.as_ref()).map(Collection::from_snapshot)
+    }
+
+    pub(crate) fn from_snapshot(snapshot: Snapshot) -> Collection {
         let totals: Totals = snapshot.segments.iter().map(|segment| segment.entry.live).sum();
-        Ok(Collection {
+        Collection {
             totals: totals.into(),
             ..Collection::new(Source::Disk(snapshot), totals.records as usize)
-        })
+        }
     }
 
     /// Whether `path` is an index, even a damaged or a newer one, rather than a file or a folder of inputs.

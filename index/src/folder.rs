@@ -67,8 +67,10 @@ impl LockedFolder {
         if path.symlink_metadata().is_err_and(|cause| cause.kind() == ErrorKind::NotFound) {
             return LockedFolder::beside(path);
         }
+        // In this order, so that another writer's first commit is not taken for foreign files.
+        let unused = require_unused(path, &[]);
         match Manifest::read(path) {
-            Err(Error::NotAnIndex(_)) => require_unused(path, &[])?,
+            Err(Error::NotAnIndex(_)) => unused?,
             _ => return LockedFolder::existing(path),
         }
         let lock = lock(path, path)?;
@@ -83,10 +85,16 @@ impl LockedFolder {
         let name = path.file_name().ok_or_else(|| Error::io("create", path)(ErrorKind::NotFound.into()))?;
         let hidden = path.with_file_name(OsString::from_iter([".".as_ref(), name, ".dendrex-new".as_ref()]));
         match fs::create_dir(&hidden) {
-            Err(cause) if cause.kind() == ErrorKind::AlreadyExists => require_unused(&hidden, &[MANIFEST])?,
+            Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {}
             made => made.map_err(Error::io("create", path))?,
         }
-        let lock = lock(&hidden, path)?;
+        let lock = match require_unused(&hidden, &[MANIFEST]).and_then(|()| lock(&hidden, path)) {
+            // Another writer has just moved the folder into place, or given up.
+            Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::NotFound => {
+                return Err(Error::Busy(path.to_owned()));
+            }
+            lock => lock?,
+        };
         let folder = LockedFolder::swept(hidden, Some(path.with_file_name(name)), None, lock)?;
         // Another writer may have finished since the caller looked.
         if path.exists() { LockedFolder::existing(path) } else { Ok(folder) }
@@ -179,8 +187,11 @@ fn require_unused(folder: &Path, also: &[&str]) -> Result<()> {
     let ours = |name: &String| {
         is_data_file(name) || [LOCK, NEXT_MANIFEST, UNFINISHED].iter().chain(also).any(|known| known == name)
     };
-    let unused = folder.is_dir() && names(folder).map_err(Error::io("list", folder))?.iter().all(ours);
-    if unused { Ok(()) } else { Err(Error::Occupied(folder.to_owned())) }
+    match names(folder) {
+        Ok(names) if names.iter().all(ours) => Ok(()),
+        Err(cause) if cause.kind() != ErrorKind::NotADirectory => Err(Error::io("list", folder)(cause)),
+        _ => Err(Error::Occupied(folder.to_owned())),
+    }
 }
 
 /// `index` is the name that the user knows.

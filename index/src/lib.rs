@@ -1,9 +1,11 @@
 //! Records on disk or in memory: packed distinct trees, their signatures, and a tantivy catalogue.
 //!
-//! A [`Collection`] reads. Nothing here compares trees or ranks them.
+//! A [`Collection`] reads and a [`Writer`] writes. Nothing here compares trees or ranks them.
 
 mod catalogue;
+mod check;
 mod collection;
+mod draft;
 mod error;
 mod folder;
 mod inverted;
@@ -17,7 +19,9 @@ mod snapshot;
 mod storage;
 mod table;
 mod totals;
+mod writer;
 
+pub use check::check;
 pub use collection::{Collection, Info};
 pub use error::{Error, Result};
 pub use manifest::FORMAT_VERSION;
@@ -25,3 +29,4 @@ pub use progress::Progress;
 pub use record_set::RecordSet;
 pub use seed_index::SeedIndex;
 pub use table::{SizeRun, Tables, TreeTable};
+pub use writer::{OnClash, Summary, Writer, compact};

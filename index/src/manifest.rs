@@ -58,6 +58,11 @@ struct Envelope<'a> {
 
 impl Manifest {
     pub fn read(folder: &Path) -> Result<Manifest> {
+        // A first commit may fall between finding no manifest and looking at the other files.
+        Manifest::read_once(folder).or_else(|_| Manifest::read_once(folder))
+    }
+
+    fn read_once(folder: &Path) -> Result<Manifest> {
         let path = folder.join(MANIFEST);
         let unreadable = |detail: &str| match folder::holds_index_files(folder) {
             true => Error::damaged(&path, detail),

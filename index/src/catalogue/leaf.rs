@@ -3,7 +3,7 @@
 use std::ops::Bound;
 
 use tantivy::Term;
-use tantivy::query::{InvertedIndexRangeQuery, PhrasePrefixQuery, PhraseQuery, Query, RegexQuery, TermQuery};
+use tantivy::query::{InvertedIndexRangeQuery, PhraseQuery, Query, RegexPhraseQuery, RegexQuery, TermQuery};
 use tantivy::query_grammar::{Delimiter, UserInputBound, UserInputLeaf, UserInputLiteral};
 use tantivy::schema::{Field, IndexRecordOption};
 
@@ -73,7 +73,11 @@ impl Key<'_> {
                 queries.push(self.starting(WHOLE, &folded(text)));
             }
             (_, true) => {
-                let mut query = PhrasePrefixQuery::new(terms);
+                // tantivy's own phrase with a prefix silently stops at some number of completions.
+                let mut patterns: Vec<_> =
+                    words(text).map(|word| escaped(&super::term(self.0, &word))).collect();
+                patterns[terms.len() - 1].push_str(".*");
+                let mut query = RegexPhraseQuery::new(WORDS, patterns);
                 query.set_max_expansions(u32::MAX);
                 queries.extend([Box::new(query), self.starting(WHOLE, &folded(text))]);
             }

@@ -168,7 +168,7 @@ impl Segment {
         Ok(self.stored_catalogue()?.is_some() && self.stored_seeds()?.is_some())
     }
 
-    fn stored_catalogue(&self) -> Result<Option<Inverted>> {
+    pub fn stored_catalogue(&self) -> Result<Option<Inverted>> {
         if self.entry.catalogue_scheme != catalogue::SCHEME {
             return Ok(None);
         }
@@ -176,7 +176,7 @@ impl Segment {
         Inverted::open(&self.catalogue, &contents.records, catalogue::schema())
     }
 
-    fn stored_seeds(&self) -> Result<Option<Vec<Vec<Inverted>>>> {
+    pub fn stored_seeds(&self) -> Result<Option<Vec<Vec<Inverted>>>> {
         if self.entry.catalogue_scheme != catalogue::SCHEME || self.entry.seed_scheme != seeds::SCHEME {
             return Ok(None);
         }

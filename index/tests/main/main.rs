@@ -1,1 +1,8 @@
-//! Tests of the `index` crate.
+//! Tests of the index through its public interface.
+
+mod catalogue;
+mod damage;
+mod life_cycle;
+mod sharing;
+mod support;
+mod tables;
