@@ -10,11 +10,13 @@
 //! forest turns to grow on its other side, first and last roots trade places: the table is transposed. Each
 //! strip of lanes runs through all new nodes before the next starts, which keeps space quadratic.
 
-use fearless_simd::{Level, Simd, SimdBase, dispatch};
+use fearless_simd::Simd;
 
 use super::lanes::{Gain, MAX_LANES, Packed, VECTOR_BYTES, Width, transpose};
 use super::layout::{Column, Layout, NONE, Tour};
 use super::shape::{Entry, LEFT, RIGHT, Shape};
+use super::sweep::Sweep;
+use crate::vector::{Registers, VectorJob, VectorLevel};
 
 /// The gains of the subtrees of the path's tree against the subtrees of the other.
 pub trait SubtreeGains<T> {
@@ -26,7 +28,7 @@ pub trait SubtreeGains<T> {
 
 /// The gains of the growing forest against every subforest.
 pub struct Forests<T> {
-    level: Level,
+    level: VectorLevel,
     layouts: [Layout; 2],
     /// For each side and strip, the strips of the other side that hold its subforests.
     sources: [Vec<Vec<u32>>; 2],
@@ -49,6 +51,24 @@ pub struct Forests<T> {
     pub subproblems: u64,
 }
 
+/// A root to put above the forest, or else one of no gain, and then nodes to add on one side.
+struct Growth<'a> {
+    side: usize,
+    has_root: bool,
+    /// The place of the first of `nodes`, in the order of that side.
+    first_place: usize,
+    nodes: &'a [Entry],
+}
+
+impl<T: Gain> VectorJob for (&mut Forests<T>, Growth<'_>) {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd, R: Registers>(self, simd: S) {
+        self.0.grow(simd, self.1);
+    }
+}
+
 /// The most bytes that [`Forests`] takes for `subtrees` subtrees on a tour of `stops` stops, when the path's tree
 /// has this `nesting` and its nodes and the subtrees make `pairs` pairs.
 pub fn bytes(subtrees: usize, stops: usize, nesting: usize, pairs: u64, width: Width) -> u64 {
@@ -60,7 +80,7 @@ pub fn bytes(subtrees: usize, stops: usize, nesting: usize, pairs: u64, width: W
 
 impl<T: Gain> Forests<T> {
     /// Empty tables, to be filled with the instructions of `level`.
-    pub fn new(level: Level) -> Forests<T> {
+    pub fn new(level: VectorLevel) -> Forests<T> {
         Forests {
             level,
             layouts: Default::default(),
@@ -105,7 +125,7 @@ impl<T: Gain> Forests<T> {
     }
 
     /// Settles every node from `leaf` up to `top`. The forest is then that of the children of `top`.
-    pub fn climb(&mut self, shape: &Shape, leaf: usize, top: usize, subtrees: &mut impl SubtreeGains<T>) {
+    pub fn climb(&mut self, shape: &Shape, leaf: usize, top: usize, subtrees: &mut dyn SubtreeGains<T>) {
         let count = self.wholes.len();
         self.side = None;
         self.wholes.fill(T::default());
@@ -130,7 +150,8 @@ impl<T: Gain> Forests<T> {
                 }
                 let nodes = &shape.orders[side].entries[places.clone()];
                 nodes.iter().for_each(|entry| subtrees.read(entry.node as usize, &mut self.gains));
-                dispatch!(self.level, simd => self.grow(simd, side, root.is_some(), places.start, nodes));
+                let growth = Growth { side, has_root: root.is_some(), first_place: places.start, nodes };
+                self.level.run((&mut *self, growth));
             }
             subtrees.settle(parent, &self.insides[self.insides.len() - count..]);
         }
@@ -150,9 +171,8 @@ impl<T: Gain> Forests<T> {
         }
     }
 
-    /// Adds a root above the forest, or one of no gain, and then `nodes`, which stand from `first_place` on.
     #[inline(always)]
-    fn grow<S: Simd>(&mut self, simd: S, side: usize, has_root: bool, first_place: usize, nodes: &[Entry]) {
+    fn grow<S: Simd>(&mut self, simd: S, Growth { side, has_root, first_place, nodes }: Growth) {
         let (layout, count) = (&self.layouts[side], self.wholes.len());
         let [left, right] = &mut self.tables;
         let (table, other_table) = if side == LEFT { (left, &*right) } else { (right, &*left) };
@@ -225,79 +245,6 @@ impl<T: Gain> Forests<T> {
             }
         }
         self.side = Some(side);
-    }
-}
-
-/// What all rows of one strip share.
-struct Sweep<'a, T> {
-    columns: &'a [Column],
-    head: usize,
-    near_insides: &'a [u32],
-    masks: &'a [Packed; 2 * MAX_LANES],
-    wholes: &'a [T],
-}
-
-impl<T: Gain> Sweep<'_, T> {
-    #[inline(always)]
-    fn mask<S: Simd>(&self, simd: S, lanes: u8) -> T::Vector<S> {
-        self.masks[usize::from(lanes) % self.masks.len()].load::<S, T>(simd)
-    }
-
-    /// Fills the row of one node. `above` is the row without the node, `base` that without its subtree.
-    /// A `ROOT` has no base, and its `above` is the stored table, which goes by subtree.
-    #[inline(always)]
-    fn fill<S: Simd, const ROOT: bool>(
-        &self,
-        simd: S,
-        gains: &[T],
-        insides: &[T],
-        above: &[Packed],
-        base: &[Packed],
-        row: &mut [Packed],
-    ) {
-        let row = &mut row[..=self.columns.len()];
-        let mut best = Packed::default().load::<S, T>(simd);
-        let mut lane = 0;
-        for (index, column) in self.columns[..self.head].iter().enumerate() {
-            best = best.max(self.candidates::<S, ROOT>(simd, index, column, gains, above, base));
-            if column.begins_lane {
-                let subtree = column.subtree as usize;
-                let inside = match self.near_insides[usize::from(lane)] {
-                    NONE => insides[subtree],
-                    cell => bytemuck::cast_slice(row)[cell as usize],
-                };
-                let whole = if ROOT { inside.max(self.wholes[subtree]) } else { inside };
-                let only = self.mask(simd, lane) ^ self.mask(simd, lane + 1);
-                best = best.max(T::Vector::splat(simd, whole.max(gains[subtree])) & only);
-                lane += 1;
-            }
-            row[index + 1].store::<S, T>(best);
-        }
-        for (index, (column, cell)) in self.columns.iter().zip(&mut row[1..]).enumerate().skip(self.head) {
-            best = best.max(self.candidates::<S, ROOT>(simd, index, column, gains, above, base));
-            cell.store::<S, T>(best);
-        }
-    }
-
-    /// The better of leaving the node out and matching its subtree with the column's.
-    #[inline(always)]
-    fn candidates<S: Simd, const ROOT: bool>(
-        &self,
-        simd: S,
-        index: usize,
-        column: &Column,
-        gains: &[T],
-        above: &[Packed],
-        base: &[Packed],
-    ) -> T::Vector<S> {
-        let gain = T::Vector::splat(simd, gains[column.subtree as usize]);
-        let extended = self.mask(simd, column.extended);
-        if ROOT {
-            above[column.subtree as usize].load::<S, T>(simd).max(gain) & extended
-        } else {
-            let matched = (base[column.before as usize].load::<S, T>(simd) + gain) & extended;
-            above[index + 1].load::<S, T>(simd).max(matched)
-        }
     }
 }
 

@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 
-use fearless_simd::Level;
-
 use super::forests::{Forests, SubtreeGains};
 use super::lanes::Gain;
 use super::layout::{Lane, Stop, Tour};
 use super::shape::{LEFT, RIGHT, Shape};
 use super::subtrees::Subtrees;
+use crate::VectorLevel;
 
 /// Scratch space for inner paths.
 pub struct InnerPaths<T> {
@@ -27,21 +26,19 @@ struct Window<'a, 'b, T> {
 
 impl<T: Gain> SubtreeGains<T> for Window<'_, '_, T> {
     fn read(&self, node: usize, gains: &mut Vec<T>) {
-        let gain = self.subtrees.row(self.subtrees.own.chain(node).end - 1);
+        let gain = self.subtrees.row(self.subtrees.own.top(node));
         let others = &self.subtrees.other.orders[LEFT].entries[self.others.clone()];
         gains.extend(others.iter().map(|other| gain(other.top)));
     }
 
     fn settle(&mut self, node: usize, insides: &[T]) {
-        for (other, &inside) in self.others.clone().zip(insides) {
-            self.subtrees.settle(node, other, inside);
-        }
+        self.subtrees.settle_row(node, self.others.end - 1, insides);
     }
 }
 
 impl<T: Gain> InnerPaths<T> {
     /// Empty scratch space for the instructions of `level`.
-    pub fn new(level: Level) -> InnerPaths<T> {
+    pub fn new(level: VectorLevel) -> InnerPaths<T> {
         InnerPaths {
             forests: Forests::new(level),
             tours: Default::default(),
@@ -68,10 +65,7 @@ impl<T: Gain> InnerPaths<T> {
         // Nothing grows beside the path's top, so it meets whole subtrees only.
         self.top_subproblems += others.len() as u64;
         if leaf == own {
-            for other in others {
-                subtrees.settle(own, other, T::default());
-            }
-            return;
+            return subtrees.settle_row(own, other, &[]);
         }
         if self.arranged.replace((other, in_target)) != Some((other, in_target)) {
             for side in [LEFT, RIGHT] {

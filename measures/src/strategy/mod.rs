@@ -18,6 +18,7 @@ mod plan;
 pub(crate) mod prices;
 pub(crate) mod shape;
 mod subtrees;
+mod sweep;
 mod traceback;
 
 pub use algorithm::{Algorithm, UnknownAlgorithm};

@@ -2,42 +2,80 @@
 //!
 //! The price of a pair is that of its path plus those of the subtrees that hang off it, each against the whole
 //! other subtree. A node gathers these sums from its children, for its leftmost path, its rightmost path and its
-//! cheapest path of any course.
+//! cheapest path of any course. A leaf is its own cheapest path, so only pairs of inner nodes are searched.
 
 use super::prices::Prices;
 use super::shape::{LEFT, Path, RIGHT, Shape};
 
 /// The path chosen for each pair of subtrees.
 pub struct Choices {
-    /// The leaf, then a bit for the tree, then two bits for the side or [`INNER`].
+    /// For each pair of inner nodes: the leaf, then a bit for the tree, then two bits for the side or [`INNER`].
     packed: Vec<u32>,
-    target_nodes: usize,
+    /// For each node of both trees, how many inner nodes come before it.
+    ranks: [Vec<usize>; 2],
 }
 
 const INNER: usize = 2;
 
 /// What the children of a node add to its paths, against one subtree of the other tree.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Below {
     /// The sum of the children's prices.
     children: f64,
     /// What changes when the leftmost, the rightmost or the best inner path runs on through a child.
     through: [f64; 3],
-    /// Where the best inner path ends; `None` until a child is known.
-    leaf: Option<u32>,
+    /// Where the best inner path ends.
+    leaf: u32,
 }
 
-/// What the search needs to know of a node.
-#[derive(Clone, Copy)]
+/// What the search needs to know of an inner node.
 struct Node {
     prices: Prices,
     nodes: f64,
+    /// The rank of its parent.
     parent: usize,
     /// Whether it is its parent's first child, from the left and from the right.
     is_first: [bool; 2],
+    /// How many of its children are leaves.
+    leaves: f64,
+    /// 1 if its first child is a leaf, from the left and from the right, otherwise 0.
+    first_is_leaf: [f64; 2],
+    /// One child that is a leaf.
+    leaf: Option<u32>,
+}
+
+impl Node {
+    fn new(shape: &Shape, ranks: &[usize], node: usize, prices: Prices) -> Node {
+        let leaves = || shape.children(node).filter(|&child| shape.size(child) == 1);
+        let orders = shape.orders.each_ref();
+        Node {
+            prices,
+            nodes: shape.size(node) as f64,
+            parent: ranks[shape.parent(node)],
+            is_first: orders.map(|order| !order.entries[order.place(node)].is_keyroot),
+            leaves: leaves().count() as f64,
+            first_is_leaf: orders.map(|order| f64::from(shape.parent(order.first_leaf(node)) == node)),
+            leaf: leaves().next().map(|leaf| leaf as u32),
+        }
+    }
 }
 
 impl Below {
+    const NOTHING: Below = Below { children: 0.0, through: [0.0, 0.0, f64::INFINITY], leaf: 0 };
+
+    /// With the children of `own` that are leaves, each of which is one call.
+    #[inline]
+    fn with_leaves(mut self, own: &Node, other: &Prices) -> Below {
+        self.children += own.leaves * other.call;
+        for side in [LEFT, RIGHT] {
+            self.through[side] -= own.first_is_leaf[side] * other.call;
+        }
+        if let Some(leaf) = own.leaf {
+            self.offer(other.turn - other.call, leaf);
+        }
+        self
+    }
+
     /// The price of each kind of path.
     #[inline]
     fn paths(&self, own: &Node, other: &Prices) -> [f64; 3] {
@@ -45,9 +83,9 @@ impl Below {
         [LEFT, RIGHT, INNER].map(|kind| prices[kind] + self.children + self.through[kind])
     }
 
-    /// Takes in the child `node`, which has the sums `below` and the best `price`.
+    /// Takes in a child that has the sums `below` and the best `price`.
     #[inline]
-    fn add_child(&mut self, node: usize, child: &Node, below: &Below, price: f64, turn: f64) {
+    fn add_child(&mut self, child: &Node, below: &Below, price: f64, other: &Prices) {
         let through = below.through.map(|through| below.children + through - price);
         self.children += price;
         for side in [LEFT, RIGHT] {
@@ -55,69 +93,92 @@ impl Below {
                 self.through[side] = through[side];
             }
         }
-        if self.leaf.is_none() || through[INNER] + turn < self.through[INNER] {
-            (self.through[INNER], self.leaf) = (through[INNER] + turn, below.leaf.or(Some(node as u32)));
+        self.offer(through[INNER] + other.turn, below.leaf);
+    }
+
+    #[inline]
+    fn offer(&mut self, through: f64, leaf: u32) {
+        if through < self.through[INNER] {
+            (self.through[INNER], self.leaf) = (through, leaf);
         }
     }
 }
 
 impl Choices {
+    /// The number of pairs that the search visits.
+    pub fn pairs(shapes: &[Shape; 2]) -> u64 {
+        shapes.iter().map(|shape| inner_nodes(shape).count() as u64).product()
+    }
+
     /// The bytes that the search takes.
-    pub fn bytes([query, target]: &[Shape; 2]) -> u64 {
-        let rows = query.len().ilog2() as usize + 4;
-        target.len() as u64 * (query.len() * size_of::<u32>() + rows * size_of::<Below>()) as u64
+    pub fn bytes(shapes: &[Shape; 2]) -> u64 {
+        let rows = u64::from(shapes[0].len().ilog2()) + 3;
+        Choices::pairs(shapes) * size_of::<u32>() as u64
+            + rows * (shapes[1].len() * size_of::<Below>()) as u64
     }
 
     /// The cheapest paths, when `prices(tree, node)` are those against a subtree of the query (0) or target (1).
     pub fn cheapest(shapes: &[Shape; 2], prices: impl Fn(usize, usize) -> Prices) -> Choices {
-        let [query, target] = [0, 1].map(|tree| {
-            let shape = &shapes[tree];
-            let node = |node| Node {
-                prices: prices(tree, node),
-                nodes: shape.size(node) as f64,
-                parent: shape.parent(node),
-                is_first: shape.orders.each_ref().map(|order| !order.entries[order.place(node)].is_keyroot),
+        let ranks = shapes.each_ref().map(|shape| {
+            let before = |count: &mut usize, node| {
+                Some(std::mem::replace(count, *count + usize::from(shape.size(node) > 1)))
             };
-            (0..shape.len()).map(node).collect::<Vec<Node>>()
+            (0..shape.len()).scan(0, before).collect::<Vec<usize>>()
+        });
+        let [query, target] = [0, 1].map(|tree| {
+            let node = |node| Node::new(&shapes[tree], &ranks[tree], node, prices(tree, node));
+            inner_nodes(&shapes[tree]).map(node).collect::<Vec<Node>>()
         });
         let mut packed = vec![0; query.len() * target.len()];
-        let blank = vec![Below::default(); target.len()];
+        let blank = vec![Below::NOTHING; target.len()];
         let mut rows: Vec<Option<Vec<Below>>> = vec![None; query.len()];
         let mut in_target = blank.clone();
 
-        for v in heavy_first(&shapes[0]) {
-            let (own, own_row) = (&query[v], rows[v].take());
+        for rank in
+            heavy_first(&shapes[0]).filter(|&node| shapes[0].size(node) > 1).map(|node| ranks[0][node])
+        {
+            let (own, own_row) = (&query[rank], rows[rank].take());
             let parent_row = rows[own.parent].get_or_insert_with(|| blank.clone());
             let in_query = own_row.as_ref().unwrap_or(&blank).iter().zip(parent_row);
-            let cells = packed[v * target.len()..].iter_mut().zip(&target).zip(in_query);
+            let cells = packed[rank * target.len()..].iter_mut().zip(&target).zip(in_query);
             in_target.copy_from_slice(&blank);
-            for (w, ((choice, other), (query_below, query_parent))) in cells.enumerate() {
-                let target_below = in_target[w];
-                let options = [query_below.paths(own, &other.prices), target_below.paths(other, &own.prices)];
+            for (index, ((choice, other), (query_below, query_parent))) in cells.enumerate() {
+                let below = [
+                    query_below.with_leaves(own, &other.prices),
+                    in_target[index].with_leaves(other, &own.prices),
+                ];
+                let options = [below[0].paths(own, &other.prices), below[1].paths(other, &own.prices)];
                 let (mut price, mut best) = (f64::INFINITY, 0);
                 for (tree, options) in options.into_iter().enumerate() {
                     for (kind, option) in options.into_iter().enumerate() {
                         if option < price {
-                            (price, best) = (option, (tree << 2 | kind) as u32);
+                            (price, best) = (option, below[tree].leaf << 3 | (tree << 2 | kind) as u32);
                         }
                     }
                 }
-                let leaves = [query_below.leaf.unwrap_or(v as u32), target_below.leaf.unwrap_or(w as u32)];
-                *choice = leaves[best as usize >> 2] << 3 | best;
-                query_parent.add_child(v, own, query_below, price, other.prices.turn);
-                in_target[other.parent].add_child(w, other, &target_below, price, own.prices.turn);
+                *choice = best;
+                query_parent.add_child(own, &below[0], price, &other.prices);
+                in_target[other.parent].add_child(other, &below[1], price, &own.prices);
             }
         }
-        Choices { packed, target_nodes: target.len() }
+        Choices { packed, ranks }
     }
 
     /// The path for the subtrees of these two nodes.
     pub fn path(&self, shapes: &[Shape; 2], nodes: [usize; 2]) -> Path {
-        let packed = self.packed[nodes[0] * self.target_nodes + nodes[1]] as usize;
+        if let Some(tree) = (0..2).find(|&tree| shapes[tree].size(nodes[tree]) == 1) {
+            return Path { in_target: tree == 1, side: None, leaf: nodes[tree] };
+        }
+        let width = self.ranks[1][shapes[1].root()] + 1;
+        let packed = self.packed[self.ranks[0][nodes[0]] * width + self.ranks[1][nodes[1]]] as usize;
         let (tree, side) = (packed >> 2 & 1, Some(packed & 3).filter(|&kind| kind != INNER));
         let leaf = side.map_or(packed >> 3, |side| shapes[tree].orders[side].first_leaf(nodes[tree]));
         Path { in_target: tree == 1, side, leaf }
     }
+}
+
+fn inner_nodes(shape: &Shape) -> impl Iterator<Item = usize> + '_ {
+    (0..shape.len()).filter(|&node| shape.size(node) > 1)
 }
 
 /// A postorder that takes each node's largest child first, so that few nodes wait with sums half gathered.

@@ -9,20 +9,50 @@ use super::subtrees::Subtrees;
 pub struct Prefixes<T> {
     cells: Vec<T>,
     width: usize,
+    /// What the row below a short top gains against each subtree without its root.
+    insides: Vec<T>,
     /// Pairs of forests computed so far.
     pub subproblems: u64,
 }
 
 impl<T: Gain> Prefixes<T> {
     /// Settles the path that keeps to `side` from `own` down, against every subtree of `other`.
-    pub fn solve_path(&mut self, subtrees: &mut Subtrees<T>, side: usize, own: usize, other: usize) {
+    ///
+    /// No later row reads the row of the path's top, so a `short_top` meets whole subtrees only.
+    pub fn solve_path(
+        &mut self,
+        subtrees: &mut Subtrees<T>,
+        side: usize,
+        own: usize,
+        other: usize,
+        short_top: bool,
+    ) {
         let (own_order, other_order) = (&subtrees.own.orders[side], &subtrees.other.orders[side]);
         let (rows, places) = (&own_order.entries[own_order.subtree(own)], other_order.subtree(other));
+        let rows = &rows[..rows.len() - usize::from(short_top)];
+        if short_top {
+            self.subproblems += places.len() as u64;
+            if rows.is_empty() {
+                return subtrees.settle_row(own, other, &[]);
+            }
+            self.insides.resize(places.len(), T::default());
+        }
+        let first_node = subtrees.other.subtree(other).start;
         for place in places.clone() {
             let entry = other_order.entries[place];
-            if entry.is_keyroot || place + 1 == places.end {
-                self.fill::<false>(subtrees, rows, &other_order.entries[entry.start as usize..=place]);
+            if !entry.is_keyroot && place + 1 < places.end {
+                continue;
             }
+            let columns = &other_order.entries[entry.start as usize..=place];
+            self.fill::<false>(subtrees, rows, columns);
+            for (index, column) in columns.iter().enumerate().take_while(|_| short_top) {
+                if column.start == entry.start {
+                    self.insides[column.node as usize - first_node] = self.get(rows.len(), index);
+                }
+            }
+        }
+        if short_top {
+            subtrees.settle_row(own, other, &self.insides);
         }
     }
 
@@ -57,10 +87,13 @@ impl<T: Gain> Prefixes<T> {
                 }
             } else {
                 for (((other, cell), &above), &diagonal) in cells.zip(above) {
-                    best = if other.start == first_column {
-                        subtrees.settle(own.node as usize, other.node as usize, diagonal)
+                    let (u, v) = (own.top as usize, other.top as usize);
+                    best = if other.start != first_column {
+                        best.max(above).max(subtrees.get(u, v))
+                    } else if own.is_chain || other.is_chain {
+                        subtrees.settle_chains(own.node as usize, other.node as usize, diagonal)
                     } else {
-                        best.max(above).max(subtrees.get(own.top as usize, other.top as usize))
+                        subtrees.settle_nodes(u, v, diagonal, best.max(above))
                     };
                     *cell = best;
                 }

@@ -1,7 +1,6 @@
 //! A strategy for one pair of trees: what it will cost, and carrying it out.
 
 use dendrex_trees::Tree;
-use fearless_simd::Level;
 
 use super::inner::InnerPaths;
 use super::lanes::{Gain, Width};
@@ -11,8 +10,7 @@ use super::prices::{self, Counts};
 use super::shape::{LEFT, Path, RIGHT, Shape};
 use super::subtrees::{self, Subtrees};
 use super::{Algorithm, forests, traceback};
-use crate::costs::PairCosts;
-use crate::{Budget, Costs, Mapping, Solution, TooLarge};
+use crate::{Budget, Costs, Mapping, Solution, TooLarge, VectorLevel};
 
 /// The paths along which the edit distance of two trees will be computed, in quadratic space.
 ///
@@ -33,10 +31,12 @@ pub struct Plan<'a> {
     target: &'a Tree,
     costs: &'a Costs,
     compressed: bool,
+    /// Whether a path's top meets whole subtrees only. `Left` and `Right` fill their tables as published.
+    short_top: bool,
     shapes: [Shape; 2],
     rule: Rule,
     width: Width,
-    level: Level,
+    level: VectorLevel,
     subproblems: u64,
     nanos: f64,
 }
@@ -84,6 +84,7 @@ impl<'a> Plan<'a> {
         allow(bytes)?;
 
         let compressed = compression.unwrap_or(algorithm == Algorithm::Auto);
+        let short_top = !matches!(algorithm, Algorithm::Left | Algorithm::Right);
         let shapes = [query, target].map(|tree| Shape::new(tree, |_| compressed));
         let counts = shapes.each_ref().map(Counts::of);
         let rule = match algorithm {
@@ -92,7 +93,8 @@ impl<'a> Plan<'a> {
             Algorithm::Klein => Some(Rule::Heavy { in_target: shapes[1].len() > shapes[0].len() }),
             Algorithm::Demaine => Some(Rule::HeavyOfLarger),
             Algorithm::Optimal => None,
-            Algorithm::Auto => side_not_worth_improving(&counts, width).map(|side| Rule::Outer { side }),
+            Algorithm::Auto => side_not_worth_improving(&counts, Choices::pairs(&shapes), width)
+                .map(|side| Rule::Outer { side }),
         };
         let rule = match rule {
             Some(rule) => rule,
@@ -113,7 +115,7 @@ impl<'a> Plan<'a> {
             let (shape, other_tree) = (&shapes[usize::from(path.in_target)], usize::from(!path.in_target));
             let (nodes, against) = (shape.size(own), &counts[other_tree][other]);
             let prices = against.in_nanos(width);
-            subproblems = subproblems.saturating_add(against.subproblems(path, nodes));
+            subproblems = subproblems.saturating_add(against.subproblems(path, nodes, short_top));
             nanos += match path.side {
                 Some(side) => prices.outer(side, nodes as f64),
                 None => prices.inner(nodes as f64) + prices.turn * shape.climb(path.leaf, own).count() as f64,
@@ -125,8 +127,20 @@ impl<'a> Plan<'a> {
         });
         let nesting = shapes[0].nesting().max(shapes[1].nesting());
         allow(bytes + forests::bytes(widest, widest, nesting, most_pairs, width))?;
-        let level = Level::new();
-        Ok(Plan { query, target, costs, compressed, shapes, rule, width, level, subproblems, nanos })
+        let level = VectorLevel::best();
+        Ok(Plan {
+            query,
+            target,
+            costs,
+            compressed,
+            short_top,
+            shapes,
+            rule,
+            width,
+            level,
+            subproblems,
+            nanos,
+        })
     }
 
     /// A time that no plan for these trees is predicted to beat. A faster method need not ask for a plan.
@@ -135,7 +149,7 @@ impl<'a> Plan<'a> {
     }
 
     /// The same plan, run with the vector instructions of `level` rather than the CPU's best.
-    pub fn with_level(self, level: Level) -> Plan<'a> {
+    pub fn with_level(self, level: VectorLevel) -> Plan<'a> {
         Plan { level, ..self }
     }
 
@@ -190,13 +204,12 @@ impl<'a> Plan<'a> {
     }
 
     fn run_with<T: Gain>(&self, wanted: Wanted) -> Outcome {
-        let costs = PairCosts::new(self.costs, self.query, self.target);
-        let mut subtrees = Subtrees::<T>::new(&self.shapes, &costs);
+        let mut subtrees = Subtrees::<T>::new(self.query, self.target, &self.shapes, self.costs);
         let (mut prefixes, mut inner) = (Prefixes::default(), InnerPaths::new(self.level));
         self.rule.visit(&self.shapes, |path, own, other| {
             subtrees.see_from(path.in_target);
             match path.side {
-                Some(side) => prefixes.solve_path(&mut subtrees, side, own, other),
+                Some(side) => prefixes.solve_path(&mut subtrees, side, own, other, self.short_top),
                 None => inner.solve_path(&mut subtrees, path.in_target, path.leaf, own, other),
             }
         });
@@ -206,8 +219,14 @@ impl<'a> Plan<'a> {
         let mut pairs = Vec::new();
         if wanted != Wanted::Gain {
             let shapes = [self.query, self.target].map(|tree| Shape::new(tree, |_| false));
-            pairs =
-                traceback::pairs(&mut subtrees, &mut prefixes, &shapes, wanted == Wanted::PairsBelowRoots);
+            let gain = |u, v| T::clamped(self.costs.gain(self.query.label(u), self.target.label(v)));
+            pairs = traceback::pairs(
+                &mut subtrees,
+                &mut prefixes,
+                &shapes,
+                gain,
+                wanted == Wanted::PairsBelowRoots,
+            );
         }
         Outcome { gain, pairs, subproblems }
     }
@@ -247,10 +266,10 @@ impl Rule {
 }
 
 /// The better side for outer paths alone, if they take so little time that choosing paths would not repay it.
-fn side_not_worth_improving([query, target]: &[Vec<Counts>; 2], width: Width) -> Option<usize> {
+fn side_not_worth_improving([query, target]: &[Vec<Counts>; 2], pairs: u64, width: Width) -> Option<usize> {
     let (rows, prices) = (query.last()?.in_subproblems().outer_row, target.last()?.in_nanos(width));
     let nanos = [LEFT, RIGHT].map(|side| prices.outer(side, rows[side]));
     let side = if nanos[RIGHT] < nanos[LEFT] { RIGHT } else { LEFT };
     // Chosen paths save about half on such trees.
-    (nanos[side] <= 2.0 * prices::CHOICE * query.len() as f64 * target.len() as f64).then_some(side)
+    (nanos[side] <= 2.0 * prices::CHOICE * pairs as f64).then_some(side)
 }

@@ -36,17 +36,15 @@ pub struct Counts {
 /// The prices of a path against one subtree of the other tree.
 #[derive(Clone, Copy)]
 pub struct Prices {
-    /// Each node under an outer path, from the left and from the right.
+    /// Each node under an outer path, but its top, from the left and from the right.
     pub outer_row: [f64; 2],
     /// Each node under an inner path, but its top.
     pub inner_row: f64,
-    /// The top of an inner path.
-    pub inner_top: f64,
     /// Each node on an inner path, but its top, beyond its row.
     pub turn: f64,
     /// An inner path of more than one node, once.
     pub layout: f64,
-    /// Any path, once.
+    /// Any path, once, with its top.
     pub call: f64,
 }
 
@@ -75,17 +73,15 @@ impl Counts {
     }
 
     /// The subproblems of `path` against this subtree, when the path's own subtree has `nodes` nodes.
-    pub fn subproblems(&self, path: Path, nodes: usize) -> u64 {
-        match path.side {
-            Some(side) => self.outer[side].saturating_mul(nodes as u64),
-            None => self.all.saturating_mul(nodes as u64 - 1).saturating_add(self.nodes),
-        }
+    pub fn subproblems(&self, path: Path, nodes: usize, short_top: bool) -> u64 {
+        let row = path.side.map_or(self.all, |side| self.outer[side]);
+        row.saturating_mul(nodes as u64 - 1).saturating_add(if short_top { self.nodes } else { row })
     }
 
     /// Prices in subproblems.
     pub fn in_subproblems(&self) -> Prices {
         let (outer_row, inner_row) = (self.outer.map(|count| count as f64), self.all as f64);
-        Prices { outer_row, inner_row, inner_top: self.nodes as f64, turn: 0.0, layout: 0.0, call: 0.0 }
+        Prices { outer_row, inner_row, turn: 0.0, layout: 0.0, call: self.nodes as f64 }
     }
 
     /// Prices in nanoseconds, without [`NODE_PAIR`], which all strategies pay alike.
@@ -94,7 +90,7 @@ impl Counts {
         let vectors = self.all as f64 / width.lanes() as f64;
         let inner_row = vectors * VECTOR + self.nodes as f64 * LANE + INNER_ROW;
         let (turn, layout) = (inner_row * TURN_ROWS, inner_row * LAYOUT_ROWS);
-        Prices { outer_row, inner_row, inner_top: 0.0, turn, layout, call: CALL }
+        Prices { outer_row, inner_row, turn, layout, call: CALL }
     }
 }
 
@@ -102,13 +98,13 @@ impl Prices {
     /// An outer path over a subtree of `nodes` nodes.
     #[inline]
     pub fn outer(&self, side: usize, nodes: f64) -> f64 {
-        self.call + nodes * self.outer_row[side]
+        self.call + (nodes - 1.0) * self.outer_row[side]
     }
 
     /// An inner path over a subtree of `nodes` nodes, without its turns.
     #[inline]
     pub fn inner(&self, nodes: f64) -> f64 {
         let layout = if nodes > 1.0 { self.layout } else { 0.0 };
-        self.call + self.inner_top + layout + (nodes - 1.0) * self.inner_row
+        self.call + layout + (nodes - 1.0) * self.inner_row
     }
 }

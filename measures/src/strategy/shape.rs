@@ -27,7 +27,7 @@ pub struct Order {
 }
 
 /// A node at its place in an [`Order`].
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Entry {
     /// The node.
     pub node: u32,
@@ -37,6 +37,8 @@ pub struct Entry {
     pub top: u32,
     /// Whether it is the root or has a sibling before it.
     pub is_keyroot: bool,
+    /// Whether it stands for more than one original node.
+    pub is_chain: bool,
 }
 
 /// A path from a subtree's root down to a leaf, and the function that solves it.
@@ -104,11 +106,17 @@ impl Shape {
 
         let order = |places: Vec<u32>| {
             let start = |node: usize| places[node] + 1 - size(node);
-            let mut entries = vec![Entry { node: 0, start: 0, top: 0, is_keyroot: false }; count];
+            let mut entries = vec![Entry::default(); count];
             for node in 0..count {
                 let is_keyroot = node == count - 1 || start(node) != start(parents[node] as usize);
-                entries[places[node] as usize] =
-                    Entry { node: node as u32, start: start(node), top: bounds[node + 1] - 1, is_keyroot };
+                let top = bounds[node + 1] - 1;
+                entries[places[node] as usize] = Entry {
+                    node: node as u32,
+                    start: start(node),
+                    top,
+                    is_keyroot,
+                    is_chain: top > bounds[node],
+                };
             }
             Order { entries, places }
         };
@@ -145,6 +153,12 @@ impl Shape {
     #[inline]
     pub fn chain(&self, node: usize) -> Range<usize> {
         self.bounds[node] as usize..self.bounds[node + 1] as usize
+    }
+
+    /// The highest original node that `node` stands for.
+    #[inline]
+    pub fn top(&self, node: usize) -> usize {
+        self.bounds[node + 1] as usize - 1
     }
 
     /// The parent of `node`. The root is its own.

@@ -1,21 +1,40 @@
 //! The gain of every subtree of the query against every subtree of the target.
 
+use dendrex_trees::Tree;
+use rustc_hash::FxHashMap;
+
 use super::lanes::Gain;
 use super::shape::Shape;
+use crate::Costs;
 use crate::costs::PairCosts;
 
 /// The table of subtree gains, by original nodes, seen from the tree that holds the current path.
+///
+/// Until two subtrees are settled, their cell holds the gain of matching their roots.
 pub struct Subtrees<'a, T> {
     /// The tree that holds the path.
     pub own: &'a Shape,
     /// The other tree.
     pub other: &'a Shape,
-    costs: &'a PairCosts<'a>,
     in_target: bool,
     /// How far apart the gains of neighbouring nodes lie, for `own` and for `other`.
     strides: (usize, usize),
     gains: Vec<T>,
-    chain_row: Vec<T>,
+    /// The original parents in the query and in the target.
+    parents: [Vec<u32>; 2],
+    /// For each original node of the other tree.
+    against: Vec<Against<T>>,
+}
+
+/// The gains against one subtree of the other tree, while a root is put on a forest of the own.
+#[derive(Clone, Copy, Default)]
+struct Against<T> {
+    /// The forest against the subtree.
+    whole: T,
+    /// The forest against the subtree without its root.
+    inside: T,
+    /// The new tree against the best of the subtree's children so far; otherwise 0.
+    child: T,
 }
 
 /// The length of a row. Rows of a power of two would put a whole column in one cache set.
@@ -25,10 +44,21 @@ pub fn stride(target_nodes: usize) -> usize {
 
 impl<'a, T: Gain> Subtrees<'a, T> {
     /// A table with nothing settled, seen from the query.
-    pub fn new([own, other]: &'a [Shape; 2], costs: &'a PairCosts<'a>) -> Subtrees<'a, T> {
-        let strides = (stride(costs.insert.len()), 1);
-        let gains = vec![T::default(); costs.delete.len() * strides.0];
-        Subtrees { own, other, costs, in_target: false, strides, gains, chain_row: Vec::new() }
+    pub fn new(query: &Tree, target: &Tree, [own, other]: &'a [Shape; 2], costs: &Costs) -> Subtrees<'a, T> {
+        let (costs, stride) = (PairCosts::new(costs, query, target), stride(target.len()));
+        let (mut gains, mut first_with) = (Vec::with_capacity(query.len() * stride), FxHashMap::default());
+        for (node, &label) in query.labels().iter().enumerate() {
+            match *first_with.entry(label).or_insert(node) {
+                first if first < node => {
+                    gains.extend_from_within(first * stride..first * stride + target.len())
+                }
+                _ => gains.extend((0..target.len()).map(|other| T::clamped(costs.gain(node, other)))),
+            }
+            gains.resize((node + 1) * stride, T::default());
+        }
+        let parents = [query.parents(), target.parents()];
+        let against = vec![Against::default(); query.len().max(target.len())];
+        Subtrees { own, other, in_target: false, strides: (stride, 1), gains, parents, against }
     }
 
     /// Makes `own` the target or the query.
@@ -52,56 +82,71 @@ impl<'a, T: Gain> Subtrees<'a, T> {
         move |other| gains[other as usize * stride]
     }
 
-    /// The gain of matching two original nodes.
+    /// Finds and gives the gain of two subtrees by their original roots, from the gain of their children's forests
+    /// and the best gain that leaves one of the roots out.
     #[inline]
-    pub fn node_gain(&self, own: usize, other: usize) -> T {
-        let (query, target) = if self.in_target { (other, own) } else { (own, other) };
-        T::clamped(self.costs.gain(query, target))
+    pub fn settle_nodes(&mut self, own: usize, other: usize, inside: T, unmatched: T) -> T {
+        let cell = &mut self.gains[own * self.strides.0 + other * self.strides.1];
+        *cell = unmatched.max(inside + *cell);
+        *cell
     }
 
-    /// Finds and gives the gain of two subtrees, from the gain of their children's forests.
-    ///
-    /// Their children must be settled against both. Nodes that stand for chains are settled in full, by a
-    /// table like that of two strings (the thesis's Algorithm 6).
-    #[inline]
-    pub fn settle(&mut self, own: usize, other: usize, inside: T) -> T {
-        let (own_chain, other_chain) = (self.own.chain(own), self.other.chain(other));
-        if own_chain.len() == 1 && other_chain.len() == 1 {
-            let (u, v) = (own_chain.start, other_chain.start);
-            let best = self.best_own_child(own, v, inside + self.node_gain(u, v));
-            let best = self.best_other_child(u, other, best);
-            self.gains[u * self.strides.0 + v * self.strides.1] = best;
-            return best;
+    /// Settles two chains in full, by a table like that of two strings (the thesis's Algorithm 6), and gives the
+    /// gain of their tops. `inside` is that of their children's forests; the children are settled against both.
+    pub fn settle_chains(&mut self, own: usize, other: usize, inside: T) -> T {
+        let (own_shape, other_shape) = (self.own, self.other);
+        for v in other_shape.chain(other) {
+            let children = own_shape.children(own).map(|child| self.get(own_shape.top(child), v));
+            self.against[v].whole = children.fold(inside, T::max);
         }
-        self.settle_chains(own, other, inside)
-    }
-
-    fn settle_chains(&mut self, own: usize, other: usize, inside: T) -> T {
-        let mut row = std::mem::take(&mut self.chain_row);
-        row.clear();
-        row.extend(self.other.chain(other).map(|v| self.best_own_child(own, v, inside)));
         let (mut corner, mut best) = (inside, inside);
-        for u in self.own.chain(own) {
-            best = self.best_other_child(u, other, inside);
+        for u in own_shape.chain(own) {
+            best = other_shape
+                .children(other)
+                .map(|child| self.get(u, other_shape.top(child)))
+                .fold(inside, T::max);
             let mut diagonal = std::mem::replace(&mut corner, best);
-            for (v, above) in self.other.chain(other).zip(&mut row) {
-                best = best.max(*above).max(diagonal + self.node_gain(u, v));
-                diagonal = std::mem::replace(above, best);
-                self.gains[u * self.strides.0 + v * self.strides.1] = best;
+            for v in other_shape.chain(other) {
+                best = self.settle_nodes(u, v, diagonal, best.max(self.against[v].whole));
+                diagonal = std::mem::replace(&mut self.against[v].whole, best);
             }
         }
-        self.chain_row = row;
         best
     }
 
-    #[inline]
-    fn best_own_child(&self, own: usize, v: usize, floor: T) -> T {
-        self.own.children(own).fold(floor, |best, child| best.max(self.get(self.own.chain(child).end - 1, v)))
-    }
+    /// Settles `own` against every subtree of `other`. Its children are settled, and `insides` has the gain of
+    /// their forest against the children's forest of each of those subtrees; for a leaf it may be empty.
+    pub fn settle_row(&mut self, own: usize, other: usize, insides: &[T]) {
+        let (others, (own_stride, stride)) = (self.other.subtree(other), self.strides);
+        let originals = self.other.chain(others.start).start..self.other.chain(other).end;
+        let against = &mut self.against[originals.clone()];
+        against.fill(Against::default());
+        for child in self.own.children(own) {
+            let gains = self.gains[self.own.top(child) * own_stride + originals.start * stride..].iter();
+            against
+                .iter_mut()
+                .zip(gains.step_by(stride))
+                .for_each(|(cell, &gain)| cell.whole = cell.whole.max(gain));
+        }
+        for (node, &(mut inside)) in others.zip(insides) {
+            for v in self.other.chain(node) {
+                let cell = &mut against[v - originals.start];
+                (cell.inside, cell.whole) = (inside, inside.max(cell.whole));
+                inside = cell.whole;
+            }
+        }
 
-    #[inline]
-    fn best_other_child(&self, u: usize, other: usize, floor: T) -> T {
-        let tops = self.other.children(other).map(|child| self.other.chain(child).end - 1);
-        tops.fold(floor, |best, top| best.max(self.get(u, top)))
+        let parents = &self.parents[usize::from(!self.in_target)][originals.clone()];
+        for u in self.own.chain(own) {
+            let gains = self.gains[u * own_stride + originals.start * stride..].iter_mut().step_by(stride);
+            for (index, (&parent, gain)) in parents.iter().zip(gains).enumerate() {
+                let Against { whole, inside, child } = against[index];
+                *gain = whole.max(child).max(inside + *gain);
+                if let Some(parent) = against.get_mut(parent as usize - originals.start) {
+                    parent.child = parent.child.max(*gain);
+                }
+                against[index] = Against { whole: *gain, inside: inside.max(child), child: T::default() };
+            }
+        }
     }
 }

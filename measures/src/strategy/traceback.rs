@@ -12,6 +12,7 @@ pub fn pairs<T: Gain>(
     subtrees: &mut Subtrees<T>,
     prefixes: &mut Prefixes<T>,
     [query, target]: &[Shape; 2],
+    node_gain: impl Fn(usize, usize) -> T,
     below_roots: bool,
 ) -> Vec<(u32, u32)> {
     let (mut pairs, mut pending) = (Vec::new(), vec![(query.root(), target.root(), below_roots)]);
@@ -29,7 +30,7 @@ pub fn pairs<T: Gain>(
         while prefixes.get(i, j) > T::default() {
             let (here, u, v) = (prefixes.get(i, j), rows[i - 1].node as usize, columns[j - 1].node as usize);
             let before = (i - query.size(u), j - target.size(v));
-            let gain = subtrees.node_gain(u, v);
+            let gain = node_gain(u, v);
             if before == (0, 0) && gain > T::default() && here == prefixes.get(i - 1, j - 1) + gain {
                 pairs.push((u as u32, v as u32));
                 (i, j) = (i - 1, j - 1);

@@ -8,6 +8,8 @@ use crate::costs::Uniform;
 
 /// The codes of labels in the string bound. Labels that share one look equal, which can only lower the bound.
 const CODES: usize = 255;
+/// About how long one word of the string bound takes.
+const WORD_NANOS: f64 = 2.5;
 
 /// What the bounds need to know of the query.
 pub struct Bounds {
@@ -63,39 +65,64 @@ impl Bounds {
         self.by_sizes(target.root(), shared)
     }
 
-    /// A bound for each rooting of `target`, none below `least`. Both trees have an edge.
+    /// Whether the bounds from darts hold: no operation may gain.
+    pub fn can_use_darts(&self) -> bool {
+        let Uniform { delete, insert, rename, keep } = self.floor;
+        delete.min(insert).min(rename).min(keep) >= 0
+    }
+
+    /// The codes of the darts of `target`, twice round.
+    pub fn encode(&self, target: &Circle) -> Vec<u8> {
+        let code = |branch: usize| self.codes.get(&target.labels[branch]).copied().unwrap_or(CODES) as u8;
+        target.walk(0).map(code).collect::<Vec<u8>>().repeat(2)
+    }
+
+    /// A bound for each rooting of the target with these codes. Both trees have an edge.
     ///
     /// An edit changes two darts, so half the distance from the query's darts to the closest arc that ends where
     /// the rooting does is a bound on the edits. Myers's bit vectors find it for all ends in two rounds.
-    pub fn by_darts(&self, target: &Circle, least: i64) -> Vec<i64> {
-        let Uniform { delete, insert, rename, keep } = self.floor;
-        let cheapest = delete.min(insert).min(rename);
-        if cheapest < 0 || keep < 0 {
-            return vec![least; target.len()];
-        }
-        let edges = target.len() / 2;
-        let gaps = edges.abs_diff(self.edges) as i64;
-        let gap_cost = gaps * if edges > self.edges { insert } else { delete };
+    pub fn by_closest_arcs(&self, codes: &[u8]) -> Vec<i64> {
+        let round = codes.len() / 2;
+        let distances = self.distances(&codes[..codes.len() - 1], false).skip(round - 1);
+        distances.map(|distance| self.by_dart_edits(round / 2, distance)).collect()
+    }
 
-        let code = |branch: usize| self.codes.get(&target.labels[branch]).copied().unwrap_or(CODES);
-        let codes: Vec<usize> = target.walk(0).map(code).collect();
-        let mut column = vec![(u64::MAX, 0); self.words];
-        let (mut distance, last_bit) = (2 * self.edges as i64, (2 * self.edges - 1) % 64);
-        let distances = codes.iter().chain(&codes[..codes.len() - 1]).map(|&code| {
-            let (rises, falls) = advance(&mut column, &self.darts[code * self.words..][..self.words]);
-            distance += (rises >> last_bit & 1) as i64 - (falls >> last_bit & 1) as i64;
-            distance
-        });
-        let bound = |distance: i64| least.max(gap_cost + ((distance + 1) / 2 - gaps).max(0) * cheapest);
-        // Collected first: skipping must not skip the work.
-        distances.collect::<Vec<i64>>()[codes.len() - 1..].iter().map(|&distance| bound(distance)).collect()
+    /// A tighter bound for one rooting: from the distance to exactly its darts.
+    pub fn by_rooting(&self, codes: &[u8], rooting: usize) -> i64 {
+        let round = codes.len() / 2;
+        self.by_dart_edits(round / 2, self.distances(&codes[rooting..][..round], true).last().unwrap_or(0))
+    }
+
+    /// Roughly how long [`by_rooting`](Self::by_rooting) takes.
+    pub fn rooting_nanos(&self, codes: &[u8]) -> f64 {
+        (codes.len() / 2 * self.words) as f64 * WORD_NANOS
+    }
+
+    fn by_dart_edits(&self, edges: usize, dart_edits: i64) -> i64 {
+        let Uniform { delete, insert, rename, .. } = self.floor;
+        let gaps = edges.abs_diff(self.edges) as i64;
+        let others = ((dart_edits + 1) / 2 - gaps).max(0);
+        gaps * if edges > self.edges { insert } else { delete } + others * delete.min(insert).min(rename)
+    }
+
+    /// After each of `codes`, the string distance from the query's darts to those so far, or unless `anchored`
+    /// to their closest suffix.
+    fn distances(&self, codes: &[u8], anchored: bool) -> impl Iterator<Item = i64> {
+        let last_bit = (2 * self.edges - 1) % 64;
+        let start = (vec![(u64::MAX, 0); self.words], 2 * self.edges as i64);
+        codes.iter().scan(start, move |(column, distance), &code| {
+            let equal = &self.darts[usize::from(code) * self.words..][..self.words];
+            let (rises, falls) = advance(column, equal, anchored);
+            *distance += (rises >> last_bit & 1) as i64 - (falls >> last_bit & 1) as i64;
+            Some(*distance)
+        })
     }
 }
 
 /// Moves a column of rises and falls on by one symbol, and gives the horizontal ones of its last word.
 #[inline]
-fn advance(column: &mut [(u64, u64)], equal: &[u64]) -> (u64, u64) {
-    let (mut rises, mut falls) = (0, 0);
+fn advance(column: &mut [(u64, u64)], equal: &[u64], anchored: bool) -> (u64, u64) {
+    let (mut rises, mut falls) = (u64::from(anchored) << 63, 0);
     for ((up, down), &equal) in column.iter_mut().zip(equal) {
         let (rise_in, fall_in) = (rises >> 63, falls >> 63);
         let (vertical, equal) = (equal | *down, equal | fall_in);

@@ -4,10 +4,10 @@
 //! a tour that goes round twice. The arcs of a whole round are the rootings.
 
 use dendrex_trees::{Label, Tree};
-use fearless_simd::Level;
 use rustc_hash::FxHashMap;
 
 use super::circle::Circle;
+use crate::VectorLevel;
 use crate::strategy::forests::{self, Forests, SubtreeGains};
 use crate::strategy::lanes::{Gain, Width};
 use crate::strategy::prices;
@@ -80,7 +80,7 @@ impl<'a> Klein<'a> {
             insides: Vec::new(),
             best_two: vec![Default::default(); self.turning.tree.len()],
         };
-        let mut forests = Forests::new(Level::new());
+        let mut forests = Forests::new(VectorLevel::best());
         forests.arrange(&[LEFT, RIGHT].map(|side| self.turning.tour(side)));
         for top in self.tops() {
             forests.climb(&self.shape, self.shape.heavy_leaf(top), top, &mut matches);

@@ -6,15 +6,18 @@
 mod bounds;
 mod circle;
 mod klein;
+mod trials;
 
 use dendrex_trees::{Step, Tree, Viewed};
 
+use crate::bounds::Known;
 use crate::strategy::lanes::Width;
 use crate::strategy::{Algorithm, Plan};
 use crate::{Budget, Costs, Mapping, TooLarge};
 use bounds::Bounds;
 use circle::Circle;
 use klein::Klein;
+use trials::{Question, Trials, Verdict};
 
 /// A query, prepared for unrooted comparison with many targets.
 ///
@@ -96,30 +99,35 @@ impl<'a> Unrooted<'a> {
     /// A tighter bound, from the strings around the two trees, in time of about their product over 8.
     pub fn string_bound(&self, target: &Tree) -> i64 {
         let least = self.label_bound(target);
-        if self.query.len() == 0 || target.len() == 1 {
+        if self.query.len() == 0 || target.len() == 1 || !self.bounds.can_use_darts() {
             return least;
         }
-        self.bounds.by_darts(&Circle::new(target, self.is_rna), least).into_iter().min().unwrap_or(least)
+        let bounds = self.bounds.by_closest_arcs(&self.bounds.encode(&Circle::new(target, self.is_rna)));
+        bounds.into_iter().min().map_or(least, |bound| bound.max(least))
     }
 
     /// The distance in the units of the costs, or `None` if it is above `limit`. All bounds are tried first.
     pub fn cost(&self, target: &Tree, limit: Option<i64>) -> Result<Option<i64>, TooLarge> {
-        if limit
-            .is_some_and(|limit| self.size_bound(target.len()) > limit || self.label_bound(target) > limit)
-        {
+        let limit = limit.unwrap_or(Known::NO_LIMIT);
+        if self.size_bound(target.len()) > limit || self.label_bound(target) > limit {
             return Ok(None);
         }
-        Ok(self.best(&Circle::new(target, self.is_rna), limit)?.map(|best| best.cost))
+        Ok(self.best(&Circle::new(target, self.is_rna), limit, false)?.map(|best| best.cost))
     }
 
     /// The distance, a best rooting of `target`, and the mapping to it.
     pub fn solve(&self, target: &Tree) -> Result<Rooting, TooLarge> {
+        Ok(self.solve_within(target, Known::NO_LIMIT)?.expect("without a limit some rooting is best"))
+    }
+
+    /// The same if the distance is at most `limit`, which can save time and memory.
+    pub fn solve_within(&self, target: &Tree, limit: i64) -> Result<Option<Rooting>, TooLarge> {
         let circle = Circle::new(target, self.is_rna);
-        let best = self.best(&circle, None)?.expect("without a limit some rooting is best");
-        let rooting = if best.of_query { self.carried_over(best.rooting, &circle)? } else { best.rooting };
+        let Some(best) = self.best(&circle, limit, true)? else { return Ok(None) };
+        let rooting = if best.of_query { self.carried_over(&best, &circle)? } else { best.rooting };
         let query = self.query.tree;
         let (tree, branches) = circle.rooted(rooting, query.label(query.root()));
-        let mut pairs = self.pairs_below_roots(query, &tree)?;
+        let mut pairs = self.pairs_below_roots(query, &tree, best.cost)?;
         pairs.push((query.root() as u32, tree.root() as u32));
         let edges = branches.iter().map(|branch| branch / 2).chain([target.root()]);
         let first_step = circle.step(rooting);
@@ -129,18 +137,13 @@ impl<'a> Unrooted<'a> {
             None => target.root(),
         };
         let origins = edges.map(|node| Some(node as u32)).collect();
-        Ok(Rooting { cost: best.cost, tree, origins, root, first_step, mapping: Mapping::new(pairs) })
+        Ok(Some(Rooting { cost: best.cost, tree, origins, root, first_step, mapping: Mapping::new(pairs) }))
     }
 
-    fn best(&self, target: &Circle, limit: Option<i64>) -> Result<Option<Best>, TooLarge> {
-        let within = |best: Best| limit.is_none_or(|limit| best.cost <= limit).then_some(best);
+    fn best(&self, target: &Circle, limit: i64, breaks_ties: bool) -> Result<Option<Best>, TooLarge> {
+        let within = |best: Best| (best.cost <= limit).then_some(best);
         if self.query.len() == 0 || target.len() == 0 {
             return Ok(within(self.cheapest(target, vec![0; target.len()])));
-        }
-        if let Some(limit) = limit
-            && self.bounds.by_darts(target, i64::MIN).iter().all(|&bound| bound > limit)
-        {
-            return Ok(None);
         }
         // Time and space grow with the square of the tree that turns. Either may, unless turning changes costs.
         let is_directed = |circle: &Circle| circle.labels.chunks(2).any(|edge| edge[0] != edge[1]);
@@ -148,15 +151,40 @@ impl<'a> Unrooted<'a> {
         let of_query = either && self.query.len() < target.len();
         let (fixed, turning) = if of_query { (target, &self.query) } else { (&self.query, target) };
         let klein =
-            Klein::new(fixed.tree, turning, Width::of(self.costs, &self.query.labels, &target.labels));
-        self.budget.allow(klein.bytes(), self.query.tree.len(), target.tree.len())?;
-        let _ = klein.predicted_nanos();
+            || Klein::new(fixed.tree, turning, Width::of(self.costs, &self.query.labels, &target.labels));
+        let allow =
+            |klein: &Klein| self.budget.allow(klein.bytes(), self.query.tree.len(), target.tree.len());
+        if limit >= Known::NO_LIMIT {
+            // Nothing else is sure to finish in good time, so the refusal comes before any long work.
+            allow(&klein())?;
+        }
 
-        let gain = |fixed, turning| match of_query {
+        if self.bounds.can_use_darts() {
+            let codes = self.bounds.encode(target);
+            let mut candidates: Vec<(i64, usize)> =
+                self.bounds.by_closest_arcs(&codes).into_iter().zip(0..).collect();
+            candidates.retain(|&(bound, _)| bound <= limit);
+            if candidates.is_empty() {
+                return Ok(None);
+            }
+            if Trials::can_use(self.costs) {
+                let nanos = klein().predicted_nanos();
+                let question = Question { target, codes: &codes, candidates, limit, breaks_ties, nanos };
+                // Klein's algorithm may fit a budget that the kernel does not.
+                let verdict =
+                    Trials::new(self.query.tree, self.costs, self.budget).answer(&self.bounds, question);
+                if let Ok(Verdict::Settled(best)) = verdict {
+                    return Ok(best.map(|(cost, rooting)| Best { cost, rooting, of_query: false }));
+                }
+            }
+        }
+
+        let klein = klein();
+        allow(&klein)?;
+        let gains = klein.gains(|fixed, turning| match of_query {
             true => self.costs.gain(turning, fixed),
             false => self.costs.gain(fixed, turning),
-        };
-        let gains = klein.gains(gain);
+        });
         if !of_query {
             return Ok(within(self.cheapest(target, gains)));
         }
@@ -177,11 +205,11 @@ impl<'a> Unrooted<'a> {
         self.query.labels.iter().step_by(2).map(|&label| self.costs.delete(label)).sum()
     }
 
-    /// The rooting of `target` that is as good as `rooting` of the query: where the query's own root falls
+    /// The rooting of `target` that is as good as the `best` of the query: where the query's own root falls
     /// between the darts that the two trees share.
-    fn carried_over(&self, rooting: usize, target: &Circle) -> Result<usize, TooLarge> {
-        let (turned, branches) = self.query.rooted(rooting, target.tree.label(target.tree.root()));
-        let pairs = self.pairs_below_roots(&turned, target.tree)?;
+    fn carried_over(&self, best: &Best, target: &Circle) -> Result<usize, TooLarge> {
+        let (turned, branches) = self.query.rooted(best.rooting, target.tree.label(target.tree.root()));
+        let pairs = self.pairs_below_roots(&turned, target.tree, best.cost)?;
         let shared = pairs.iter().flat_map(|&(query, target_node)| {
             let (from, to) = (branches[query as usize], 2 * target_node as usize);
             [0, 1].map(|back| (self.query.darts[from ^ back], target.darts[to ^ back] as usize))
@@ -192,7 +220,11 @@ impl<'a> Unrooted<'a> {
         Ok(between.min_by_key(|&rooting| target.preference(rooting)).unwrap_or(first))
     }
 
-    fn pairs_below_roots(&self, query: &Tree, target: &Tree) -> Result<Vec<(u32, u32)>, TooLarge> {
+    /// An optimal mapping between the forests below two roots of one label, whose distance is `cost`.
+    fn pairs_below_roots(&self, query: &Tree, target: &Tree, cost: i64) -> Result<Vec<(u32, u32)>, TooLarge> {
+        if Trials::can_use(self.costs) {
+            return Trials::new(query, self.costs, self.budget).pairs_below_roots(target, cost);
+        }
         Ok(Plan::new(query, target, self.costs, Algorithm::Auto, None, self.budget)?.pairs_below_roots())
     }
 }

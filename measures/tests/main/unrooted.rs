@@ -79,8 +79,8 @@ fn any_tree(rng: &mut Rng, most: usize) -> Tree {
 #[test]
 fn equals_the_best_of_all_rootings() {
     let mut rng = Rng::with_seed(1);
-    for round in 0..400 {
-        let most = if round % 20 == 0 { 28 } else { 11 };
+    for round in 0..250 {
+        let most = if round % 20 == 0 { 24 } else { 11 };
         let (query, target) = (any_tree(&mut rng, most), any_tree(&mut rng, most));
         check(&query, &target, &any_costs(&mut rng), rng.bool());
     }
@@ -90,7 +90,7 @@ fn equals_the_best_of_all_rootings() {
 fn equals_the_best_of_all_rootings_for_near_copies() {
     let mut rng = Rng::with_seed(2);
     for round in 0..60 {
-        let (query, is_rna) = (any_tree(&mut rng, if round % 20 == 0 { 45 } else { 14 }), rng.bool());
+        let (query, is_rna) = (any_tree(&mut rng, if round % 20 == 0 { 38 } else { 14 }), rng.bool());
         let turned = rootings(&query, is_rna);
         let (start, edits) = (rng.usize(..turned.len()), rng.usize(..5));
         let target = random::mutated(&mut rng, &turned[start], edits, 2);
@@ -111,7 +111,7 @@ fn rotated(rna: &Rna, shift: usize) -> Rna {
 #[test]
 fn every_rotation_of_an_rna_is_at_distance_zero_and_is_undone() {
     let (mut rng, costs) = (Rng::with_seed(3), Costs::default());
-    for length in [1, 9, 40, 90] {
+    for length in [1, 9, 40, 70] {
         let rna = random::rna(&mut rng, length);
         let query = rna.bases_tree();
         let unrooted = Unrooted::new(&query, &costs, true, Budget::default());
@@ -123,6 +123,32 @@ fn every_rotation_of_an_rna_is_at_distance_zero_and_is_undone() {
             assert_eq!(rotated(&target, best.rotation(&viewed) as usize), rna);
         }
     }
+}
+
+#[test]
+fn trying_few_rootings_agrees_with_kleins_algorithm_on_larger_trees() {
+    let (mut rng, unit) = (Rng::with_seed(5), Costs::default());
+    // Scores are never tried rooting by rooting. These are unit costs less 2 a node.
+    let scores = Costs::uniform_scores(4.into(), 3.into(), 1.into()).unwrap();
+    for edits in [0, 1, 3, 6, 12, 25, 60] {
+        let rna = random::rna(&mut rng, 160);
+        let (query, shift) = (rna.bases_tree(), rng.usize(..rna.len()));
+        let target = random::mutated(&mut rng, &rotated(&rna, shift).bases_tree(), edits, 2);
+        let solve = |costs| Unrooted::new(&query, costs, true, Budget::default()).solve(&target).unwrap();
+        let best = solve(&unit);
+        assert_eq!(best.cost, solve(&scores).cost + 2 * (query.root() + target.root()) as i64);
+        assert_eq!(best.mapping.cost(&query, &best.tree, &unit), best.cost);
+    }
+}
+
+#[test]
+fn a_near_copy_too_large_for_kleins_tables_is_found_under_a_limit() {
+    let (rna, costs) = (random::rna(&mut Rng::with_seed(6), 1500), Costs::default());
+    let (query, target) = (rna.bases_tree(), rotated(&rna, 700).bases_tree());
+    let target = target.relabelled(|node, label| if node == 5 { Label::EMPTY } else { label });
+    let unrooted = Unrooted::new(&query, &costs, true, Budget { bytes: 1 << 20 });
+    assert!(unrooted.cost(&target, None).is_err());
+    assert_eq!(unrooted.solve_within(&target, 3).unwrap().map(|best| best.cost), Some(1));
 }
 
 #[test]

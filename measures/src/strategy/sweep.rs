@@ -1,0 +1,85 @@
+//! The innermost loop of `forests`: one node's row in one strip of lanes.
+
+use fearless_simd::{Simd, SimdBase};
+
+use super::lanes::{Gain, MAX_LANES, Packed};
+use super::layout::{Column, NONE};
+
+/// What all rows of one strip share.
+pub struct Sweep<'a, T> {
+    /// The strip's columns.
+    pub columns: &'a [Column],
+    /// How many there are up to the last that begins a lane.
+    pub head: usize,
+    /// The strip's part of the layout's near insides.
+    pub near_insides: &'a [u32],
+    /// `masks[k]` selects the first `k` lanes.
+    pub masks: &'a [Packed; 2 * MAX_LANES],
+    /// The gain of the forest so far against each whole subtree.
+    pub wholes: &'a [T],
+}
+
+impl<T: Gain> Sweep<'_, T> {
+    /// Selects the first `lanes` lanes.
+    #[inline(always)]
+    pub fn mask<S: Simd>(&self, simd: S, lanes: u8) -> T::Vector<S> {
+        self.masks[usize::from(lanes) % self.masks.len()].load::<S, T>(simd)
+    }
+
+    /// Fills the row of one node. `above` is the row without the node, `base` that without its subtree.
+    /// A `ROOT` has no base, and its `above` is the stored table, which goes by subtree.
+    #[inline(always)]
+    pub fn fill<S: Simd, const ROOT: bool>(
+        &self,
+        simd: S,
+        gains: &[T],
+        insides: &[T],
+        above: &[Packed],
+        base: &[Packed],
+        row: &mut [Packed],
+    ) {
+        let row = &mut row[..=self.columns.len()];
+        let mut best = Packed::default().load::<S, T>(simd);
+        let mut lane = 0;
+        for (index, column) in self.columns[..self.head].iter().enumerate() {
+            best = best.max(self.candidates::<S, ROOT>(simd, index, column, gains, above, base));
+            if column.begins_lane {
+                let subtree = column.subtree as usize;
+                let inside = match self.near_insides[usize::from(lane)] {
+                    NONE => insides[subtree],
+                    cell => bytemuck::cast_slice(row)[cell as usize],
+                };
+                let whole = if ROOT { inside.max(self.wholes[subtree]) } else { inside };
+                let only = self.mask(simd, lane) ^ self.mask(simd, lane + 1);
+                best = best.max(T::Vector::splat(simd, whole.max(gains[subtree])) & only);
+                lane += 1;
+            }
+            row[index + 1].store::<S, T>(best);
+        }
+        for (index, (column, cell)) in self.columns.iter().zip(&mut row[1..]).enumerate().skip(self.head) {
+            best = best.max(self.candidates::<S, ROOT>(simd, index, column, gains, above, base));
+            cell.store::<S, T>(best);
+        }
+    }
+
+    /// The better of leaving the node out and matching its subtree with the column's.
+    #[inline(always)]
+    fn candidates<S: Simd, const ROOT: bool>(
+        &self,
+        simd: S,
+        index: usize,
+        column: &Column,
+        gains: &[T],
+        above: &[Packed],
+        base: &[Packed],
+    ) -> T::Vector<S> {
+        let gain = T::Vector::splat(simd, gains[column.subtree as usize]);
+        let extended = self.mask(simd, column.extended);
+        if ROOT {
+            above[column.subtree as usize].load::<S, T>(simd).max(gain) & extended
+        } else {
+            let matched = (base[column.before as usize].load::<S, T>(simd) + gain) & extended;
+            above[index + 1].load::<S, T>(simd).max(matched)
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Trying rootings one by one on the rooted kernel, which beats Klein's algorithm when bounds leave only a few.
+
+use dendrex_trees::Tree;
+
+use super::bounds::Bounds;
+use super::circle::Circle;
+use crate::bounds::Known;
+use crate::{Budget, Costs, Measure, Places, Scorer, Setup, TooLarge, Work};
+
+/// About how long a trial takes for each node of the target, for each tile and for each subproblem.
+const NODE_NANOS: f64 = 40.0;
+const TILE_NANOS: f64 = 0.8;
+const SUBPROBLEM_NANOS: f64 = 0.5;
+/// The share of the time at hand that tighter bounds may take.
+const BOUNDS_SHARE: f64 = 0.25;
+
+/// A query against rootings of targets that have the label of its own root.
+pub struct Trials<'a> {
+    query: &'a Tree,
+    scorer: Scorer,
+}
+
+/// One target, and what is asked of it.
+pub struct Question<'a> {
+    /// The target.
+    pub target: &'a Circle<'a>,
+    /// The codes of its darts.
+    pub codes: &'a [u8],
+    /// Each rooting that may be within `limit`, after a bound on its cost.
+    pub candidates: Vec<(i64, usize)>,
+    /// The greatest cost of interest.
+    pub limit: i64,
+    /// Whether the preferred one of equally good rootings is wanted, rather than any.
+    pub breaks_ties: bool,
+    /// How long the other way to an answer would take.
+    pub nanos: f64,
+}
+
+/// How the trials ended.
+pub enum Verdict {
+    /// The least cost within the limit and its rooting, if any.
+    Settled(Option<(i64, usize)>),
+    /// Too many rootings are left.
+    TooSlow,
+}
+
+impl<'a> Trials<'a> {
+    /// Whether two roots of one label are best paired, and for nothing, so that they do not count.
+    pub fn can_use(costs: &Costs) -> bool {
+        costs
+            .as_uniform()
+            .is_some_and(|costs| costs.keep == 0 && costs.rename.min(costs.delete).min(costs.insert) >= 0)
+    }
+
+    /// Prepares `query`, under costs that trials [can use](Self::can_use).
+    pub fn new(query: &'a Tree, costs: &Costs, budget: Budget) -> Trials<'a> {
+        Trials {
+            query,
+            scorer: Scorer::new(query, &Setup { budget, ..Setup::new(Measure::Edit, costs.clone()) }),
+        }
+    }
+
+    /// Tries the candidates by rising bound, for as long as that is predicted to be the faster way.
+    pub fn answer(&mut self, bounds: &Bounds, question: Question) -> Result<Verdict, TooLarge> {
+        let Question { target, codes, mut candidates, limit, breaks_ties, mut nanos } = question;
+        let sort = |candidates: &mut Vec<(i64, usize)>| {
+            candidates.sort_unstable_by_key(|&(bound, rooting)| {
+                std::cmp::Reverse((bound, target.preference(rooting)))
+            });
+        };
+        // The cost that a rooting must reach to be of interest.
+        let goal = |best: Option<(i64, usize)>, rooting| {
+            best.map_or(limit, |(cost, known)| {
+                cost - i64::from(!breaks_ties || target.preference(known) < target.preference(rooting))
+            })
+        };
+        sort(&mut candidates);
+        let (mut best, mut is_tightened) = (None, false);
+        while let Some((_, rooting)) = candidates.pop() {
+            let (tree, _) = target.rooted(rooting, self.query.label(self.query.root()));
+            let before = self.scorer.work();
+            let cost = self.scorer.cost(&tree, Known::up_to(goal(best, rooting)))?;
+            best = cost.map(|cost| (cost, rooting)).or(best);
+            let trial_nanos =
+                tree.len() as f64 * NODE_NANOS + work_nanos(self.scorer.work()) - work_nanos(before);
+
+            candidates.retain(|&(bound, rooting)| bound <= goal(best, rooting));
+            if !is_tightened && candidates.len() as f64 * bounds.rooting_nanos(codes) < nanos * BOUNDS_SHARE {
+                candidates
+                    .iter_mut()
+                    .for_each(|(bound, rooting)| *bound = bounds.by_rooting(codes, *rooting));
+                candidates.retain(|&(bound, rooting)| bound <= goal(best, rooting));
+                sort(&mut candidates);
+                is_tightened = true;
+            }
+            if candidates.len() as f64 * trial_nanos > nanos.max(0.0) {
+                return Ok(Verdict::TooSlow);
+            }
+            nanos -= trial_nanos;
+        }
+        Ok(Verdict::Settled(best))
+    }
+
+    /// The pairs of an optimal mapping between the forests below the roots, which costs at most `limit`.
+    pub fn pairs_below_roots(&mut self, target: &Tree, limit: i64) -> Result<Vec<(u32, u32)>, TooLarge> {
+        let roots = (self.query.root() as u32, target.root() as u32);
+        let matches = self.scorer.explain(target, limit, Places::BEST)?;
+        // At most one pair holds a root, and the two roots together gain no less.
+        let pairs = matches.iter().flat_map(|found| found.mapping.pairs());
+        Ok(pairs.copied().filter(|pair| pair.0 != roots.0 && pair.1 != roots.1).collect())
+    }
+}
+
+fn work_nanos(work: Work) -> f64 {
+    work.tiles as f64 * TILE_NANOS + work.subproblems as f64 * SUBPROBLEM_NANOS
+}
