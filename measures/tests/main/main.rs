@@ -2,13 +2,10 @@
 
 mod align;
 mod cost_tables;
-mod cost_tables;
 mod definitions;
 mod kernel;
 mod regions;
 mod rnadistance;
-mod rnadistance;
-mod rooted_oracle;
 mod rooted_oracle;
 mod script;
 mod strategy;
