@@ -14,6 +14,9 @@ enum Token {
     Avx512(fearless_simd::Avx512),
     #[cfg(target_arch = "x86_64")]
     Avx2(fearless_simd::Avx2),
+    /// AVX-512's layout in pairs of AVX2 registers, so that more machines can test that layout.
+    #[cfg(all(target_arch = "x86_64", debug_assertions))]
+    Avx2Pairs(fearless_simd::Avx2),
     #[cfg(target_arch = "x86_64")]
     Sse2(fearless_simd::Sse2),
     #[cfg(target_arch = "aarch64")]
@@ -100,6 +103,8 @@ impl VectorLevel {
             level.as_avx512().map(Token::Avx512),
             #[cfg(target_arch = "x86_64")]
             level.as_avx2().map(Token::Avx2),
+            #[cfg(all(target_arch = "x86_64", debug_assertions))]
+            level.as_avx2().map(Token::Avx2Pairs),
             #[cfg(target_arch = "x86_64")]
             level.as_sse2().map(Token::Sse2),
             #[cfg(target_arch = "aarch64")]
@@ -116,6 +121,8 @@ impl VectorLevel {
             Token::Avx512(_) => "avx512",
             #[cfg(target_arch = "x86_64")]
             Token::Avx2(_) => "avx2",
+            #[cfg(all(target_arch = "x86_64", debug_assertions))]
+            Token::Avx2Pairs(_) => "avx2-pairs",
             #[cfg(target_arch = "x86_64")]
             Token::Sse2(_) => "sse2",
             #[cfg(target_arch = "aarch64")]
@@ -132,12 +139,13 @@ impl VectorLevel {
             Token::Avx512(simd) => compiled_for::<_, Bits512, _>(simd, job),
             #[cfg(target_arch = "x86_64")]
             Token::Avx2(simd) => compiled_for::<_, Bits256, _>(simd, job),
+            #[cfg(all(target_arch = "x86_64", debug_assertions))]
+            Token::Avx2Pairs(simd) => compiled_for::<_, Bits512, _>(simd, job),
             #[cfg(target_arch = "x86_64")]
             Token::Sse2(simd) => compiled_for::<_, Bits128, _>(simd, job),
             #[cfg(target_arch = "aarch64")]
             Token::Neon(simd) => compiled_for::<_, Bits128, _>(simd, job),
-            // Sharing AVX-512's layout lets every machine test that layout.
-            Token::Portable(simd) => compiled_for::<_, Bits512, _>(simd, job),
+            Token::Portable(simd) => compiled_for::<_, Bits128, _>(simd, job),
         }
     }
 }
