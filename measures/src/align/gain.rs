@@ -37,7 +37,10 @@ macro_rules! gains {
 
 gains!(i16, i32, i64);
 
-/// One cell of several tables that differ only in where they start. The loops compile to vector instructions.
+/// One cell of several tables that differ only in where they start.
+///
+/// Update cells where they are stored: that compiles to vector instructions, whereas a cell in a local variable
+/// is taken apart into its lanes.
 #[derive(Clone, Copy)]
 pub struct Lanes<G, const N: usize = LANES>(pub [G; N]);
 
@@ -47,17 +50,13 @@ impl<G: Gain, const N: usize> Lanes<G, N> {
     /// Raises each lane to that of `before`, plus `gain`.
     #[inline(always)]
     pub fn raise(&mut self, before: &Self, gain: G) {
-        for lane in 0..N {
-            self.0[lane] = self.0[lane].max(before.0[lane] + gain);
-        }
+        let (own, before) = (self.0, before.0);
+        self.0 = std::array::from_fn(|lane| own[lane].max(before[lane] + gain));
     }
 
     /// Starts the table of `lane` at this cell.
     #[inline(always)]
     pub fn start(&mut self, lane: usize) {
-        // Writing one lane alone would push the cell out of its registers.
-        for other in 0..N {
-            self.0[other] = if other as u16 == lane as u16 { G::ZERO } else { self.0[other] };
-        }
+        self.0[lane] = G::ZERO;
     }
 }

@@ -142,38 +142,42 @@ impl<G: Gain> Grids<G> {
         for p in pass.rows.clone() {
             let columns = overlap(within(theirs, &program.band.window(ours[p] as usize)), &pass.columns);
             let row = GridRow { origin: self.cells.len().wrapping_sub(columns.start), columns };
-            let mut cell = Lanes::NONE;
-            for q in row.columns.clone() {
-                if q == 0 && pass.left.contains(&p) {
-                    cell.start(p - pass.left.start);
-                }
-                if p == 0 && pass.top.contains(&q) {
-                    cell.start(pass.left.len() + q - pass.top.start);
-                }
+            let first = self.cells.len();
+            self.cells.resize(first + row.columns.len(), Lanes::NONE);
+            let (earlier, cells) = self.cells.split_at_mut(first);
+            if pass.left.contains(&p) {
+                cells[0].start(p - pass.left.start);
+            }
+            if p == 0 {
+                pass.top.clone().zip(pass.left.len()..).for_each(|(q, lane)| cells[q - row.columns.start].start(lane));
+            }
+            let our_child = (ours[p] as usize).saturating_sub(1);
+            let table = &program.tables[our_child];
+            let mut before = &Lanes::NONE;
+            for (q, cell) in row.columns.clone().zip(cells) {
+                cell.raise(before, G::ZERO);
                 if above.columns.contains(&q) {
-                    cell.raise(&self.cells[above.place(q)], G::ZERO);
+                    cell.raise(&earlier[above.place(q)], G::ZERO);
                 }
                 if p > pass.rows.start && q > pass.columns.start {
-                    let (our_child, their_child) = (ours[p] as usize - 1, theirs[q] as usize - 1);
+                    let their_child = theirs[q] as usize - 1;
                     if above.columns.contains(&(q - 1)) {
-                        cell.raise(&self.cells[above.place(q - 1)], program.paired(our_child, their_child));
+                        cell.raise(&earlier[above.place(q - 1)], program.paired(our_child, their_child));
                     }
-                    let table = &program.tables[our_child];
                     let adopted = table.row(their_child);
-                    for (slot, &gain) in adopted.slots().zip(&table.gains[adopted.places()]) {
-                        if slot >= first_slot + pass.columns.start {
-                            cell.raise(&self.cells[above.place(slot - first_slot)], gain);
-                        }
+                    for slot in overlap(first_slot + pass.columns.start..usize::MAX, &adopted.slots()) {
+                        let gain = table.gains[adopted.places().start + slot - adopted.slots().start];
+                        cell.raise(&earlier[above.place(slot - first_slot)], gain);
                     }
                     let block = &self.blocks[their_child];
                     if block.owner == node && block.ends.contains(&p) {
                         let gains = &self.block_gains[block.places(p)];
                         for k in overlap(pass.rows.start..p, &block.starts) {
-                            cell.raise(&self.cells[self.rows[k].place(q - 1)], gains[k - block.starts.start]);
+                            cell.raise(&earlier[self.rows[k].place(q - 1)], gains[k - block.starts.start]);
                         }
                     }
                 }
-                self.cells.push(cell);
+                before = cell;
             }
             self.rows[p] = row.clone();
             above = row;

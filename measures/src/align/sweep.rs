@@ -86,9 +86,10 @@ impl<G: Gain> Program<'_, G> {
     ) -> SweepRow<G, N> {
         let cuts = overlap(self.band.window(child + 1), stretch);
         let table = &self.tables[child];
-        let mut row = SweepRow { first_cut: cuts.start, cells: Vec::with_capacity(cuts.len()) };
-        let mut cell = Lanes::NONE;
-        for cut in cuts {
+        let mut row = SweepRow { first_cut: cuts.start, cells: vec![Lanes::NONE; cuts.len()] };
+        let mut left = &Lanes::NONE;
+        for (cut, cell) in cuts.zip(&mut row.cells) {
+            cell.raise(left, G::ZERO);
             if let Some(before) = above.get(cut) {
                 cell.raise(before, G::ZERO);
             }
@@ -105,7 +106,7 @@ impl<G: Gain> Program<'_, G> {
                     }
                 }
             }
-            row.cells.push(cell);
+            left = cell;
         }
         row
     }

@@ -41,7 +41,7 @@ impl<'a> PairCosts<'a> {
     }
 
     /// The cost of mapping the one node to the other.
-    #[inline]
+    #[inline(always)]
     pub fn rename(&self, query_node: usize, target_node: usize) -> i64 {
         match &self.table {
             Some(table) => {
@@ -52,7 +52,7 @@ impl<'a> PairCosts<'a> {
     }
 
     /// What mapping the two nodes saves over deleting one and inserting the other.
-    #[inline]
+    #[inline(always)]
     pub fn gain(&self, query_node: usize, target_node: usize) -> i64 {
         self.delete[query_node] + self.insert[target_node] - self.rename(query_node, target_node)
     }
