@@ -12,6 +12,7 @@ import resource
 import subprocess
 import sys
 import tempfile
+from itertools import pairwise
 from pathlib import Path
 
 SIZES = (10_000, 100_000)
@@ -38,7 +39,7 @@ def degrees(nodes: int, fewest: int, most: int, rng: random.Random) -> list[int]
         result.append(degree)
         if degree:
             cuts = [0, *sorted(rng.sample(range(1, below), degree - 1)), below]
-            sizes.extend(end - start for start, end in zip(cuts, cuts[1:]))
+            sizes.extend(end - start for start, end in pairwise(cuts))
     return result
 
 

@@ -149,7 +149,10 @@ impl<G: Gain> Grids<G> {
                 cells[0].start(p - pass.left.start);
             }
             if p == 0 {
-                pass.top.clone().zip(pass.left.len()..).for_each(|(q, lane)| cells[q - row.columns.start].start(lane));
+                pass.top
+                    .clone()
+                    .zip(pass.left.len()..)
+                    .for_each(|(q, lane)| cells[q - row.columns.start].start(lane));
             }
             let our_child = (ours[p] as usize).saturating_sub(1);
             let table = &program.tables[our_child];

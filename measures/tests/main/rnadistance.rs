@@ -3,43 +3,17 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use dendrex_measures::Costs;
-use dendrex_measures::costs::PairCosts;
+use dendrex_measures::bounds::Known;
+use dendrex_measures::{Costs, Measure, Scorer, Setup};
 use dendrex_trees::formats::{ReadOptions, Reader, Source, parse_rna};
-use dendrex_trees::{Body, Label, Tree, View, Viewpoint};
+use dendrex_trees::{Body, Label, View, Viewpoint};
 
 const VIEWS: [View; 4] = [View::Full, View::Hit, View::Weighted, View::Coarse];
 
-/// Zhang and Shasha's algorithm, maximising gain.
-fn edit(query: &Tree, target: &Tree, costs: &Costs) -> i64 {
-    let keyroots = |tree: &Tree| {
-        let parents = tree.parents();
-        let is_key = |&node: &usize| {
-            node == tree.root() || tree.leftmost(parents[node] as usize) != tree.leftmost(node)
-        };
-        (0..tree.len()).filter(is_key).collect::<Vec<_>>()
-    };
-    let (pair, columns) = (PairCosts::new(costs, query, target), keyroots(target));
-    let mut trees = vec![vec![0; target.len()]; query.len()];
-    let mut forests = vec![vec![0; target.len() + 1]; query.len() + 1];
-    for (u, v) in keyroots(query).into_iter().flat_map(|u| columns.iter().map(move |&v| (u, v))) {
-        let (top, left) = (query.leftmost(u), target.leftmost(v));
-        for (i, j) in (top..=u).flat_map(|i| (left..=v).map(move |j| (i, j))) {
-            let (row, column) = (i - top, j - left);
-            let before = (query.leftmost(i) - top, target.leftmost(j) - left);
-            if before == (0, 0) {
-                trees[i][j] = forests[row][column] + pair.gain(i, j);
-            }
-            let mapped = forests[before.0][before.1] + trees[i][j];
-            forests[row + 1][column + 1] = mapped.max(forests[row][column + 1]).max(forests[row + 1][column]);
-        }
-    }
-    costs.delete_all(query) + costs.insert_all(target) - forests[query.len()][target.len()]
-}
-
 fn distance(a: &Body, b: &Body, view: View, table: fn(View) -> Costs) -> i64 {
     let viewpoint = Viewpoint { view, ..Viewpoint::default() };
-    edit(&viewpoint.tree(a), &viewpoint.tree(b), &table(view))
+    let setup = Setup { rna: true, ..Setup::new(Measure::Edit, table(view)) };
+    Scorer::new(&viewpoint.tree(a), &setup).cost(&viewpoint.tree(b), Known::NOTHING).unwrap().unwrap()
 }
 
 fn rna(text: &str) -> Body {
