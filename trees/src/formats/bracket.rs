@@ -3,7 +3,7 @@
 use super::ReadOptions;
 use super::shared::error::{Parsed, ReadError, clipped};
 use super::shared::input::Input;
-use super::shared::notation::is_brackets;
+use super::shared::notation::{Structure, is_brackets};
 use super::shared::notes::Notes;
 use super::shared::{Parser, content_lines, nodes};
 use super::writer::{Output, Page, tree_of};
@@ -11,7 +11,7 @@ use crate::{Body, Record, Step, Tree, TreeBuilder};
 
 pub(super) fn recognise(head: &str) -> bool {
     content_lines(head).next().and_then(split_name).is_some_and(|(name, tree)| {
-        let knotted_rna = tree.contains('(') && is_brackets(tree);
+        let knotted_rna = !tree.ends_with('}') && is_brackets(tree) && Structure::parse(tree, false).is_ok();
         !knotted_rna && (name.is_empty() || (!name.starts_with('>') && tree.ends_with('}')))
     })
 }

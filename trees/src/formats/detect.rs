@@ -62,7 +62,7 @@ fn below_title(head: &str, candidates: &[Format]) -> Option<(Format, usize)> {
 /// A damaged first record must not pass for a title.
 fn is_title(line: &str) -> bool {
     let starts_as_text =
-        line.starts_with(|first: char| first.is_alphanumeric() || "#\"'*=-/%".contains(first));
+        line.starts_with(|first: char| first.is_alphanumeric() || "#\"'*=-/%,;".contains(first));
     let holds_tree =
         line.contains(['{', '}']) || line.contains("((") || line.contains("))") || line.contains(");");
     let holds_structure = line.split([' ', '\t', ',', ';']).any(|word| word.len() > 4 && is_brackets(word));

@@ -21,7 +21,7 @@ pub(super) fn recognise(head: &str) -> bool {
     content_lines(head).find(|line| !line.starts_with(';')).is_some_and(|line| match classify(line) {
         Line::Title(_) => true,
         Line::Sequence(letters) => is_nucleotides(&letters),
-        Line::Structure(structure) => is_brackets(structure.brackets),
+        Line::Structure(structure) => is_brackets(structure.brackets) && !line.ends_with(';'),
         _ => false,
     })
 }
@@ -251,10 +251,7 @@ fn read_wrapped(input: &mut Input, gathered: &mut Gathered, length: usize) -> Pa
         let continues = match classify(text) {
             Line::Structure(line) => line.sequence.is_empty() && line.brackets == word,
             Line::Title(_) => fits && open_angles > 0,
-            Line::Sequence(_) => {
-                fits && word.len() <= width
-                    && (word.contains('.') || !is_nucleotides(word) || word.len() == missing)
-            }
+            Line::Sequence(_) => fits && word.len() <= width,
             _ => false,
         };
         if !continues {

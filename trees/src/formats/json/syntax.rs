@@ -109,6 +109,7 @@ impl Document {
         };
         let mut open: Vec<usize> = Vec::new();
         loop {
+            // An explicit tree takes an object and an array for each level.
             nodes::check_room(self.slots.len(), open.len() / 2)?;
             let mut key = 0..0;
             if open.last().is_some_and(|&parent| self.slots[parent].kind == Kind::Object) {

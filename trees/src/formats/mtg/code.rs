@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, Name, Relation, SCENE};
 use crate::formats::shared::error::{Parsed, ReadError, clipped};
+use crate::formats::shared::limits::MTG_ENTITIES;
 use crate::formats::shared::nodes;
 
 /// The signs between names, longest first, and whether they stand for all the indexes in between.
@@ -34,11 +35,13 @@ pub(super) struct Code {
     scales: FxHashMap<String, usize>,
     aliases: FxHashMap<String, usize>,
     places: Vec<Place>,
+    /// Entities named so far, repeats included: a few bytes of code can name millions.
+    named: usize,
 }
 
 impl Code {
     pub(super) fn new(scales: FxHashMap<String, usize>) -> Code {
-        Code { graph: Graph::new(), scales, aliases: FxHashMap::default(), places: Vec::new() }
+        Code { graph: Graph::new(), scales, aliases: FxHashMap::default(), places: Vec::new(), named: 0 }
     }
 
     /// Adds the code in one cell. `alias` is a name for its last entity, or empty.
@@ -104,7 +107,10 @@ impl Code {
                     )));
                 }
             };
-            nodes::check_room(self.graph.entities.len() + indexes.len(), 0)?;
+            self.named += indexes.len() + 1;
+            if self.named > MTG_ENTITIES {
+                return Err(ReadError::limit("the file", MTG_ENTITIES, "entities"));
+            }
             // One bearer may have several branches of one name, and a file several plants.
             let may_repeat = relation == Relation::Branch || entity == SCENE;
             let is_known = !may_repeat || (whole && !rest.is_empty());

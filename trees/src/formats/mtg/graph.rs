@@ -60,7 +60,6 @@ impl Graph {
     }
 
     pub(super) fn add(&mut self, from: usize, relation: Relation, name: Name) -> Parsed<usize> {
-        nodes::check_room(self.entities.len(), 0)?;
         let added = self.entities.len();
         let (scale, from_scale) = (name.scale, self.scale(from));
         let is_component = relation == Relation::Component;

@@ -12,3 +12,5 @@ pub const LINE_BYTES: usize = 64 << 20;
 pub const RECORD_BYTES: usize = 256 << 20;
 /// Sequences in one alignment.
 pub const ALIGNED_SEQUENCES: usize = 2_000_000;
+/// Entities that the codes of an MTG file name, ranges included.
+pub const MTG_ENTITIES: usize = 2_000_000;

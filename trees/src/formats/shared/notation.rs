@@ -129,7 +129,7 @@ pub(crate) fn is_brackets(text: &str) -> bool {
     let count = |set: &[u8]| text.bytes().filter(|byte| set.contains(byte)).count();
     let (dots, brackets, marks) = (count(b"."), count(b"()[]{}<>"), count(b"&+~_-"));
     let letters = text.bytes().filter(u8::is_ascii_alphabetic).count();
-    let mostly = text.contains("..") && 2 * (dots + brackets) >= text.len();
+    let mostly = text.contains("..") && 3 * (dots + brackets) >= 2 * text.len();
     let wholly = dots + brackets + marks + letters == text.len() && letters <= dots && dots + count(b")") > 0;
     let wuss = text.contains("<_") && dots + brackets + marks + letters + count(b",:") == text.len();
     !text.ends_with(';') && (mostly || wholly || wuss)

@@ -41,7 +41,8 @@ pub(crate) fn dialect(head: &str) -> Option<Dialect> {
             b'(' => depth += 1,
             b')' if depth <= 1 => {
                 let after = rest.split(|&byte| byte == b'(').next().unwrap_or_default();
-                let newick = after.contains(&b';') || (commas && !spaced_words);
+                let line = rest.split(|&byte| byte == b'\n').next().unwrap_or_default().trim_ascii_end();
+                let newick = after.contains(&b';') || line.ends_with(b";") || (commas && !spaced_words);
                 return Some(if newick { Dialect::Newick } else { Dialect::Penn });
             }
             b')' => depth -= 1,
@@ -52,5 +53,10 @@ pub(crate) fn dialect(head: &str) -> Option<Dialect> {
         }
         previous = byte;
     }
-    (depth > 0).then_some(if spaced_words && !commas { Dialect::Penn } else { Dialect::Newick })
+    // Opening brackets alone could be dot-bracket too.
+    (depth > 0 && text.contains(|character| character != '(')).then_some(if spaced_words && !commas {
+        Dialect::Penn
+    } else {
+        Dialect::Newick
+    })
 }

@@ -82,15 +82,13 @@ impl Layout {
         // Rows with a missing or damaged structure may lie between the headings and the first good one.
         let is_as_wide =
             |row: &[String]| row.len() >= width(&rows[start].1) && 2 * filled(row) > filled(&rows[start].1);
-        let is_comment = |row: usize| rows[row].1[0].starts_with("# ") && row + 1 < start;
-        let heading = if is_data {
-            (0..start).find(|&row| is_as_wide(&rows[row].1) && !is_comment(row))
-        } else {
-            Some(start)
+        let is_value = |cell: &String| {
+            is_number(cell) || is_brackets(cell) || (cell.len() >= SURE_SEQUENCE && is_nucleotides(cell))
         };
-        let heading = heading.filter(|&row| {
-            !rows[row].1.iter().any(|cell| cell.len() >= SURE_SEQUENCE && is_nucleotides(cell)) || !is_data
-        });
+        let is_heading = |row: &[String]| {
+            is_as_wide(row) && width(row) >= width(&rows[start].1) && !row.iter().any(is_value)
+        };
+        let heading = if is_data { (0..start).rfind(|&row| is_heading(&rows[row].1)) } else { Some(start) };
         let first =
             heading.unwrap_or_else(|| (0..start).find(|&row| is_as_wide(&rows[row].1)).unwrap_or(start));
         Layout {
@@ -102,6 +100,10 @@ impl Layout {
                 .map(|(_, row)| row.clone())
                 .collect(),
         }
+    }
+
+    pub(super) fn has_usual_headings(&self) -> bool {
+        self.headings.as_deref().is_some_and(has_known_heading)
     }
 
     /// The columns in which most of the sampled cells that hold something pass `test`, given their rows.
@@ -141,8 +143,10 @@ impl Layout {
             Some(wanted) => find(&keys, wanted)?,
             None => {
                 let found = self.columns_where(keys.len(), |cell, _| is_structure(cell));
+                let could_be =
+                    self.columns_where(keys.len(), |cell, _| is_brackets(cell) || is_pair_list(cell));
                 let by_name =
-                    named(Role::Structure).filter(|column| found.is_empty() || found.contains(column));
+                    named(Role::Structure).filter(|column| found.is_empty() || could_be.contains(column));
                 let chosen = choose(&keys, by_name, &found, "structure")?.or(named(Role::Pairs));
                 chosen.ok_or_else(|| no_structure(&keys, named(Role::Sequence).is_some()))?
             }

@@ -26,13 +26,27 @@ pub(super) fn recognise_csv(head: &str) -> bool {
     delimiter(head).is_some()
 }
 
+/// Detection passes over titles itself, after other formats have had their turn.
 fn delimiter(head: &str) -> Option<u8> {
-    let first = content_lines(head).next()?;
-    let first_cell = first.split(['\t', ',', ';', '|']).next()?;
-    let is_tree =
-        first.starts_with(['(', '{', '[', '\'']) && !(first_cell.contains("..") && is_brackets(first_cell));
-    let is_titled = content_lines(head).take(6).any(|line| line.starts_with('>') && !line.contains(".."));
-    if is_tree || is_titled { None } else { Layout::of(head, false).map(|layout| layout.delimiter) }
+    let is_other_format = |line: &str| {
+        let cell = line.split(['\t', ',', ';', '|']).next().unwrap_or_default();
+        let is_structure = cell.contains("..")
+            && Structure::parse(cell, false).is_ok()
+            && !line.starts_with('>')
+            && !line.ends_with(';');
+        line.starts_with(['(', '{', '[', '<', '>', '\'']) && !is_structure
+    };
+    let mut lines = content_lines(head);
+    if is_other_format(lines.next()?) {
+        return None;
+    }
+    let layout = Layout::of(head, false)?;
+    let is_at_top = head
+        .lines()
+        .take(layout.title_lines)
+        .all(|line| line.starts_with('#') || !line.contains(char::is_alphanumeric));
+    (is_at_top && (layout.has_usual_headings() || !lines.take(3).any(is_other_format)))
+        .then_some(layout.delimiter)
 }
 
 pub(super) fn parser(options: &ReadOptions) -> Box<dyn Parser> {
