@@ -1,1 +1,67 @@
-//! A search engine for ordered labelled trees.
+//! A search engine for ordered labelled trees, such as RNA secondary structures, parse trees and phylogenies.
+//!
+//! A [`Record`] is one named structure, and a [`Collection`] holds many, in memory or in an index on disk.
+//! A [`Method`] says how two records are compared, and a [`Hit`] tells what came of it.
+//!
+//! ```
+//! use dendrex::{Collection, Measure, Method, Record, Search};
+//!
+//! let (a, b) = (Record::parse("{r{x}{y}}")?, Record::parse("{r{x}}")?);
+//! assert_eq!(Method::default().compare(&a, &b)?.distance(), Some(1.0));
+//!
+//! let queries = Collection::parse("((((....))))")?;
+//! let targets = Collection::parse(">open\n............\n>two stems\n..((((....))))..((...))\n")?;
+//! let hits = Search::new(Method::new(Measure::Subtree)).top(1).run(&queries, &targets)?;
+//! assert_eq!((hits[0].target_name()?, hits[0].distance()), ("two", Some(0.0)));
+//! assert_eq!(hits[0].detail()?.target_ranges(), [3..=14]);
+//! # Ok::<(), dendrex::Error>(())
+//! ```
+//!
+//! Long work runs on an [`Engine`], which streams its results, sets the number of threads, and tells an
+//! [`Observer`] of progress and warnings.
+//!
+//! | task | describe it with | run it with |
+//! |---|---|---|
+//! | read files | [`Input`], [`ReadOptions`] | [`Engine::read`], [`Engine::records`] |
+//! | write files | [`Format`] | [`Writer`] |
+//! | build or change an index | | [`Engine::index`], [`Engine::check`], [`Engine::compact`] |
+//! | rank targets | [`Search`] | [`Engine::search`], [`Engine::compare`] |
+//! | find near-duplicates | [`Near`], [`Dedup`] | [`Engine::pairs`], [`Engine::dedup`], [`Engine::split`] |
+//! | compare all with all | [`Matrix`] | [`Engine::matrix`] |
+//! | show hits | [`Column`], [`Detail`] | [`Report`] |
+//!
+//! Records are numbered from 0. Positions within a record count from 1: nucleotides for RNA, preorder for
+//! other trees. Results are the same for any number of threads and on any CPU.
+//!
+//! The default feature `cli` builds the command line; turn it off to use the library alone.
+
+mod choices;
+mod engine;
+mod error;
+mod records;
+mod results;
+mod tasks;
+
+pub use choices::{Algorithm, Kind, Layout, Measure, Quantity, View};
+pub use engine::{Engine, Observer, Progress};
+pub use error::{Error, ErrorKind, Result};
+pub use records::builder::TreeBuilder;
+pub use records::collection::{Collection, Info};
+pub use records::format::{Format, Writer};
+pub use records::index::{Changes, IndexWriter};
+pub use records::input::{Input, ReadOptions, Records};
+pub use records::record::Record;
+pub use results::column::Column;
+pub use results::detail::Detail;
+pub use results::hit::{Answer, Hit};
+pub use results::report::Report;
+pub use results::script::{Edit, Node, Operation};
+pub use results::stats::Stats;
+pub use results::value::{Value, printable};
+pub use tasks::dedup::{Cluster, Clusters, Dedup, Member};
+pub use tasks::matrix::Matrix;
+pub use tasks::method::Method;
+pub use tasks::near::Near;
+pub use tasks::prices::Table;
+pub use tasks::search::Search;
+pub use tasks::split::Split;

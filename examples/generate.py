@@ -1,0 +1,107 @@
+"""Writes rnas.dbn, queries.dbn and transcripts.dbn beside this file, the same on every run.
+
+Nothing here is a real molecule. Each family has a textbook-like shape and a random ancestral sequence,
+and its members descend from each other by substitutions, insertions, deletions and lost pairs.
+"""
+
+import random
+from pathlib import Path
+
+SHAPES = {
+    "tRNA": "(((((((..((((........)))).(((((.......))))).....(((((.......)))))))))))).",
+    "5S": "(((((((((....((((((((.....((((((............))))..))....)))))).))"
+    ".(((((......((((((((....)))))))).......)))))..))))))))).",
+    "hammerhead": "..((((((.(((((......))))).......((((....))))...))))))..",
+    "miRNA": "(((((.((((((((.(((((((((..((((.........))))..))))))))).)))))))).)))))",
+    "SRP": "((((((..(((((((....(((((.....((((....(((....)))....))))..)))))..)))))))...))))))",
+}
+MEMBERS = 12
+PAIRS = ["GC", "GC", "GC", "CG", "CG", "CG", "AU", "AU", "UA", "UA", "GU", "UG"]
+
+# A letter and a bracket for each nucleotide.
+Rna = list[tuple[str, str]]
+rng = random.Random(7)
+
+
+def pick(count: int) -> int:
+    """Only random() is promised to repeat across versions of Python."""
+    return int(rng.random() * count)
+
+
+def base() -> str:
+    return "AACGUU"[pick(6)]
+
+
+def pairs_of(rna: Rna) -> list[tuple[int, int]]:
+    opened, pairs = [], []
+    for position, (_, bracket) in enumerate(rna):
+        if bracket == "(":
+            opened.append(position)
+        elif bracket == ")":
+            pairs.append((opened.pop(), position))
+    return pairs
+
+
+def set_pair(rna: Rna, five: int, three: int) -> None:
+    letters = PAIRS[pick(len(PAIRS))]
+    rna[five], rna[three] = (letters[0], "("), (letters[1], ")")
+
+
+def founded(shape: str) -> Rna:
+    rna = [(base(), bracket) for bracket in shape]
+    for five, three in pairs_of(rna):
+        set_pair(rna, five, three)
+    return rna
+
+
+def mutated(parent: Rna, changes: int) -> Rna:
+    rna = list(parent)
+    for _ in range(changes):
+        pairs = pairs_of(rna)
+        five, three = pairs[pick(len(pairs))]
+        free = [position for position, (_, bracket) in enumerate(rna) if bracket == "."]
+        spot, event = free[pick(len(free))], rng.random()
+        if event < 0.40:
+            set_pair(rna, five, three)
+        elif event < 0.82:
+            rna[spot] = (base(), ".")
+        elif event < 0.89:
+            rna.insert(spot, (base(), "."))
+        elif event < 0.96:
+            if all(spot + step in free for step in range(4)):
+                del rna[spot]
+        elif five + 1 in free and three - 1 in free:
+            rna[five], rna[three] = (rna[five][0], "."), ("A", ".")
+    return rna
+
+
+def flank() -> Rna:
+    stem = 4 + pick(4)
+    return founded("." * (3 + pick(8)) + "(" * stem + "." * (4 + pick(4)) + ")" * stem + "." * (3 + pick(8)))
+
+
+def entry(header: str, rna: Rna) -> str:
+    sequence, structure = ("".join(line) for line in zip(*rna, strict=True))
+    return f">{header}\n{sequence}\n{structure}\n"
+
+
+def main() -> None:
+    files: dict[str, list[str]] = {"rnas": [], "queries": [], "transcripts": []}
+    for family, shape in SHAPES.items():
+        members = [founded(shape)]
+        while len(members) < MEMBERS:
+            members.append(mutated(members[pick(len(members))], [2, 6, 14, 24][pick(4)]))
+        for number, member in enumerate(members, 1):
+            files["rnas"].append(entry(f"{family}_{number} synthetic", member))
+        if family in ("tRNA", "hammerhead"):
+            files["queries"].append(entry(f"new_{family} synthetic", mutated(members[2], 8)))
+        before, inside = flank(), mutated(members[0], 10)
+        name = f"transcript_{len(files['transcripts']) + 1}"
+        header = f"{name} synthetic, with a {family} at {len(before) + 1}-{len(before) + len(inside)}"
+        files["transcripts"].append(entry(header, before + inside + flank()))
+    for name, entries in files.items():
+        Path(__file__).with_name(f"{name}.dbn").write_text("".join(entries), newline="\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,79 @@
+//! `dendrex compare`.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::ValueHint;
+use dendrex::{Engine, Result};
+
+use crate::options::{Comparing, Display, Reading, Selection};
+use crate::output::{Guard, HitPrinter};
+use crate::{console, inputs, usage};
+
+const EXAMPLES: &str = "\
+A lone record meets all of the other side.
+
+Examples:
+  dendrex compare '{a{b}{c}}' '{a{c}}' --show
+  dendrex compare '((((....))))' '(((......)))' --view full --costs rnadistance
+  dendrex compare predicted.dbn known.dbn --columns query,similarity
+  dendrex compare one.ct other.ct --measure local --svg pair.svg";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Compare {
+    /// The queries: a file, a folder, - for standard input, an index, or a structure typed in place
+    #[arg(value_hint = ValueHint::AnyPath)]
+    a: OsString,
+
+    /// The targets
+    #[arg(value_hint = ValueHint::AnyPath)]
+    b: OsString,
+
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    comparing: Comparing,
+    #[command(flatten)]
+    display: Display,
+
+    /// Also write the picture of a single pair
+    #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+    svg: Option<PathBuf>,
+
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Compare {
+    pub fn run(&self, engine: &Engine) -> Result<()> {
+        let (method, arguments) = (self.comparing.method()?, [&self.a, &self.b]);
+        let mut guard = Guard::new(arguments.into_iter().chain(self.comparing.tables()));
+        let mut svg = guard.optional_sink(self.svg.as_deref())?;
+        let outputs = HitPrinter::open(&self.display, &mut guard, svg.is_some())?;
+        let sides = inputs::read(engine, &arguments, &self.reading)?;
+        let (queries, targets, reading) = (&sides[0], &sides[1], console::elapsed());
+        if svg.is_some() && (queries.len(), targets.len()) != (1, 1) {
+            return Err(usage(
+                "--svg draws a single pair, so each side must have one record; --report draws many",
+            ));
+        }
+
+        let mut printer = outputs.start("dendrex compare", &method, queries, targets)?;
+        let search = self.selection.search(&method).detail(printer.needs_detail() || svg.is_some());
+        let mut drawn = false;
+        let stats = engine.compare(&search, queries, targets, |answer| {
+            if let Some((svg, hit)) = svg.as_mut().zip(answer.hits.first()) {
+                svg.write(hit.detail()?.svg(self.display.layout)?)?;
+                drawn = true;
+            }
+            printer.print(&answer)
+        })?;
+        if svg.take_if(|_| !drawn).is_some() {
+            console::warn("there is no hit, so no picture was written");
+        }
+        let outcome = printer.finish(svg);
+        self.comparing.tell(&stats, reading);
+        outcome
+    }
+}

@@ -1,0 +1,83 @@
+//! `dendrex convert`.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::ValueHint;
+use dendrex::{Engine, Error, ErrorKind, Format, Kind, Record, Result, View};
+
+use crate::inputs;
+use crate::options::Reading;
+use crate::options::values::{Formats, choice};
+use crate::output::{Guard, Sink, chosen_format, write_records};
+
+const EXAMPLES: &str = "\
+Examples:
+  dendrex convert family.sto --to dbn
+  dendrex convert '((..((...))..))' --to bracket --view hit
+  dendrex convert rnas.idx --output everything.json.gz
+  dendrex convert rnas.idx --where 'size:<100' --to ct";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Convert {
+    /// Files, folders, - for standard input, indexes, or structures typed in place
+    #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::AnyPath)]
+    inputs: Vec<OsString>,
+
+    /// The format to write; json keeps everything [default: by the extension of --output; or dbn for RNA and
+    /// bracket for other trees]
+    #[arg(long, value_name = "FORMAT", value_parser = Formats { written: true })]
+    to: Option<Format>,
+
+    /// Write to this file instead of standard output; .gz and .zst compress
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Only records whose name, description, metadata or size match, in tantivy's query syntax
+    #[arg(long = "where", value_name = "QUERY", allow_hyphen_values = true)]
+    filter: Option<String>,
+
+    /// Write each RNA as the plain tree of this view
+    #[arg(long, value_parser = choice(View::ALL, View::name))]
+    view: Option<View>,
+
+    /// Write each record as a plain tree with sorted children
+    #[arg(long)]
+    sort_children: bool,
+
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Convert {
+    pub fn run(&self, engine: &Engine) -> Result<()> {
+        let mut sink = Guard::new(&self.inputs).sink(self.output.as_deref())?;
+        let mut records = self.records(engine)?.map(|record| self.viewed(record?)).peekable();
+        let is_rna = matches!(records.peek(), Some(Ok(first)) if first.kind() == Kind::Rna);
+        let usual = if is_rna { "dbn" } else { "bracket" }.parse()?;
+        write_records(&mut sink, chosen_format(self.to, self.output.as_deref()).unwrap_or(usual), records)?;
+        Sink::finish([sink])
+    }
+
+    fn records(&self, engine: &Engine) -> Result<Box<dyn Iterator<Item = Result<Record>> + Send>> {
+        let arguments: Vec<_> = self.inputs.iter().collect();
+        let Some(query) = &self.filter else { return inputs::stream(engine, &arguments, &self.reading) };
+        let mut chosen = Vec::new();
+        for collection in inputs::read(engine, &arguments, &self.reading)? {
+            chosen.extend(collection.matching(query)?.into_iter().map(|number| (collection, number)));
+        }
+        Ok(Box::new(chosen.into_iter().map(|(collection, number)| collection.get(number))))
+    }
+
+    fn viewed(&self, record: Record) -> Result<Record> {
+        match self.view {
+            Some(view) if view != View::Bases && record.kind() != Kind::Rna => Err(Error::new(
+                ErrorKind::Input,
+                format!("the view {view} is made from RNA, and {:?} is a plain tree", record.name()),
+            )),
+            None if !self.sort_children => Ok(record),
+            view => Ok(record.to_tree(view.unwrap_or(View::Bases), self.sort_children)),
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! `dendrex index`.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::ValueHint;
+use dendrex::{Changes, Engine, Result};
+
+use crate::options::Reading;
+use crate::output::Guard;
+use crate::{console, inputs};
+
+const EXAMPLES: &str = "\
+Records that the index has already are left alone. If anything fails, the index stays as it was.
+
+Examples:
+  dendrex index rnas.idx rnas.dbn.gz
+  dendrex index rnas.idx more/ latest.ct
+  dendrex index rnas.idx corrected.dbn --replace";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Index {
+    /// The folder of the index
+    #[arg(value_hint = ValueHint::DirPath)]
+    db: PathBuf,
+
+    /// Files, folders, - for standard input, other indexes, or structures typed in place
+    #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::AnyPath)]
+    inputs: Vec<OsString>,
+
+    /// Let a record take the place of others with its name, instead of keeping all with a warning
+    #[arg(long)]
+    replace: bool,
+
+    /// Tell on standard error the time of each stage
+    #[arg(long, help_heading = "Running")]
+    stats: bool,
+
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Index {
+    pub fn run(&self, engine: &Engine) -> Result<()> {
+        Guard::new(&self.inputs).check(&self.db)?;
+        let records = inputs::stream(engine, &self.inputs.iter().collect::<Vec<_>>(), &self.reading)?;
+        let mut writer = engine.index(&self.db, self.replace)?;
+        writer.add_all(records)?;
+        let adding = console::elapsed();
+        let Changes { added, replaced, unchanged, records, .. } = writer.commit()?;
+
+        let (db, records) = (self.db.display(), console::records(records));
+        console::say(format_args!(
+            "{db} holds {records}: {added} added, {replaced} replaced, {unchanged} unchanged"
+        ));
+        if self.stats {
+            let [adding, committing] = [adding, console::elapsed() - adding].map(|time| time.as_secs_f64());
+            console::say(format_args!("reading and adding {adding:.4} s, committing {committing:.4} s"));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,74 @@
+//! One file a command.
+
+mod check;
+mod compact;
+mod compare;
+mod completions;
+mod convert;
+mod dedup;
+mod index;
+mod info;
+mod man;
+mod matrix;
+mod pairs;
+mod remove;
+mod search;
+mod split;
+
+use dendrex::Result;
+
+use crate::console;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Rank the records of TARGET for each query
+    Search(search::Search),
+    /// Create an index, or add to it
+    Index(index::Index),
+    /// Compare record 1 of A with record 1 of B, and so on
+    Compare(compare::Compare),
+    /// List every pair of near records
+    Pairs(pairs::Pairs),
+    /// Keep one representative of each group of near records
+    Dedup(dedup::Dedup),
+    /// Deal records into parts so that no near pair crosses parts
+    Split(split::Split),
+    /// Compare all with all
+    Matrix(matrix::Matrix),
+    /// Show or rewrite what was read
+    Convert(convert::Convert),
+    /// Describe an index or any other input
+    Info(info::Info),
+    /// Verify every byte of an index
+    Check(check::Check),
+    /// Free the space of removed records and merge the pieces of an index
+    Compact(compact::Compact),
+    /// Remove records from an index by name
+    Remove(remove::Remove),
+    /// Print a completion script for a shell
+    Completions(completions::Completions),
+    /// Print the manual page
+    Man(man::Man),
+}
+
+impl Command {
+    pub fn run(&self) -> Result<()> {
+        let engine = &console::engine();
+        match self {
+            Command::Search(command) => command.run(engine),
+            Command::Index(command) => command.run(engine),
+            Command::Compare(command) => command.run(engine),
+            Command::Pairs(command) => command.run(engine),
+            Command::Dedup(command) => command.run(engine),
+            Command::Split(command) => command.run(engine),
+            Command::Matrix(command) => command.run(engine),
+            Command::Convert(command) => command.run(engine),
+            Command::Info(command) => command.run(engine),
+            Command::Check(command) => command.run(engine),
+            Command::Compact(command) => command.run(engine),
+            Command::Remove(command) => command.run(engine),
+            Command::Completions(command) => command.run(),
+            Command::Man(command) => command.run(),
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! `dendrex split`.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use clap::ValueHint;
+use dendrex::{Collection, Engine, Format, Result, Value};
+
+use crate::options::values::{Formats, number};
+use crate::options::{Comparing, Nearness, Reading, Tabular};
+use crate::output::{Guard, Sink, Table, write_records};
+use crate::{console, inputs};
+
+const EXAMPLES: &str = "\
+Records that are linked by a chain of near pairs go to the same part.
+
+Examples:
+  dendrex split rnas.dbn.gz --min-similarity 0.8 --parts train=0.8,test=0.2
+  dendrex split rnas.dbn --max-distance 10 --parts train=0.8,valid=0.1,test=0.1 --seed 7 --output-dir parts";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Split {
+    /// A file, a folder, - for standard input, or an index
+    #[arg(value_hint = ValueHint::AnyPath)]
+    input: OsString,
+
+    /// The parts and their shares of the records, which must add up to 1
+    #[arg(long, value_name = "NAME=SHARE,...", default_value = "train=0.8,test=0.2", value_parser = parts)]
+    parts: Parts,
+
+    /// The same seed gives the same split
+    #[arg(long, value_name = "N", default_value = "0")]
+    seed: u64,
+
+    #[command(flatten)]
+    nearness: Nearness,
+    #[command(flatten)]
+    comparing: Comparing,
+    #[command(flatten)]
+    table: Tabular,
+
+    /// Also write the records of each part to FOLDER/NAME.FORMAT
+    #[arg(long, value_name = "FOLDER", value_hint = ValueHint::DirPath, help_heading = "Output")]
+    output_dir: Option<PathBuf>,
+
+    /// The format of those files [default: the input's]
+    #[arg(long, value_name = "FORMAT", value_parser = Formats { written: true }, requires = "output_dir")]
+    #[arg(help_heading = "Output")]
+    to: Option<Format>,
+
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(Clone, Default)]
+struct Parts {
+    names: Vec<String>,
+    shares: Vec<f64>,
+}
+
+fn parts(text: &str) -> std::result::Result<Parts, String> {
+    let mut parts = Parts::default();
+    for part in text.split(',') {
+        let (name, share) = part.split_once('=').ok_or("expected NAME=SHARE, as in train=0.8,test=0.2")?;
+        let name = name.trim();
+        if name.is_empty() || name.starts_with('.') || name.contains(['/', '\\']) {
+            return Err(format!("{name:?} cannot name a part, since it could not name the part's file"));
+        }
+        if parts.names.iter().any(|known| known == name) {
+            return Err(format!("the part {name:?} is given twice"));
+        }
+        parts.names.push(name.to_owned());
+        parts.shares.push(number(share.trim())?);
+    }
+    Ok(parts)
+}
+
+impl Split {
+    pub fn run(&self, engine: &Engine) -> Result<()> {
+        let method = self.comparing.method()?;
+        let mut guard = Guard::new([&self.input].into_iter().chain(self.comparing.tables()));
+        let sink = guard.sink(self.table.output.as_deref())?.beside(self.output_dir.is_some());
+        let records = &inputs::read(engine, &[&self.input], &self.reading)?[0];
+        let reading = console::elapsed();
+        let files =
+            self.output_dir.as_deref().map(|folder| self.files(folder, records, &guard)).transpose()?;
+
+        let split = engine.split(&self.nearness.near(&method), records, &self.parts.shares, self.seed)?;
+        let mut sinks = Vec::new();
+        if let Some((folder, (format, paths))) = self.output_dir.as_ref().zip(files) {
+            fs::create_dir_all(folder).map_err(|error| {
+                io::Error::new(error.kind(), format!("cannot create {}: {error}", folder.display()))
+            })?;
+            for (part, path) in paths.iter().enumerate() {
+                let mut sink = guard.sink(Some(path))?;
+                let members = (0..records.len()).filter(|&record| split.parts[record] == part);
+                write_records(&mut sink, format, members.map(|record| records.get(record)))?;
+                sinks.push(sink);
+            }
+        }
+        let headings = ["record", "part"].map(str::to_owned).into();
+        let mut table = Table::new(sink, self.table.format, headings, self.table.no_header)?;
+        for (record, &part) in split.parts.iter().enumerate() {
+            let cells = [records.name(record)?, &self.parts.names[part]];
+            table.row(&cells.map(|cell| Value::Text(cell.into())), None)?;
+        }
+        Sink::finish(sinks.into_iter().chain([table.into_sink()?]))?;
+
+        let sizes: Vec<String> =
+            self.parts.names.iter().zip(&split.sizes).map(|(name, size)| format!("{name} {size}")).collect();
+        console::say(format_args!("split {}: {}", console::records(records.len()), sizes.join(", ")));
+        self.comparing.tell(&split.stats, reading);
+        Ok(())
+    }
+
+    /// The format and the paths of the parts' files, checked before the long work.
+    fn files(&self, folder: &Path, records: &Collection, guard: &Guard) -> Result<(Format, Vec<PathBuf>)> {
+        let format = self.to.unwrap_or_else(|| records.natural_format());
+        let paths: Vec<_> =
+            self.parts.names.iter().map(|name| folder.join(format!("{name}.{format}"))).collect();
+        paths.iter().try_for_each(|path| guard.check(path).map(drop))?;
+        Ok((format, paths))
+    }
+}

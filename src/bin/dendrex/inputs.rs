@@ -1,0 +1,72 @@
+//! The arguments that stand for records.
+
+use std::ffi::OsString;
+use std::sync::mpsc;
+use std::{iter, panic, thread};
+
+use dendrex::{Collection, Engine, Input, Record, Result};
+
+use crate::options::Reading;
+use crate::usage;
+
+/// How many records pass between threads at a time, and how many such batches may wait.
+const BATCH: usize = 256;
+const WAITING: usize = 4;
+
+/// Reads every argument whole. The collections are never freed, since that would only delay the exit.
+pub fn read(engine: &Engine, arguments: &[&OsString], reading: &Reading) -> Result<&'static [Collection]> {
+    let options = reading.options();
+    let collections = resolve(arguments)?.into_iter().map(|input| engine.read(input, &options));
+    Ok(collections.collect::<Result<Vec<_>>>()?.leak())
+}
+
+/// The records of all arguments in turn. With more than one thread, they are read ahead of their use.
+pub fn stream(
+    engine: &Engine,
+    arguments: &[&OsString],
+    reading: &Reading,
+) -> Result<Box<dyn Iterator<Item = Result<Record>> + Send>> {
+    let (engine, options) = (engine.clone(), reading.options());
+    let records = resolve(arguments)?.into_iter().flat_map(move |input| {
+        let opened = engine.records(input, &options);
+        let failure = opened.as_ref().err().cloned();
+        opened.into_iter().flatten().chain(failure.map(Err))
+    });
+    Ok(if rayon::current_num_threads() > 1 { Box::new(ahead(records)) } else { Box::new(records) })
+}
+
+/// A mistyped last argument is reported before the first is read.
+fn resolve(arguments: &[&OsString]) -> Result<Vec<Input>> {
+    if arguments.iter().filter(|&&argument| argument == "-").count() > 1 {
+        return Err(usage("standard input can be only one of the inputs"));
+    }
+    arguments.iter().map(Input::argument).collect()
+}
+
+fn ahead(
+    records: impl Iterator<Item = Result<Record>> + Send + 'static,
+) -> impl Iterator<Item = Result<Record>> {
+    let (sender, batches) = mpsc::sync_channel(WAITING);
+    let mut reader = Some(thread::spawn(move || {
+        let (mut batch, mut positions) = (Vec::new(), 0);
+        for record in records {
+            let has_failed = record.is_err();
+            positions += record.as_ref().map_or(0, Record::length);
+            batch.push(record);
+            if has_failed {
+                break;
+            }
+            // Large records travel alone, which bounds the memory.
+            if batch.len() == BATCH || positions > 1 << 20 {
+                positions = 0;
+                if sender.send(std::mem::take(&mut batch)).is_err() {
+                    return;
+                }
+            }
+        }
+        let _ = sender.send(batch);
+    }));
+    // A reader that panicked must not pass for the end of the input.
+    let end = iter::from_fn(move || reader.take()?.join().err().map(|cause| panic::resume_unwind(cause)));
+    batches.into_iter().flatten().chain(end)
+}

@@ -1,0 +1,57 @@
+//! How results are shown.
+
+use std::path::PathBuf;
+
+use dendrex::{Column, Layout};
+
+use super::values::{choice, count};
+use crate::output::Style;
+
+/// The options of any table.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub struct Tabular {
+    /// How the rows are written [default: table on a terminal, otherwise tsv]
+    #[arg(long)]
+    pub format: Option<Style>,
+
+    /// Leave out the line of headings
+    #[arg(long)]
+    pub no_header: bool,
+
+    /// Write to this file instead of standard output; .gz and .zst compress
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+/// The options of a table of hits.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub struct Display {
+    #[command(flatten)]
+    pub table: Tabular,
+
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',', help = columns_help())]
+    pub columns: Vec<String>,
+
+    /// Also print each hit's alignment or edit script
+    #[arg(long)]
+    pub show: bool,
+
+    /// The length of the aligned lines of --show
+    #[arg(long, value_name = "N", default_value = "100", value_parser = count)]
+    pub width: usize,
+
+    /// Also write a page with a picture of each hit
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+
+    /// How pictures draw an RNA
+    #[arg(long, default_value = "loops", value_parser = choice(Layout::ALL, Layout::name))]
+    pub layout: Layout,
+}
+
+fn columns_help() -> String {
+    let names = Column::names().collect::<Vec<_>>().join(", ");
+    format!("The columns to print: {names}, a metadata key of the targets, or query.KEY")
+}

@@ -1,0 +1,122 @@
+//! How two records are compared.
+
+use std::ffi::OsString;
+use std::time::Duration;
+
+use dendrex::{Algorithm, Measure, Method, Result, Stats, Table, View};
+
+use super::given;
+use super::values::{bytes, choice, decimal};
+use crate::console;
+
+const PRICES: &str = "Costs and scores";
+const RUNNING: &str = "Running";
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Measure")]
+pub struct Comparing {
+    /// What to compute
+    #[arg(short, long, value_name = "M", default_value = "edit", value_parser = choice(Measure::ALL, Measure::name))]
+    measure: Measure,
+
+    /// The tree made from an RNA; all but "bases" are RNAdistance's
+    #[arg(long, default_value = "bases", value_parser = choice(View::ALL, View::name))]
+    view: View,
+
+    /// Sort every node's children first; this is not the unordered distance, only a bound on it
+    #[arg(long)]
+    sort_children: bool,
+
+    /// For align: allow at most this many blanks
+    #[arg(long, value_name = "D")]
+    max_blanks: Option<u32>,
+
+    /// The cost of inserting a node [default: 1]
+    #[arg(long, value_name = "C", value_parser = decimal, allow_hyphen_values = true, help_heading = PRICES)]
+    insert: Option<f64>,
+
+    /// The cost of deleting a node [default: 1]
+    #[arg(long, value_name = "C", value_parser = decimal, allow_hyphen_values = true, help_heading = PRICES)]
+    delete: Option<f64>,
+
+    /// The cost of changing a label [default: 1]
+    #[arg(long, value_name = "C", value_parser = decimal, allow_hyphen_values = true, help_heading = PRICES)]
+    rename: Option<f64>,
+
+    /// Costs by label: a table, or one of RNAdistance's two
+    #[arg(long, value_name = "FILE|rnadistance|shapiro", value_hint = clap::ValueHint::FilePath, help_heading = PRICES)]
+    costs: Option<OsString>,
+
+    /// The score of equal labels [default: 1; RNA has the preset until any score is given]
+    #[arg(long = "match", value_name = "S", value_parser = decimal, allow_hyphen_values = true, help_heading = PRICES)]
+    matched: Option<f64>,
+
+    /// The score of different labels [default: -1]
+    #[arg(long, value_name = "S", value_parser = decimal, allow_hyphen_values = true, help_heading = PRICES)]
+    mismatch: Option<f64>,
+
+    /// The score of a node without a partner [default: -1]
+    #[arg(long, value_name = "S", value_parser = decimal, allow_hyphen_values = true, help_heading = PRICES)]
+    gap: Option<f64>,
+
+    /// Scores by label: a table, or the preset for RNA. With any score, align gives scores
+    #[arg(long, value_name = "FILE|rna", value_hint = clap::ValueHint::FilePath, help_heading = PRICES)]
+    scores: Option<OsString>,
+
+    /// For edit and global: how trees are taken apart; all give the same result
+    #[arg(long, value_name = "A", default_value = "auto", help_heading = RUNNING)]
+    #[arg(value_parser = choice(Algorithm::ALL, Algorithm::name))]
+    algorithm: Algorithm,
+
+    /// For edit and global: compute on trees whose non-branching paths are single nodes
+    #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = RUNNING)]
+    compression: Switch,
+
+    /// Refuse a pair that needs more memory than this on one thread [default: 2G]
+    #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = RUNNING)]
+    max_memory: Option<u64>,
+
+    /// Tell on standard error what each filter removed, and the time of each stage
+    #[arg(long, help_heading = RUNNING)]
+    stats: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Switch {
+    On,
+    Off,
+    Auto,
+}
+
+impl Comparing {
+    /// The method, checked as far as is possible without the inputs.
+    pub fn method(&self) -> Result<Method> {
+        let table = |argument: &Option<OsString>| argument.as_ref().map(Table::open).transpose();
+        let compression = (self.compression != Switch::Auto).then_some(self.compression == Switch::On);
+        let method = Method::new(self.measure).view(self.view).sort_children(self.sort_children);
+        let method = given(method, self.insert, Method::insert);
+        let method = given(method, self.delete, Method::delete);
+        let method = given(method, self.rename, Method::rename);
+        let method = given(method, table(&self.costs)?, Method::costs);
+        let method = given(method, self.matched, Method::matched);
+        let method = given(method, self.mismatch, Method::mismatch);
+        let method = given(method, self.gap, Method::gap);
+        let method = given(method, table(&self.scores)?, Method::scores);
+        let method = given(method.algorithm(self.algorithm), compression, Method::compression);
+        let method = given(method, self.max_blanks, Method::max_blanks);
+        let method = given(method, self.max_memory, Method::max_memory);
+        method.check().map(|()| method)
+    }
+
+    /// The tables, which are inputs too.
+    pub fn tables(&self) -> impl Iterator<Item = &OsString> {
+        self.costs.iter().chain(&self.scores)
+    }
+
+    /// Prints `stats` if they were asked for.
+    pub fn tell(&self, stats: &Stats, reading: Duration) {
+        if self.stats {
+            console::stats(stats, reading);
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Which hits are wanted, and what counts as near.
+
+use dendrex::{Method, Near, Search};
+
+use super::given;
+use super::values::{count, decimal, number};
+
+/// Thresholds and places, for `search` and `compare`.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Hits")]
+pub struct Selection {
+    /// Only hits at this distance or less
+    #[arg(long, value_name = "D", value_parser = decimal, allow_hyphen_values = true)]
+    max_distance: Option<f64>,
+
+    /// Only hits of this similarity or more, from 0 to 1
+    #[arg(long, value_name = "S", value_parser = decimal, allow_hyphen_values = true)]
+    min_similarity: Option<f64>,
+
+    /// Only hits of this score or more
+    #[arg(long, value_name = "S", value_parser = decimal, allow_hyphen_values = true)]
+    min_score: Option<f64>,
+
+    /// Only hits of this E-value or less
+    #[arg(long, value_name = "E", value_parser = number, allow_hyphen_values = true)]
+    max_evalue: Option<f64>,
+
+    /// For local and subtree measures: up to N places in each target that do not overlap [default: 1]
+    #[arg(long, value_name = "N", value_parser = count)]
+    regions: Option<usize>,
+
+    /// For local and subtree measures: every place within the threshold
+    #[arg(long, conflicts_with = "regions")]
+    all_occurrences: bool,
+
+    /// Give E-values for a database of this many records, of which the targets are a part
+    #[arg(long, value_name = "RECORDS", value_parser = count)]
+    database_size: Option<usize>,
+
+    /// Use no filter and no seeds: score every target
+    #[arg(long)]
+    exhaustive: bool,
+}
+
+impl Selection {
+    pub fn search(&self, method: &Method) -> Search {
+        let search = Search::new(method.clone()).exhaustive(self.exhaustive);
+        let search = given(search, self.max_distance, Search::max_distance);
+        let search = given(search, self.min_similarity, Search::min_similarity);
+        let search = given(search, self.min_score, Search::min_score);
+        let search = given(search, self.max_evalue, Search::max_evalue);
+        let search = given(search, self.regions, Search::regions);
+        let search = given(search, self.database_size.map(|records| records as u64), Search::database_size);
+        if self.all_occurrences { search.all_occurrences() } else { search }
+    }
+}
+
+/// The threshold of `pairs`, `dedup` and `split`.
+#[derive(clap::Args)]
+#[command(next_help_heading = "What counts as near")]
+#[command(group = clap::ArgGroup::new("threshold").required(true).multiple(true))]
+pub struct Nearness {
+    /// Records at this distance or less
+    #[arg(long, value_name = "D", value_parser = decimal, allow_hyphen_values = true, group = "threshold")]
+    max_distance: Option<f64>,
+
+    /// Records of this similarity or more, from 0 to 1
+    #[arg(long, value_name = "S", value_parser = decimal, allow_hyphen_values = true, group = "threshold")]
+    min_similarity: Option<f64>,
+
+    /// Use no filter: score every pair, for the same result
+    #[arg(long)]
+    exhaustive: bool,
+}
+
+impl Nearness {
+    pub fn near(&self, method: &Method) -> Near {
+        let near = Near::new(method.clone()).exhaustive(self.exhaustive);
+        given(given(near, self.max_distance, Near::max_distance), self.min_similarity, Near::min_similarity)
+    }
+}

@@ -1,0 +1,99 @@
+//! A file that appears whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use dendrex::{Error, ErrorKind, Result};
+use flate2::write::GzEncoder;
+use tempfile::TempPath;
+
+/// Writes to a hidden file beside its place, which a rename then takes. Dropping it removes that file.
+pub struct OutputFile {
+    name: PathBuf,
+    encoder: Encoder,
+    replacement: Option<(TempPath, PathBuf)>,
+}
+
+/// A file that is complete on disk, but not yet under its name.
+pub struct Sealed {
+    name: PathBuf,
+    replacement: Option<(TempPath, PathBuf)>,
+}
+
+enum Encoder {
+    Plain(File),
+    Gzip(GzEncoder<File>),
+    Zstd(zstd::Encoder<'static, File>),
+}
+
+pub fn failure(name: &Path, error: io::Error) -> Error {
+    Error::new(ErrorKind::Io(error.kind()), format!("cannot write {}: {error}", name.display()))
+}
+
+impl OutputFile {
+    /// `name` is what the user said, and `place` where that leads.
+    pub fn replacing(name: &Path, place: PathBuf) -> Result<OutputFile> {
+        let create = || {
+            let existing = fs::metadata(&place).ok();
+            if existing.as_ref().is_some_and(fs::Metadata::is_dir) || name.to_string_lossy().ends_with('/') {
+                return Err(io::ErrorKind::IsADirectory.into());
+            }
+            if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
+                return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
+            }
+            let folder = place.parent().unwrap_or(&place);
+            // Opened here rather than by the builder, so that it gets the permissions of any new file.
+            let draft = tempfile::Builder::new()
+                .prefix(".dendrex-")
+                .make_in(folder, |path| File::create_new(path))?;
+            existing.map(|existing| draft.as_file().set_permissions(existing.permissions())).transpose()?;
+            Ok(draft.into_parts())
+        };
+        let (file, draft) = create().map_err(|error| failure(name, error))?;
+        OutputFile::new(name, file, Some((draft, place)))
+    }
+
+    /// For a device or a pipe.
+    pub fn in_place(name: &Path) -> Result<OutputFile> {
+        let file = File::options().append(true).open(name).map_err(|error| failure(name, error))?;
+        OutputFile::new(name, file, None)
+    }
+
+    fn new(name: &Path, file: File, replacement: Option<(TempPath, PathBuf)>) -> Result<OutputFile> {
+        let encoder = match name.extension().and_then(|extension| extension.to_str()) {
+            Some("gz") => Encoder::Gzip(GzEncoder::new(file, flate2::Compression::default())),
+            Some("zst") => Encoder::Zstd(zstd::Encoder::new(file, 0)?),
+            _ => Encoder::Plain(file),
+        };
+        Ok(OutputFile { name: name.to_owned(), encoder, replacement })
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        let written = match &mut self.encoder {
+            Encoder::Plain(file) => file.write_all(bytes),
+            Encoder::Gzip(file) => file.write_all(bytes),
+            Encoder::Zstd(file) => file.write_all(bytes),
+        };
+        written.map_err(|error| failure(&self.name, error))
+    }
+
+    pub fn seal(self) -> Result<Sealed> {
+        let OutputFile { name, encoder, replacement } = self;
+        let file = match encoder {
+            Encoder::Plain(file) => Ok(file),
+            Encoder::Gzip(file) => file.finish(),
+            Encoder::Zstd(file) => file.finish(),
+        };
+        let synced = file.and_then(|file| if replacement.is_some() { file.sync_data() } else { Ok(()) });
+        synced.map_err(|error| failure(&name, error))?;
+        Ok(Sealed { name, replacement })
+    }
+}
+
+impl Sealed {
+    pub fn publish(self) -> Result<()> {
+        let Some((draft, place)) = self.replacement else { return Ok(()) };
+        draft.persist(place).map_err(|error| failure(&self.name, error.error))
+    }
+}

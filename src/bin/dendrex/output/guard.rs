@@ -1,0 +1,125 @@
+//! Keeps outputs away from inputs, and from each other.
+
+use std::collections::HashSet;
+use std::ffi::OsStr;
+use std::path::{Component, Path, PathBuf};
+use std::{fs, io};
+
+use dendrex::Result;
+
+use super::Sink;
+use super::file::{OutputFile, failure};
+use crate::usage;
+
+/// The most links that are followed to a file that does not exist yet.
+const MOST_LINKS: usize = 40;
+
+/// The inputs of a command, and the outputs that it has claimed so far.
+pub struct Guard {
+    inputs: Vec<PathBuf>,
+    claimed: Vec<PathBuf>,
+}
+
+impl Guard {
+    /// Arguments that are no paths, such as typed structures, protect nothing.
+    pub fn new(inputs: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Guard {
+        let path = |input: &OsStr| PathBuf::from(if input == "-" { "/dev/stdin".as_ref() } else { input });
+        Guard { inputs: inputs.into_iter().map(|input| path(input.as_ref())).collect(), claimed: Vec::new() }
+    }
+
+    /// The file `path`, or standard output for none or `-`.
+    pub fn sink(&mut self, path: Option<&Path>) -> Result<Sink> {
+        let Some(path) = path.filter(|path| path.as_os_str() != "-") else {
+            self.claim(Path::new("standard output"), PathBuf::from("-"))?;
+            return Ok(Sink::standard_output());
+        };
+        // A device or a pipe cannot be replaced, and holds no input. A name for an open stream must stay that stream.
+        let is_stream =
+            ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|stream| path.starts_with(stream));
+        if is_stream || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+            return OutputFile::in_place(path).map(Sink::file);
+        }
+        let place = self.check(path)?;
+        self.claim(path, place.clone())?;
+        OutputFile::replacing(path, place).map(Sink::file)
+    }
+
+    /// The same for an output that may not be wanted.
+    pub fn optional_sink(&mut self, path: Option<&Path>) -> Result<Option<Sink>> {
+        path.map(|path| self.sink(Some(path))).transpose()
+    }
+
+    /// Where `path` really is, unless writing there would change an input.
+    pub fn check(&self, path: &Path) -> Result<PathBuf> {
+        let place = resolved(path).map_err(|error| failure(path, error))?;
+        match self.inputs.iter().find(|input| holds(input, &place)) {
+            None => Ok(place),
+            Some(input) => Err(usage(format!(
+                "will not write {}: it {} the input {}",
+                path.display(),
+                if input.is_dir() { "is part of" } else { "would overwrite" },
+                input.display()
+            ))),
+        }
+    }
+
+    fn claim(&mut self, path: &Path, place: PathBuf) -> Result<()> {
+        if self.claimed.contains(&place) {
+            return Err(usage(format!("two outputs would go to {}", path.display())));
+        }
+        self.claimed.push(place);
+        Ok(())
+    }
+}
+
+/// `path` without links, although its end may not exist.
+fn resolved(path: &Path) -> io::Result<PathBuf> {
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let Ok(target) = fs::read_link(&path) else { break };
+        path = path.parent().unwrap_or(&path).join(target);
+    }
+    let mut place = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::ParentDir => drop(place.pop()),
+            _ => place.push(component),
+        }
+        place = fs::canonicalize(&place).unwrap_or(place);
+    }
+    Ok(place)
+}
+
+/// Whether reading `input` reaches `place`: as the same file under any name, or below a folder, through links too.
+fn holds(input: &Path, place: &Path) -> bool {
+    let (existing, mut visited) = (fs::metadata(place).ok(), HashSet::new());
+    let mut pending = vec![input.to_owned()];
+    while let Some(path) = pending.pop() {
+        let (Ok(found), Ok(real)) = (fs::metadata(&path), fs::canonicalize(&path)) else { continue };
+        if place.starts_with(&real)
+            || existing.as_ref().is_some_and(|existing| is_same_file(existing, &found))
+        {
+            return true;
+        }
+        if found.is_dir() && visited.insert(real) {
+            let entries = fs::read_dir(&path).into_iter().flatten().flatten();
+            let matters = |entry: &fs::DirEntry| {
+                existing.is_some() || entry.file_type().is_ok_and(|kind| !kind.is_file())
+            };
+            pending.extend(entries.filter(matters).map(|entry| entry.path()));
+        }
+    }
+    false
+}
+
+#[cfg(unix)]
+fn is_same_file(first: &fs::Metadata, second: &fs::Metadata) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    (first.dev(), first.ino()) == (second.dev(), second.ino())
+}
+
+/// Replacing one name of a hard link leaves the other as it was, so only the warning is lost.
+#[cfg(not(unix))]
+fn is_same_file(_: &fs::Metadata, _: &fs::Metadata) -> bool {
+    false
+}

@@ -1,0 +1,137 @@
+//! The formats of a matrix.
+
+use std::path::Path;
+
+use dendrex::{Collection, Quantity, Result, Value, printable};
+
+use super::{Sink, Style, Table, put, put_number, put_text};
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum MatrixStyle {
+    Table,
+    Tsv,
+    Jsonl,
+    Phylip,
+    Lower,
+    Npy,
+}
+
+impl MatrixStyle {
+    pub fn default_for(output: Option<&Path>, sink: &Sink) -> MatrixStyle {
+        let name = output.map(Path::to_string_lossy).unwrap_or_default();
+        match name.trim_end_matches(".gz").trim_end_matches(".zst").rsplit_once('.') {
+            Some((_, "npy")) => MatrixStyle::Npy,
+            Some((_, "phy" | "phylip")) => MatrixStyle::Phylip,
+            Some((_, "jsonl")) => MatrixStyle::Jsonl,
+            _ if sink.is_terminal() => MatrixStyle::Table,
+            _ => MatrixStyle::Tsv,
+        }
+    }
+}
+
+pub struct MatrixWriter {
+    place: Place,
+    quantity: Quantity,
+    line: String,
+}
+
+enum Place {
+    Aligned(Table),
+    Lines(Sink, MatrixStyle),
+}
+
+impl MatrixWriter {
+    /// Writes whatever comes before the first row.
+    pub fn new(
+        mut sink: Sink,
+        style: MatrixStyle,
+        quantity: Quantity,
+        rows: usize,
+        columns: &Collection,
+        no_header: bool,
+    ) -> Result<MatrixWriter> {
+        let headings = || -> Result<Vec<String>> {
+            let names = (0..columns.len()).map(|column| Ok(printable(columns.name(column)?).into_owned()));
+            [Ok("name".to_owned())].into_iter().chain(names).collect()
+        };
+        match style {
+            MatrixStyle::Tsv if !no_header => sink.write(headings()?.join("\t") + "\n")?,
+            MatrixStyle::Phylip => sink.write(format!("{rows}\n"))?,
+            MatrixStyle::Npy => sink.write(npy_header(rows, columns.len()))?,
+            _ => {}
+        }
+        let place = match style {
+            MatrixStyle::Table => {
+                Place::Aligned(Table::new(sink, Some(Style::Table), headings()?, no_header)?)
+            }
+            _ => Place::Lines(sink, style),
+        };
+        Ok(MatrixWriter { place, quantity, line: String::new() })
+    }
+
+    pub fn row(&mut self, name: &str, cells: &[f64]) -> Result<()> {
+        let MatrixWriter { place, quantity, line } = self;
+        let values = cells.iter().map(|&cell| Value::Number(*quantity, cell));
+        let (sink, style) = match place {
+            Place::Lines(sink, style) => (sink, *style),
+            Place::Aligned(table) => {
+                return table
+                    .row(&[Value::Text(name.into())].into_iter().chain(values).collect::<Vec<_>>(), None);
+            }
+        };
+        line.clear();
+        let separator = match style {
+            MatrixStyle::Npy => return cells.iter().try_for_each(|cell| sink.write(cell.to_le_bytes())),
+            MatrixStyle::Jsonl => return sink.write(json_row(name, cells)),
+            MatrixStyle::Lower if cells.is_empty() => return Ok(()),
+            MatrixStyle::Lower => ' ',
+            // Padded, a name of up to ten characters suits strict readers too.
+            MatrixStyle::Phylip => {
+                put!(line, "{:<10}", printable(name).replace(char::is_whitespace, "_"));
+                ' '
+            }
+            MatrixStyle::Table | MatrixStyle::Tsv => {
+                *line += &printable(name);
+                '\t'
+            }
+        };
+        let mut digits = itoa::Buffer::new();
+        for (&cell, value) in cells.iter().zip(values) {
+            line.push(separator);
+            // Most of a large matrix's time would otherwise go to the formatting machinery.
+            match cell as u32 {
+                whole if f64::from(whole) == cell => *line += digits.format(whole),
+                _ => put!(line, "{value}"),
+            }
+        }
+        line.push('\n');
+        sink.write(&line[usize::from(style == MatrixStyle::Lower)..])
+    }
+
+    pub fn into_sink(self) -> Result<Sink> {
+        match self.place {
+            Place::Aligned(table) => table.into_sink(),
+            Place::Lines(sink, _) => Ok(sink),
+        }
+    }
+}
+
+fn json_row(name: &str, cells: &[f64]) -> String {
+    let mut line = String::from(r#"{"name":"#);
+    put_text(&mut line, name);
+    line += r#","values":["#;
+    for (at, &cell) in cells.iter().enumerate() {
+        line.extend((at > 0).then_some(','));
+        put_number(&mut line, cell);
+    }
+    line + "]}\n"
+}
+
+/// Version 1.0 of NumPy's format: magic, the length of what follows, and a description padded to 64 bytes.
+fn npy_header(rows: usize, columns: usize) -> Vec<u8> {
+    const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
+    let description = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({rows}, {columns}), }}");
+    let before = MAGIC.len() + size_of::<u16>();
+    let length = (before + description.len() + 1).next_multiple_of(64) - before;
+    [MAGIC, &(length as u16).to_le_bytes(), format!("{description:<0$}\n", length - 1).as_bytes()].concat()
+}

@@ -1,0 +1,165 @@
+//! The settings that are chosen by name.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::Error;
+
+/// Defines an enum with names, and its conversion to the inner enum that has the same variants.
+macro_rules! choice {
+    ($(#[$doc:meta])* $type:ident, $noun:literal, $inner:ty {
+        $($(#[$variant_doc:meta])* $variant:ident = $name:literal,)*
+    }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum $type { $($(#[$variant_doc])* $variant,)* }
+
+        impl $type {
+            /// Every choice.
+            pub const ALL: &[$type] = &[$($type::$variant,)*];
+
+            /// The name that [`str::parse`] and the command line take.
+            pub fn name(self) -> &'static str {
+                match self { $($type::$variant => $name,)* }
+            }
+
+            pub(crate) fn inner(self) -> $inner {
+                match self { $($type::$variant => <$inner>::$variant,)* }
+            }
+        }
+
+        impl fmt::Display for $type {
+            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                formatter.pad(self.name())
+            }
+        }
+
+        impl FromStr for $type {
+            type Err = Error;
+
+            fn from_str(name: &str) -> Result<$type, Error> {
+                $type::ALL.iter().copied().find(|choice| choice.name() == name).ok_or_else(|| {
+                    Error::usage(format!("unknown {} {name:?}; choose from {}", $noun, [$($name),*].join(", ")))
+                })
+            }
+        }
+    };
+}
+
+choice! {
+    /// What is computed for two trees.
+    Measure, "measure", dendrex_measures::Measure {
+        /// The tree edit distance.
+        Edit = "edit",
+        /// The cheapest alignment of trees; with scores, the best one.
+        Align = "align",
+        /// The edit distance between unrooted trees, or circular RNAs.
+        Unrooted = "unrooted",
+        /// The least edit distance to a complete subtree of the target.
+        Subtree = "subtree",
+        /// The same, when subtrees of the target may be removed for free.
+        SubtreeCut = "subtree-cut",
+        /// The same, when nodes of the target may lose their descendants for free.
+        SubtreePrune = "subtree-prune",
+        /// The best edit score between the whole trees.
+        Global = "global",
+        /// The best edit score between a connected part of each tree.
+        Local = "local",
+        /// `Global` on the trees of classes, such as stacks and loops.
+        QuotientGlobal = "quotient-global",
+        /// `Local` on the trees of classes.
+        QuotientLocal = "quotient-local",
+        /// For RNA: structure and sequence evidence in one E-value.
+        Homology = "homology",
+    }
+}
+
+choice! {
+    /// The tree made from an RNA. All but `Bases` ignore the sequence, and are those of RNAdistance.
+    View, "view", dendrex_trees::View {
+        /// A node for each base pair and unpaired base, labelled by its letters.
+        Bases = "bases",
+        /// The same shape, labelled `P` or `U`.
+        Full = "full",
+        /// A node for each stack and each run of unpaired bases, with its length.
+        Hit = "hit",
+        /// A node for each stem and each loop, with its size.
+        Weighted = "weighted",
+        /// A node for each stem and each loop.
+        Coarse = "coarse",
+    }
+}
+
+choice! {
+    /// How the edit distance takes trees apart. All give the same distance.
+    Algorithm, "algorithm", dendrex_measures::strategy::Algorithm {
+        /// Whichever is predicted to be fastest.
+        Auto = "auto",
+        /// Leftmost paths (Zhang and Shasha).
+        Left = "left",
+        /// Rightmost paths.
+        Right = "right",
+        /// Heavy paths in one tree (Klein).
+        Klein = "klein",
+        /// Heavy paths in the larger subtree (Demaine and others).
+        Demaine = "demaine",
+        /// The paths that make the fewest subproblems.
+        Optimal = "optimal",
+    }
+}
+
+choice! {
+    /// A number that hits are ranked by, or that fills a matrix.
+    Quantity, "quantity", dendrex_queries::Rank {
+        /// See [`Hit::distance`](crate::Hit::distance).
+        Distance = "distance",
+        /// See [`Hit::similarity`](crate::Hit::similarity).
+        Similarity = "similarity",
+        /// See [`Hit::score`](crate::Hit::score).
+        Score = "score",
+        /// See [`Hit::evalue`](crate::Hit::evalue).
+        Evalue = "evalue",
+    }
+}
+
+choice! {
+    /// How an RNA is drawn. Other trees are drawn as trees.
+    Layout, "layout", dendrex_pictures::Layout {
+        /// Stems as ladders and loops as circles.
+        Loops = "loops",
+        /// Along a line, with an arc for each pair.
+        Arcs = "arcs",
+    }
+}
+
+choice! {
+    /// RNA or not. The two never meet in one collection or one comparison.
+    Kind, "kind", dendrex_trees::Kind {
+        /// An RNA secondary structure.
+        Rna = "rna",
+        /// Any other tree.
+        Tree = "tree",
+    }
+}
+
+impl Measure {
+    /// Whether it compares a part of each tree, and so has E-values.
+    pub fn is_local(self) -> bool {
+        self.inner().is_local()
+    }
+
+    /// Whether every node of both trees takes part, so that there are no regions to report.
+    pub(crate) fn is_whole(self) -> bool {
+        !self.is_local() && !self.inner().is_pattern()
+    }
+}
+
+impl Kind {
+    pub(crate) fn of(kind: dendrex_trees::Kind) -> Kind {
+        match kind {
+            dendrex_trees::Kind::Rna => Kind::Rna,
+            dendrex_trees::Kind::Tree => Kind::Tree,
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Many records, in memory or in an index.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use dendrex_trees::formats;
+
+use crate::error::Cause;
+use crate::{Engine, Error, Format, Input, Kind, ReadOptions, Record, Result};
+
+/// Records of one kind, numbered from 0. It never changes, even when its index does, and clones are cheap.
+///
+/// ```
+/// let trees = dendrex::Collection::parse("{a{b}}\n{a{c}{d}}\n")?;
+/// assert_eq!((trees.len(), trees.get(1)?.size()), (2, 3));
+/// # Ok::<(), dendrex::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Collection {
+    pub(crate) inner: Arc<dendrex_index::Collection>,
+    format: Option<Format>,
+}
+
+/// A [`Collection`] in figures.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Info {
+    /// `None` without records.
+    pub kind: Option<Kind>,
+    /// The number of records.
+    pub records: usize,
+    /// Those that are RNA structures without a sequence.
+    pub without_sequence: usize,
+    /// The sum of [`Record::size`].
+    pub nodes: u64,
+    /// The sum of [`Record::length`].
+    pub length: u64,
+    /// The trees that are stored. Equal ones from different writes, and removed ones, count until a compaction.
+    pub distinct_trees: usize,
+    /// The nodes of the smallest and of the largest of those.
+    pub sizes: Option<(usize, usize)>,
+    /// Removed records whose space a compaction would free.
+    pub removed: usize,
+    /// The pieces that an index is stored in; 0 in memory.
+    pub segments: usize,
+    /// The size of an index's files; 0 in memory.
+    pub bytes: u64,
+    /// The version of the index format.
+    pub format_version: u64,
+}
+
+impl Collection {
+    /// A file, a folder of files or an index. [`Engine::read`] takes options, and passes on warnings.
+    pub fn open(path: impl AsRef<Path>) -> Result<Collection> {
+        Engine::new().read(Input::path(path.as_ref()), &ReadOptions::new())
+    }
+
+    /// Every record of `text`, in any format that is read.
+    pub fn parse(text: &str) -> Result<Collection> {
+        Engine::new().read(Input::text(text), &ReadOptions::new())
+    }
+
+    /// These records, duplicates included.
+    pub fn from_records(records: impl IntoIterator<Item = Record>) -> Result<Collection> {
+        Collection::in_memory(records.into_iter().map(|record| record.0).collect(), None)
+    }
+
+    pub(crate) fn in_memory(
+        records: Vec<dendrex_trees::Record>,
+        format: Option<Format>,
+    ) -> Result<Collection> {
+        let inner = dendrex_index::Collection::from_records(records).map_err(Cause::lift)?;
+        Ok(Collection { inner: Arc::new(inner), format })
+    }
+
+    pub(crate) fn open_index(path: &Path) -> Result<Collection> {
+        let inner = dendrex_index::Collection::open(path).map_err(Cause::lift)?;
+        Ok(Collection { inner: Arc::new(inner), format: None })
+    }
+
+    /// The number of records.
+    pub fn len(&self) -> usize {
+        self.inner.len()
+    }
+
+    /// Whether there is no record.
+    pub fn is_empty(&self) -> bool {
+        self.inner.is_empty()
+    }
+
+    /// RNA or not; `None` without records.
+    pub fn kind(&self) -> Option<Kind> {
+        self.inner.kind().map(Kind::of)
+    }
+
+    /// One record, whole.
+    pub fn get(&self, number: usize) -> Result<Record> {
+        Ok(Record(self.borrow(number)?.into_owned()))
+    }
+
+    /// One record's name, which is faster than [`get`](Self::get).
+    pub fn name(&self, number: usize) -> Result<&str> {
+        self.inner.name(self.checked(number)?).map_err(Cause::lift)
+    }
+
+    /// Every record, in order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Result<Record>> {
+        (0..self.len()).map(|number| self.get(number))
+    }
+
+    /// The numbers of the records whose name, description, metadata or size match `query`, in tantivy's syntax.
+    pub fn matching(&self, query: &str) -> Result<Vec<usize>> {
+        Ok(self.inner.matching(query).map_err(Cause::lift)?.iter().map(|number| number as usize).collect())
+    }
+
+    /// The collection in figures.
+    pub fn info(&self) -> Result<Info> {
+        self.inner.info().map(Info::of).map_err(Cause::lift)
+    }
+
+    /// The format to write these records back in: the one they were read from, if that is written. Otherwise it
+    /// is `dbn` for RNA; and for other trees `bracket`, or `json` if that would lose something.
+    pub fn natural_format(&self) -> Format {
+        let is_lossless = |format: formats::Format| {
+            let mut writer = formats::Writer::new(std::io::sink(), format).ok()?;
+            let mut records = self.inner.records();
+            records.try_for_each(|record| {
+                writer.write(record.ok()?.as_ref()).ok().filter(|()| writer.note().is_none())
+            })
+        };
+        self.format.filter(|format| format.is_writable()).unwrap_or_else(|| {
+            Format(match self.kind() {
+                Some(Kind::Rna) => formats::Format::Dbn,
+                _ if is_lossless(formats::Format::Bracket).is_some() => formats::Format::Bracket,
+                _ => formats::Format::Json,
+            })
+        })
+    }
+
+    pub(crate) fn borrow(&self, number: usize) -> Result<Cow<'_, dendrex_trees::Record>> {
+        self.inner.record(self.checked(number)?).map_err(Cause::lift)
+    }
+
+    pub(crate) fn borrow_all(&self) -> Result<Vec<Cow<'_, dendrex_trees::Record>>> {
+        self.inner.records().map(|record| record.map_err(Cause::lift)).collect()
+    }
+
+    fn checked(&self, number: usize) -> Result<u32> {
+        if number >= self.len() {
+            return Err(Error::usage(format!("there is no record {number} among {}", self.len())));
+        }
+        Ok(number as u32)
+    }
+}
+
+impl fmt::Debug for Collection {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Collection");
+        fields.field("len", &self.len()).field("kind", &self.kind()).finish_non_exhaustive()
+    }
+}
+
+impl Info {
+    pub(crate) fn of(info: dendrex_index::Info) -> Info {
+        Info {
+            kind: info.kind.map(Kind::of),
+            records: info.records,
+            without_sequence: info.without_sequence,
+            nodes: info.nodes,
+            length: info.length,
+            distinct_trees: info.distinct_trees,
+            sizes: info.sizes,
+            removed: info.removed,
+            segments: info.segments,
+            bytes: info.bytes,
+            format_version: info.format_version,
+        }
+    }
+}

@@ -1,0 +1,243 @@
+//! Reading records from files, text and indexes.
+
+use std::ffi::OsStr;
+use std::fmt;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use dendrex_trees::formats::{self, Reader, Source};
+
+use crate::error::Cause;
+use crate::{Collection, Engine, Error, Format, Record, Result};
+
+/// Progress is told, and cancellation heeded, once in this many records.
+const STRIDE: usize = 256;
+
+/// Something to read records from. Its format, compression and encoding are detected from the content.
+#[derive(Debug)]
+pub struct Input(Source);
+
+impl Input {
+    /// A file, a folder of files, or an index.
+    pub fn path(path: impl Into<PathBuf>) -> Input {
+        Input(Source::path(path))
+    }
+
+    /// The text itself.
+    pub fn text(text: impl Into<String>) -> Input {
+        Input(Source::text(text))
+    }
+
+    /// Any bytes. Errors, and records without a name, are called after `name`.
+    pub fn stream(name: &str, bytes: impl Read + Send + 'static) -> Input {
+        Input(Source::stream(name, bytes))
+    }
+
+    /// What a command-line argument stands for: `-` for standard input, a path that exists, or a typed structure.
+    pub fn argument(argument: impl AsRef<OsStr>) -> Result<Input> {
+        Source::from_argument(argument.as_ref()).map(Input).map_err(Cause::lift)
+    }
+
+    fn index(&self) -> Option<&Path> {
+        match &self.0 {
+            Source::Path(path) if path.is_dir() && dendrex_index::Collection::is_index(path) => Some(path),
+            _ => None,
+        }
+    }
+}
+
+/// What the content of an [`Input`] cannot tell. An index needs none of it.
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    inner: formats::ReadOptions,
+    skip_invalid: bool,
+}
+
+impl ReadOptions {
+    /// Everything is detected, and a bad record is an error.
+    pub fn new() -> ReadOptions {
+        ReadOptions::default()
+    }
+
+    /// Reads every file as `format`.
+    pub fn format(mut self, format: Format) -> ReadOptions {
+        self.inner.format = Some(format.0);
+        self
+    }
+
+    /// The encoding of files without a byte-order mark, such as `latin1` or `shift_jis`.
+    pub fn encoding(mut self, encoding: &str) -> ReadOptions {
+        self.inner.encoding = Some(encoding.to_owned());
+        self
+    }
+
+    /// The column of a table that holds the structures: its heading, or its number from 1.
+    pub fn structure_column(mut self, column: &str) -> ReadOptions {
+        self.inner.structure_column = Some(column.to_owned());
+        self
+    }
+
+    /// The same for the sequences, or `none`.
+    pub fn sequence_column(mut self, column: &str) -> ReadOptions {
+        self.inner.sequence_column = Some(column.to_owned());
+        self
+    }
+
+    /// The same for the names, or `none`.
+    pub fn name_column(mut self, column: &str) -> ReadOptions {
+        self.inner.name_column = Some(column.to_owned());
+        self
+    }
+
+    /// Goes on after a bad record, with a warning to the [`Observer`](crate::Observer) for each.
+    pub fn skip_invalid(self, skip_invalid: bool) -> ReadOptions {
+        ReadOptions { skip_invalid, ..self }
+    }
+}
+
+impl Engine {
+    /// Every record of `input`, which must all be of one kind. An index is mapped, not loaded.
+    pub fn read(&self, input: Input, options: &ReadOptions) -> Result<Collection> {
+        if let Some(path) = input.index() {
+            return Collection::open_index(path);
+        }
+        let mut file = FileRecords::open(self, input, options)?;
+        let mut records: Vec<dendrex_trees::Record> = Vec::new();
+        while let Some(record) = file.next()? {
+            let found = record.body.kind();
+            if let Some(expected) =
+                records.first().map(|first| first.body.kind()).filter(|&kind| kind != found)
+            {
+                let (place, line, name) = (file.reader.file(), file.reader.line(), &record.name);
+                return Err(Error::input(format!(
+                    "{place}:{line}: {found} cannot be mixed with {expected}, since their labels mean different \
+                     things; {name:?} is the first of them"
+                )));
+            }
+            records.push(record);
+        }
+        Collection::in_memory(records, file.reader.format().map(Format))
+    }
+
+    /// The records of `input` one by one, in bounded memory.
+    pub fn records(&self, input: Input, options: &ReadOptions) -> Result<Records> {
+        Ok(Records(match input.index() {
+            Some(path) => {
+                Origin::Index { index: Collection::open_index(path)?, next: 0, engine: self.clone() }
+            }
+            None => Origin::File(Box::new(FileRecords::open(self, input, options)?)),
+        }))
+    }
+}
+
+/// A stream of records, from [`Engine::records`]. It ends after its first error.
+pub struct Records(Origin);
+
+enum Origin {
+    File(Box<FileRecords>),
+    Index { index: Collection, next: usize, engine: Engine },
+    Ended,
+}
+
+impl Iterator for Records {
+    type Item = Result<Record>;
+
+    fn next(&mut self) -> Option<Result<Record>> {
+        let item = match &mut self.0 {
+            Origin::File(file) => file.next().map(|record| record.map(Record)).transpose(),
+            Origin::Index { index, next, engine } if *next < index.len() => {
+                *next += 1;
+                Some(mind(engine, *next, Some(index.len())).and_then(|()| index.get(*next - 1)))
+            }
+            _ => None,
+        };
+        if !matches!(item, Some(Ok(_))) {
+            self.0 = Origin::Ended;
+        }
+        item
+    }
+}
+
+impl fmt::Debug for Records {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Records").finish_non_exhaustive()
+    }
+}
+
+/// A reader that passes its remarks on to the observer.
+struct FileRecords {
+    reader: Reader,
+    name: String,
+    engine: Engine,
+    skip_invalid: bool,
+    read: usize,
+    skipped: usize,
+    knotted_records: usize,
+    knotted_pairs: usize,
+}
+
+impl FileRecords {
+    fn open(engine: &Engine, input: Input, options: &ReadOptions) -> Result<FileRecords> {
+        Ok(FileRecords {
+            name: input.0.to_string(),
+            reader: Reader::open(input.0, &options.inner).map_err(Cause::lift)?,
+            engine: engine.clone(),
+            skip_invalid: options.skip_invalid,
+            read: 0,
+            skipped: 0,
+            knotted_records: 0,
+            knotted_pairs: 0,
+        })
+    }
+
+    fn next(&mut self) -> Result<Option<dendrex_trees::Record>> {
+        loop {
+            let item = self.reader.next();
+            self.reader.take_notes().iter().for_each(|note| self.engine.warn(note));
+            mind(&self.engine, self.read + self.skipped + 1, None)?;
+            match item {
+                Some(Ok(record)) => {
+                    let knots = record.body.rna().map_or(0, |rna| rna.pseudoknots().len());
+                    self.knotted_records += usize::from(knots > 0);
+                    self.knotted_pairs += knots;
+                    self.read += 1;
+                    return Ok(Some(record));
+                }
+                Some(Err(error)) if self.skip_invalid && error.is_skippable() => {
+                    self.skipped += 1;
+                    self.engine.warn(&format!("skipped {error}"));
+                }
+                Some(Err(error)) => return Err(error.lift()),
+                None => return self.sum_up().map(|()| None),
+            }
+        }
+    }
+
+    fn sum_up(&self) -> Result<()> {
+        let FileRecords { name, read, skipped, knotted_records, knotted_pairs, .. } = self;
+        if *read == 0 {
+            return Err(Error::input(format!("{name}: the input holds no valid record")));
+        }
+        if *skipped > 0 {
+            self.engine.warn(&format!("{name}: skipped {skipped} of {} records", read + skipped));
+        }
+        if *knotted_pairs > 0 {
+            let (pairs, records) =
+                (counted(*knotted_pairs, "pseudoknot pair"), counted(*knotted_records, "record"));
+            self.engine.warn(&format!("{name}: {pairs} in {records}: kept, but compared as unpaired bases"));
+        }
+        Ok(())
+    }
+}
+
+fn mind(engine: &Engine, done: usize, total: Option<usize>) -> Result<()> {
+    if !done.is_multiple_of(STRIDE) {
+        return Ok(());
+    }
+    engine.tell("reading", done as f64, total);
+    engine.go_on()
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,172 @@
+//! One named structure.
+
+use dendrex_trees::formats::{self, dot_bracket};
+use dendrex_trees::{Body, Step, Tree, Viewpoint};
+
+use crate::error::Cause;
+use crate::{Error, Format, Kind, Result, View};
+
+/// A named tree or RNA secondary structure.
+///
+/// ```
+/// use dendrex::{Kind, Record};
+///
+/// let hairpin = Record::rna("hairpin", Some("gggaaaccc"), "(((...)))")?.with_metadata("source", "toy");
+/// assert_eq!((hairpin.kind(), hairpin.length(), hairpin.size()), (Kind::Rna, 9, 7));
+/// assert_eq!(hairpin.sequence(), Some("GGGAAACCC"));
+/// assert_eq!(hairpin.to_text("bracket".parse()?)?, "{root{GC{GC{GC{A}{A}{A}}}}}\n");
+/// # Ok::<(), dendrex::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Record(pub(crate) dendrex_trees::Record);
+
+impl Record {
+    /// The one record of `text`, in any format that is read: `{a{b}{c}}`, `(((...)))`, `(b,c)a;` and so on.
+    pub fn parse(text: &str) -> Result<Record> {
+        formats::parse_record(text, None).map(Record).map_err(Cause::lift)
+    }
+
+    /// An RNA from its structure in dot-bracket. Without a sequence it is compared by shape.
+    pub fn rna(name: &str, sequence: Option<&str>, structure: &str) -> Result<Record> {
+        let text = format!(">rna\n{}\n{structure}\n", sequence.unwrap_or_default());
+        let record = formats::parse_record(&text, Some(formats::Format::Dbn))
+            .map_err(|error| Error::input(format!("{name:?}: {}", error.cause())))?;
+        Record(record).with_name(name)
+    }
+
+    /// The same record under another name, which cannot be empty.
+    pub fn with_name(mut self, name: &str) -> Result<Record> {
+        if name.is_empty() {
+            return Err(Error::input("a record's name cannot be empty"));
+        }
+        name.clone_into(&mut self.0.name);
+        Ok(self)
+    }
+
+    /// The same record with another description.
+    pub fn with_description(mut self, description: &str) -> Record {
+        description.clone_into(&mut self.0.description);
+        self
+    }
+
+    /// The same record with `key` set to `value`.
+    pub fn with_metadata(mut self, key: &str, value: &str) -> Record {
+        match self.0.metadata.iter_mut().find(|entry| entry.0 == key) {
+            Some(entry) => value.clone_into(&mut entry.1),
+            None => self.0.metadata.push((key.to_owned(), value.to_owned())),
+        }
+        self
+    }
+
+    /// The name, which need not be unique.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// Free text, often empty.
+    pub fn description(&self) -> &str {
+        &self.0.description
+    }
+
+    /// Keys and their values, in the file's order.
+    pub fn metadata(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.metadata.iter().map(|(key, value)| (key.as_str(), value.as_str()))
+    }
+
+    /// RNA or not.
+    pub fn kind(&self) -> Kind {
+        Kind::of(self.0.body.kind())
+    }
+
+    /// The number of positions: nucleotides of an RNA, nodes of any other tree.
+    pub fn length(&self) -> usize {
+        length(&self.0.body)
+    }
+
+    /// The number of nodes; for an RNA, in the view `bases`.
+    pub fn size(&self) -> usize {
+        size(&self.0.body)
+    }
+
+    /// An RNA's letters, in upper case and with U for T.
+    pub fn sequence(&self) -> Option<&str> {
+        sequence(&self.0.body)
+    }
+
+    /// The structure alone: dot-bracket for an RNA, with its pseudoknots, and bracket notation otherwise.
+    pub fn structure(&self) -> Result<String> {
+        structure(&self.0)
+    }
+
+    /// An RNA's base pairs, pseudoknots too, by their first position. Positions count from 1.
+    pub fn pairs(&self) -> Vec<(u32, u32)> {
+        let Some(rna) = self.0.body.rna() else { return Vec::new() };
+        let all = rna.nested_pairs().chain(rna.pseudoknots().iter().copied());
+        let mut pairs: Vec<(u32, u32)> = all.map(|(five, three)| (five + 1, three + 1)).collect();
+        pairs.sort_unstable();
+        pairs
+    }
+
+    /// Each node's depth and label, in preorder; for an RNA, in the view `bases`. The root has depth 0.
+    pub fn nodes(&self) -> Vec<(usize, &str)> {
+        let tree = Viewpoint::default().tree(&self.0.body);
+        let depths = tree.depths();
+        let describe = |node: u32| (depths[node as usize] as usize, tree.label(node as usize).text());
+        tree.preorder().into_iter().map(describe).collect()
+    }
+
+    /// The tree that this record is compared as, as a plain tree. `view` matters only for an RNA.
+    pub fn to_tree(&self, view: View, sort_children: bool) -> Record {
+        let viewpoint = Viewpoint { view: view.inner(), sort_children, ..Viewpoint::default() };
+        Record(dendrex_trees::Record { body: Body::Tree(viewpoint.tree(&self.0.body)), ..self.0.clone() })
+    }
+
+    /// The record as `format` spells it, with its last line break. `json` keeps every part of any record.
+    pub fn to_text(&self, format: Format) -> Result<String> {
+        formats::to_text(&self.0, format.0).map_err(Cause::lift)
+    }
+}
+
+pub(crate) fn length(body: &Body) -> usize {
+    match body {
+        Body::Rna(rna) => rna.len(),
+        Body::Tree(tree) => tree.len(),
+    }
+}
+
+pub(crate) fn size(body: &Body) -> usize {
+    match body {
+        Body::Rna(rna) => rna.len() + 1 - rna.nested_pairs().count(),
+        Body::Tree(tree) => tree.len(),
+    }
+}
+
+pub(crate) fn sequence(body: &Body) -> Option<&str> {
+    str::from_utf8(body.rna()?.sequence()?).ok()
+}
+
+pub(crate) fn structure(record: &dendrex_trees::Record) -> Result<String> {
+    match &record.body {
+        Body::Tree(tree) => Ok(bracket(tree)),
+        Body::Rna(rna) => dot_bracket(rna).ok_or_else(|| {
+            Error::input(format!("{:?} has too many crossing pseudoknots for dot-bracket", record.name))
+        }),
+    }
+}
+
+/// Bracket notation for display. Unlike the file format it takes labels with line breaks.
+pub(crate) fn bracket(tree: &Tree) -> String {
+    let mut text = String::new();
+    for step in tree.walk() {
+        let Step::Enter(node) = step else {
+            text.push('}');
+            continue;
+        };
+        text.push('{');
+        for character in tree.label(node).text().chars() {
+            text.extend(matches!(character, '{' | '}' | '\\').then_some('\\'));
+            text.push(character);
+        }
+    }
+    text
+}

@@ -1,0 +1,236 @@
+//! The facts about a hit that have a name.
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+
+use dendrex_trees::Span;
+
+use crate::records::record;
+use crate::{Collection, Error, Hit, Kind, Measure, Method, Quantity, Result, Value};
+
+/// The most metadata keys that an error lists.
+const LISTED_KEYS: usize = 30;
+
+/// One column of a table of hits, as the command line's `--columns` names it.
+///
+/// ```
+/// use dendrex::{Collection, Column, Search};
+///
+/// let trees = Collection::parse("{a{b}}")?;
+/// let hits = Search::default().run(&trees, &trees)?;
+/// assert_eq!(Column::new("mapping", &trees, &trees)?.of(&hits[0])?.to_string(), "1:1,2:2");
+/// # Ok::<(), dendrex::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Column {
+    name: String,
+    fact: Fact,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Side {
+    Query,
+    Target,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Fact {
+    Name(Side),
+    Number(Side),
+    Quantity(Quantity),
+    Start(Side),
+    End(Side),
+    Ranges(Side),
+    Cut,
+    Mapping,
+    Script,
+    Aligned,
+    Root,
+    Rotation,
+    Size(Side),
+    Length(Side),
+    Description(Side),
+    Sequence(Side),
+    Structure(Side),
+    Metadata(Side, String),
+}
+
+const BUILT_IN: &[(&str, Fact)] = &[
+    ("query", Fact::Name(Side::Query)),
+    ("target", Fact::Name(Side::Target)),
+    ("distance", Fact::Quantity(Quantity::Distance)),
+    ("similarity", Fact::Quantity(Quantity::Similarity)),
+    ("score", Fact::Quantity(Quantity::Score)),
+    ("evalue", Fact::Quantity(Quantity::Evalue)),
+    ("qstart", Fact::Start(Side::Query)),
+    ("qend", Fact::End(Side::Query)),
+    ("tstart", Fact::Start(Side::Target)),
+    ("tend", Fact::End(Side::Target)),
+    ("qranges", Fact::Ranges(Side::Query)),
+    ("tranges", Fact::Ranges(Side::Target)),
+    ("cut", Fact::Cut),
+    ("mapping", Fact::Mapping),
+    ("script", Fact::Script),
+    ("aligned", Fact::Aligned),
+    ("root", Fact::Root),
+    ("rotation", Fact::Rotation),
+    ("qnumber", Fact::Number(Side::Query)),
+    ("tnumber", Fact::Number(Side::Target)),
+    ("qsize", Fact::Size(Side::Query)),
+    ("tsize", Fact::Size(Side::Target)),
+    ("qlen", Fact::Length(Side::Query)),
+    ("tlen", Fact::Length(Side::Target)),
+    ("qdescription", Fact::Description(Side::Query)),
+    ("tdescription", Fact::Description(Side::Target)),
+    ("qsequence", Fact::Sequence(Side::Query)),
+    ("tsequence", Fact::Sequence(Side::Target)),
+    ("qstructure", Fact::Structure(Side::Query)),
+    ("tstructure", Fact::Structure(Side::Target)),
+];
+
+impl Column {
+    /// The column called `name`: one of [`names`](Self::names), a metadata key of the targets, `target.KEY` or
+    /// `query.KEY`. For any other name the error lists those that there are.
+    pub fn new(name: &str, queries: &Collection, targets: &Collection) -> Result<Column> {
+        if let Some(column) = Column::built_in(name) {
+            return Ok(column);
+        }
+        let readings = [
+            (Side::Target, name.strip_prefix("target.")),
+            (Side::Query, name.strip_prefix("query.")),
+            (Side::Target, Some(name)),
+        ];
+        let mut known = BTreeSet::new();
+        for (side, key) in readings.into_iter().filter_map(|(side, key)| Some((side, key?))) {
+            let records = side.pick(queries, targets);
+            for number in 0..records.len() {
+                for (other, _) in &records.borrow(number)?.metadata {
+                    if other == key {
+                        return Ok(Column {
+                            name: name.to_owned(),
+                            fact: Fact::Metadata(side, key.to_owned()),
+                        });
+                    }
+                    known.insert(format!("{}{other}", side.pick("query.", "")));
+                }
+            }
+        }
+        let keys = known.iter().take(LISTED_KEYS).fold(String::new(), |list, key| format!("{list}, {key}"));
+        Err(Error::usage(format!(
+            "unknown column {name:?}; choose from {}{keys}, or query.KEY for a metadata key of the queries",
+            Column::names().collect::<Vec<_>>().join(", ")
+        )))
+    }
+
+    /// The names of the columns that are not metadata.
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        BUILT_IN.iter().map(|entry| entry.0)
+    }
+
+    /// The usual columns for `method` on records of `kind`: the query, the target, the value, and where it lies.
+    pub fn defaults(method: &Method, kind: Option<Kind>) -> Vec<Column> {
+        let rest: &[&str] = match method.measure {
+            Measure::Homology => &["evalue", "score", "qstart", "qend", "tstart", "tend"],
+            Measure::Local | Measure::QuotientLocal => {
+                &["score", "evalue", "qstart", "qend", "tstart", "tend"]
+            }
+            Measure::Subtree => &["distance", "tstart", "tend"],
+            Measure::SubtreeCut | Measure::SubtreePrune => &["distance", "tstart", "tend", "cut"],
+            Measure::Unrooted if kind == Some(Kind::Rna) => &["distance", "similarity", "rotation"],
+            Measure::Unrooted => &["distance", "similarity", "root"],
+            _ if method.gives(Quantity::Score) => &["score"],
+            _ => &["distance", "similarity"],
+        };
+        ["query", "target"].iter().chain(rest).filter_map(|name| Column::built_in(name)).collect()
+    }
+
+    fn built_in(name: &str) -> Option<Column> {
+        let (_, fact) = BUILT_IN.iter().find(|entry| entry.0 == name)?;
+        Some(Column { name: name.to_owned(), fact: fact.clone() })
+    }
+
+    /// The column's heading.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether hits of `method` can have a value here.
+    pub fn applies_to(&self, method: &Method) -> bool {
+        match self.fact {
+            Fact::Quantity(quantity) => method.gives(quantity),
+            _ => self.fact.suits(method.measure),
+        }
+    }
+
+    /// Whether it reads [`Hit::detail`] under `method`, so that [`Search::detail`](crate::Search::detail) pays.
+    pub fn needs_detail(&self, method: &Method) -> bool {
+        match self.fact {
+            Fact::Start(_) | Fact::End(_) | Fact::Ranges(_) => !method.measure.is_whole(),
+            Fact::Cut | Fact::Mapping | Fact::Script | Fact::Aligned | Fact::Root | Fact::Rotation => {
+                self.fact.suits(method.measure)
+            }
+            _ => false,
+        }
+    }
+
+    /// What the column holds for `hit`.
+    pub fn of<'a>(&self, hit: &'a Hit) -> Result<Value<'a>> {
+        let number = |side: &Side| side.pick(hit.query(), hit.target());
+        let records = |side: &Side| side.pick(&hit.scene.queries, &hit.scene.targets);
+        let whole = |side: &Side| records(side).borrow(number(side));
+        let spans = |side: &Side| -> Result<Cow<'a, [Span]>> {
+            if hit.scene.measure.is_whole() {
+                return Ok(vec![Span { start: 1, end: record::length(&whole(side)?.body) as u32 }].into());
+            }
+            let detail = &hit.detail()?.inner;
+            Ok(side.pick(&detail.query_spans, &detail.target_spans).into())
+        };
+        let integer =
+            |integer: Option<u32>| integer.map_or(Value::Missing, |integer| Value::Integer(integer.into()));
+        let text = |text: Option<String>| text.map_or(Value::Missing, |text| Value::Text(text.into()));
+        Ok(match &self.fact {
+            fact if !fact.suits(hit.scene.measure) => Value::Missing,
+            Fact::Name(side) => Value::Text(records(side).name(number(side))?.into()),
+            Fact::Number(side) => Value::Integer(number(side) as u64 + 1),
+            &Fact::Quantity(quantity) => {
+                hit.get(quantity).map_or(Value::Missing, |value| Value::Number(quantity, value))
+            }
+            Fact::Start(side) => integer(spans(side)?.first().map(|span| span.start)),
+            Fact::End(side) => integer(spans(side)?.last().map(|span| span.end)),
+            Fact::Ranges(side) => {
+                Value::Ranges(spans(side)?.iter().map(|span| span.start..=span.end).collect())
+            }
+            Fact::Cut => Value::Ranges(hit.detail()?.cut()),
+            Fact::Mapping => Value::Mapping(hit.detail()?.mapping()),
+            Fact::Script => Value::Script(hit.detail()?.script()),
+            Fact::Aligned => text(hit.detail()?.aligned_tree()),
+            Fact::Root => integer(hit.detail()?.root()),
+            Fact::Rotation => integer(hit.detail()?.rotation()),
+            Fact::Size(side) => Value::Integer(record::size(&whole(side)?.body) as u64),
+            Fact::Length(side) => Value::Integer(record::length(&whole(side)?.body) as u64),
+            Fact::Description(side) => text(Some(whole(side)?.description.clone())),
+            Fact::Sequence(side) => text(record::sequence(&whole(side)?.body).map(str::to_owned)),
+            Fact::Structure(side) => text(Some(record::structure(&*whole(side)?)?)),
+            Fact::Metadata(side, key) => {
+                text(whole(side)?.metadata.iter().find(|entry| entry.0 == *key).map(|entry| entry.1.clone()))
+            }
+        })
+    }
+}
+
+impl Side {
+    fn pick<T>(self, query: T, target: T) -> T {
+        if self == Side::Query { query } else { target }
+    }
+}
+
+impl Fact {
+    fn suits(&self, measure: Measure) -> bool {
+        match self {
+            Fact::Cut => matches!(measure, Measure::SubtreeCut | Measure::SubtreePrune),
+            Fact::Aligned => measure == Measure::Align,
+            Fact::Root | Fact::Rotation => measure == Measure::Unrooted,
+            _ => true,
+        }
+    }
+}

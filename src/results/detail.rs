@@ -1,0 +1,144 @@
+//! How a query lies in a target.
+
+use std::fmt::{self, Write};
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use dendrex_pictures::{Comparison, Side, alignment_text, comparison_svg};
+use dendrex_trees::{Span, Viewed};
+
+use super::hit::Scene;
+use super::script::{Edit, script};
+use crate::records::record::bracket;
+use crate::{Kind, Layout, Result, Value, printable};
+
+/// The mapping and the regions of a [`Hit`](crate::Hit).
+///
+/// A node is known by its first position, from 1: a base pair by its 5' base. A node that stands for no position,
+/// such as the root of an RNA, has 0.
+///
+/// ```
+/// use dendrex::{Method, Record};
+///
+/// let hit = Method::default().compare(&Record::parse("{r{x}{y}}")?, &Record::parse("{r{y}}")?)?;
+/// assert_eq!(hit.detail()?.mapping(), [(1, 1), (3, 2)]);
+/// assert_eq!(hit.detail()?.text(80)?, "delete q2 x (1)\n");
+/// # Ok::<(), dendrex::Error>(())
+/// ```
+pub struct Detail {
+    pub(crate) scene: Arc<Scene>,
+    pub(crate) query: usize,
+    pub(crate) target: usize,
+    pub(crate) inner: dendrex_queries::Detail,
+}
+
+impl Detail {
+    /// The positions of the query that take part, in rising order. Empty if nothing matches.
+    pub fn query_ranges(&self) -> Vec<RangeInclusive<u32>> {
+        ranges(&self.inner.query_spans)
+    }
+
+    /// The same for the target.
+    pub fn target_ranges(&self) -> Vec<RangeInclusive<u32>> {
+        ranges(&self.inner.target_spans)
+    }
+
+    /// The positions of the target that were cut or pruned away.
+    pub fn cut(&self) -> Vec<RangeInclusive<u32>> {
+        ranges(&self.inner.cut_spans)
+    }
+
+    /// Under `Unrooted`, for plain trees: the position of the target's node that became its root.
+    pub fn root(&self) -> Option<u32> {
+        self.inner.root
+    }
+
+    /// Under `Unrooted`, for RNA: how many nucleotides move from the target's start to its end.
+    pub fn rotation(&self) -> Option<u32> {
+        self.inner.rotation
+    }
+
+    /// Each query node that has a partner in the target, and that partner, by rising query position.
+    pub fn mapping(&self) -> Vec<(u32, u32)> {
+        let dendrex_queries::Detail { query, target, found, .. } = &self.inner;
+        let mut pairs: Vec<(u32, u32)> = found
+            .mapping
+            .pairs()
+            .iter()
+            .map(|&(from, to)| (position(query, from), position(target, to)))
+            .collect();
+        pairs.sort_unstable();
+        pairs
+    }
+
+    /// The steps that turn the query's region into the target's: renames, then deletions, then insertions.
+    pub fn script(&self) -> Vec<Edit> {
+        script(self)
+    }
+
+    /// Under `Align`: the aligned tree in bracket notation, labelled `query|target` with `-` for a blank.
+    pub fn aligned_tree(&self) -> Option<String> {
+        let dendrex_queries::Detail { query, target, found, .. } = &self.inner;
+        Some(bracket(&found.alignment.as_ref()?.labelled(&query.tree, &target.tree)))
+    }
+
+    /// All this for people, safe to print: the rooting, what was cut, the aligned tree, and then aligned lines of
+    /// at most `width` characters for RNA or the edit script for other trees.
+    pub fn text(&self, width: usize) -> Result<String> {
+        let is_rna = self.scene.queries.kind() == Some(Kind::Rna);
+        let target = &self.inner.target.tree;
+        let mut lines = Vec::new();
+        lines.extend(self.root().map(|root| format!("target rooted at node {root}: {}", bracket(target))));
+        lines.extend(self.rotation().map(|rotation| format!("target rotated by {rotation}")));
+        if !self.inner.cut_spans.is_empty() {
+            let mut line = format!("cut from target: {}", Value::Ranges(self.cut()));
+            for &root in self.inner.found.cut.iter().filter(|_| !is_rna) {
+                let _ = write!(line, " {}", bracket(&target.subtree(root as usize)));
+            }
+            lines.push(line);
+        }
+        lines.extend(self.aligned_tree().map(|tree| format!("aligned tree: {tree}")));
+        match self.with_comparison(|comparison| alignment_text(comparison, width))? {
+            _ if self.inner.query_spans.is_empty() && self.inner.target_spans.is_empty() => {
+                lines.push("nothing matches".to_owned());
+            }
+            Some(alignment) => lines.extend(alignment.lines().map(str::to_owned)),
+            None => match self.script() {
+                script if script.is_empty() => lines.push("no edits".to_owned()),
+                script => lines.extend(script.iter().map(Edit::to_string)),
+            },
+        }
+        Ok(lines.iter().flat_map(|line| [printable(line), "\n".into()]).collect())
+    }
+
+    /// A stand-alone SVG picture of the two records, coloured by what becomes of each node.
+    pub fn svg(&self, layout: Layout) -> Result<String> {
+        self.with_comparison(|comparison| comparison_svg(comparison, layout.inner()))
+    }
+
+    pub(crate) fn with_comparison<T>(&self, show: impl FnOnce(&Comparison) -> T) -> Result<T> {
+        let records = (self.scene.queries.borrow(self.query)?, self.scene.targets.borrow(self.target)?);
+        let dendrex_queries::Detail { query, target, found, .. } = &self.inner;
+        Ok(show(&Comparison {
+            query: Side { record: &records.0, viewed: query, region: found.query_region.as_deref() },
+            target: Side { record: &records.1, viewed: target, region: found.target_region.as_deref() },
+            pairs: found.mapping.pairs(),
+        }))
+    }
+}
+
+impl fmt::Debug for Detail {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Detail");
+        fields.field("query_ranges", &self.query_ranges()).field("target_ranges", &self.target_ranges());
+        fields.finish_non_exhaustive()
+    }
+}
+
+fn ranges(spans: &[Span]) -> Vec<RangeInclusive<u32>> {
+    spans.iter().map(|span| span.start..=span.end).collect()
+}
+
+pub(super) fn position(viewed: &Viewed, node: u32) -> u32 {
+    viewed.spans(node as usize).next().map_or(0, |span| span.start)
+}

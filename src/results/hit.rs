@@ -1,0 +1,197 @@
+//! One query against one target.
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::{Arc, OnceLock};
+
+use dendrex_measures::{Costs, Decimal};
+use dendrex_queries::SearchOptions;
+
+use crate::error::Cause;
+use crate::{Collection, Detail, Engine, Error, ErrorKind, Kind, Measure, Method, Quantity, Result};
+
+/// Everything found for one query, or for one pair of a comparison.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Answer {
+    /// The query's number.
+    pub query: usize,
+    /// Best first in a search.
+    pub hits: Vec<Hit>,
+    /// An error of the kind [`ErrorKind::TooLarge`] for each target that may be a hit but was not scored.
+    pub refused: Vec<Error>,
+}
+
+/// A target, or one place in it, and how well the query fits there. It keeps both collections alive.
+pub struct Hit {
+    pub(crate) scene: Arc<Scene>,
+    query: u32,
+    target: u32,
+    value: Decimal,
+    similarity: Option<f64>,
+    evalue: Option<f64>,
+    detail: OnceLock<Box<Detail>>,
+}
+
+/// What all hits of one task share.
+pub(crate) struct Scene {
+    pub queries: Collection,
+    pub targets: Collection,
+    pub measure: Measure,
+    pub method: dendrex_queries::Method,
+    pub costs: Costs,
+    engine: Engine,
+}
+
+impl Answer {
+    /// The hits, or the first refusal if there is one.
+    pub fn into_hits(self) -> Result<Vec<Hit>> {
+        self.refused.into_iter().next().map_or(Ok(self.hits), Err)
+    }
+}
+
+impl Hit {
+    /// The query's number in its collection.
+    pub fn query(&self) -> usize {
+        self.query as usize
+    }
+
+    /// The target's number in its collection.
+    pub fn target(&self) -> usize {
+        self.target as usize
+    }
+
+    /// The query's name.
+    pub fn query_name(&self) -> Result<&str> {
+        self.scene.queries.name(self.query())
+    }
+
+    /// The target's name.
+    pub fn target_name(&self) -> Result<&str> {
+        self.scene.targets.name(self.target())
+    }
+
+    /// The distance, unless the method gives scores.
+    pub fn distance(&self) -> Option<f64> {
+        (!self.scene.costs.are_scores()).then(|| self.value.to_f64())
+    }
+
+    /// `1 - distance / (cost of deleting the query + cost of inserting the target)`, from 0 to 1.
+    pub fn similarity(&self) -> Option<f64> {
+        self.similarity
+    }
+
+    /// The score, if the method gives scores.
+    pub fn score(&self) -> Option<f64> {
+        self.scene.costs.are_scores().then(|| self.value.to_f64())
+    }
+
+    /// Under a local measure: how many hits this good chance alone would give.
+    pub fn evalue(&self) -> Option<f64> {
+        self.evalue
+    }
+
+    /// Any of the four above.
+    pub fn get(&self, quantity: Quantity) -> Option<f64> {
+        match quantity {
+            Quantity::Distance => self.distance(),
+            Quantity::Similarity => self.similarity,
+            Quantity::Score => self.score(),
+            Quantity::Evalue => self.evalue,
+        }
+    }
+
+    /// How the query lies in the target. The first call computes it, unless the search has.
+    pub fn detail(&self) -> Result<&Detail> {
+        if let Some(detail) = self.detail.get() {
+            return Ok(detail);
+        }
+        let detail = self.explain()?;
+        Ok(self.detail.get_or_init(|| detail))
+    }
+
+    fn explain(&self) -> Result<Box<Detail>> {
+        let scene = &self.scene;
+        let (query, target) = (scene.queries.borrow(self.query())?, scene.targets.borrow(self.target())?);
+        // The known distance lets the comparison skip most of its table.
+        let max_distance = (!scene.costs.are_scores()).then_some(self.value);
+        let options = SearchOptions { detail: true, max_distance, ..SearchOptions::default() };
+        let mut answer = dendrex_queries::Answer::default();
+        let compared = scene.engine.install(|| {
+            let (pairs, watch) = ([(&*query, &*target)], dendrex_queries::Unwatched);
+            dendrex_queries::compare(&pairs, &scene.method, &options, &watch, &mut |_, found| {
+                answer = found;
+                ControlFlow::Continue(())
+            })
+        });
+        compared.map_err(Cause::lift)?;
+        if let Some(refusal) = answer.refused.first() {
+            return Err(scene.refusal(self.query(), self.target(), refusal));
+        }
+        let found = answer.hits.pop().and_then(|hit| hit.detail);
+        let found = found
+            .ok_or_else(|| Error::input(format!("{:?} has no mapping to {:?}", query.name, target.name)))?;
+        Ok(scene.detail(self.query, self.target, *found))
+    }
+}
+
+impl fmt::Debug for Hit {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Hit");
+        fields.field("query", &self.query).field("target", &self.target);
+        for &quantity in Quantity::ALL {
+            self.get(quantity).map(|value| fields.field(quantity.name(), &value));
+        }
+        fields.finish_non_exhaustive()
+    }
+}
+
+impl Scene {
+    pub fn new(
+        engine: &Engine,
+        method: &Method,
+        queries: &Collection,
+        targets: &Collection,
+    ) -> Result<Arc<Scene>> {
+        let resolved = engine.prepare(method, [queries, targets])?;
+        let kind = queries.kind().or(targets.kind()).unwrap_or(Kind::Rna);
+        Ok(Arc::new(Scene {
+            queries: queries.clone(),
+            targets: targets.clone(),
+            measure: method.measure,
+            costs: resolved.setup(kind.inner()).map_err(Cause::lift)?.costs,
+            method: resolved,
+            engine: engine.clone(),
+        }))
+    }
+
+    pub fn answer(self: &Arc<Scene>, query: usize, found: dendrex_queries::Answer) -> Answer {
+        let hit = |hit: dendrex_queries::Hit| Hit {
+            scene: Arc::clone(self),
+            query: query as u32,
+            target: hit.target,
+            value: hit.value,
+            similarity: hit.similarity,
+            evalue: hit.evalue,
+            detail: hit
+                .detail
+                .map_or_else(OnceLock::new, |found| self.detail(query as u32, hit.target, *found).into()),
+        };
+        let refused =
+            found.refused.iter().map(|refusal| self.refusal(query, refusal.target as usize, refusal));
+        Answer { query, refused: refused.collect(), hits: found.hits.into_iter().map(hit).collect() }
+    }
+
+    fn detail(self: &Arc<Scene>, query: u32, target: u32, inner: dendrex_queries::Detail) -> Box<Detail> {
+        Box::new(Detail { scene: Arc::clone(self), query: query as usize, target: target as usize, inner })
+    }
+
+    fn refusal(&self, query: usize, target: usize, refusal: &dendrex_queries::Refusal) -> Error {
+        match (self.queries.name(query), self.targets.name(target)) {
+            (Ok(query), Ok(target)) => {
+                Error::new(ErrorKind::TooLarge, format!("{query:?} against {target:?}: {}", refusal.cause))
+            }
+            (Err(damage), _) | (_, Err(damage)) => damage,
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! What comes of a task: hits, their details, and ways to show them.
+
+pub mod column;
+pub mod detail;
+pub mod hit;
+pub mod report;
+pub mod script;
+pub mod stats;
+pub mod value;

@@ -1,0 +1,89 @@
+//! All against all.
+
+use dendrex_queries::{Hit, MatrixShape};
+
+use crate::{Collection, Engine, Error, Measure, Method, Quantity, Result, Stats};
+
+/// Which cells of a matrix are wanted, and what they hold.
+///
+/// ```
+/// use dendrex::{Collection, Engine, Matrix, Method};
+///
+/// let trees = Collection::parse("{a}\n{a{b}}\n{a{b}{c}}\n")?;
+/// let mut rows = Vec::new();
+/// Engine::new().matrix(&Matrix::new(Method::default()).lower(true), &trees, None, |_, row| {
+///     rows.push(row.to_vec());
+///     Ok(())
+/// })?;
+/// assert_eq!(rows, [vec![], vec![1.0], vec![2.0, 1.0]]);
+/// # Ok::<(), dendrex::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Matrix {
+    method: Method,
+    quantity: Quantity,
+    lower: bool,
+}
+
+impl Matrix {
+    /// Every cell, holding the distance or the score; under `Homology`, the E-value.
+    pub fn new(method: Method) -> Matrix {
+        let quantity = match method.measure {
+            Measure::Homology => Quantity::Evalue,
+            _ if method.gives(Quantity::Score) => Quantity::Score,
+            _ => Quantity::Distance,
+        };
+        Matrix { method, quantity, lower: false }
+    }
+
+    /// Fills the cells with `quantity`.
+    pub fn of(self, quantity: Quantity) -> Matrix {
+        Matrix { quantity, ..self }
+    }
+
+    /// Only the cells below the diagonal: row `i` has the columns before `i`.
+    pub fn lower(self, lower: bool) -> Matrix {
+        Matrix { lower, ..self }
+    }
+
+    /// What the cells hold.
+    pub fn quantity(&self) -> Quantity {
+        self.quantity
+    }
+}
+
+impl Engine {
+    /// Compares each of `rows`, as the query, with each of `columns`, or else of `rows`. Calls `each` with every
+    /// row's number and cells; only a few rows are in memory at a time.
+    pub fn matrix(
+        &self,
+        matrix: &Matrix,
+        rows: &Collection,
+        columns: Option<&Collection>,
+        mut each: impl FnMut(usize, &[f64]) -> Result<()> + Send,
+    ) -> Result<Stats> {
+        let Matrix { ref method, quantity, lower } = *matrix;
+        if !method.gives(quantity) {
+            return Err(Error::usage(format!("the measure {} gives no {quantity}", method.measure)));
+        }
+        if lower && columns.is_some() {
+            return Err(Error::usage("a matrix of two different inputs has no lower triangle"));
+        }
+        let method = self.prepare(method, [rows, columns.unwrap_or(rows)])?;
+        let shape = if lower { MatrixShape::Lower } else { MatrixShape::Square };
+        let cell = |hit: &Hit| match quantity {
+            Quantity::Distance | Quantity::Score => hit.value.to_f64(),
+            Quantity::Similarity => hit.similarity.unwrap_or(f64::NAN),
+            Quantity::Evalue => hit.evalue.unwrap_or(f64::NAN),
+        };
+        let (columns, mut cells) = (columns.map(|columns| &*columns.inner), Vec::new());
+        self.stream("comparing", rows.len(), |watch, outlet| {
+            dendrex_queries::matrix(&rows.inner, columns, &method, shape, watch, &mut |row, hits: &[Hit]| {
+                cells.clear();
+                cells.extend(hits.iter().map(cell));
+                outlet.pass(each(row, &cells))
+            })
+        })
+    }
+}

@@ -1,0 +1,218 @@
+//! How two records are compared.
+
+use dendrex_measures::Budget;
+
+use super::prices::Prices;
+use crate::error::Cause;
+use crate::{
+    Algorithm, Collection, Engine, Error, ErrorKind, Hit, Kind, Measure, Quantity, Record, Result, Search,
+    Table, View,
+};
+
+/// A measure with its costs or scores, and the tree that each record is taken as.
+///
+/// The default is the edit distance with unit costs. Numbers are rounded to nine decimal places and then added
+/// exactly. Settings are checked when the method is used, or by [`check`](Self::check).
+///
+/// ```
+/// use dendrex::{Measure, Method, Record};
+///
+/// let (a, b) = (Record::parse("{r{x}{y}}")?, Record::parse("{s{x}}")?);
+/// let method = Method::new(Measure::Edit).insert(2.0).delete(2.0);
+/// assert_eq!(method.compare(&a, &b)?.distance(), Some(3.0));
+/// assert_eq!(Method::new(Measure::Local).matched(5.0).compare(&a, &b)?.score(), Some(5.0));
+/// # Ok::<(), dendrex::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Method {
+    pub(crate) measure: Measure,
+    view: View,
+    costs: Prices,
+    scores: Prices,
+    /// All but the measure, the view and the costs.
+    rest: dendrex_queries::Method,
+}
+
+impl Default for Method {
+    fn default() -> Method {
+        Method::new(Measure::Edit)
+    }
+}
+
+impl Method {
+    /// `measure` with its default costs or scores.
+    pub fn new(measure: Measure) -> Method {
+        let (costs, scores, rest) = Default::default();
+        Method { measure, view: View::Bases, costs, scores, rest }
+    }
+
+    /// The cost of inserting a node; 1 by default.
+    pub fn insert(mut self, cost: f64) -> Method {
+        self.costs.numbers[0] = Some(cost);
+        self
+    }
+
+    /// The cost of deleting a node; 1 by default.
+    pub fn delete(mut self, cost: f64) -> Method {
+        self.costs.numbers[1] = Some(cost);
+        self
+    }
+
+    /// The cost of changing a label; 1 by default.
+    pub fn rename(mut self, cost: f64) -> Method {
+        self.costs.numbers[2] = Some(cost);
+        self
+    }
+
+    /// Costs by label. The three above price whatever a table leaves out.
+    pub fn costs(mut self, table: Table) -> Method {
+        self.costs.table = Some(table);
+        self
+    }
+
+    /// The score of equal labels; 1 by default. RNA has the preset `rna` until any score is set.
+    pub fn matched(mut self, score: f64) -> Method {
+        self.scores.numbers[0] = Some(score);
+        self
+    }
+
+    /// The score of different labels; -1 by default.
+    pub fn mismatch(mut self, score: f64) -> Method {
+        self.scores.numbers[1] = Some(score);
+        self
+    }
+
+    /// The score of a node without a partner; -1 by default.
+    pub fn gap(mut self, score: f64) -> Method {
+        self.scores.numbers[2] = Some(score);
+        self
+    }
+
+    /// Scores by label. The three above price whatever a table leaves out. With any score, `Align` gives scores.
+    pub fn scores(mut self, table: Table) -> Method {
+        self.scores.table = Some(table);
+        self
+    }
+
+    /// The tree made from an RNA.
+    pub fn view(self, view: View) -> Method {
+        Method { view, ..self }
+    }
+
+    /// Sorts every node's children first. This gives an upper bound on the unordered distance, not that distance.
+    pub fn sort_children(mut self, sort: bool) -> Method {
+        self.rest.sort_children = sort;
+        self
+    }
+
+    /// Forces one way to take trees apart.
+    pub fn algorithm(mut self, algorithm: Algorithm) -> Method {
+        self.rest.algorithm = algorithm.inner();
+        self
+    }
+
+    /// Forces or forbids computing on trees whose non-branching paths are single nodes.
+    pub fn compression(mut self, compress: bool) -> Method {
+        self.rest.compression = Some(compress);
+        self
+    }
+
+    /// For `Align`: considers only alignments with at most this many blanks.
+    pub fn max_blanks(mut self, blanks: u32) -> Method {
+        self.rest.max_blanks = Some(blanks);
+        self
+    }
+
+    /// The most memory that one pair may take, on each thread; 2 GiB by default.
+    pub fn max_memory(mut self, bytes: u64) -> Method {
+        self.rest.budget = Budget { bytes };
+        self
+    }
+
+    /// The measure.
+    pub fn measure(&self) -> Measure {
+        self.measure
+    }
+
+    /// Whether hits have this quantity.
+    pub fn gives(&self, quantity: Quantity) -> bool {
+        let scores = self.measure.inner().needs_scores() || self.scores.are_given();
+        match quantity {
+            Quantity::Distance | Quantity::Similarity => !scores,
+            Quantity::Score => scores,
+            Quantity::Evalue => self.measure.is_local(),
+        }
+    }
+
+    /// Refuses settings that are wrong for any input, so that none need be read.
+    pub fn check(&self) -> Result<()> {
+        match self.resolved(None)?.setup(Kind::Rna.inner()) {
+            Err(error) if error.kind() == ErrorKind::Usage => Err(error.lift()),
+            _ => Ok(()),
+        }
+    }
+
+    /// Compares one pair. [`Engine::compare`] takes many.
+    pub fn compare(&self, query: &Record, target: &Record) -> Result<Hit> {
+        let [query, target] = [query, target].map(|record| Collection::from_records([record.clone()]));
+        let mut hits = Vec::new();
+        Engine::new().compare(&Search::new(self.clone()), &query?, &target?, |answer| {
+            answer.into_hits().map(|found| hits = found)
+        })?;
+        hits.pop().ok_or_else(|| Error::input("the two trees have no alignment within --max-blanks"))
+    }
+
+    /// The engine's form of the method, for records of `kind`.
+    pub(crate) fn resolved(&self, kind: Option<Kind>) -> Result<dendrex_queries::Method> {
+        let costs = match (self.costs.are_given(), self.scores.are_given()) {
+            (true, true) => Err(Error::usage("give costs or scores, not both")),
+            (true, false) => self.costs.as_costs(self.view).map(Some),
+            (false, true) => self.scores.as_scores(self.view).map(Some),
+            (false, false) => Ok(None),
+        }?;
+        if kind == Some(Kind::Tree) && (self.costs.is_preset() || self.scores.is_preset()) {
+            return Err(Error::input("the presets price the labels of RNA, and these are plain trees"));
+        }
+        Ok(dendrex_queries::Method {
+            measure: self.measure.inner(),
+            view: self.view.inner(),
+            costs,
+            ..self.rest.clone()
+        })
+    }
+
+    /// Names and values that tell this method from others, for the head of a report.
+    pub(crate) fn facts(&self) -> Vec<(String, String)> {
+        let facts = [
+            ("measure", self.measure.to_string()),
+            ("view", if self.view == View::Bases { String::new() } else { self.view.to_string() }),
+            ("costs", self.costs.describe(["insert", "delete", "rename"])),
+            ("scores", self.scores.describe(["match", "mismatch", "gap"])),
+            ("children", if self.rest.sort_children { "sorted".to_owned() } else { String::new() }),
+        ];
+        facts
+            .into_iter()
+            .filter(|fact| !fact.1.is_empty())
+            .map(|(name, value)| (name.to_owned(), value))
+            .collect()
+    }
+}
+
+impl Engine {
+    /// The engine's form of `method` for these two sides, with a warning if sequences cannot be used.
+    pub(crate) fn prepare(
+        &self,
+        method: &Method,
+        sides: [&Collection; 2],
+    ) -> Result<dendrex_queries::Method> {
+        let resolved = method.resolved(sides[0].kind().or(sides[1].kind()))?;
+        let bare = sides.map(|side| side.inner.without_sequence());
+        let some_have_sequences = bare[0] < sides[0].len() || bare[1] < sides[1].len();
+        let are_rna = sides.iter().all(|side| side.kind() == Some(Kind::Rna));
+        if are_rna && method.view == View::Bases && bare != [0, 0] && some_have_sequences {
+            self.warn("some structures have no sequence: pairs with one of them are compared by shape only");
+        }
+        Ok(resolved)
+    }
+}

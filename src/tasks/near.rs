@@ -1,0 +1,95 @@
+//! What counts as a near-duplicate, and every pair of them.
+
+use dendrex_queries::Nearness;
+
+use super::prices::optional_decimal;
+use crate::results::hit::Scene;
+use crate::{Answer, Collection, Engine, Method, Result, Stats};
+
+/// When two records count as near. At least one threshold must be set; both are inclusive.
+///
+/// The measure must be `Edit`, `Align` or `Unrooted`, with costs.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Near {
+    pub(crate) method: Method,
+    max_distance: Option<f64>,
+    min_similarity: Option<f64>,
+    exhaustive: bool,
+}
+
+impl Near {
+    /// Nearness under `method`, with no threshold yet.
+    pub fn new(method: Method) -> Near {
+        Near { method, max_distance: None, min_similarity: None, exhaustive: false }
+    }
+
+    /// At this distance or less.
+    pub fn max_distance(self, distance: f64) -> Near {
+        Near { max_distance: Some(distance), ..self }
+    }
+
+    /// Of this similarity or more.
+    pub fn min_similarity(self, similarity: f64) -> Near {
+        Near { min_similarity: Some(similarity), ..self }
+    }
+
+    /// Scores every pair, with no filter. The results are the same.
+    pub fn exhaustive(self, exhaustive: bool) -> Near {
+        Near { exhaustive, ..self }
+    }
+
+    pub(crate) fn nearness(&self) -> Result<Nearness> {
+        Ok(Nearness {
+            max_distance: optional_decimal("--max-distance", self.max_distance)?,
+            min_similarity: optional_decimal("--min-similarity", self.min_similarity)?,
+            exhaustive: self.exhaustive,
+        })
+    }
+
+    pub(crate) fn facts(&self) -> Vec<(String, String)> {
+        let thresholds = [("max distance", self.max_distance), ("min similarity", self.min_similarity)];
+        let given =
+            thresholds.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?.to_string())));
+        self.method.facts().into_iter().chain(given).collect()
+    }
+}
+
+impl Engine {
+    /// Finds every near pair within `records` once, the earlier record as the query; or, with `other`, every
+    /// near pair across the two. Calls `each` for the records in order, with their hits by rising target.
+    ///
+    /// ```
+    /// use dendrex::{Collection, Engine, Method, Near};
+    ///
+    /// let trees = Collection::parse("{a{b}}\n{x{y}{z}}\n{a{c}}\n")?;
+    /// let mut pairs = Vec::new();
+    /// Engine::new().pairs(&Near::new(Method::default()).max_distance(1.0), &trees, None, |answer| {
+    ///     pairs.extend(answer.into_hits()?.iter().map(|hit| (hit.query(), hit.target())));
+    ///     Ok(())
+    /// })?;
+    /// assert_eq!(pairs, [(0, 2)]);
+    /// # Ok::<(), dendrex::Error>(())
+    /// ```
+    pub fn pairs(
+        &self,
+        near: &Near,
+        records: &Collection,
+        other: Option<&Collection>,
+        mut each: impl FnMut(Answer) -> Result<()> + Send,
+    ) -> Result<Stats> {
+        let nearness = near.nearness()?;
+        let scene = Scene::new(self, &near.method, records, other.unwrap_or(records))?;
+        let other = other.map(|other| &*other.inner);
+        self.stream("joining", records.len(), |watch, outlet| {
+            dendrex_queries::pairs(
+                &records.inner,
+                other,
+                &scene.method,
+                nearness,
+                watch,
+                &mut |query, found| outlet.pass(each(scene.answer(query, found))),
+            )
+        })
+    }
+}

@@ -1,0 +1,223 @@
+//! Ranking targets for queries, and comparing given pairs.
+
+use std::borrow::Cow;
+
+use dendrex_measures::Places;
+use dendrex_queries::SearchOptions;
+
+use super::prices::optional_decimal;
+use crate::results::hit::Scene;
+use crate::{Answer, Collection, Engine, Error, Hit, Method, Quantity, Result, Stats};
+
+const DEFAULT_TOP: usize = 10;
+
+/// Which hits are wanted. Thresholds are inclusive, and ties go to the earlier target.
+///
+/// ```
+/// use dendrex::{Collection, Method, Search};
+///
+/// let queries = Collection::parse("{a{b}{c}}")?;
+/// let targets = Collection::parse("{x}\n{a{b}}\n{a{b}{c}}\n")?;
+/// let hits = Search::new(Method::default()).max_distance(1.0).run(&queries, &targets)?;
+/// assert_eq!(hits.iter().map(|hit| hit.target()).collect::<Vec<_>>(), [2, 1]);
+/// # Ok::<(), dendrex::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Search {
+    method: Method,
+    /// `None` until it is set; `Some(None)` for no limit.
+    top: Option<Option<usize>>,
+    max_distance: Option<f64>,
+    min_similarity: Option<f64>,
+    min_score: Option<f64>,
+    /// All but the above.
+    rest: SearchOptions,
+}
+
+impl Search {
+    /// The ten best targets for each query under `method`, or all of them once there is a threshold.
+    pub fn new(method: Method) -> Search {
+        Search { method, ..Search::default() }
+    }
+
+    /// At most this many targets for each query.
+    pub fn top(self, targets: usize) -> Search {
+        Search { top: Some(Some(targets)), ..self }
+    }
+
+    /// No limit on the number of targets.
+    pub fn all(self) -> Search {
+        Search { top: Some(None), ..self }
+    }
+
+    /// Only hits at this distance or less.
+    pub fn max_distance(self, distance: f64) -> Search {
+        Search { max_distance: Some(distance), ..self }
+    }
+
+    /// Only hits of this similarity or more.
+    pub fn min_similarity(self, similarity: f64) -> Search {
+        Search { min_similarity: Some(similarity), ..self }
+    }
+
+    /// Only hits of this score or more.
+    pub fn min_score(self, score: f64) -> Search {
+        Search { min_score: Some(score), ..self }
+    }
+
+    /// Only hits of this E-value or less.
+    pub fn max_evalue(mut self, evalue: f64) -> Search {
+        self.rest.max_evalue = Some(evalue);
+        self
+    }
+
+    /// Ranks by `quantity`. The default is the distance or the score, and for local measures the E-value.
+    pub fn rank(mut self, quantity: Quantity) -> Search {
+        self.rest.rank = quantity.inner();
+        self
+    }
+
+    /// Scores every target, with no filter and no seeds.
+    pub fn exhaustive(mut self, exhaustive: bool) -> Search {
+        self.rest.exhaustive = exhaustive;
+        self
+    }
+
+    /// Only targets that match `query`, as in [`Collection::matching`].
+    pub fn matching(mut self, query: &str) -> Search {
+        self.rest.filter = Some(query.to_owned());
+        self
+    }
+
+    /// Under a local or subtree measure: up to this many places in each target that do not overlap, a hit each.
+    pub fn regions(mut self, regions: usize) -> Search {
+        self.rest.places = Places::Apart(regions);
+        self
+    }
+
+    /// Under a local or subtree measure: every place within the threshold, which must be given.
+    pub fn all_occurrences(mut self) -> Search {
+        self.rest.places = Places::All;
+        self
+    }
+
+    /// How many candidates seeds pick under a local measure. 1 is the default; more is slower and misses less.
+    pub fn sensitivity(mut self, sensitivity: f64) -> Search {
+        self.rest.sensitivity = sensitivity;
+        self
+    }
+
+    /// The number of records that E-values are for, if the targets are only a part of a database.
+    pub fn database_size(mut self, records: u64) -> Search {
+        self.rest.database_records = Some(records);
+        self
+    }
+
+    /// Computes every [`Hit::detail`] during the search, on all threads, rather than when it is asked for.
+    pub fn detail(mut self, detail: bool) -> Search {
+        self.rest.detail = detail;
+        self
+    }
+
+    /// All hits, query by query and best first. A target that needs too much memory is an error here;
+    /// [`Engine::search`] goes on without it.
+    pub fn run(&self, queries: &Collection, targets: &Collection) -> Result<Vec<Hit>> {
+        let mut hits = Vec::new();
+        Engine::new()
+            .search(self, queries, targets, |answer| answer.into_hits().map(|found| hits.extend(found)))?;
+        Ok(hits)
+    }
+
+    fn options(&self) -> Result<SearchOptions> {
+        let thresholds = [self.max_distance, self.min_similarity, self.min_score, self.rest.max_evalue];
+        let has_threshold = thresholds.iter().any(Option::is_some);
+        if self.rest.places == Places::All && !has_threshold {
+            return Err(Error::usage("--all-occurrences needs a threshold, such as --max-distance 0"));
+        }
+        if self.rest.database_records == Some(0) {
+            return Err(Error::usage("--database-size must be at least 1"));
+        }
+        Ok(SearchOptions {
+            top: self.top.unwrap_or((!has_threshold).then_some(DEFAULT_TOP)),
+            max_distance: optional_decimal("--max-distance", self.max_distance)?,
+            min_similarity: optional_decimal("--min-similarity", self.min_similarity)?,
+            min_score: optional_decimal("--min-score", self.min_score)?,
+            ..self.rest.clone()
+        })
+    }
+}
+
+impl Engine {
+    /// Ranks `targets` for each of `queries`, and calls `each` once a query.
+    pub fn search(
+        &self,
+        search: &Search,
+        queries: &Collection,
+        targets: &Collection,
+        mut each: impl FnMut(Answer) -> Result<()> + Send,
+    ) -> Result<Stats> {
+        let options = search.options()?;
+        let scene = Scene::new(self, &search.method, queries, targets)?;
+        let records: Vec<_> = queries.borrow_all()?.into_iter().map(Cow::into_owned).collect();
+        let stats = self.stream("searching", records.len(), |watch, outlet| {
+            dendrex_queries::search(
+                &records,
+                &targets.inner,
+                &scene.method,
+                &options,
+                watch,
+                &mut |query, found| outlet.pass(each(scene.answer(query, found))),
+            )
+        })?;
+        if stats.is_heuristic() {
+            self.warn(
+                "candidates were chosen by seeds, so hits may be missing; \
+                 --sensitivity picks more and --exhaustive scores every target",
+            );
+        }
+        Ok(stats)
+    }
+
+    /// Compares record 0 of `queries` with record 0 of `targets`, and so on, and calls `each` once a pair.
+    ///
+    /// A lone record meets all of the other side; other unequal counts are an error. [`Search::top`] and
+    /// [`Search::matching`] do not apply.
+    pub fn compare(
+        &self,
+        search: &Search,
+        queries: &Collection,
+        targets: &Collection,
+        mut each: impl FnMut(Answer) -> Result<()> + Send,
+    ) -> Result<Stats> {
+        let options = search.options()?;
+        if options.filter.is_some() {
+            return Err(Error::usage(
+                "--where picks the targets of a search; a comparison takes its pairs as given",
+            ));
+        }
+        let count = match (queries.len(), targets.len()) {
+            (1, count) | (count, 1) => count,
+            (first, second) if first == second => first,
+            (first, second) => {
+                return Err(Error::input(format!(
+                    "cannot pair {first} records with {second}: give equally many, or one on either side; \
+                     search and matrix compare each with each"
+                )));
+            }
+        };
+        let scene = Scene::new(self, &search.method, queries, targets)?;
+        let sides = [queries.borrow_all()?, targets.borrow_all()?];
+        let numbers = |pair: usize| sides.each_ref().map(|side| if side.len() == 1 { 0 } else { pair });
+        let pairs: Vec<_> =
+            (0..count).map(numbers).map(|[query, target]| (&*sides[0][query], &*sides[1][target])).collect();
+        self.stream("comparing", count, |watch, outlet| {
+            dendrex_queries::compare(&pairs, &scene.method, &options, watch, &mut |pair, mut found| {
+                let [query, target] = numbers(pair);
+                found.hits.iter_mut().for_each(|hit| hit.target = target as u32);
+                found.refused.iter_mut().for_each(|refusal| refusal.target = target as u32);
+                outlet.pass(each(scene.answer(query, found)))
+            })
+        })
+    }
+}
