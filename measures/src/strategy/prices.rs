@@ -3,22 +3,22 @@
 use super::lanes::Width;
 use super::shape::{LEFT, Path, RIGHT, Shape};
 
-// Nanoseconds, fitted on one core with AVX2. They are constants so that plans are the same on every machine.
+// Rough nanoseconds on one core with AVX2. They are constants so that plans are the same on every machine.
 /// Settling one pair of original nodes.
-pub const NODE_PAIR: f64 = 5.0;
-/// Choosing the path for one pair of subtrees.
-pub const CHOICE: f64 = 10.0;
+pub const NODE_PAIR: f64 = 6.0;
+/// Choosing the path for one pair of inner nodes.
+pub const CHOICE: f64 = 15.0;
 /// Calling a single-path function.
-const CALL: f64 = 25.0;
-const OUTER_CELL: f64 = 1.0;
-const OUTER_ROW: f64 = 4.0;
+const CALL: f64 = 40.0;
+const OUTER_CELL: f64 = 1.3;
+const OUTER_ROW: f64 = 6.0;
 /// One vector of an inner path's row.
-pub const VECTOR: f64 = 1.0;
+pub const VECTOR: f64 = 1.8;
 /// Beginning one lane of an inner path's row.
-pub const LANE: f64 = 4.0;
+pub const LANE: f64 = 7.0;
 const INNER_ROW: f64 = 10.0;
 /// The rows' worth of time that an inner path takes to load, transpose and store its table at one node.
-pub const TURN_ROWS: f64 = 2.0;
+pub const TURN_ROWS: f64 = 3.0;
 /// The rows' worth of time that laying out the subforests takes.
 pub const LAYOUT_ROWS: f64 = 8.0;
 

@@ -1,5 +1,7 @@
 //! The Euler tour of a tree, closed to a circle.
 
+use std::borrow::Cow;
+
 use dendrex_trees::{Label, Step, Tree, TreeBuilder};
 
 use crate::Costs;
@@ -13,7 +15,7 @@ use crate::strategy::shape::LEFT;
 /// that its walk starts with, so rooting 0 is the tree as given.
 pub struct Circle<'a> {
     /// The tree.
-    pub tree: &'a Tree,
+    pub tree: Cow<'a, Tree>,
     /// The branch that each dart enters.
     pub branches: Vec<u32>,
     /// The dart that enters each branch.
@@ -40,7 +42,13 @@ impl<'a> Circle<'a> {
         }
         let labels =
             tree.labels()[..edges].iter().flat_map(|&label| [label, reversed(label, is_rna)]).collect();
-        Circle { tree, branches, darts, labels }
+        Circle { tree: Cow::Borrowed(tree), branches, darts, labels }
+    }
+
+    /// The same circle with its own copy of the tree.
+    pub fn into_owned(self) -> Circle<'static> {
+        let Circle { tree, branches, darts, labels } = self;
+        Circle { tree: Cow::Owned(tree.into_owned()), branches, darts, labels }
     }
 
     /// The number of darts, which is also that of branches.

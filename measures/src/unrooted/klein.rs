@@ -13,6 +13,9 @@ use crate::strategy::lanes::{Gain, Width};
 use crate::strategy::prices;
 use crate::strategy::shape::{LEFT, RIGHT, Shape};
 
+/// How much longer a row takes than for a rooted tree with as many subforests: its tables are twice as wide.
+const SLOWDOWN: f64 = 2.0;
+
 /// One tree, which keeps its root, ready to meet all rootings of another.
 pub struct Klein<'a> {
     fixed: &'a Tree,
@@ -57,7 +60,9 @@ impl<'a> Klein<'a> {
             (shape.size(top) - 1) as f64 + turns as f64 * prices::TURN_ROWS
         });
         let vectors = branches * (branches / 4.0 / self.width.lanes() as f64 + 1.0);
-        (rows.sum::<f64>() + prices::LAYOUT_ROWS) * (vectors * prices::VECTOR + branches * prices::LANE)
+        SLOWDOWN
+            * (rows.sum::<f64>() + prices::LAYOUT_ROWS)
+            * (vectors * prices::VECTOR + branches * prices::LANE)
     }
 
     /// For each rooting, the best gain of a mapping, given `gain(fixed label, turning label)`.

@@ -34,7 +34,7 @@ use trials::{Question, Trials, Verdict};
 /// ```
 pub struct Unrooted<'a> {
     query: Circle<'a>,
-    costs: &'a Costs,
+    costs: Costs,
     is_rna: bool,
     budget: Budget,
     bounds: Bounds,
@@ -61,7 +61,7 @@ pub struct Rooting {
 impl Rooting {
     /// For an RNA target, how many nucleotides move from its start to its end to give this rooting.
     ///
-    /// A root at the tip of an unpaired base, which is chosen only when strictly better, starts at that base.
+    /// A root at the tip of an unpaired base, which no rotation gives, starts at that base.
     pub fn rotation(&self, target: &Viewed) -> u32 {
         let span = self.first_step.and_then(|step| match step {
             Step::Enter(node) => target.spans(node).next(),
@@ -81,9 +81,21 @@ struct Best {
 
 impl<'a> Unrooted<'a> {
     /// Prepares `query`. With `is_rna`, labels of two capital letters are base pairs.
-    pub fn new(query: &'a Tree, costs: &'a Costs, is_rna: bool, budget: Budget) -> Unrooted<'a> {
+    pub fn new(query: &'a Tree, costs: &Costs, is_rna: bool, budget: Budget) -> Unrooted<'a> {
         let query = Circle::new(query, is_rna);
-        Unrooted { bounds: Bounds::new(&query, costs.floor(), is_rna), query, costs, is_rna, budget }
+        Unrooted {
+            bounds: Bounds::new(&query, costs.floor(), is_rna),
+            query,
+            costs: costs.clone(),
+            is_rna,
+            budget,
+        }
+    }
+
+    /// The same with its own copy of the query, to keep between targets.
+    pub fn into_owned(self) -> Unrooted<'static> {
+        let Unrooted { query, costs, is_rna, budget, bounds } = self;
+        Unrooted { query: query.into_owned(), costs, is_rna, budget, bounds }
     }
 
     /// A cost that no target of `nodes` nodes is below, in constant time.
@@ -125,7 +137,7 @@ impl<'a> Unrooted<'a> {
         let circle = Circle::new(target, self.is_rna);
         let Some(best) = self.best(&circle, limit, true)? else { return Ok(None) };
         let rooting = if best.of_query { self.carried_over(&best, &circle)? } else { best.rooting };
-        let query = self.query.tree;
+        let query = &*self.query.tree;
         let (tree, branches) = circle.rooted(rooting, query.label(query.root()));
         let mut pairs = self.pairs_below_roots(query, &tree, best.cost)?;
         pairs.push((query.root() as u32, tree.root() as u32));
@@ -151,7 +163,7 @@ impl<'a> Unrooted<'a> {
         let of_query = either && self.query.len() < target.len();
         let (fixed, turning) = if of_query { (target, &self.query) } else { (&self.query, target) };
         let klein =
-            || Klein::new(fixed.tree, turning, Width::of(self.costs, &self.query.labels, &target.labels));
+            || Klein::new(&fixed.tree, turning, Width::of(&self.costs, &self.query.labels, &target.labels));
         let allow =
             |klein: &Klein| self.budget.allow(klein.bytes(), self.query.tree.len(), target.tree.len());
         if limit >= Known::NO_LIMIT {
@@ -167,12 +179,12 @@ impl<'a> Unrooted<'a> {
             if candidates.is_empty() {
                 return Ok(None);
             }
-            if Trials::can_use(self.costs) {
+            if Trials::can_use(&self.costs) {
                 let nanos = klein().predicted_nanos();
                 let question = Question { target, codes: &codes, candidates, limit, breaks_ties, nanos };
                 // Klein's algorithm may fit a budget that the kernel does not.
                 let verdict =
-                    Trials::new(self.query.tree, self.costs, self.budget).answer(&self.bounds, question);
+                    Trials::new(&self.query.tree, &self.costs, self.budget).answer(&self.bounds, question);
                 if let Ok(Verdict::Settled(best)) = verdict {
                     return Ok(best.map(|(cost, rooting)| Best { cost, rooting, of_query: false }));
                 }
@@ -188,14 +200,14 @@ impl<'a> Unrooted<'a> {
         if !of_query {
             return Ok(within(self.cheapest(target, gains)));
         }
-        let unmatched = self.delete_all() + target.insert_all(self.costs).next().unwrap_or(0);
+        let unmatched = self.delete_all() + target.insert_all(&self.costs).next().unwrap_or(0);
         let best = gains.iter().map(|gain| unmatched - gain).zip(0..).min();
         Ok(best.and_then(|(cost, rooting)| within(Best { cost, rooting, of_query })))
     }
 
     /// The best rooting of `target`, given the gain of each.
     fn cheapest(&self, target: &Circle, gains: Vec<i64>) -> Best {
-        let costs = target.insert_all(self.costs).zip(gains).map(|(inserted, gain)| inserted - gain);
+        let costs = target.insert_all(&self.costs).zip(gains).map(|(inserted, gain)| inserted - gain);
         let best = costs.enumerate().min_by_key(|&(rooting, cost)| (cost, target.preference(rooting)));
         let (rooting, cost) = best.unwrap_or((0, 0));
         Best { cost: self.delete_all() + cost, rooting, of_query: false }
@@ -209,7 +221,7 @@ impl<'a> Unrooted<'a> {
     /// between the darts that the two trees share.
     fn carried_over(&self, best: &Best, target: &Circle) -> Result<usize, TooLarge> {
         let (turned, branches) = self.query.rooted(best.rooting, target.tree.label(target.tree.root()));
-        let pairs = self.pairs_below_roots(&turned, target.tree, best.cost)?;
+        let pairs = self.pairs_below_roots(&turned, &target.tree, best.cost)?;
         let shared = pairs.iter().flat_map(|&(query, target_node)| {
             let (from, to) = (branches[query as usize], 2 * target_node as usize);
             [0, 1].map(|back| (self.query.darts[from ^ back], target.darts[to ^ back] as usize))
@@ -222,9 +234,9 @@ impl<'a> Unrooted<'a> {
 
     /// An optimal mapping between the forests below two roots of one label, whose distance is `cost`.
     fn pairs_below_roots(&self, query: &Tree, target: &Tree, cost: i64) -> Result<Vec<(u32, u32)>, TooLarge> {
-        if Trials::can_use(self.costs) {
-            return Trials::new(query, self.costs, self.budget).pairs_below_roots(target, cost);
+        if Trials::can_use(&self.costs) {
+            return Trials::new(query, &self.costs, self.budget).pairs_below_roots(target, cost);
         }
-        Ok(Plan::new(query, target, self.costs, Algorithm::Auto, None, self.budget)?.pairs_below_roots())
+        Ok(Plan::new(query, target, &self.costs, Algorithm::Auto, None, self.budget)?.pairs_below_roots())
     }
 }

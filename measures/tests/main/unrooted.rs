@@ -114,7 +114,7 @@ fn every_rotation_of_an_rna_is_at_distance_zero_and_is_undone() {
     for length in [1, 9, 40, 70] {
         let rna = random::rna(&mut rng, length);
         let query = rna.bases_tree();
-        let unrooted = Unrooted::new(&query, &costs, true, Budget::default());
+        let unrooted = Unrooted::new(&query, &costs, true, Budget::default()).into_owned();
         for shift in 0..length {
             let target = rotated(&rna, shift);
             let viewed = Viewpoint::default().viewed(&Body::Rna(target.clone()));
