@@ -1,6 +1,6 @@
 //! What each RNA format reads, and what it refuses.
 
-use dendrex_trees::formats::ReadOptions;
+use dendrex_trees::formats::{Format, ReadOptions, parse_record};
 
 use crate::reading::*;
 
@@ -62,6 +62,21 @@ fn dot_bracket_has_many_layouts() {
         assert_eq!(outline(text), *expected, "{text}");
     }
     assert!(notes(">a\nGGAACC\n((..))\n>b\n(....)\n").contains("in:5: a structure without a sequence takes"));
+}
+
+/// Round brackets have a fast path of their own.
+#[test]
+fn round_brackets_read_as_square_ones_do() {
+    let mut rng = fastrand::Rng::with_seed(5);
+    let mut balanced = 0;
+    for _ in 0..2000 {
+        let round: String = (0..rng.usize(1..10)).map(|_| ['(', ')', '.'][rng.usize(..3)]).collect();
+        let square = round.replace('(', "[").replace(')', "]");
+        let [fast, general] = [round, square].map(|text| parse_record(&text, Some(Format::Dbn)).ok());
+        assert_eq!(fast, general);
+        balanced += usize::from(fast.is_some());
+    }
+    assert!(balanced > 100);
 }
 
 #[test]

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use crate::formats::shared::notation::{Structure, UNKNOWN_BASES, all_letters, is_brackets, is_nucleotides};
+use crate::formats::shared::notation::{
+    Structure, UNKNOWN_BASES, all_letters, all_round, is_brackets, is_nucleotides,
+};
 use crate::formats::shared::{is_number, split_word};
 
 /// How the remarks start that ViennaRNA's programs print between structures.
@@ -52,7 +54,7 @@ pub(super) fn classify(line: &str) -> Line<'_> {
         [b'>', ..] => return Line::Title(&line[1..]),
         [b'@'] => return Line::Remark,
         bytes if all_letters(bytes) => return Line::Sequence(line.into()),
-        bytes if bytes.iter().fold(true, |all, byte| all & matches!(byte, b'.' | b'(' | b')')) => {
+        bytes if all_round(bytes) => {
             return Line::Structure(StructureLine { brackets: line, ..StructureLine::default() });
         }
         _ => {}

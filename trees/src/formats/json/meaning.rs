@@ -107,11 +107,8 @@ fn is_explicit_tree(root: Value) -> bool {
     let mut pending = vec![root];
     while let Some(node) = pending.pop() {
         let fits = |member: Value| match member.key() {
-            key if !NODE_KEYS.contains(&key)
-                && !(RECORD_KEYS.contains(&key) && node.number() == root.number()) =>
-            {
-                false
-            }
+            key if RECORD_KEYS.contains(&key) && node.number() != root.number() => false,
+            key if !NODE_KEYS.contains(&key) && !RECORD_KEYS.contains(&key) => false,
             "children" => member.kind() == Kind::Array || member.is_null(),
             "metadata" => is_flat_object(member) || member.is_null(),
             _ => member.scalar().is_some(),

@@ -30,10 +30,13 @@ impl Structure {
     /// Reads dot-bracket or WUSS. `+` parts strands if `plus_parts`, and otherwise is an unpaired base.
     pub(crate) fn parse(text: &str, plus_parts: bool) -> Parsed<Structure> {
         check_length(text.len())?;
+        if let Some(pairs) = round_pairs(text.as_bytes()) {
+            return Ok(Structure { length: text.len(), pairs, strand_starts: Vec::new() });
+        }
         let mut pairs = Vec::with_capacity(text.len() / 2);
         let mut strand_starts = Vec::new();
         // The text offset and the position of each open bracket, by kind.
-        let mut round = Vec::with_capacity(text.len() / 2);
+        let mut round = Vec::new();
         let mut others: Vec<Vec<(u32, u32)>> = Vec::new();
         let fault = |offset: usize, what: &str| {
             let character = text[offset..].chars().next().unwrap_or(' ');
@@ -85,6 +88,25 @@ impl Structure {
     }
 }
 
+/// The pairs of the usual structure, which is balanced and has only dots and round brackets. Stems and loops
+/// are too short for a branch on the character to be predicted, so every step stores and only counts differ.
+fn round_pairs(text: &[u8]) -> Option<Vec<(u32, u32)>> {
+    if !all_round(text) {
+        return None;
+    }
+    let (mut open, mut pairs) = (vec![0; text.len() + 1], vec![(0, 0); text.len() / 2 + 1]);
+    let (mut depth, mut count) = (0, 0);
+    for (position, &byte) in (0..).zip(text) {
+        let closes = usize::from(byte == b')');
+        pairs[count] = (open[depth], position);
+        open[depth + 1] = position;
+        depth = (depth + usize::from(byte == b'(')).checked_sub(closes)?;
+        count += closes;
+    }
+    pairs.truncate(count);
+    (depth == 0).then_some(pairs)
+}
+
 /// The RNA of a sequence and a bracket string, either of which may mark the strands.
 pub(crate) fn rna(sequence: Option<&str>, brackets: &str, line: u64, notes: &mut Notes) -> Parsed<Rna> {
     let sequence = sequence.map(str::as_bytes);
@@ -113,6 +135,12 @@ pub(crate) fn check_length(nucleotides: usize) -> Parsed<()> {
 #[inline]
 pub(crate) fn all_letters(text: &[u8]) -> bool {
     text.iter().fold(true, |all, byte| all & byte.is_ascii_alphabetic())
+}
+
+/// Whether `text` has only dots and round brackets.
+#[inline]
+pub(crate) fn all_round(text: &[u8]) -> bool {
+    text.iter().fold(true, |all, byte| all & matches!(byte, b'.' | b'(' | b')'))
 }
 
 /// Whether `text` could be a sequence and is unlikely to be a word.

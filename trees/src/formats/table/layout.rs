@@ -12,6 +12,9 @@ const SAMPLE_ROWS: usize = 30;
 /// Shorter runs of nucleotide letters may be words or codes.
 const SURE_SEQUENCE: usize = 12;
 
+/// The number of lines above a row, and its cells.
+type Row = (usize, Vec<String>);
+
 pub(super) struct Layout {
     pub(super) delimiter: u8,
     /// The lines above the headings, or without headings above the first row.
@@ -78,7 +81,7 @@ impl Layout {
     }
 
     /// The layout whose row `start` holds the headings or, if `is_data`, the first structure.
-    fn starting(delimiter: u8, rows: &[(usize, Vec<String>)], start: usize, is_data: bool) -> Layout {
+    fn starting(delimiter: u8, rows: &[Row], start: usize, is_data: bool) -> Layout {
         // Rows with a missing or damaged structure may lie between the headings and the first good one.
         let is_as_wide =
             |row: &[String]| row.len() >= width(&rows[start].1) && 2 * filled(row) > filled(&rows[start].1);
@@ -189,12 +192,12 @@ impl Layout {
 }
 
 /// Whether a table of one column starts without a heading.
-fn row_is_data(splits: &[(u8, Vec<(usize, Vec<String>)>)]) -> bool {
+fn row_is_data(splits: &[(u8, Vec<Row>)]) -> bool {
     splits.iter().filter_map(|(_, rows)| rows.first()).any(|(_, row)| is_brackets(&row[0]))
 }
 
-/// The first rows that hold something, each with the number of lines above it.
-fn rows(head: &str, delimiter: u8) -> Vec<(usize, Vec<String>)> {
+/// The first rows that hold something.
+fn rows(head: &str, delimiter: u8) -> Vec<Row> {
     let mut splitter = Splitter::new(delimiter);
     let (mut rows, mut start) = (Vec::new(), 0);
     for (number, line) in head.lines().enumerate() {
