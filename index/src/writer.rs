@@ -187,11 +187,6 @@ impl Writer {
         &self.summary.not_found
     }
 
-    /// The names given to [`remove`](Self::remove) so far that no record had.
-    pub fn not_found(&self) -> &[String] {
-        &self.summary.not_found
-    }
-
     /// Makes all changes visible and durable in one step. If there are none, no byte of the index changes.
     pub fn commit(self) -> Result<Summary> {
         let Writer { draft, mut summary, .. } = self;
