@@ -75,7 +75,8 @@ impl Collection {
         Ok(Collection { inner: Arc::new(inner), format })
     }
 
-    pub(crate) fn open_index(path: &Path) -> Result<Collection> {
+    /// An index and nothing else: any other path is an error.
+    pub fn open_index(path: &Path) -> Result<Collection> {
         let inner = dendrex_index::Collection::open(path).map_err(Cause::lift)?;
         Ok(Collection { inner: Arc::new(inner), format: None })
     }
