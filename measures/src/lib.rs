@@ -9,6 +9,7 @@ mod mapping;
 mod measure;
 mod scorer;
 pub mod script;
+pub mod sequence;
 pub mod strategy;
 pub mod unrooted;
 mod vector;

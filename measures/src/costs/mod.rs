@@ -78,6 +78,10 @@ pub trait CostRule: Debug + Send + Sync {
     fn is_symmetric(&self) -> bool {
         false
     }
+    /// Whether this is [`Costs::rna_preset`] for the view `bases`, whose chance scores are known.
+    fn is_rna_preset(&self) -> bool {
+        false
+    }
 }
 
 /// Costs that depend only on whether two labels are equal, in units.

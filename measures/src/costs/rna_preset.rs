@@ -1,4 +1,6 @@
 //! The default scores for RNA. `docs/significance.md` tells how they were tuned.
+//!
+//! E-values are fitted to these numbers: after a change, run `benches/fit_chance.py`.
 
 use dendrex_trees::{Element, Label, Part, View};
 
@@ -6,11 +8,12 @@ use super::{CostRule, Costs, Uniform, Unit};
 
 const SAME_BASE: i64 = 2;
 const OTHER_BASE: i64 = -1;
-const SAME_PAIR: i64 = 5;
-/// Two different pairs: the structure is conserved, though the sequence is not.
-const OTHER_PAIR: i64 = -1;
-const BASE_AGAINST_PAIR: i64 = -5;
-const BASE_GAP: i64 = -4;
+const SAME_PAIR: i64 = 3;
+/// Both purines stay purines, and both pyrimidines pyrimidines: `GC` against `AU` or `GU`.
+const LIKE_PAIR: i64 = 0;
+const OTHER_PAIR: i64 = -2;
+const BASE_AGAINST_PAIR: i64 = -2;
+const BASE_GAP: i64 = -3;
 const PAIR_GAP: i64 = -4;
 /// Where letters are unknown, only the shape can match.
 const BASE_SHAPE: i64 = 1;
@@ -39,6 +42,11 @@ impl Costs {
     pub fn rna_preset(view: View) -> Costs {
         Costs::from_rule(RnaPreset { view }, Unit::one(), true)
     }
+
+    /// Whether these are the default scores for the view `bases`, unchanged.
+    pub fn is_rna_preset(&self) -> bool {
+        self.rule.as_ref().is_some_and(|rule| rule.is_rna_preset())
+    }
 }
 
 impl RnaPreset {
@@ -58,6 +66,10 @@ impl RnaPreset {
 
 fn is_known(letter: u8) -> bool {
     matches!(letter, b'A' | b'C' | b'G' | b'U')
+}
+
+fn is_purine(letter: u8) -> bool {
+    matches!(letter, b'A' | b'G')
 }
 
 fn is_paired(part: Part) -> bool {
@@ -100,6 +112,7 @@ fn score(first: Node, second: Node) -> i64 {
         (Node::Pair(a, b), Node::Pair(c, d)) => {
             match (is_known(a) && is_known(b), is_known(c) && is_known(d)) {
                 (true, true) if (a, b) == (c, d) => SAME_PAIR,
+                (true, true) if is_purine(a) == is_purine(c) && is_purine(b) == is_purine(d) => LIKE_PAIR,
                 (true, true) => OTHER_PAIR,
                 (false, false) => PAIR_SHAPE,
                 _ => 0,
@@ -128,7 +141,7 @@ impl CostRule for RnaPreset {
     fn floor(&self) -> Uniform {
         let gap = -BASE_GAP.max(PAIR_GAP);
         let (rename, keep) = match self.view {
-            View::Bases => (OTHER_PAIR.max(PAIR_SHAPE), SAME_PAIR),
+            View::Bases => (PAIR_SHAPE, SAME_PAIR),
             _ if self.is_weighted() => {
                 (PAIR_SHAPE * i64::from(MAX_WEIGHT), PAIR_SHAPE * i64::from(MAX_WEIGHT))
             }
@@ -139,5 +152,9 @@ impl CostRule for RnaPreset {
 
     fn is_symmetric(&self) -> bool {
         true
+    }
+
+    fn is_rna_preset(&self) -> bool {
+        self.view == View::Bases
     }
 }

@@ -6,7 +6,7 @@ use fearless_simd::{Simd, SimdIntElement};
 use crate::vector::{Registers, Vector};
 
 /// A lane's number. Arithmetic saturates, and a result of `TOP` means that the lanes were too narrow.
-pub(super) trait Lane: SimdIntElement + Pod + Ord + Default + Send + Sync {
+pub(crate) trait Lane: SimdIntElement + Pod + Ord + Default + Send + Sync {
     /// The greatest value.
     const TOP: i64;
 

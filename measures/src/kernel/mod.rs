@@ -34,7 +34,7 @@ mod wavefront;
 use dendrex_trees::Tree;
 
 use columns::Columns;
-use lane::Lane;
+pub(crate) use lane::Lane;
 pub(crate) use route::Route;
 use rows::Rows;
 pub(crate) use side::Operand;

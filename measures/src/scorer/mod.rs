@@ -100,7 +100,8 @@ impl Scorer {
 }
 
 impl Match {
-    fn whole(cost: i64, mapping: Mapping) -> Match {
+    /// A match in which all nodes take part.
+    pub fn whole(cost: i64, mapping: Mapping) -> Match {
         Match {
             cost,
             mapping,
