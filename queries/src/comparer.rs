@@ -35,7 +35,7 @@ impl<'a> Comparer<'a> {
         })
     }
 
-    fn scorer(&mut self, by_shape: bool) -> &mut Scorer {
+    pub fn scorer(&mut self, by_shape: bool) -> &mut Scorer {
         let setup = &self.context.setup;
         let Side { tree, scorer, .. } = self.side(by_shape);
         scorer.get_or_insert_with(|| Scorer::new(tree, setup))
@@ -95,7 +95,7 @@ impl<'a> Comparer<'a> {
     }
 }
 
-fn detail(query: &Viewed, original: &Viewed, found: Match, rna: bool) -> Detail {
+pub(crate) fn detail(query: &Viewed, original: &Viewed, found: Match, rna: bool) -> Detail {
     let rooting = found.rooting.as_deref();
     let target = rooting.map_or_else(
         || original.clone(),
@@ -115,6 +115,7 @@ fn detail(query: &Viewed, original: &Viewed, found: Match, rna: bool) -> Detail 
             .and_then(|rooting| original.spans(rooting.root).next())
             .map(|span| span.start),
         rotation: rooting.filter(|_| rna).map(|rooting| rooting.rotation(original)),
+        columns: Vec::new(),
         query: query.clone(),
         target,
         found,

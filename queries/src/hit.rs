@@ -42,6 +42,8 @@ pub struct Detail {
     pub target_spans: Vec<Span>,
     /// The positions of the target that were cut or pruned away.
     pub cut_spans: Vec<Span>,
+    /// Under `homology`: the nucleotides of the query and of the target that are aligned, from 0 and rising.
+    pub columns: Vec<(u32, u32)>,
     /// Under `unrooted`, for plain trees: the preorder position of the target's node that became its root.
     pub root: Option<u32>,
     /// Under `unrooted`, for RNA: how many nucleotides move from the target's start to its end.

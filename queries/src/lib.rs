@@ -13,6 +13,7 @@ mod matrix;
 mod method;
 mod options;
 mod pairs;
+mod relatives;
 mod search;
 mod split;
 mod stats;

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use dendrex_index::Collection;
+use dendrex_measures::Measure;
 use dendrex_measures::bounds::Known;
 use dendrex_trees::Tree;
 use rayon::prelude::*;
@@ -11,6 +12,7 @@ use rayon::prelude::*;
 use crate::comparer::Comparer;
 use crate::cutoff::{Cutoff, Scored};
 use crate::method::Context;
+use crate::relatives::{Judge, Query, Verdict};
 use crate::stream::in_order;
 use crate::targets::{Askers, Part, Targets};
 use crate::{Error, Hit, Method, Result, SearchOptions, Stage, Stats, Watch};
@@ -55,44 +57,53 @@ pub fn matrix(
     )?;
     let unpacked: Vec<Vec<Column>> =
         targets.parts.iter().map(|part| unpack(&targets, part)).collect::<Result<_>>()?;
+    let homology = method.measure == Measure::Homology;
     let row = |number: usize, stats: &mut Stats| {
         let (query, start) = (rows.record(number as u32)?, Instant::now());
         let width = if shape == MatrixShape::Lower { number.min(columns.len()) } else { columns.len() };
-        let mut cells = vec![Scored { cost: 0, all_gaps: 0 }; width];
+        let mut cells = vec![Scored { cost: 0, all_gaps: 0 }; if homology { 0 } else { width }];
+        let mut verdicts = vec![Verdict::default(); width - cells.len()];
         let mut comparer = Comparer::new(&context, &query.body);
+        let judged = Query::new(&context, &query.body);
+        let mut judge = Judge::new(&judged);
         for part in targets.parts_for(&query.body) {
             for Column { tree, records } in &unpacked[part.number] {
                 let records = &records[..records.partition_point(|&record| (record as usize) < width)];
                 let Some(&first) = records.first() else { continue };
                 watch.check()?;
-                let cost = match comparer.cost(tree, part.by_shape, Known::NOTHING) {
-                    Ok(cost) => cost.expect("there is no limit"),
-                    Err(cause) => {
-                        return Err(Error::TooLarge {
-                            query: query.name.clone(),
-                            target: columns.name(first)?.to_owned(),
-                            cause,
-                        });
-                    }
+                let filled = if homology {
+                    let fill =
+                        |verdict| records.iter().for_each(|&record| verdicts[record as usize] = verdict);
+                    judge.verdict(tree, part.by_shape).map(fill)
+                } else {
+                    comparer.cost(tree, part.by_shape, Known::NOTHING).map(|cost| {
+                        let cost = cost.expect("there is no limit");
+                        let scored = Scored { cost, all_gaps: comparer.all_gaps(tree, part.by_shape) };
+                        records.iter().for_each(|&record| cells[record as usize] = scored);
+                    })
                 };
-                let scored = Scored { cost, all_gaps: comparer.all_gaps(tree, part.by_shape) };
-                records.iter().for_each(|&record| cells[record as usize] = scored);
+                if let Err(cause) = filled {
+                    let (query, target) = (query.name.clone(), columns.name(first)?.to_owned());
+                    return Err(Error::TooLarge { query, target, cause });
+                }
                 stats.pairs += 1;
             }
         }
         comparer.finish(stats);
+        judge.finish(stats);
         stats.charge(Stage::Exact, start);
-        Ok(cells)
+        Ok((cells, verdicts))
     };
     let mut hits = Vec::new();
     in_order(
         rows.len(),
         watch,
         row,
-        |cells| cells.len() / 4,
-        |number, cells| {
+        |(cells, verdicts)| cells.len() / 4 + verdicts.len() / 2,
+        |number, (cells, verdicts)| {
             hits.clear();
             hits.extend((0..).zip(cells).map(|(column, scored)| scored.hit(column, costs)));
+            hits.extend((0..).zip(verdicts).map(|(column, verdict)| verdict.hit(column, 1)));
             sink(number, &hits)
         },
     )

@@ -83,6 +83,10 @@ impl Method {
             && !matches!(measure, Measure::Edit | Measure::Global)
         {
             Err(format!("--algorithm and --compression apply to the measures edit and global, not {measure}"))
+        } else if measure == Measure::Homology && (self.view != View::Bases || self.sort_children) {
+            Err("homology reads the sequence, so it takes neither another --view nor --sort-children; \
+                 use --measure local"
+                .to_owned())
         } else if measure.is_local() {
             costs.check_local().map_err(|error| error.to_string())
         } else {

@@ -102,6 +102,11 @@ impl<'a> Targets<'a> {
         Ok(part.table.records(tree)?.filter(selected))
     }
 
+    /// The number of selected records.
+    pub fn record_count(&self) -> usize {
+        self.selection.as_ref().map_or(self.collection.len(), RecordSet::len)
+    }
+
     pub fn is_filtered(&self) -> bool {
         self.selection.is_some()
     }

@@ -79,6 +79,9 @@ impl Search<'_> {
     }
 
     fn answer(&self, query: &Body, stats: &mut Stats) -> Result<Answer> {
+        if self.context.setup.measure.is_local() {
+            return crate::relatives::answer(self, query, stats);
+        }
         let mut examiner = self.examiner(query);
         let scan = Scan::new(self, query, &mut examiner)?;
         // Threads that are idle take the other turns; otherwise those run last and find nothing left.
