@@ -79,6 +79,8 @@ fn damaged_and_binary_files_end_the_reading() {
     assert!(!cut.is_skippable() && cut.cause().contains("cut short"), "{cut}");
     assert_eq!(outline("{a}\n{b\0}\n{c}\n"), ["in:1 {a}", "!2"]);
     assert!(first_error(b"PK\x03\x04").cause().contains("zip"));
+    assert!(first_error("BZh91AY&SY").cause().contains("bzip2"));
+    assert_eq!(outline("{abc1AY&SY}"), ["in:1 {abc1AY&SY}"]);
 }
 
 #[test]

@@ -12,10 +12,9 @@ const CHUNK: u64 = 1 << 16;
 const SNIFFED: u64 = 512;
 /// A browser may compress a compressed download again.
 const COMPRESSION_LAYERS: usize = 2;
-const UNREAD: [(usize, &[u8], &str); 7] = [
+const UNREAD: [(usize, &[u8], &str); 6] = [
     (0, b"PK\x03\x04", "this is a zip archive or a spreadsheet; unpack it, or save it as CSV"),
     (0, b"\xd0\xcf\x11\xe0", "this is an Office document; save it as CSV"),
-    (4, b"1AY&SY", "bzip2 is not read; pipe the file through bzcat"),
     (0, b"\xfd7zXZ\0", "xz is not read; pipe the file through xzcat"),
     (257, b"ustar\0", "this is a tar archive; unpack it and give the folder"),
     (257, b"ustar  \0", "this is a tar archive; unpack it and give the folder"),
@@ -40,6 +39,9 @@ impl Decoder {
         let holds = |at: usize, magic: &[u8]| start.get(at..).is_some_and(|rest| rest.starts_with(magic));
         if let Some((.., advice)) = UNREAD.iter().find(|(at, magic, _)| holds(*at, magic)) {
             return Err(ReadError::invalid(advice));
+        }
+        if holds(0, b"BZh") && holds(4, b"1AY&SY") {
+            return Err(ReadError::invalid("bzip2 is not read; pipe the file through bzcat"));
         }
         let marked = Encoding::for_bom(&start).map(|(encoding, _)| encoding);
         let known = marked.or(given).or_else(|| utf16(&start)).or_else(|| declared_in_xml(&start));
