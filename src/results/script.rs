@@ -17,7 +17,7 @@ pub struct Edit {
     pub operation: Operation,
     /// The node that is renamed, deleted or inserted.
     pub node: Node,
-    /// Its cost, or its score if the method gives scores. Those of a script add up to the hit's.
+    /// Its cost, or its score if the method gives scores. Except under `Homology`, they add up to the hit's.
     pub value: f64,
 }
 
