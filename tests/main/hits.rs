@@ -236,3 +236,20 @@ fn pictures_are_written_beside_the_table() {
     assert!(folder.read("pair.svg").contains("</svg>"));
     folder.fails("compare examples/queries.dbn ((...)) --svg many.svg", 2, &["single pair"]);
 }
+
+#[test]
+fn a_search_says_when_seeds_chose_its_candidates() {
+    let (folder, mut rng) = (Folder::new(), fastrand::Rng::with_seed(2));
+    // Seeds are used from a million nodes on.
+    let mut tree = || {
+        let mut pair = || format!("{{{}{{{}}}}}", rng.u16(..500), rng.u16(..500));
+        format!("{{r{}}}\n", (0..100).map(|_| pair()).collect::<String>())
+    };
+    let trees: Vec<String> = (0..5_200).map(|_| tree()).collect();
+    folder.write("query", &trees[7]);
+    folder.write("large", trees.concat());
+    let search = "search query large --measure local --top 1 --columns tnumber --no-header";
+    let outcome = folder.run(search);
+    assert!(outcome.stdout == "8\n" && outcome.stderr.contains("chosen by seeds"), "{outcome:?}");
+    assert_eq!(folder.run(&search.replace("large", "query")).stderr, "");
+}
