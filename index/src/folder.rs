@@ -50,7 +50,7 @@ pub(crate) struct LockedFolder {
     committed: Option<Manifest>,
     /// Whether files that `committed` does not name may be deleted.
     may_sweep: bool,
-    _lock: File,
+    lock: File,
 }
 
 impl LockedFolder {
@@ -106,7 +106,7 @@ impl LockedFolder {
         committed: Option<Manifest>,
         lock: File,
     ) -> Result<Self> {
-        let folder = LockedFolder { path, destination, committed, may_sweep: true, _lock: lock };
+        let folder = LockedFolder { path, destination, committed, may_sweep: true, lock };
         if folder.committed.is_none() {
             let marker = folder.path.join(UNFINISHED);
             File::create(&marker).map_err(Error::io("create", &marker))?;
@@ -179,6 +179,8 @@ impl Drop for LockedFolder {
                 let _ = fs::remove_dir(&self.path);
             }
         }
+        // Closing would not unlock while a forked child still has the file open.
+        let _ = self.lock.unlock();
     }
 }
 
