@@ -3,10 +3,13 @@
 mod bad_input;
 mod docs;
 mod duplicates;
+mod faults;
 mod files;
 mod hits;
+mod indexing;
 mod known_answers;
 mod library;
+mod life_cycle;
 mod matrices;
 mod reference;
 mod run;

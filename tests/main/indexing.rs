@@ -1,0 +1,70 @@
+//! What the tests of an index share: made-up input, and ways to look at the index `db` in a folder.
+
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
+use std::fs;
+use std::ops::Range;
+use std::process::Command;
+
+use crate::run::{Folder, Outcome};
+
+/// Random structures named `r_N` for each number. Another `variant` gives other structures the same names.
+pub fn rnas(numbers: Range<u64>, variant: u64) -> String {
+    let record = |number: u64| {
+        let rng = &mut fastrand::Rng::with_seed(number << 8 | variant);
+        let length = rng.usize(30..90);
+        let rna = dendrex_trees::random::rna(rng, length);
+        let symbol = |base| rna.partner(base).map_or('.', |partner| if base < partner { '(' } else { ')' });
+        let sequence = str::from_utf8(rna.sequence().unwrap()).unwrap();
+        format!(">r_{number}\n{sequence}\n{}\n", (0..length).map(symbol).collect::<String>())
+    };
+    numbers.map(record).collect()
+}
+
+/// Asserts exit status 1 and an error that has `expected` in it.
+#[track_caller]
+pub fn assert_fails(outcome: &Outcome, expected: &str) {
+    assert!(outcome.status == Some(1) && outcome.stderr.contains(expected), "no {expected:?} in {outcome:?}");
+}
+
+impl Folder {
+    /// Another program, to be run in this folder.
+    pub fn program(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.path(""));
+        command
+    }
+
+    /// The records of `db`, or `None` if it does not exist.
+    pub fn export(&self) -> Option<String> {
+        self.path("db").exists().then(|| self.ok("convert db --to dbn"))
+    }
+
+    /// One figure of `dendrex info db`.
+    pub fn figure(&self, key: &str) -> u64 {
+        let info: serde_json::Value = serde_json::from_str(&self.ok("info db --format json")).unwrap();
+        info[key].as_u64().unwrap()
+    }
+
+    /// The names in a folder, sorted; none if it does not exist.
+    pub fn names(&self, folder: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.path(folder)).into_iter().flatten().flatten();
+        let mut names: Vec<String> = entries.map(|entry| entry.file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    /// The files of `db`.
+    pub fn files(&self) -> BTreeMap<String, Vec<u8>> {
+        let read = |name: String| (name.clone(), fs::read(self.path("db").join(name)).unwrap());
+        self.names("db").into_iter().map(read).collect()
+    }
+
+    /// Makes `db` a folder of these files, or nothing if there are none.
+    pub fn restore(&self, files: &BTreeMap<String, Vec<u8>>) {
+        let _ = fs::remove_dir_all(self.path("db"));
+        for (name, bytes) in files {
+            self.write(&format!("db/{name}"), bytes);
+        }
+    }
+}
