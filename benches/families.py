@@ -89,9 +89,13 @@ def mutated(rng: random.Random, rna: Rna, edits: int) -> Rna:
         letters = rng.choice(PAIRS if is_pair else BASES)
         # One copy in place of the old is a substitution, none a deletion, two an insertion.
         copies = 1 if rng.random() < 0.8 else rng.choice([0, 2] if len(structure) > 30 else [2])
-        places = [(partner(structure, start), letters[1])] if is_pair else []
-        for place, letter in [*places, (start, letters[0])]:
-            sequence = sequence[:place] + (letter + sequence[place])[:copies] + sequence[place + 1 :]
+        # The 3' base comes first, so that `start` stays valid. A new pair goes around the old one.
+        changes = [(start, (letters[0] + sequence[start])[:copies])]
+        if is_pair:
+            end = partner(structure, start)
+            changes.insert(0, (end, (letters[1] + sequence[end])[:copies][::-1]))
+        for place, new in changes:
+            sequence = sequence[:place] + new + sequence[place + 1 :]
             structure = structure[:place] + structure[place] * copies + structure[place + 1 :]
         edits -= 1
     return Rna(sequence, structure)
