@@ -5,9 +5,12 @@ use dendrex_trees::{Body, Record, Rna};
 
 use crate::support::{add, place, remove};
 
+/// Name, description, length and metadata.
+type Row<'a> = (&'a str, &'a str, usize, &'a [(&'a str, &'a str)]);
+
 fn model() -> Vec<Record> {
     let long = "x".repeat(300);
-    let rows: [(&str, &str, usize, &[(&str, &str)]); 6] = [
+    let rows: [Row; 6] = [
         ("bpRNA_CRW_5", "Escherichia coli 16S", 10, &[("energy", "-12.5"), ("Host Name", "Homo sapiens")]),
         ("bpRNA_CRW_53588", "coli of Escherichia", 20, &[("energy", "-3"), ("length", "7")]),
         ("bpRNA_RFAM_5", "", 30, &[("energy", "12.5"), ("tag", "a"), ("tag", "b")]),
@@ -15,7 +18,7 @@ fn model() -> Vec<Record> {
         ("---", "", 50, &[("energy", "-0.0")]),
         (&long, "", 60, &[]),
     ];
-    let record = |(name, description, length, metadata): (&str, &str, usize, &[(&str, &str)])| Record {
+    let record = |(name, description, length, metadata): Row| Record {
         description: description.to_owned(),
         metadata: metadata.iter().map(|&(key, value)| (key.to_owned(), value.to_owned())).collect(),
         ..Record::new(name, Body::Rna(Rna::new(None, length, &[(0, 9), (1, 8)]).unwrap()))
