@@ -1,0 +1,52 @@
+"""A search engine for ordered labelled trees, such as RNA secondary structures.
+
+>>> import dendrex
+>>> dendrex.compare("{r{x}{y}}", "{r{x}}").distance
+1.0
+>>> [hit.tindex for hit in dendrex.search("((...))", ["........", "(((...)))", "((...))"], top=2)]
+[2, 1]
+
+Keyword options have the names that they have on the command line. Records are numbered from 0, and positions
+within a record from 1. `dendrex.dask` spreads the work over several machines.
+"""
+
+from . import _native
+from ._collection import Collection, Source, parse, read
+from ._errors import BadIndexError, DendrexWarning, InputError, TooLargeError
+from ._groups import Clusters, Split
+from ._hits import Hit, Hits
+from ._index import Changes, Index
+from ._native import Record
+from ._tasks import compare, compare_each, dedup, matrix, pairs, search, split
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "BadIndexError",
+    "Changes",
+    "Clusters",
+    "Collection",
+    "DendrexWarning",
+    "Hit",
+    "Hits",
+    "Index",
+    "InputError",
+    "Record",
+    "Source",
+    "Split",
+    "TooLargeError",
+    "compare",
+    "compare_each",
+    "dedup",
+    "matrix",
+    "pairs",
+    "parse",
+    "read",
+    "search",
+    "split",
+]
+
+# Tracebacks and pickles name the package, so the private modules can move.
+for _class in (BadIndexError, Changes, Clusters, Collection, DendrexWarning, Hit, Hits, Index, InputError):
+    _class.__module__ = __name__
+Split.__module__ = TooLargeError.__module__ = __name__

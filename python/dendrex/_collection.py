@@ -1,0 +1,174 @@
+"""Many records, and the arguments that stand for them."""
+
+import gzip
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from io import IOBase
+from operator import index as integer
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, Unpack, overload
+
+from . import _native
+from ._errors import keeping_notes
+from ._frames import frame
+from ._native import Record
+from ._options import PathName, ReadOptions
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Source: TypeAlias = Record | PathName | Iterable[Record | str]
+"""A record, collection, index or path; a structure as text; or an iterable of records and structures."""
+
+
+class Collection(Sequence[Record]):
+    """An immutable, picklable sequence of records, all RNA or all plain trees.
+
+    `Collection(source)` takes whatever `search` takes. Reading a source once saves doing so in every call.
+    """
+
+    __slots__ = ("_inner",)
+    _inner: _native.Collection
+
+    def __init__(self, source: Source = ()) -> None:
+        self._inner = collected(source)
+
+    @property
+    def kind(self) -> Literal["rna", "tree"] | None:
+        """What the records are; None if there is none."""
+        return self._inner.kind()
+
+    @property
+    def names(self) -> list[str]:
+        """A new list of every record's name."""
+        return self._inner.names()
+
+    def __len__(self) -> int:
+        return len(self._inner)
+
+    def __iter__(self) -> Iterator[Record]:
+        return map(self._inner.get, range(len(self)))
+
+    @overload
+    def __getitem__(self, key: int) -> Record: ...
+    @overload
+    def __getitem__(self, key: slice) -> "Collection": ...
+    def __getitem__(self, key: int | slice) -> "Record | Collection":
+        if isinstance(key, slice):
+            return wrapped(self._inner.take(range(len(self))[key]))
+        return self._inner.get(position(key, len(self)))
+
+    def take(self, numbers: Iterable[SupportsIndex]) -> "Collection":
+        """The records with these numbers, in this order."""
+        count = len(self)
+        return wrapped(self._inner.take([position(number, count) for number in numbers]))
+
+    def where(self, query: str) -> "Collection":
+        """The records whose name, description, metadata or size match `query`, as in a search's `where`."""
+        return wrapped(self._inner.take(self._inner.matching(query)))
+
+    def write(self, path: PathName, to: str | None = None) -> None:
+        """Writes the records to a file, which is compressed if its name ends in `.gz`.
+
+        The format is `to`, or the one that the extension names, or else one that suits the records.
+        """
+        path = Path(path)
+        if path.suffix == ".zst":
+            raise ValueError("Python writes plain and .gz files; the command line also writes .zst")
+        content = self._inner.encode(path, to)
+        path.write_bytes(gzip.compress(content, 6, mtime=0) if path.suffix == ".gz" else content)
+
+    def to_pandas(self) -> "DataFrame":
+        """A row for each record: name, description, sequence, structure, size, length and metadata."""
+        records = list(self)
+        dtypes = dict.fromkeys(("name", "description", "sequence", "structure"), "string")
+        dtypes |= {"size": "int64", "length": "int64", "metadata": "object"}
+        return frame({key: ([getattr(one, key) for one in records], dtype) for key, dtype in dtypes.items()})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Collection._from_json, (self._inner.encode("", "json"),)
+
+    @staticmethod
+    def _from_json(content: bytes) -> "Collection":
+        if not content.strip():
+            return Collection()
+        # Any notes were told when the records were first read.
+        with keeping_notes():
+            return wrapped(_native.Source.content("pickle", content, {"format": "json"}).read())
+
+    def __repr__(self) -> str:
+        return f"<Collection of {len(self)} records>"
+
+
+def read(file: PathName | IO[str] | IO[bytes], **options: Unpack[ReadOptions]) -> Collection:
+    """Every record of a file, a folder of files, an index or an open file.
+
+    The format, the compression and the encoding are detected. The options are `format` (the command line's
+    `--from`), `encoding`, `skip_invalid`, and for tables `structure_column`, `sequence_column` and
+    `name_column`.
+    """
+    if isinstance(file, str | os.PathLike):
+        return wrapped(at_path(file, options).read())
+    return wrapped(_in_stream(file, options).read())
+
+
+def parse(text: str, **options: Unpack[ReadOptions]) -> Collection:
+    """Every record of `text`, which is what a file would hold. The options are those of `read`."""
+    return wrapped(_native.Source.text(text, options).read())
+
+
+def position(key: SupportsIndex, count: int) -> int:
+    """Python's rule for an index into `count` items. A mask must not pass for the numbers 0 and 1."""
+    if isinstance(key, bool):
+        raise TypeError("expected a number, not a bool")
+    number = integer(key)
+    if not -count <= number < count:
+        raise IndexError(f"there is no item {number} among {count}")
+    return number % count
+
+
+def wrapped(inner: _native.Collection) -> Collection:
+    collection = Collection.__new__(Collection)
+    collection._inner = inner
+    return collection
+
+
+def at_path(path: PathName, options: Mapping[str, object]) -> _native.Source:
+    os.stat(path)  # For the usual exceptions, with their errno.
+    return _native.Source.path(path, options)
+
+
+def _in_stream(file: IO[Any] | IOBase, options: Mapping[str, object]) -> _native.Source:
+    name, content = getattr(file, "name", None), file.read()
+    if isinstance(content, str):
+        content, options = content.encode(), {**options, "encoding": None}
+    return _native.Source.content(name if isinstance(name, str) else "stream", content, options)
+
+
+def _is_structure(text: str) -> bool:
+    # "." and ".." exist everywhere, but among structures they are unpaired bases.
+    return set(text) == {"."} or (not os.path.exists(text) and _native.Source.is_structure(text))
+
+
+def unread(source: Source, options: Mapping[str, object]) -> _native.Source:
+    """`source` as something to stream from. `options` apply where there is something to read."""
+    if isinstance(source, str) and _is_structure(source):
+        return _native.Source.text(source, options)
+    if isinstance(source, str | os.PathLike):
+        return at_path(source, options)
+    if isinstance(source, IOBase):
+        return _in_stream(source, options)
+    _native.Source.text("", options)  # Misspelt options are refused all the same.
+    return collected(source).source()
+
+
+def collected(source: Source) -> _native.Collection:
+    if isinstance(source, Collection):
+        return source._inner
+    if isinstance(source, Record):
+        return _native.Collection([source])
+    if isinstance(source, str | os.PathLike | IOBase):
+        return unread(source, {}).read()
+    if isinstance(source, Mapping) or hasattr(source, "columns"):
+        raise TypeError(f"a {type(source).__name__} would give its keys; pass its structures or Records")
+    return _native.Collection(source)

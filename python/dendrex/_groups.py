@@ -1,0 +1,93 @@
+"""The outcomes of `dedup` and `split`."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from . import _native
+from ._collection import Collection
+from ._frames import frame
+
+if TYPE_CHECKING:
+    from numpy import intp
+    from numpy.typing import NDArray
+    from pandas import DataFrame
+
+
+class Clusters:
+    """Records grouped around representatives."""
+
+    def __init__(self, records: Collection, against: Collection, arrays: tuple[_native.Array, ...]) -> None:
+        import numpy
+
+        self._records, self._against = records, against
+        self._representative, outside, self._distance, self._similarity = map(numpy.asarray, arrays)
+        self._outside = outside.astype(bool)
+
+    @cached_property
+    def kept_indices(self) -> "NDArray[intp]":
+        """The places of the records that are kept, in rising order."""
+        import numpy
+
+        return numpy.flatnonzero((self._representative == numpy.arange(len(self._records))) & ~self._outside)
+
+    @cached_property
+    def kept(self) -> Collection:
+        """The representatives, in the order of the input."""
+        return self._records.take(self.kept_indices.tolist())
+
+    def to_pandas(self) -> "DataFrame":
+        """A row for each record, in order: its `member` name, its `representative` and that one's `rindex`.
+
+        `against` tells whether the representative is a record of that set. `distance` and `similarity` are
+        NaN where the two were never compared.
+        """
+        names = (self._records.names, self._against.names)
+        places = zip(self._outside.tolist(), self._representative.tolist(), strict=True)
+        return frame(
+            {
+                "representative": ([names[outside][number] for outside, number in places], "string"),
+                "member": (names[0], "string"),
+                "distance": (self._distance.copy(), "float64"),
+                "similarity": (self._similarity.copy(), "float64"),
+                "rindex": (self._representative.copy(), "int64"),
+                "against": (self._outside.copy(), "bool"),
+            }
+        )
+
+    def __repr__(self) -> str:
+        return f"<Clusters: {len(self.kept_indices)} of {len(self._records)} records kept>"
+
+
+class Split(Mapping[str, Collection]):
+    """The records of each part, by the part's name."""
+
+    def __init__(self, records: Collection, names: list[str], parts: _native.Array) -> None:
+        import numpy
+
+        self._records, self._parts = records, numpy.asarray(parts)
+        self._numbers = {name: number for number, name in enumerate(names)}
+
+    def indices(self, part: str) -> "NDArray[intp]":
+        """The places of the records of one part, in rising order."""
+        import numpy
+
+        return numpy.flatnonzero(self._parts == self._numbers[part])
+
+    def __getitem__(self, part: str) -> Collection:
+        return self._records.take(self.indices(part).tolist())
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._numbers)
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def to_pandas(self) -> "DataFrame":
+        """A row for each record, in order: `record` and `part`."""
+        names = list(self)
+        parts = [names[part] for part in self._parts.tolist()]
+        return frame({"record": (self._records.names, "string"), "part": (parts, "string")})
+
+    def __repr__(self) -> str:
+        return f"<Split: {', '.join(f'{part} {len(self.indices(part))}' for part in self)}>"

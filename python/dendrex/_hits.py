@@ -1,0 +1,182 @@
+"""What a search, a comparison or a join finds."""
+
+from collections.abc import Iterator, Sequence
+from html import escape
+from typing import TYPE_CHECKING, Any, NoReturn, overload
+
+from . import _native
+from ._collection import position
+from ._errors import TooLargeError, reworded
+from ._frames import frame
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+    from pandas import DataFrame
+
+_QUANTITIES = ("distance", "similarity", "score", "evalue")
+_DTYPES = {
+    **dict.fromkeys(_QUANTITIES, "float64"),
+    **dict.fromkeys(("qindex", "tindex", "qnumber", "tnumber", "qsize", "tsize", "qlen", "tlen"), "int64"),
+    **dict.fromkeys(("qstart", "qend", "tstart", "tend", "root", "rotation"), "Int64"),
+    **dict.fromkeys(("qranges", "tranges", "cut", "mapping", "script"), "object"),
+}
+_SHOWN_ROWS = 20
+
+
+def is_metadata(column: str) -> bool:
+    texts = ("query", "target", "aligned")
+    sided = column[:1] in ("q", "t") and column[1:] in ("description", "sequence", "structure")
+    return column not in _DTYPES and column not in texts and not sided
+
+
+class Hit:
+    """One query against one target. A notebook draws it.
+
+    `hit[column]` gives any column of the command line, such as "tstart", "mapping" or a metadata key.
+    """
+
+    __slots__ = ("_hits", "_row")
+
+    def __init__(self, hits: _native.Hits, row: int) -> None:
+        self._hits = hits
+        self._row = row
+
+    @property
+    def query(self) -> str:
+        """The query's name."""
+        return self._hits.name(self._row, False)
+
+    @property
+    def target(self) -> str:
+        """The target's name."""
+        return self._hits.name(self._row, True)
+
+    @property
+    def qindex(self) -> int:
+        """The query's place among the queries, from 0."""
+        return self._hits.number(self._row, False)
+
+    @property
+    def tindex(self) -> int:
+        """The target's place among the targets, from 0."""
+        return self._hits.number(self._row, True)
+
+    @property
+    def distance(self) -> float | None:
+        """The distance; None if the measure gives scores."""
+        return self._hits.value(self._row, "distance")
+
+    @property
+    def similarity(self) -> float | None:
+        """1 - distance / (cost of deleting the query + cost of inserting the target); None with scores."""
+        return self._hits.value(self._row, "similarity")
+
+    @property
+    def score(self) -> float | None:
+        """The score; None if the measure gives distances."""
+        return self._hits.value(self._row, "score")
+
+    @property
+    def evalue(self) -> float | None:
+        """How many hits this good chance alone would give; None unless the measure is local."""
+        return self._hits.value(self._row, "evalue")
+
+    def __getitem__(self, column: str) -> Any:
+        if column in ("query", "target", "qindex", "tindex", *_QUANTITIES):
+            return getattr(self, column)
+        return self._hits.cell(self._row, column)
+
+    def to_text(self, width: int = 100) -> str:
+        """What `--show` prints: aligned lines for RNA, the edit script for other trees."""
+        if width < 1:
+            raise ValueError("width must be at least 1")
+        return self._hits.text(self._row, width)
+
+    def to_svg(self, layout: str = "loops") -> str:
+        """Both records side by side, coloured by what becomes of each node. RNA is "loops" or "arcs"."""
+        return self._hits.svg(self._row, layout)
+
+    def _values(self) -> str:
+        return ", ".join(f"{name} {self[name]:g}" for name in _QUANTITIES if self[name] is not None)
+
+    def __repr__(self) -> str:
+        return f"<Hit {self.query!r} against {self.target!r}: {self._values()}>"
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
+    def _repr_html_(self) -> str:
+        # A notebook would read the dollar signs of labels as mathematics.
+        classes = "tex2jax_ignore mathjax_ignore"
+        text = escape(self.to_text())
+        return f'<div class="{classes}"><p>{self._values()}</p>{self.to_svg()}<pre>{text}</pre></div>'
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a hit refers to its collections and cannot be pickled; its columns can")
+
+
+class Hits(Sequence[Hit]):
+    """Hits in the order of the command line's rows. `column` and `to_pandas` make no object for each."""
+
+    __slots__ = ("_inner",)
+
+    def __init__(self, inner: _native.Hits) -> None:
+        self._inner = inner
+
+    def __len__(self) -> int:
+        return len(self._inner)
+
+    def __iter__(self) -> Iterator[Hit]:
+        return (Hit(self._inner, row) for row in range(len(self)))
+
+    @overload
+    def __getitem__(self, key: int) -> Hit: ...
+    @overload
+    def __getitem__(self, key: slice) -> list[Hit]: ...
+    def __getitem__(self, key: int | slice) -> Hit | list[Hit]:
+        if isinstance(key, slice):
+            return [Hit(self._inner, row) for row in range(len(self))[key]]
+        return Hit(self._inner, position(key, len(self)))
+
+    def column(self, name: str) -> "NDArray[Any]":
+        """One column as a NumPy array of floats or integers; of objects if it can hold anything else."""
+        import numpy
+
+        dtype = _DTYPES.get(name)
+        if dtype in ("float64", "int64"):
+            return numpy.asarray(self._values(name), dtype)
+        return numpy.fromiter(self._values(name), object, len(self))
+
+    def to_pandas(self, columns: Sequence[str] | None = None) -> "DataFrame":
+        """A row for each hit. The default columns are the command line's, then `qindex` and `tindex`."""
+        if isinstance(columns, str):
+            columns = columns.split(",")
+        names = [*self._inner.usual_columns(), "qindex", "tindex"] if columns is None else columns
+        return frame({name: (self._values(name), _DTYPES.get(name, "string")) for name in names})
+
+    def _values(self, name: str) -> Any:
+        import numpy
+
+        if name in ("query", "target"):
+            return self._inner.names(name == "target")
+        if name in ("qindex", "tindex", "qnumber", "tnumber"):
+            numbers = numpy.asarray(self._inner.numbers(name[0] == "t"))
+            return numbers + 1 if name.endswith("number") else numbers
+        if name in _QUANTITIES:
+            return numpy.asarray(self._inner.values(name))
+        return self._inner.column(name)
+
+    def __repr__(self) -> str:
+        more = [f"and {len(self) - _SHOWN_ROWS} more"] if len(self) > _SHOWN_ROWS else []
+        return "\n ".join([f"<Hits: {len(self)}>", *map(repr, self[:_SHOWN_ROWS]), *more])
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("hits refer to their collections and cannot be pickled; to_pandas() gives what can")
+
+
+def complete(inner: _native.Hits) -> Hits:
+    """The hits, unless some may be missing."""
+    if refused := [reworded(message) for message in inner.refused()]:
+        more = f" (and {len(refused) - 1} more pairs)" if len(refused) > 1 else ""
+        raise TooLargeError(refused[0] + more, refused, Hits(inner))
+    return Hits(inner)

@@ -1,0 +1,133 @@
+"""Comparing, searching, joining, clustering and matrices."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Unpack
+
+from . import _native
+from ._collection import Collection, Source, collected
+from ._errors import InputError
+from ._groups import Clusters, Split
+from ._hits import Hit, Hits, complete
+from ._native import Record
+from ._options import CompareOptions, MethodOptions, NearOptions, PathName, SearchOptions
+
+if TYPE_CHECKING:
+    from numpy import float64
+    from numpy.typing import NDArray
+
+
+def compare(query: Record | PathName, target: Record | PathName, **options: Unpack[MethodOptions]) -> Hit:
+    """Compares two records, each a `Record`, a structure as text, or a file that holds one.
+
+    These options are those of every task:
+        measure: "edit" (the default), "align", "unrooted", "subtree", "subtree-cut", "subtree-prune",
+            "global", "local", "quotient-global", "quotient-local" or "homology".
+        insert, delete, rename, costs: three costs, and a table's path or "rnadistance" or "shapiro".
+        match, mismatch, gap, scores: three scores, and a table's path or "rna".
+        view: the tree made from an RNA: "bases" (the default), "full", "hit", "weighted" or "coarse".
+        sort_children, max_blanks, algorithm, compression: as on the command line.
+        max_memory: the bytes that one pair may take on each thread; more raises `TooLargeError`.
+        threads: all cores by default.
+    """
+    for name in options.keys() - MethodOptions.__optional_keys__:
+        raise TypeError(f"unexpected keyword argument {name!r}")
+    queries, targets = collected(query), collected(target)
+    if (len(queries), len(targets)) != (1, 1):
+        raise InputError(
+            f"compare takes one record a side, not {len(queries)} and {len(targets)}; see compare_each"
+        )
+    hits = complete(_native.compare(queries, targets, options))
+    if not hits:
+        raise InputError("the two trees have no alignment within max_blanks")
+    return hits[0]
+
+
+def compare_each(queries: Source, targets: Source, **options: Unpack[CompareOptions]) -> Hits:
+    """Compares the first query with the first target, and so on. A lone record meets all of the other side.
+
+    It takes the options of `search`, but for `top`, `rank`, `where` and `sensitivity`.
+    """
+    return complete(_native.compare(collected(queries), collected(targets), options))
+
+
+def search(queries: Source, targets: Source, **options: Unpack[SearchOptions]) -> Hits:
+    """Ranks `targets` for each query: best first, and of equals the earlier target first.
+
+    Beside the options of `compare`:
+        top: the most targets for each query, or "all". The default is 10, or all under a threshold.
+        max_distance, min_similarity, min_score, max_evalue: inclusive thresholds.
+        rank: "distance", "similarity", "score" or "evalue".
+        where: only targets whose name, description, metadata or size match this query.
+        regions, all_occurrences: several places in each target, under local and subtree measures.
+        exhaustive, sensitivity, database_size: as on the command line.
+    """
+    return complete(_native.search(collected(queries), collected(targets), options))
+
+
+def pairs(records: Source, other: Source | None = None, **options: Unpack[NearOptions]) -> Hits:
+    """Every pair within `max_distance` or `min_similarity`, once, with the earlier record as the query.
+
+    With `other`, every such pair across the two. It also takes `exhaustive` and the options of `compare`.
+    """
+    return complete(_native.pairs(collected(records), None if other is None else collected(other), options))
+
+
+def dedup(
+    records: Source,
+    *,
+    components: bool = False,
+    against: Source | None = None,
+    only_against: bool = False,
+    **options: Unpack[NearOptions],
+) -> Clusters:
+    """Chooses representatives so that no two are near, and every other record is near its own.
+
+    Beside the options of `pairs`:
+        components: keep one record of each connected component, however far the others are from it.
+        against: first drop every record that is near one of these.
+        only_against: drop nothing else.
+    """
+    if only_against and (against is None or components):
+        raise ValueError("only_against needs against, and excludes components")
+    ours, others = Collection(records), Collection(() if against is None else against)
+    given = {**options, "components": components, "only_against": only_against}
+    return Clusters(
+        ours, others, _native.dedup(ours._inner, None if against is None else others._inner, given)
+    )
+
+
+def split(
+    records: Source,
+    parts: Mapping[str, float] | None = None,
+    *,
+    seed: int = 0,
+    **options: Unpack[NearOptions],
+) -> Split:
+    """Deals the records to parts so that no near pair crosses them. It takes the options of `pairs`.
+
+    `parts` has shares that add up to 1; the default is `{"train": 0.8, "test": 0.2}`. The same `seed` gives
+    the same split. It warns when a large group of linked records puts the shares out of reach.
+    """
+    shares, ours = {"train": 0.8, "test": 0.2} if parts is None else parts, Collection(records)
+    return Split(
+        ours, list(shares), _native.split(ours._inner, list(shares.values()), {**options, "seed": seed})
+    )
+
+
+def matrix(
+    records: Source,
+    other: Source | None = None,
+    *,
+    value: str | None = None,
+    **options: Unpack[MethodOptions],
+) -> "NDArray[float64]":
+    """All against all: a row for each of `records` as the query, a column for each of `other` or them.
+
+    `value` is "distance", "similarity", "score" or "evalue"; the default is the measure's own. It takes the
+    options of `compare`.
+    """
+    import numpy
+
+    rows, columns = collected(records), None if other is None else collected(other)
+    cells = numpy.asarray(_native.matrix(rows, columns, {**options, "value": value}))
+    return cells.reshape(len(rows), len(rows if columns is None else columns))

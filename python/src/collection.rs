@@ -1,0 +1,240 @@
+//! Where records come from, and many of them at once.
+
+use std::io::Cursor;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use dendrex::{Engine, Error, Format, Info, Input, ReadOptions, Writer};
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyString};
+
+use crate::job::{self, Listener, lock, raise};
+use crate::options::Options;
+use crate::record::{self, NAMELESS, Record};
+
+pub type Records = Box<dyn Iterator<Item = dendrex::Result<dendrex::Record>> + Send>;
+
+/// Records that need not have been read yet.
+#[pyclass(frozen, module = "dendrex._native")]
+pub struct Source(pub Origin);
+
+#[derive(Clone)]
+pub enum Origin {
+    Unread(Place, ReadOptions),
+    Read(dendrex::Collection),
+}
+
+#[derive(Clone)]
+pub enum Place {
+    Path(PathBuf),
+    Text(String),
+    Bytes(String, Arc<[u8]>),
+}
+
+impl Place {
+    fn input(self) -> Input {
+        match self {
+            Place::Path(path) => Input::path(path),
+            Place::Text(text) => Input::text(text),
+            Place::Bytes(name, bytes) => Input::stream(&name, Cursor::new(bytes)),
+        }
+    }
+
+    fn with(self, given: &Bound<'_, PyDict>) -> PyResult<Source> {
+        let options = Options::new(given)?;
+        let reading = options.reading()?;
+        options.finish().map(|()| Source(Origin::Unread(self, reading)))
+    }
+}
+
+impl Origin {
+    pub fn collection(self, engine: &Engine) -> dendrex::Result<dendrex::Collection> {
+        match self {
+            Origin::Unread(place, options) => engine.read(place.input(), &options),
+            Origin::Read(collection) => Ok(collection),
+        }
+    }
+
+    pub fn records(self, engine: &Engine) -> Records {
+        match self {
+            Origin::Unread(place, options) => match engine.records(place.input(), &options) {
+                Ok(records) => Box::new(records),
+                Err(error) => Box::new([Err(error)].into_iter()),
+            },
+            Origin::Read(all) => Box::new((0..all.len()).map(move |number| all.get(number))),
+        }
+    }
+}
+
+#[pymethods]
+impl Source {
+    #[staticmethod]
+    fn path(path: PathBuf, options: &Bound<'_, PyDict>) -> PyResult<Source> {
+        Place::Path(path).with(options)
+    }
+
+    #[staticmethod]
+    fn text(text: String, options: &Bound<'_, PyDict>) -> PyResult<Source> {
+        Place::Text(text).with(options)
+    }
+
+    #[staticmethod]
+    fn content(name: String, content: &[u8], options: &Bound<'_, PyDict>) -> PyResult<Source> {
+        Place::Bytes(name, content.into()).with(options)
+    }
+
+    /// Whether the command line would take `text`, which names no file, as a structure.
+    #[staticmethod]
+    fn is_structure(text: &str) -> bool {
+        text != "-" && Input::argument(text).is_ok()
+    }
+
+    fn read(&self, py: Python<'_>) -> PyResult<Collection> {
+        let origin = self.0.clone();
+        job::run(py, None, move |listener| origin.collection(&listener.engine()).map(Collection))
+    }
+
+    fn stream(&self) -> Stream {
+        let listener = Listener::default();
+        Stream { records: Arc::new(Mutex::new(self.0.clone().records(&listener.engine()))), listener }
+    }
+}
+
+/// Records in batches, in bounded memory.
+#[pyclass(frozen, module = "dendrex._native")]
+pub struct Stream {
+    records: Arc<Mutex<Records>>,
+    listener: Listener,
+}
+
+#[pymethods]
+impl Stream {
+    fn take(&self, py: Python<'_>, count: usize) -> PyResult<Vec<Record>> {
+        let records = Arc::clone(&self.records);
+        let batch = job::run(py, Some(1), move |_| {
+            lock(&records).by_ref().take(count).map(|record| record.map(Record)).collect()
+        });
+        self.listener.tell(py).and(batch)
+    }
+}
+
+#[pyclass(frozen, module = "dendrex._native")]
+pub struct Collection(pub dendrex::Collection);
+
+enum Item {
+    Record(dendrex::Record),
+    Text(String),
+}
+
+impl Item {
+    fn of(item: &Bound<'_, PyAny>) -> PyResult<Item> {
+        item.py().check_signals()?;
+        if let Ok(record) = item.cast::<Record>() {
+            Ok(Item::Record(record.get().0.clone()))
+        } else if item.is_instance_of::<PyString>() {
+            item.extract().map(Item::Text)
+        } else {
+            let found = item.get_type().name()?;
+            Err(PyTypeError::new_err(format!(
+                "expected a Record or a structure as a str, not {found}; Record() takes nested tuples"
+            )))
+        }
+    }
+
+    fn record(self, listener: &Listener, number: usize) -> dendrex::Result<dendrex::Record> {
+        let text = match self {
+            Item::Record(record) => return Ok(record),
+            Item::Text(text) => text,
+        };
+        listener.go_on()?;
+        let record = record::parse(listener, &text, &ReadOptions::new())
+            .map_err(|error| Error::new(error.kind(), format!("item {number}: {error}")))?;
+        if record.name() == NAMELESS {
+            record.with_name(&format!("argument:{}", number + 1))
+        } else {
+            Ok(record)
+        }
+    }
+}
+
+#[pymethods]
+impl Collection {
+    #[new]
+    fn new(items: &Bound<'_, PyAny>) -> PyResult<Collection> {
+        let all: Vec<Item> = items.try_iter()?.map(|item| Item::of(&item?)).collect::<PyResult<_>>()?;
+        job::run(items.py(), None, move |listener| {
+            let records = all.into_iter().enumerate().map(|(number, item)| item.record(listener, number));
+            dendrex::Collection::from_records(records.collect::<Result<Vec<_>, _>>()?).map(Collection)
+        })
+    }
+
+    #[staticmethod]
+    fn open_index(py: Python<'_>, path: PathBuf) -> PyResult<Collection> {
+        job::run(py, None, move |_| dendrex::Collection::open_index(&path).map(Collection))
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.len()
+    }
+
+    fn source(&self) -> Source {
+        Source(Origin::Read(self.0.clone()))
+    }
+
+    fn kind(&self) -> Option<&'static str> {
+        self.0.kind().map(|kind| kind.name())
+    }
+
+    fn get(&self, number: usize) -> PyResult<Record> {
+        self.0.get(number).map(Record).map_err(raise)
+    }
+
+    fn names(&self) -> PyResult<Vec<&str>> {
+        (0..self.0.len()).map(|number| self.0.name(number).map_err(raise)).collect()
+    }
+
+    fn take(&self, py: Python<'_>, numbers: Vec<usize>) -> PyResult<Collection> {
+        let all = self.0.clone();
+        job::run(py, None, move |listener| {
+            let records = numbers.into_iter().map(|number| listener.go_on().and_then(|()| all.get(number)));
+            dendrex::Collection::from_records(records.collect::<Result<Vec<_>, _>>()?).map(Collection)
+        })
+    }
+
+    fn matching(&self, py: Python<'_>, query: String) -> PyResult<Vec<usize>> {
+        let all = self.0.clone();
+        job::run(py, None, move |_| all.matching(&query))
+    }
+
+    fn info<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let all = self.0.clone();
+        figures(py, &job::run(py, None, move |_| all.info())?)
+    }
+
+    /// The content of a file called `path`, in `format` or else the one that suits.
+    fn encode(&self, py: Python<'_>, path: PathBuf, format: Option<&str>) -> PyResult<Vec<u8>> {
+        let (all, format) = (self.0.clone(), format.map(str::parse).transpose().map_err(raise)?);
+        job::run(py, None, move |listener| {
+            let format = format.or(Format::for_path(path)).unwrap_or_else(|| all.natural_format());
+            let mut writer = Writer::new(Vec::new(), format)?;
+            all.iter().try_for_each(|record| listener.go_on().and_then(|()| writer.write(&record?)))?;
+            writer.warning().iter().for_each(|note| dendrex::Observer::warn(listener, note));
+            writer.finish()
+        })
+    }
+}
+
+fn figures<'py>(py: Python<'py>, info: &Info) -> PyResult<Bound<'py, PyDict>> {
+    let figures = PyDict::new(py);
+    figures.set_item("records", info.records)?;
+    figures.set_item("without_sequence", info.without_sequence)?;
+    figures.set_item("nodes", info.nodes)?;
+    figures.set_item("length", info.length)?;
+    figures.set_item("distinct_trees", info.distinct_trees)?;
+    figures.set_item("removed", info.removed)?;
+    figures.set_item("segments", info.segments)?;
+    figures.set_item("bytes", info.bytes)?;
+    figures.set_item("format_version", info.format_version)?;
+    Ok(figures)
+}

@@ -1,0 +1,28 @@
+//! The private extension module of the Python package. The public surface is in `dendrex/`, but for `Record`.
+
+mod array;
+mod collection;
+mod hits;
+mod index;
+mod job;
+mod options;
+mod record;
+mod tasks;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        array::Array,
+        collection::{Collection, Source, Stream},
+        hits::Hits,
+        index::{add, check, compact, remove},
+        record::Record,
+        tasks::{compare, dedup, matrix, pairs, search, split},
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,197 @@
+//! The class `Record`, which is public as it stands.
+
+use std::collections::HashSet;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use dendrex::{Error, ErrorKind, Format, Input, Observer, ReadOptions, TreeBuilder};
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict, PyList, PyMapping, PyString, PyTuple, PyType};
+
+use crate::job::{Listener, raise};
+
+/// What the readers call a typed structure that has no name.
+pub const NAMELESS: &str = "argument:1";
+
+/// A named tree or RNA secondary structure. It is immutable, hashable and picklable.
+///
+/// `structure` is text in any format that is read, such as "{a{b}{c}}", "(b,c)a;" or "((...))"; or nested
+/// tuples `(label, child, ...)`, of any depth, in which a leaf may be a bare label. `sequence` gives the letters
+/// of a dot-bracket structure. `metadata` maps strings to strings.
+#[pyclass(frozen, eq, module = "dendrex")]
+#[derive(PartialEq)]
+pub struct Record(pub dendrex::Record);
+
+#[pymethods]
+impl Record {
+    #[new]
+    #[pyo3(signature = (structure, sequence=None, *, name=None, description=None, metadata=None))]
+    fn new(
+        structure: &Bound<'_, PyAny>,
+        sequence: Option<&str>,
+        name: Option<&str>,
+        description: Option<&str>,
+        metadata: Option<&Bound<'_, PyMapping>>,
+    ) -> PyResult<Record> {
+        let listener = Listener::default();
+        let mut record = match (structure.cast::<PyString>(), sequence) {
+            (Ok(text), None) => parse(&listener, text.to_str()?, &ReadOptions::new()).map_err(raise)?,
+            (Ok(text), Some(sequence)) => {
+                rna(&listener, name.unwrap_or(NAMELESS), sequence, text.to_str()?).map_err(raise)?
+            }
+            (Err(_), None) => nested(structure)?,
+            (Err(_), Some(_)) => return Err(PyTypeError::new_err("a sequence needs a dot-bracket string")),
+        };
+        if let Some(name) = name {
+            record = record.with_name(name).map_err(raise)?;
+        }
+        if let Some(description) = description {
+            record = record.with_description(description);
+        }
+        if let Some(metadata) = metadata {
+            for (key, value) in metadata.items()?.extract::<Vec<(String, String)>>()? {
+                record = record.with_metadata(&key, &value);
+            }
+        }
+        listener.tell(structure.py()).map(|()| Record(record))
+    }
+
+    /// The name, which need not be unique.
+    #[getter]
+    fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    /// Free text, often empty.
+    #[getter]
+    fn description(&self) -> &str {
+        self.0.description()
+    }
+
+    /// A copy of the keys and their values.
+    #[getter]
+    fn metadata<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        self.0.metadata().into_py_dict(py)
+    }
+
+    /// "rna" or "tree".
+    #[getter]
+    fn kind(&self) -> &'static str {
+        self.0.kind().name()
+    }
+
+    /// The number of nodes; for an RNA, in the view "bases".
+    #[getter]
+    fn size(&self) -> usize {
+        self.0.size()
+    }
+
+    /// The number of positions: nucleotides of an RNA, nodes of any other tree.
+    #[getter]
+    fn length(&self) -> usize {
+        self.0.length()
+    }
+
+    /// An RNA's letters, in upper case and with U for T, or None.
+    #[getter]
+    fn sequence(&self) -> Option<&str> {
+        self.0.sequence()
+    }
+
+    /// Dot-bracket for an RNA, with its pseudoknots; bracket notation otherwise.
+    #[getter]
+    fn structure(&self) -> PyResult<String> {
+        self.0.structure().map_err(raise)
+    }
+
+    /// Each node's depth and label, in preorder; for an RNA, in the view "bases". The root has depth 0.
+    fn nodes(&self) -> Vec<(usize, &str)> {
+        self.0.nodes()
+    }
+
+    /// The record as a file of this format spells it. "json" keeps every part.
+    fn to_text(&self, format: &str) -> PyResult<String> {
+        format.parse().and_then(|format| self.0.to_text(format)).map_err(raise)
+    }
+
+    #[classmethod]
+    fn _from_json(_class: &Bound<'_, PyType>, text: &str) -> PyResult<Record> {
+        // Any notes were told when the record was first read.
+        parse(&Listener::default(), text, &ReadOptions::new().format(json())).map(Record).map_err(raise)
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, (String,))> {
+        Ok((py.get_type::<Record>().getattr("_from_json")?, (self.0.to_text(json()).map_err(raise)?,)))
+    }
+
+    fn __hash__(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        (self.0.name(), self.0.nodes()).hash(&mut hasher);
+        hasher.finish()
+    }
+
+    fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
+        let name = PyString::new(py, self.0.name()).repr()?;
+        Ok(format!("<Record {name}: {} of {} nodes>", self.0.kind(), self.0.size()))
+    }
+}
+
+fn json() -> Format {
+    "json".parse().expect("the name of a format")
+}
+
+/// The one record of `text`. Unlike `Record::parse`, it passes on the reader's notes.
+pub fn parse(listener: &Listener, text: &str, options: &ReadOptions) -> dendrex::Result<dendrex::Record> {
+    let records: Vec<_> = listener.engine().records(Input::text(text), options)?.collect::<Result<_, _>>()?;
+    <[_; 1]>::try_from(records).map(|[record]| record).map_err(|records| {
+        Error::new(ErrorKind::Input, format!("the text holds {} records, not one", records.len()))
+    })
+}
+
+fn rna(listener: &Listener, name: &str, sequence: &str, structure: &str) -> dendrex::Result<dendrex::Record> {
+    let record = dendrex::Record::rna(name, Some(sequence), structure)?;
+    // Each pair of the tree is one node for two nucleotides, and the root is one more.
+    let knots = record.pairs().len() - (record.length() + 1 - record.size());
+    if knots > 0 {
+        listener
+            .warn(&format!("{name:?}: pseudoknot pairs ({knots}) are kept, but compared as unpaired bases"));
+    }
+    Ok(record)
+}
+
+fn nested(root: &Bound<'_, PyAny>) -> PyResult<dendrex::Record> {
+    let mut builder = TreeBuilder::new();
+    let (mut path, mut on_path) = (Vec::new(), HashSet::new());
+    let mut next = Some(root.clone());
+    loop {
+        root.py().check_signals()?;
+        match next {
+            Some(leaf) if leaf.is_instance_of::<PyString>() => {
+                builder.leaf(leaf.extract()?);
+            }
+            Some(node) if node.is_instance_of::<PyTuple>() || node.is_instance_of::<PyList>() => {
+                if !on_path.insert(node.as_ptr()) {
+                    return Err(PyValueError::new_err("a tree cannot contain itself"));
+                }
+                let mut items = node.try_iter()?;
+                let label = items.next().transpose()?.and_then(|label| label.cast_into::<PyString>().ok());
+                let label =
+                    label.ok_or_else(|| PyTypeError::new_err("a node must start with its label, a str"))?;
+                builder.open(label.to_str()?);
+                path.push((node, items));
+            }
+            Some(other) => {
+                let found = other.get_type().name()?;
+                return Err(PyTypeError::new_err(format!(
+                    "a node must be a str, tuple or list, not {found}"
+                )));
+            }
+            None => {
+                builder.close();
+                path.pop().map(|(node, _)| on_path.remove(&node.as_ptr()));
+            }
+        }
+        let Some((_, children)) = path.last_mut() else { return builder.finish(NAMELESS).map_err(raise) };
+        next = children.next().transpose()?;
+    }
+}

@@ -1,0 +1,136 @@
+//! One function for each task of the engine.
+
+use std::io;
+use std::sync::Arc;
+
+use dendrex::{Dedup, Error, ErrorKind, Matrix};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::array::Array;
+use crate::collection::Collection;
+use crate::hits::{Found, Hits};
+use crate::job;
+use crate::options::{Options, given};
+
+#[pyfunction]
+pub fn search(queries: &Collection, targets: &Collection, options: &Bound<'_, PyDict>) -> PyResult<Hits> {
+    find(queries, targets, options, Pairing::EachWithAll)
+}
+
+#[pyfunction]
+pub fn compare(queries: &Collection, targets: &Collection, options: &Bound<'_, PyDict>) -> PyResult<Hits> {
+    find(queries, targets, options, Pairing::OneWithOne)
+}
+
+#[derive(Clone, Copy)]
+enum Pairing {
+    EachWithAll,
+    OneWithOne,
+}
+
+fn find(
+    queries: &Collection,
+    targets: &Collection,
+    options: &Bound<'_, PyDict>,
+    pairing: Pairing,
+) -> PyResult<Hits> {
+    let (py, options) = (options.py(), Options::new(options)?);
+    let method = options.method()?;
+    let search = match pairing {
+        Pairing::EachWithAll => options.search(&method)?,
+        Pairing::OneWithOne => options.selection(&method)?,
+    };
+    let (queries, targets, threads) = (queries.0.clone(), targets.0.clone(), options.threads()?);
+    job::run(py, threads, move |listener| {
+        let mut found = Found::new(&method, &queries, &targets, threads);
+        let (engine, search) = (listener.engine(), search.detail(found.needs_detail(&method)));
+        let each = |answer| found.add(answer);
+        match pairing {
+            Pairing::EachWithAll => engine.search(&search, &queries, &targets, each)?,
+            Pairing::OneWithOne => engine.compare(&search, &queries, &targets, each)?,
+        };
+        Ok(Hits(Arc::new(found)))
+    })
+}
+
+#[pyfunction]
+pub fn pairs(
+    records: &Collection,
+    other: Option<&Collection>,
+    options: &Bound<'_, PyDict>,
+) -> PyResult<Hits> {
+    let (py, options) = (options.py(), Options::new(options)?);
+    let method = options.method()?;
+    let (near, threads) = (options.near(&method)?, options.threads()?);
+    let (records, other) = (records.0.clone(), other.map(|other| other.0.clone()));
+    job::run(py, threads, move |listener| {
+        let mut found = Found::new(&method, &records, other.as_ref().unwrap_or(&records), threads);
+        listener.engine().pairs(&near, &records, other.as_ref(), |answer| found.add(answer))?;
+        Ok(Hits(Arc::new(found)))
+    })
+}
+
+/// For each record: its representative's number, whether that is one of `against`, its distance and its similarity.
+#[pyfunction]
+pub fn dedup(
+    records: &Collection,
+    against: Option<&Collection>,
+    options: &Bound<'_, PyDict>,
+) -> PyResult<(Array, Array, Array, Array)> {
+    let (py, options) = (options.py(), Options::new(options)?);
+    let dedup = Dedup::new(options.near(&options.method()?)?)
+        .components(options.flag("components")?)
+        .within(!options.flag("only_against")?);
+    let (dedup, records) = (given(dedup, against.map(|other| &other.0), Dedup::against), records.0.clone());
+    job::run(py, options.threads()?, move |listener| {
+        let (mut representative, mut outside) = (vec![0; records.len()], vec![0; records.len()]);
+        let (mut distance, mut similarity) = (vec![0.0; records.len()], vec![0.0; records.len()]);
+        for cluster in listener.engine().dedup(&dedup, &records)?.all() {
+            for member in &cluster.members {
+                representative[member.record] = cluster.representative;
+                outside[member.record] = usize::from(cluster.outside);
+                distance[member.record] = member.distance.unwrap_or(f64::NAN);
+                similarity[member.record] = member.similarity.unwrap_or(f64::NAN);
+            }
+        }
+        let [representative, outside] = [representative, outside].map(Array::integers);
+        Ok((representative, outside, Array::floats(distance), Array::floats(similarity)))
+    })
+}
+
+/// For each record, the number of its part.
+#[pyfunction]
+pub fn split(records: &Collection, shares: Vec<f64>, options: &Bound<'_, PyDict>) -> PyResult<Array> {
+    let (py, options) = (options.py(), Options::new(options)?);
+    let (near, seed) = (options.near(&options.method()?)?, options.take("seed")?.unwrap_or(0));
+    let records = records.0.clone();
+    job::run(py, options.threads()?, move |listener| {
+        Ok(Array::integers(listener.engine().split(&near, &records, &shares, seed)?.parts))
+    })
+}
+
+/// The cells, row by row.
+#[pyfunction]
+pub fn matrix(
+    rows: &Collection,
+    columns: Option<&Collection>,
+    options: &Bound<'_, PyDict>,
+) -> PyResult<Array> {
+    let (py, options) = (options.py(), Options::new(options)?);
+    let matrix = given(Matrix::new(options.method()?), options.choice("value")?, Matrix::of);
+    let (rows, columns) = (rows.0.clone(), columns.map(|columns| columns.0.clone()));
+    job::run(py, options.threads()?, move |listener| {
+        let (height, width, mut cells) = (rows.len(), columns.as_ref().unwrap_or(&rows).len(), Vec::new());
+        cells.try_reserve_exact(height.saturating_mul(width)).map_err(|_| {
+            let message =
+                format!("no memory for {height} by {width} cells; the command line streams its rows");
+            Error::new(ErrorKind::Io(io::ErrorKind::OutOfMemory), message)
+        })?;
+        listener.engine().matrix(&matrix, &rows, columns.as_ref(), |_, row| {
+            cells.extend_from_slice(row);
+            Ok(())
+        })?;
+        Ok(Array::floats(cells))
+    })
+}
