@@ -1,0 +1,19 @@
+"""Collections that outgrow a machine, as shards on a file system that all Dask workers share.
+
+Work runs on the current `distributed.Client`, or else on Dask's default scheduler. Results are DataFrames.
+"""
+
+try:
+    import dask  # noqa: F401
+    import pandas  # noqa: F401
+except ImportError as error:
+    raise ImportError("dendrex.dask needs Dask and pandas: install the extra dendrex[dask]") from error
+
+from ._build import build
+from ._join import pair_blocks, pairs
+from ._search import search
+from ._shards import Shards
+
+__all__ = ["Shards", "build", "pair_blocks", "pairs", "search"]
+
+Shards.__module__ = __name__
