@@ -4,20 +4,21 @@
 use dendrex_trees::{Kind, Step, Tree};
 
 /// Raise this with any change to [`terms`]. Seeds of another scheme are rebuilt in memory until a compaction.
-pub const SCHEME: u32 = 2;
+pub const SCHEME: u32 = 3;
 
 const WORD_LETTERS: u32 = 9;
 const STACK_PAIRS: u32 = 5;
 /// The nodes of the subtrees that are seeds.
-const RNA_SUBTREES: std::ops::RangeInclusive<usize> = 12..=80;
+const RNA_SUBTREES: std::ops::RangeInclusive<usize> = 9..=80;
 const PLAIN_SUBTREES: std::ops::RangeInclusive<usize> = 4..=16;
 /// Marks that keep the kinds of term apart. Short terms keep tantivy's dictionary small.
 const STACK: u64 = 1 << 20;
 const HASHED: u64 = 1 << 24;
+const SHAPE: u64 = 1 << 25;
 
 /// A tree of `nodes` nodes is indexed under one of its seeds in this many.
 pub fn sampling(nodes: usize) -> u64 {
-    (nodes as u64 / 64).next_power_of_two().clamp(2, 16)
+    (nodes as u64 / 64).next_power_of_two().min(16)
 }
 
 /// The terms that a tree in the default view is indexed under, sorted. The sample is chosen by the terms
@@ -27,19 +28,25 @@ pub fn terms(tree: &Tree, kind: Kind) -> Vec<u64> {
     seeds(tree, kind, |term| mix(term) & dropped == 0)
 }
 
-/// The terms of a query that any tree could be indexed under, sorted.
+/// All seeds of a tree, sorted.
 pub fn query_terms(tree: &Tree, kind: Kind) -> Vec<u64> {
-    seeds(tree, kind, |term| mix(term) & (sampling(1) - 1) == 0)
+    seeds(tree, kind, |_| true)
+}
+
+/// Whether `term` stands for the shape of a part of an RNA, whatever its letters.
+pub fn is_shape(term: u64) -> bool {
+    term & SHAPE != 0
 }
 
 fn seeds(tree: &Tree, kind: Kind, is_kept: impl Fn(u64) -> bool) -> Vec<u64> {
     let mut terms = Vec::new();
     match kind {
         Kind::Rna => {
-            add_words(tree, &mut terms);
-            add_stacks(tree, &mut terms);
             let paired = |node: usize| u64::from(tree.label(node).as_pair().is_some());
             add_subtrees(tree, RNA_SUBTREES, paired, &mut terms);
+            terms.iter_mut().for_each(|term| *term |= SHAPE);
+            add_words(tree, &mut terms);
+            add_stacks(tree, &mut terms);
         }
         Kind::Tree => {
             let labels: Vec<u64> =
