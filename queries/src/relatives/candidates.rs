@@ -10,6 +10,8 @@ use crate::targets::{Part, Targets};
 const COMMON: usize = 20;
 /// A query with fewer telling seeds cannot rely on them.
 const FEWEST_SEEDS: usize = 8;
+/// A shape spans more of an RNA than a word does, and has no overlapping neighbours to vote with it.
+const SHAPE_WEIGHT: f32 = 3.0;
 /// The weight of the seeds that a large tree shares by chance, about two rare ones.
 const CHANCE_WEIGHT: f32 = 16.0;
 
@@ -31,7 +33,8 @@ pub(super) fn ranked(query: &Body, targets: &Targets<'_>, parts: &[Part]) -> Res
         let frequency = index.frequency(term)?;
         telling += usize::from(frequency * COMMON <= index.trees());
         if frequency > 0 {
-            let weight = libm::logf(1.0 + index.trees() as f32 / frequency as f32);
+            let rarity = libm::logf(1.0 + index.trees() as f32 / frequency as f32);
+            let weight = if seeds::is_shape(term) { SHAPE_WEIGHT * rarity } else { rarity };
             index.for_each(term, |table, tree| {
                 if let Some(sum) = weights.get_mut(table).and_then(|sums| sums.get_mut(tree)) {
                     *sum += weight;

@@ -79,8 +79,9 @@ impl Imitator {
         Imitator { model: model.clone(), inner, tiers }
     }
 
-    /// A tree of `nodes` nodes, each with the label `other` at the chance `share`.
-    pub fn tree(&self, rng: &mut Rng, nodes: usize, other: Label, share: f64) -> Tree {
+    /// A tree of `nodes` nodes. For leaves and for inner nodes, `others` has a label and the chance that it
+    /// replaces the model's.
+    pub fn tree(&self, rng: &mut Rng, nodes: usize, others: [(Label, f64); 2]) -> Tree {
         let (mut builder, mut joins) = (TreeBuilder::with_capacity(nodes), Vec::new());
         // For each open node, its class and the sizes of the children still to come.
         let mut open = vec![(Join::New, vec![nodes])];
@@ -94,6 +95,7 @@ impl Imitator {
             let tiers = self.tiers[..=tier(size, children.len())].iter();
             let like = tiers.rev().find(|nodes| !nodes.is_empty()).expect("every tree has a leaf");
             let source = like[below(rng, like.len())];
+            let (other, share) = others[usize::from(size > 1)];
             builder.open(if rng.f64() < share { other } else { self.model.label(source) });
             open.push((self.model.joins().map_or(Join::New, |joins| joins[source]), children));
         }
@@ -139,7 +141,7 @@ mod tests {
         for _ in 0..300 {
             let (nodes, size, opened) = (rng.usize(1..40), rng.usize(1..200), rng.usize(..100));
             let model = random::tree(&mut rng, nodes, 3);
-            assert_eq!(Imitator::new(&model).tree(&mut rng, size, Label::EMPTY, 0.5).len(), size);
+            assert_eq!(Imitator::new(&model).tree(&mut rng, size, [(Label::EMPTY, 0.5); 2]).len(), size);
             let decoy = rna(&mut rng, size, opened);
             assert_eq!((decoy.len(), decoy.pseudoknots().len()), (size, 0));
             assert!(2 * decoy.nested_pairs().count() <= size.saturating_sub(opened));

@@ -6,9 +6,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use dendrex_measures::Measure;
 use dendrex_trees::{Body, Tree, Viewpoint};
 
-use super::calibration::{self, Calibration};
+use super::calibration::{Calibration, Measured};
 use super::fitted::{self, Features, Makeup};
-use super::odds::Tail;
 use crate::method::Context;
 
 /// Whatever it needs is made on first use.
@@ -29,7 +28,7 @@ pub(super) struct Chance {
 
 enum Structure {
     Fitted(&'static fitted::Model, Features),
-    Measured(Tail),
+    Measured(Measured),
 }
 
 impl<'a> Query<'a> {
@@ -48,7 +47,7 @@ impl<'a> Query<'a> {
         } else {
             let calibration = self.calibrations[usize::from(by_shape)]
                 .get_or_init(|| Calibration::new(viewpoint.tree(self.body), setup, viewpoint));
-            Structure::Measured(calibration.tail(target))
+            Structure::Measured(calibration.like(target))
         };
         let sequence = (lettered && setup.measure == Measure::Homology).then(|| match &structure {
             Structure::Fitted(_, features) => features.clone(),
@@ -63,7 +62,7 @@ impl Chance {
     pub fn structure(&self, cost: i64) -> f64 {
         match &self.structure {
             Structure::Fitted(model, features) => model.log_odds(features, -cost as f64),
-            Structure::Measured(tail) => calibration::log_odds(*tail, -cost as f64),
+            Structure::Measured(measured) => measured.log_odds(-cost as f64),
         }
     }
 

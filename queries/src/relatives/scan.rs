@@ -18,7 +18,7 @@ use crate::{Answer, Rank, Refusal, Result, Stage, Stats};
 /// Targets with fewer nodes in all are scanned whole.
 const SMALL_NODES: f64 = 1e6;
 /// The share of the targets' nodes in a round of candidates, and the fewest nodes, at sensitivity 1.
-const ROUND_SHARE: f64 = 0.004;
+const ROUND_SHARE: f64 = 0.006;
 const ROUND_NODES: f64 = 40_000.0;
 /// Among the best few targets, only a hit this good earns another round.
 const WORTHWHILE_EVALUE: f64 = 0.1;

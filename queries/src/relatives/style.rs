@@ -1,7 +1,8 @@
-//! Beside its size, the one trait of a target that its decoys share.
+//! Beside its size, the traits of a target that its decoys share.
 //!
 //! Dropping a subtree is free, so an RNA's chance scores rise with its largest loop. Those of other trees rise
-//! with how many of the query's labels they have. A style is a number from 0; decoys are made for whole ones.
+//! with how many of the query's labels they have, among their leaves and among their inner nodes. A style is two
+//! numbers from 0; decoys are made for whole ones.
 
 use dendrex_measures::Costs;
 use dendrex_trees::{Body, Label, Tree, View, Viewpoint};
@@ -12,8 +13,9 @@ use super::decoys::{self, Imitator};
 
 /// A loop of style 1 has twice this many bases, and so on. Those of style 0 are as chance makes them.
 const USUAL_LOOP: usize = 8;
-/// The style of a tree with the query's own mix of labels. At 0 none matches; at twice this all are the best.
-const OWN_MIX: f64 = 5.0;
+/// The style of nodes with the query's own mix of labels. At 0 none matches; at twice this all are the best.
+/// Affinity grows with the square of the style, since scores rise fastest when the first labels match.
+const OWN_MIX: f64 = 3.0;
 /// The RNA that tells how many nucleotides a node of a view stands for.
 const SAMPLE_LENGTH: usize = 2000;
 
@@ -29,12 +31,22 @@ enum Kind {
 
 struct Plain {
     imitator: Imitator,
+    affinities: Affinities,
+    /// Of the leaves, and of the inner nodes.
+    mixes: [Mix; 2],
+}
+
+/// What a label gains against a random node of the query, on average.
+struct Affinities {
     costs: Costs,
     /// The query's labels with their shares of its nodes, in order of appearance.
     shares: Vec<(Label, f64)>,
-    /// What each of the query's labels gains against a random node of the query, on average.
-    affinities: FxHashMap<Label, f64>,
-    /// A label that the query lacks and the one that gains most, each with its affinity.
+    of_query: FxHashMap<Label, f64>,
+}
+
+/// The range of mean affinities that some nodes of a decoy can have.
+struct Mix {
+    /// A label that the query lacks, and the one that gains most, each with its affinity.
     foreign: (Label, f64),
     best: (Label, f64),
     own: f64,
@@ -46,58 +58,57 @@ impl Styles {
             let sample = decoys::rna(&mut Rng::with_seed(0), SAMPLE_LENGTH, 0);
             Kind::Rna { bases_a_node: SAMPLE_LENGTH as f64 / viewpoint.tree(&Body::Rna(sample)).len() as f64 }
         } else {
-            Kind::Plain(Box::new(Plain::new(query, costs)))
+            let affinities = Affinities::new(query, costs);
+            let mixes = [true, false].map(|leaves| Mix::new(labels(query, leaves), &affinities));
+            Kind::Plain(Box::new(Plain { imitator: Imitator::new(query), affinities, mixes }))
         };
         Styles { viewpoint, kind }
     }
 
-    fn has_loops(&self) -> bool {
-        matches!(self.viewpoint.view, View::Bases | View::Full)
-    }
-
-    pub fn of(&self, tree: &Tree) -> f64 {
+    pub fn of(&self, tree: &Tree) -> [f64; 2] {
         match &self.kind {
-            Kind::Plain(plain) => plain.style(tree),
-            Kind::Rna { .. } if self.has_loops() => {
+            Kind::Plain(plain) => {
+                [0, 1].map(|mix| plain.mixes[mix].style(plain.affinities.mean(labels(tree, mix == 0))))
+            }
+            Kind::Rna { .. } if matches!(self.viewpoint.view, View::Bases | View::Full) => {
                 let bases = |node| tree.children_reversed(node).filter(|&child| tree.is_leaf(child)).count();
                 let largest = (0..tree.len()).map(bases).fold(USUAL_LOOP, usize::max);
-                libm::log2(largest as f64 / USUAL_LOOP as f64)
+                [libm::log2(largest as f64 / USUAL_LOOP as f64), 0.0]
             }
-            Kind::Rna { .. } => 0.0,
+            Kind::Rna { .. } => [0.0; 2],
         }
     }
 
-    /// The whole style for a decoy of `fewer` nodes that stands in for one of `nodes`. Loops shrink with it.
-    pub fn shrunk(&self, style: f64, nodes: usize, fewer: usize) -> u32 {
+    /// The style for a decoy of `fewer` nodes that stands in for one of `nodes`. Loops shrink with it.
+    pub fn shrunk(&self, style: [u32; 2], nodes: usize, fewer: usize) -> [u32; 2] {
         let halvings = if matches!(self.kind, Kind::Rna { .. }) { (nodes / fewer).ilog2() } else { 0 };
-        (style.round() as u32).saturating_sub(halvings)
+        style.map(|style| style.saturating_sub(halvings))
     }
 
     /// A decoy of about `nodes` nodes.
-    pub fn decoy(&self, rng: &mut Rng, nodes: usize, style: u32) -> Tree {
+    pub fn decoy(&self, rng: &mut Rng, nodes: usize, style: [u32; 2]) -> Tree {
         self.viewpoint.tree(&match &self.kind {
             Kind::Rna { bases_a_node } => {
                 // The loop that is widened has a few bases already.
-                let opened = ((USUAL_LOOP << style) - USUAL_LOOP).min(nodes - 1);
+                let opened = ((USUAL_LOOP << style[0]) - USUAL_LOOP).min(nodes - 1);
                 let length = opened + ((nodes - 1 - opened) as f64 * bases_a_node) as usize;
                 Body::Rna(decoys::rna(rng, length.max(1), opened))
             }
             Kind::Plain(plain) => {
-                let mix = f64::from(style) / OWN_MIX;
-                let (other, _) = if mix < 1.0 { plain.foreign } else { plain.best };
-                Body::Tree(plain.imitator.tree(rng, nodes, other, (mix * mix - 1.0).abs() / mix_range(mix)))
+                let others = [0, 1].map(|mix| plain.mixes[mix].replacement(style[mix]));
+                Body::Tree(plain.imitator.tree(rng, nodes, others))
             }
         })
     }
 }
 
-/// Affinity grows with the square of the style, since scores rise fastest when the first labels match.
-fn mix_range(mix: f64) -> f64 {
-    if mix < 1.0 { 1.0 } else { 3.0 }
+/// Those of the leaves, or those of the inner nodes.
+fn labels(tree: &Tree, leaves: bool) -> impl Iterator<Item = Label> + Clone + '_ {
+    (0..tree.len()).filter(move |&node| tree.is_leaf(node) == leaves).map(|node| tree.label(node))
 }
 
-impl Plain {
-    fn new(query: &Tree, costs: &Costs) -> Plain {
+impl Affinities {
+    fn new(query: &Tree, costs: &Costs) -> Affinities {
         let (mut shares, mut places) = (Vec::new(), FxHashMap::default());
         for &label in query.labels() {
             let place = *places.entry(label).or_insert_with(|| {
@@ -106,48 +117,47 @@ impl Plain {
             });
             shares[place].1 += 1.0 / query.len() as f64;
         }
-        let affinity = |label: Label, share: f64| match costs.as_uniform() {
+        let mut new = Affinities { costs: costs.clone(), shares, of_query: FxHashMap::default() };
+        new.of_query = new.shares.iter().map(|&(label, share)| (label, new.computed(label, share))).collect();
+        new
+    }
+
+    /// `share` is the label's own in the query.
+    fn computed(&self, label: Label, share: f64) -> f64 {
+        let gain = |cost: i64| (-cost).max(0) as f64;
+        match self.costs.as_uniform() {
             Some(uniform) => share * gain(uniform.keep) + (1.0 - share) * gain(uniform.rename),
-            None => tabled_affinity(&shares, costs, label),
-        };
-        let foreign = Label::new("\0decoy");
-        let foreign = (foreign, affinity(foreign, 0.0));
-        let affinities: Vec<_> =
-            shares.iter().map(|&(label, share)| (label, affinity(label, share))).collect();
-        Plain {
-            imitator: Imitator::new(query),
-            costs: costs.clone(),
-            best: affinities.iter().fold(foreign, |best, &next| if next.1 > best.1 { next } else { best }),
-            own: shares.iter().zip(&affinities).map(|(share, affinity)| share.1 * affinity.1).sum(),
-            affinities: affinities.into_iter().collect(),
-            foreign,
-            shares,
+            None => self.shares.iter().map(|&(own, share)| share * gain(self.costs.rename(own, label))).sum(),
         }
     }
 
-    fn style(&self, tree: &Tree) -> f64 {
-        let affinity = |&label: &Label| match self.affinities.get(&label) {
-            Some(&affinity) => affinity,
-            None if self.costs.as_uniform().is_some() => self.foreign.1,
-            None => tabled_affinity(&self.shares, &self.costs, label),
-        };
-        let mean = tree.labels().iter().map(affinity).sum::<f64>() / tree.len() as f64;
-        let between = |low: f64, high: f64| {
-            if high > low { ((mean - low) / (high - low)).clamp(0.0, 1.0) } else { 1.0 }
-        };
-        let squared = if mean <= self.own {
-            between(self.foreign.1, self.own)
-        } else {
-            1.0 + mix_range(1.0) * between(self.own, self.best.1)
-        };
-        OWN_MIX * squared.sqrt()
+    fn of(&self, label: Label) -> f64 {
+        self.of_query.get(&label).copied().unwrap_or_else(|| self.computed(label, 0.0))
+    }
+
+    fn mean(&self, labels: impl Iterator<Item = Label> + Clone) -> f64 {
+        labels.clone().map(|label| self.of(label)).sum::<f64>() / labels.count().max(1) as f64
     }
 }
 
-fn gain(cost: i64) -> f64 {
-    (-cost).max(0) as f64
-}
+impl Mix {
+    fn new(labels: impl Iterator<Item = Label> + Clone, affinities: &Affinities) -> Mix {
+        let weighed = |label: Label| (label, affinities.of(label));
+        let foreign = weighed(Label::new("\0decoy"));
+        let better = |best: (Label, f64), next: (Label, f64)| if next.1 > best.1 { next } else { best };
+        Mix { foreign, best: labels.clone().map(weighed).fold(foreign, better), own: affinities.mean(labels) }
+    }
 
-fn tabled_affinity(shares: &[(Label, f64)], costs: &Costs, label: Label) -> f64 {
-    shares.iter().map(|&(own, share)| share * gain(costs.rename(own, label))).sum()
+    fn style(&self, affinity: f64) -> f64 {
+        let between = |low: f64, high: f64| {
+            if high > low { ((affinity - low) / (high - low)).clamp(0.0, 1.0) } else { 0.0 }
+        };
+        OWN_MIX * (between(self.foreign.1, self.own) + 3.0 * between(self.own, self.best.1)).sqrt()
+    }
+
+    /// The label that turns the query's own mix into `style`, and the share of nodes that get it.
+    fn replacement(&self, style: u32) -> (Label, f64) {
+        let squared = f64::from(style * style) / (OWN_MIX * OWN_MIX);
+        if squared < 1.0 { (self.foreign.0, 1.0 - squared) } else { (self.best.0, (squared - 1.0) / 3.0) }
+    }
 }
