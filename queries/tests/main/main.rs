@@ -2,5 +2,7 @@
 
 mod cases;
 mod duplicates;
+mod relatives;
 mod search;
+mod significance;
 mod split;
