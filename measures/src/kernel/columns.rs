@@ -20,6 +20,8 @@ pub(super) struct Columns {
     pub open: Vec<u32>,
     /// The nodes with children, in order.
     pub inner: Vec<Inner>,
+    /// For each position, and one more, how many entries of `inner` come before it.
+    pub inner_before: Vec<u32>,
     /// How many tiles the deepest nesting takes.
     pub layers: usize,
 }
@@ -63,7 +65,12 @@ impl Columns {
             true => 0,
             false => side.leftmost[node] + 1,
         };
+        let mut inner_before = vec![0; side.len() + 2];
+        for node in 0..side.len() {
+            inner_before[node + 2] = inner_before[node + 1] + u32::from(!side.is_leaf(node));
+        }
         Columns {
+            inner_before,
             before: [0].into_iter().chain(side.leftmost.iter().copied()).collect(),
             dropped: [0].into_iter().chain(side.gaps.iter().enumerate().map(dropped)).collect(),
             layers: panels.iter().map(|panel| panel.layer + 1).max().unwrap_or(1),

@@ -22,12 +22,15 @@
 mod band;
 mod columns;
 mod lane;
+mod matches;
 mod pass;
 mod profile;
 mod route;
 mod rows;
+mod seam;
 mod side;
 mod sweep;
+mod task;
 mod trace;
 mod wavefront;
 
@@ -39,7 +42,8 @@ pub(crate) use route::Route;
 use rows::Rows;
 pub(crate) use side::Operand;
 use side::{Nesting, Side};
-use sweep::{Keep, Sweep, Task};
+use sweep::Sweep;
+use task::{Keep, Task};
 pub(crate) use trace::Trace;
 
 use crate::{Budget, TooLarge, VectorLevel};
@@ -241,13 +245,13 @@ fn attempt<L: Lane>(
 ) -> Option<Outcome> {
     let nodes = task.target.len();
     if strips > 1 {
-        sweep.kept = wavefront::sweep(task, strips, nodes.div_ceil(16 * strips))?;
+        sweep.matches.kept = wavefront::sweep(task, strips, nodes.div_ceil(16 * strips))?;
         sweep.saturated = false;
     } else {
         sweep.cover(0..task.columns.positions());
         sweep.advance(rows, task, 0..nodes);
     }
-    let best = sweep.kept.iter().copied().max().unwrap_or_default().widened();
+    let best = sweep.matches.kept.iter().copied().max().unwrap_or_default().widened();
     if sweep.saturated || best >= L::TOP {
         return None;
     }
@@ -256,12 +260,15 @@ fn attempt<L: Lane>(
         Goal::RowBests => {
             let mut gains = vec![0; nodes];
             sweep
+                .matches
                 .kept
                 .iter()
                 .enumerate()
                 .for_each(|(node, gain)| gains[task.target.origin(node)] = gain.widened());
             Outcome::Gains(gains)
         }
-        Goal::Trace(start) => Outcome::Trace(trace::trace(task, std::mem::take(&mut sweep.kept), start)),
+        Goal::Trace(start) => {
+            Outcome::Trace(trace::trace(task, std::mem::take(&mut sweep.matches.kept), start))
+        }
     })
 }

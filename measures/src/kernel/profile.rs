@@ -8,26 +8,21 @@ use super::lane::Lane;
 
 /// Rows are kept until they fill this many bytes; further ones are computed each time they are needed.
 const CAPACITY: usize = 8 << 20;
+/// Arrays by position have this many zeros at their end, so that they can be read in whole vectors.
+pub(super) const PADDING: usize = 64;
 
 /// Rows of gains by position. Lanes are unsigned, so a gain below zero is kept as a loss.
 #[derive(Default)]
 pub(super) struct Profile<L> {
     /// Where each symbol's row starts, or 0. The row at 0 is the one that is not kept.
     starts: Vec<u32>,
-    /// Each row: its greatest gain, its gains, its losses.
+    /// Each row: its gains, then its losses.
     rows: Vec<L>,
     exact: Vec<i64>,
 }
 
-/// One symbol's gains, by position.
-pub(super) struct Row<'a, L> {
-    pub best: L,
-    pub gains: &'a [L],
-    pub losses: &'a [L],
-}
-
 impl<L: Lane> Profile<L> {
-    /// The row of `symbol`, right at least in `needed`.
+    /// The gains and the losses of `symbol`, right at least in `needed` and for [`PADDING`] positions after it.
     #[inline(always)]
     pub fn row(
         &mut self,
@@ -35,13 +30,12 @@ impl<L: Lane> Profile<L> {
         needed: Range<usize>,
         columns: &Columns,
         weights: &dyn Weights,
-    ) -> Row<'_, L> {
+    ) -> (&[L], &[L]) {
         let start = match self.starts.get(symbol as usize) {
             Some(&start) if start > 0 => start as usize,
             _ => self.compute(symbol, needed, columns, weights),
         };
-        let (gains, losses) = self.rows[start + 1..][..2 * columns.positions()].split_at(columns.positions());
-        Row { best: self.rows[start], gains, losses }
+        self.rows[start..].split_at(columns.positions() + PADDING)
     }
 
     #[inline(never)]
@@ -52,8 +46,8 @@ impl<L: Lane> Profile<L> {
         columns: &Columns,
         weights: &dyn Weights,
     ) -> usize {
-        let positions = columns.positions();
-        let length = 2 * positions + 1;
+        let (positions, has_losses) = (columns.positions(), !columns.side.gaps.is_empty());
+        let length = (1 + usize::from(has_losses)) * (positions + PADDING);
         self.rows.resize(self.rows.len().max(length), L::default());
         let (start, filled) = if size_of_val(&self.rows[length..]) < CAPACITY {
             let start = self.rows.len();
@@ -62,22 +56,18 @@ impl<L: Lane> Profile<L> {
             self.starts[symbol as usize] = start as u32;
             (start, 1..positions)
         } else {
-            (0, needed.start.max(1)..needed.end.max(1))
+            (0, needed.start.max(1)..positions.min(needed.end + PADDING))
         };
         self.exact.clear();
         weights.gains(symbol, &columns.side.symbols[filled.start - 1..filled.end - 1], &mut self.exact);
-        let (gains, losses) = self.rows[start + 1..][..2 * positions].split_at_mut(positions);
+        let (gains, losses) = self.rows[start..].split_at_mut(positions + PADDING);
         gains[filled.clone()]
             .iter_mut()
             .zip(&self.exact)
             .for_each(|(gain, &exact)| *gain = L::clamped(exact));
-        if !columns.side.gaps.is_empty() {
-            losses[filled.clone()]
-                .iter_mut()
-                .zip(&self.exact)
-                .for_each(|(loss, &exact)| *loss = L::clamped(-exact));
+        if has_losses {
+            losses[filled].iter_mut().zip(&self.exact).for_each(|(loss, &exact)| *loss = L::clamped(-exact));
         }
-        self.rows[start] = gains[filled].iter().copied().max().unwrap_or_default();
         start
     }
 }

@@ -5,7 +5,7 @@ use bytemuck::{Pod, Zeroable};
 use super::band::Band;
 
 /// The place of the row that is zero everywhere.
-pub(super) const ZERO: usize = 0;
+const ZERO: usize = 0;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
@@ -31,30 +31,33 @@ impl Layout {
         self.band.map_or(1, |band| (band.insertions + 1).wrapping_sub(rows))
     }
 
-    /// The tiles that a sweep keeps at most, when `deepest` target tables are open, `per_tile` to a tile.
+    /// The tiles that a sweep keeps, when `deepest` target tables are open at most, `per_tile` to a tile.
     pub fn tiles(self, deepest: usize, per_tile: usize) -> u64 {
         let groups = deepest.div_ceil(per_tile) as u64;
-        // Group `g` keeps its previous row and one for each table from its first on.
-        let rows =
-            2 + groups * (deepest as u64 + 1) - per_tile as u64 * groups * groups.saturating_sub(1) / 2;
+        // Beside the zero row and two spare ones, a group has its previous row and one for each later table.
+        let rows = 3 + groups * deepest as u64 - per_tile as u64 * groups * groups.saturating_sub(1) / 2;
         rows.saturating_mul((self.slots * self.layers) as u64)
     }
 }
 
-/// The rows of the target tables that share a tile.
-#[derive(Default)]
-pub(super) struct Group {
-    pub previous: usize,
-    pub saved: Vec<usize>,
+/// The rows that one group reads and writes for one target node, by the places of their first tiles.
+#[derive(Clone, Copy)]
+pub(super) struct Turn {
+    pub current: usize,
+    pub above: usize,
+    pub saved: usize,
 }
 
-/// Memory for rows, which are known by the place of their first tile.
+/// Memory for rows. A *group* is the target tables that share a tile.
 #[derive(Default)]
 pub(super) struct Rows {
     memory: Vec<CacheLine>,
-    pub groups: Vec<Group>,
-    /// The last row freed is reused first, while it is still in the cache.
-    free: Vec<usize>,
+    deepest: usize,
+    /// For each group and each table from the group's first on, a row: for the first table the previous row,
+    /// for the others the row before that table opened. The row before the first opened is zero.
+    held: Vec<usize>,
+    /// Two, because two groups may be written at once.
+    spare: [usize; 2],
 }
 
 impl Rows {
@@ -62,9 +65,7 @@ impl Rows {
     pub fn reset(&mut self, layout: Layout, deepest: usize, per_tile: usize, tile_bytes: usize) {
         let tiles = layout.tiles(deepest, per_tile) as usize;
         let lines = (tiles * tile_bytes).div_ceil(size_of::<CacheLine>());
-        if self.memory.len() < lines {
-            self.memory = vec![CacheLine::zeroed(); lines];
-        }
+        self.memory.resize(lines.max(self.memory.len()), CacheLine::zeroed());
         let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut self.memory);
         let row = layout.slots * layout.layers;
         bytes[..row * tile_bytes].fill(0);
@@ -72,12 +73,12 @@ impl Rows {
             run[..tile_bytes].fill(0);
             run[(layout.slots - 1) * tile_bytes..].fill(0);
         }
-        self.free.clear();
-        self.free.extend((row..tiles).step_by(row).rev());
-        self.groups.resize_with(self.groups.len().max(deepest.div_ceil(per_tile)), Group::default);
-        for group in &mut self.groups {
-            group.previous = ZERO;
-            group.saved.clear();
+        (self.deepest, self.spare) = (deepest, [row, 2 * row]);
+        let mut places = (3 * row..tiles).step_by(row);
+        self.held.clear();
+        for first_table in (0..deepest).step_by(per_tile) {
+            self.held.resize(self.held.len() + first_table, ZERO);
+            self.held.extend(places.by_ref().take(deepest - first_table));
         }
     }
 
@@ -86,15 +87,33 @@ impl Rows {
         bytemuck::cast_slice_mut(&mut self.memory)
     }
 
+    /// The last row written for the group that holds `table`.
     #[inline(always)]
-    pub fn take(&mut self) -> usize {
-        self.free.pop().expect("`Layout::tiles` counts every row in use")
+    pub fn previous(&self, table: usize, per_tile: usize) -> usize {
+        self.held[table / per_tile * (self.deepest + per_tile)]
     }
 
+    /// A leaf's turn in `group`. It reads the row above out of order, so it needs a row of its own.
+    /// `table` is the innermost one, which the leaf `opens` if it is a first child.
     #[inline(always)]
-    pub fn release(&mut self, row: usize) {
-        if row != ZERO {
-            self.free.push(row);
-        }
+    pub fn leaf(&mut self, group: usize, per_tile: usize, table: usize, opens: bool) -> Turn {
+        let (held, first_table) = (&mut self.held[group * self.deepest..], group * per_tile);
+        let spare = &mut self.spare[group % 2];
+        let current = *spare;
+        let above = std::mem::replace(&mut held[first_table], current);
+        let (starts_group, saves) = (opens && table == first_table, opens && table != first_table);
+        let unused = held[table];
+        (*spare, held[table]) = if saves { (unused, above) } else { (above, unused) };
+        let above = if starts_group { ZERO } else { above };
+        Turn { current, above, saved: above }
+    }
+
+    /// The turn in `group` of a node whose children are in `table`. It reads only the cell above, so it can
+    /// write over that row.
+    #[inline(always)]
+    pub fn inner(&self, group: usize, per_tile: usize, table: usize) -> Turn {
+        let (held, first_table) = (&self.held[group * self.deepest..], group * per_tile);
+        let above = held[first_table];
+        Turn { current: above, above, saved: if table == first_table { ZERO } else { held[table] } }
     }
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::band::Band;
 use super::lane::Lane;
 use super::side::Side;
-use super::sweep::Task;
+use super::task::Task;
 use super::{Recurrence, Start};
 
 /// A best mapping, in the operands' numbering.

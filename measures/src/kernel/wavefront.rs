@@ -7,7 +7,8 @@ use rayon::prelude::*;
 
 use super::lane::Lane;
 use super::rows::Rows;
-use super::sweep::{Sweep, Task};
+use super::sweep::Sweep;
+use super::task::Task;
 
 /// Sweeps `task` in `strips` strips, `batch` rows at a time. Gives what it keeps, or `None` on saturation.
 pub(super) fn sweep<L: Lane>(task: Task<'_>, strips: usize, batch: usize) -> Option<Vec<L>> {
@@ -34,9 +35,9 @@ pub(super) fn sweep<L: Lane>(task: Task<'_>, strips: usize, batch: usize) -> Opt
             std::mem::swap(&mut left[strip - 1].0.outgoing.tiles, &mut right[0].0.incoming.tiles);
         }
     }
-    let mut kept = workers[0].0.kept.clone();
+    let mut kept = workers[0].0.matches.kept.clone();
     for (sweep, _) in &workers {
-        kept.iter_mut().zip(&sweep.kept).for_each(|(best, &other)| *best = other.max(*best));
+        kept.iter_mut().zip(&sweep.matches.kept).for_each(|(best, &other)| *best = other.max(*best));
     }
     workers.iter().all(|(sweep, _)| !sweep.saturated).then_some(kept)
 }

@@ -13,7 +13,7 @@ use dendrex_trees::Tree;
 
 use crate::align::Alignment;
 use crate::bounds::Known;
-use crate::unrooted::Rooting;
+use crate::unrooted::{Rooting, Unrooted};
 use crate::{Mapping, Measure, Setup, TooLarge};
 
 /// One query, ready to meet many targets. It keeps scratch memory, so each thread needs its own.
@@ -72,7 +72,9 @@ impl Scorer {
         Scorer(match setup.measure {
             Measure::Edit | Measure::Global => Box::new(edit::Edit::new(query, setup)),
             Measure::Align => Box::new(align::Align { query: query.clone(), setup: setup.clone() }),
-            Measure::Unrooted => Box::new(unrooted::AnyRoot { query: query.clone(), setup: setup.clone() }),
+            Measure::Unrooted => {
+                Box::new(Unrooted::new(query, &setup.costs, setup.rna, setup.budget).into_owned())
+            }
             Measure::Subtree | Measure::SubtreeCut | Measure::SubtreePrune => {
                 Box::new(pattern::Pattern::new(query, setup))
             }
