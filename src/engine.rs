@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicI64, Ordering};
 
 use dendrex_queries::Watch;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -117,7 +117,7 @@ impl Engine {
         total: usize,
         work: impl FnOnce(&dyn Watch) -> dendrex_queries::Result<T> + Send,
     ) -> Result<T> {
-        let watcher = Watcher { engine: self, stage, total, fractions: AtomicU64::new(0) };
+        let watcher = Watcher { engine: self, stage, total, fractions: AtomicI64::new(0) };
         self.install(|| work(&watcher)).map_err(Cause::lift)
     }
 
@@ -155,12 +155,12 @@ struct Watcher<'a> {
     engine: &'a Engine,
     stage: &'static str,
     total: usize,
-    fractions: AtomicU64,
+    fractions: AtomicI64,
 }
 
 impl Watch for Watcher<'_> {
     fn advance(&self, amount: f64) {
-        let more = (amount * FRACTIONS).round() as u64;
+        let more = (amount * FRACTIONS).round() as i64;
         let done = (self.fractions.fetch_add(more, Ordering::Relaxed) + more) as f64 / FRACTIONS;
         self.engine.tell(self.stage, done.min(self.total as f64), Some(self.total));
     }

@@ -123,7 +123,7 @@ pub struct Setup {
     pub algorithm: Algorithm,
     /// Whether a decomposition treats non-branching paths as single nodes; `None` leaves it open.
     pub compression: Option<bool>,
-    /// For `Align`: the most blanks that an alignment may have.
+    /// For `Align`: look only in the band that holds every alignment with this many blanks.
     pub max_blanks: Option<u32>,
     /// The memory that one pair may take.
     pub budget: Budget,

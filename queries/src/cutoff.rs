@@ -117,6 +117,13 @@ impl Cutoff {
         least_cost as f64 / self.divisor(all_gaps) as f64
     }
 
+    /// A promise above this is sure to lose to the hits so far. The margin covers rounding.
+    pub fn hopeless_above(&self) -> f64 {
+        let worst =
+            self.worst.map_or(f64::INFINITY, |worst| self.promise(worst.scored.cost, worst.scored.all_gaps));
+        worst + worst.abs() * 1e-12
+    }
+
     fn divisor(&self, all_gaps: i64) -> i64 {
         if self.by_similarity { all_gaps.max(1) } else { 1 }
     }

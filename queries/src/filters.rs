@@ -5,7 +5,9 @@
 use std::ops::{Range, RangeInclusive};
 
 use dendrex_measures::bounds::sketch::{BLOCK, Counts};
-use dendrex_measures::bounds::{FOREIGN_CODE, Floor, Known, StringBound, StringTask};
+use dendrex_measures::bounds::{
+    FOREIGN_CODE, Floor, Known, StringBound, StringTask, count_differences, count_excesses,
+};
 use dendrex_measures::{Measure, Setup};
 use dendrex_trees::Tree;
 
@@ -49,6 +51,12 @@ pub(crate) struct Survivors {
     mask: u32,
     /// The best [`Cutoff::promise`] among them.
     pub promise: f64,
+}
+
+impl Survivors {
+    pub fn count(self) -> usize {
+        self.mask.count_ones() as usize
+    }
 }
 
 /// A tree that only the measure itself can rule out.
@@ -161,37 +169,42 @@ impl<'a> Probe<'a> {
         }
     }
 
-    /// The least number of nodes of the smaller tree, or of a pattern, without a partner of their label.
+    /// How far the counts of up to a block of trees are from the query's, in the way that the bounds need.
     #[inline]
-    fn unmatched(&self, counts: &Counts, size: usize) -> usize {
-        let pairs = self.counts.iter().zip(counts);
+    fn differences(&self, counts: &[Counts]) -> [u16; BLOCK] {
         match self.bounds {
-            Bounds::Pattern => {
-                self.foreign
-                    + pairs.map(|(&own, &other)| usize::from(own.saturating_sub(other))).sum::<usize>()
-            }
-            Bounds::Whole => (self.differences(counts) as usize + self.foreign)
-                .saturating_sub(self.nodes.abs_diff(size))
-                .div_ceil(2),
-            _ => 0,
+            Bounds::Whole => count_differences(&self.counts, counts),
+            Bounds::Pattern => count_excesses(&self.counts, counts),
+            Bounds::None | Bounds::Unrooted => [0; BLOCK],
         }
     }
 
+    /// The least cost of a tree with these differences, and its [`Known::unmatched`].
     #[inline]
-    fn differences(&self, counts: &Counts) -> u32 {
-        self.counts
-            .iter()
-            .zip(counts)
-            .map(|(&own, &other)| (i32::from(own) - i32::from(other)).unsigned_abs())
-            .sum()
+    fn least_by_counts(&self, differences: u16, allowance: Allowance) -> (i64, usize) {
+        let differences = usize::from(differences) + self.foreign;
+        if self.bounds == Bounds::Pattern {
+            return (allowance.least.max(self.lose * differences as i64), 0);
+        }
+        let unmatched = differences.saturating_sub(self.nodes.abs_diff(allowance.size)).div_ceil(2);
+        (allowance.least + self.floor.of_unmatched(unmatched), unmatched)
     }
 
+    /// The least differences for which [`least_by_counts`](Self::least_by_counts) is over the limit.
     #[inline]
-    fn least_by_counts(&self, unmatched: usize, allowance: Allowance) -> i64 {
-        match self.bounds {
-            Bounds::Pattern => allowance.least.max(self.lose * unmatched as i64),
-            _ => allowance.least + self.floor.of_unmatched(unmatched),
-        }
+    fn too_different(&self, allowance: Allowance) -> u16 {
+        let most = match self.bounds {
+            _ if allowance.slack < 0 => return 0,
+            Bounds::Pattern => (allowance.least + allowance.slack)
+                .checked_div(self.lose)
+                .map_or(usize::MAX, |most| most as usize),
+            _ => self
+                .floor
+                .most_unmatched(allowance.slack)
+                .saturating_mul(2)
+                .saturating_add(self.nodes.abs_diff(allowance.size)),
+        };
+        most.saturating_add(1).saturating_sub(self.foreign).min(u16::MAX.into()) as u16
     }
 
     /// Applies the sizes and the label counts to `trees`, then `wanted`. Appends the blocks with survivors.
@@ -212,35 +225,23 @@ impl<'a> Probe<'a> {
                 stats.remove(Stage::Size, run_trees.len());
                 continue;
             }
-            // The bound of `unmatched`, solved for the differences so that the loop only compares.
-            let most_differences = match self.bounds {
-                Bounds::Whole => {
-                    let unmatched = self.floor.most_unmatched(allowance.slack).min(u32::MAX as usize) as i64;
-                    2 * unmatched + self.nodes.abs_diff(run.size) as i64 - self.foreign as i64
-                }
-                _ => i64::MAX,
-            };
-            let counts = self.part.table.counts(run_trees.clone())?;
+            let (too_different, counts) =
+                (self.too_different(allowance), self.part.table.counts(run_trees.clone())?);
             let (mut tree, mut passed, mut kept) = (run_trees.start, 0, 0);
             while tree < run_trees.end {
                 let (block, lanes) = (tree / BLOCK, (run_trees.end - tree).min(BLOCK - tree % BLOCK));
-                let counts = &counts[tree - run_trees.start..][..lanes];
-                let close = |mask: u32, counts: &Counts| {
-                    mask << 1 | u32::from(i64::from(self.differences(counts)) <= most_differences)
-                };
-                let (mut mask, mut least) = (0, i64::MAX);
-                for lane in bits(counts.iter().rev().fold(0, close)) {
-                    let bound = self.least_by_counts(self.unmatched(&counts[lane], run.size), allowance);
-                    if bound - allowance.least <= allowance.slack {
-                        passed += 1;
-                        if wanted(tree + lane)? {
-                            (mask, least) = (mask | 1 << (tree % BLOCK + lane), least.min(bound));
-                        }
+                let differences = self.differences(&counts[tree - run_trees.start..][..lanes]);
+                let (mut mask, mut closest) = (0_u32, u16::MAX);
+                for lane in bits(below(differences, too_different) & ((1 << lanes) - 1)) {
+                    passed += 1;
+                    if wanted(tree + lane)? {
+                        (mask, closest) = (mask | 1 << (tree % BLOCK + lane), closest.min(differences[lane]));
+                        kept += 1;
                     }
                 }
                 if mask != 0 {
-                    kept += u32::count_ones(mask) as usize;
-                    let promise = cutoff.promise(least, allowance.all_gaps);
+                    let promise =
+                        cutoff.promise(self.least_by_counts(closest, allowance).0, allowance.all_gaps);
                     match found[first_found..].last_mut().filter(|last| last.block == block) {
                         Some(last) => {
                             (last.mask, last.promise) = (last.mask | mask, last.promise.min(promise))
@@ -256,7 +257,7 @@ impl<'a> Probe<'a> {
         Ok(())
     }
 
-    /// Applies the counts again, since the cutoff may have tightened, and then the strings.
+    /// Applies the counts again, since the cutoff may have tightened, then the leaves and the strings.
     pub fn by_strings(
         &self,
         survivors: Survivors,
@@ -265,62 +266,49 @@ impl<'a> Probe<'a> {
         found: &mut Vec<Candidate>,
         stats: &mut Stats,
     ) -> Result<()> {
-        let table = &self.part.table;
+        let (table, whole) = (&self.part.table, self.bounds == Bounds::Whole);
         let trees = survivors.block * BLOCK..table.len().min((survivors.block + 1) * BLOCK);
-        let (counts, leaves) = (table.counts(trees.clone())?, table.leaves(trees.clone())?);
+        let (differences, leaves) =
+            (self.differences(table.counts(trees.clone())?), table.leaves(trees.clone())?);
         let mut sizes = [0; BLOCK];
-        sizes[..trees.len()].copy_from_slice(table.sizes(trees.clone())?);
-        let (mut too_many, mut edits, mut spare, mut mask) = ([0; BLOCK], [0; BLOCK], 0, 0);
-        let mut last: Option<(Allowance, u32, usize)> = None;
-        for lane in bits(survivors.mask) {
-            let size = sizes[lane] as usize;
-            let (allowance, limit, most_spare) =
-                *last.insert(last.filter(|last| last.0.size == size).unwrap_or_else(|| {
-                    let allowance = self.allowance(size, cutoff);
-                    let limit = self.floor.most_edits(allowance.slack.max(0)).min(self.nodes) as u32 + 1;
-                    (allowance, limit, self.floor.most_spare(allowance.slack, 0).unwrap_or(0))
-                }));
-            let bound = self.least_by_counts(self.unmatched(&counts[lane], size), allowance);
+        sizes.iter_mut().zip(table.sizes(trees.clone())?).for_each(|(size, &stored)| *size = stored);
+        let (mut too_many, mut spare, mut mask, mut unseen) = ([0; BLOCK], 0, 0, survivors.mask);
+        while let Some(first) = bits(unseen).next() {
+            let (size, lanes) = (sizes[first] as usize, unseen & below(sizes, sizes[first] + 1));
+            let allowance = self.allowance(size, cutoff);
+            let edits = self.floor.most_edits(allowance.slack.max(0)).min(self.nodes) as u32 + 1;
+            let most_spare = self.floor.most_spare(allowance.slack, 0).unwrap_or(0).min(self.nodes);
             // One deletion or insertion changes the number of leaves by at most one.
-            let by_leaves = self
-                .leaves
-                .abs_diff(leaves[lane] as usize)
-                .saturating_sub(self.nodes.abs_diff(size))
-                .div_ceil(2);
-            if bound - allowance.least <= allowance.slack
-                && (self.bounds != Bounds::Whole || by_leaves <= most_spare)
-            {
-                (mask, too_many[lane], spare) = (mask | 1 << lane, limit, spare.max(most_spare));
+            let most_leaves = if whole { self.nodes.abs_diff(size) + 2 * most_spare } else { usize::MAX };
+            for lane in bits(lanes & below(differences, self.too_different(allowance))) {
+                let passes = self.leaves.abs_diff(leaves[lane] as usize) <= most_leaves;
+                (mask, too_many[lane]) = (mask | u32::from(passes) << lane, if passes { edits } else { 0 });
             }
+            (spare, unseen) = (spare.max(most_spare), unseen ^ lanes);
         }
         stats.remove(Stage::Counts, u32::count_ones(survivors.mask ^ mask) as usize);
-        if self.bounds == Bounds::Whole
-            && self.floor.sees_labels()
-            && mask != 0
-            && self.band_is_affordable(spare)
-        {
-            let before: u32 = mask;
+        let mut edits = [0; BLOCK];
+        if mask != 0 && whole && self.floor.sees_labels() && self.band_is_affordable(spare) {
+            let before = mask;
             for (query, words) in self.codes.iter().zip(table.block(survivors.block)?) {
-                if mask == 0 {
-                    break;
-                }
                 let needed =
                     strings.edits(&StringTask { query, words, sizes: &sizes, too_many: &too_many, spare });
-                mask = 0;
-                for lane in 0..BLOCK {
-                    let passes = needed[lane] < too_many[lane];
-                    (edits[lane], mask) = (edits[lane].max(needed[lane]), mask | u32::from(passes) << lane);
-                    too_many[lane] = if passes { too_many[lane] } else { 0 };
+                too_many =
+                    std::array::from_fn(
+                        |lane| if needed[lane] < too_many[lane] { too_many[lane] } else { 0 },
+                    );
+                edits = std::array::from_fn(|lane| edits[lane].max(needed[lane]));
+                mask &= !below(too_many, 1);
+                if mask == 0 {
+                    break;
                 }
             }
             stats.remove(Stage::Strings, u32::count_ones(before ^ mask) as usize);
         }
         found.extend(bits(mask).map(|lane| {
             let allowance = self.allowance(sizes[lane] as usize, cutoff);
-            let unmatched = self.unmatched(&counts[lane], allowance.size);
-            let by_strings = allowance.least + self.floor.of_edits(edits[lane] as usize);
-            let least = self.least_by_counts(unmatched, allowance).max(by_strings);
-            let unmatched = if self.bounds == Bounds::Whole { unmatched } else { 0 };
+            let (by_counts, unmatched) = self.least_by_counts(differences[lane], allowance);
+            let least = by_counts.max(allowance.least + self.floor.of_edits(edits[lane] as usize));
             let known = Known { limit: Known::NO_LIMIT, least, unmatched };
             Candidate { tree: trees.start + lane, known, promise: cutoff.promise(least, allowance.all_gaps) }
         }));
@@ -337,6 +325,12 @@ impl<'a> Probe<'a> {
         let size = if cutoff.is_relative() { self.part.table.size(tree) } else { 0 };
         cutoff.limit_for(self.delete_all + self.part.most_insert(size), record)
     }
+}
+
+/// A bit for each value that is less than `bound`.
+#[inline]
+fn below<T: Ord + Copy>(values: [T; BLOCK], bound: T) -> u32 {
+    (0..BLOCK).fold(0_u16, |mask, lane| mask | u16::from(values[lane] < bound) << lane).into()
 }
 
 /// The places of the set bits, rising.

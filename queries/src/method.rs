@@ -21,7 +21,7 @@ pub struct Method {
     pub algorithm: Algorithm,
     /// Whether a decomposition treats non-branching paths as single nodes; `None` leaves it open.
     pub compression: Option<bool>,
-    /// For `align`: the most blanks.
+    /// For `align`: look only in the band that holds every alignment with this many blanks.
     pub max_blanks: Option<u32>,
     /// The memory that one pair may take.
     pub budget: Budget,

@@ -4,7 +4,7 @@ use crate::{Error, Result};
 
 /// Follows long work. Any thread may call it, and often.
 pub trait Watch: Sync {
-    /// `amount` more queries, rows or records are done; the fractions of one add up to 1.
+    /// `amount` more queries, rows or records are done; a part of one may be reported early and taken back.
     fn advance(&self, _amount: f64) {}
 
     /// Whether to stop with [`Error::Cancelled`].

@@ -101,6 +101,10 @@ impl Engine {
         if let Some(path) = input.index() {
             return Collection::open_index(path);
         }
+        self.install(|| self.read_file(input, options))
+    }
+
+    fn read_file(&self, input: Input, options: &ReadOptions) -> Result<Collection> {
         let mut file = FileRecords::open(self, input, options)?;
         let mut records: Vec<dendrex_trees::Record> = Vec::new();
         while let Some(record) = file.next()? {

@@ -1,7 +1,7 @@
 //! An RNA secondary structure and its `bases` tree.
 
 use crate::pseudoknots::remove_crossing_pairs;
-use crate::{Label, Step, Tree, TreeBuilder};
+use crate::{Label, Step, Tree};
 
 pub(crate) const UNPAIRED: u32 = u32::MAX;
 
@@ -148,25 +148,30 @@ impl Rna {
 
     /// The tree of the view `bases`: `root`, a node for each pair and a leaf for each unpaired base.
     pub fn bases_tree(&self) -> Tree {
-        self.tree_labelled(|base, partner| match partner {
-            Some(partner) => Label::pair(self.letter(base), self.letter(partner)),
-            None => Label::base(self.letter(base)),
+        self.tree_labelled(|start, end, paired| {
+            let (pair, base) =
+                (Label::pair(self.letter(start), self.letter(end)), Label::base(self.letter(end)));
+            std::hint::select_unpredictable(paired, pair, base)
         })
     }
 
-    /// The shape of [`bases_tree`](Self::bases_tree), labelled by `label(position, its 3' partner)`.
-    pub(crate) fn tree_labelled(&self, label: impl Fn(usize, Option<usize>) -> Label) -> Tree {
-        let mut builder = TreeBuilder::with_capacity(self.len() + 1 - self.nested_pairs().count());
-        builder.open(Label::ROOT);
-        for position in 0..self.len() {
-            match self.partner(position) {
-                None => drop(builder.leaf(label(position, None))),
-                Some(partner) if partner > position => builder.open(label(position, Some(partner))),
-                Some(_) => drop(builder.close()),
-            }
+    /// The shape of [`bases_tree`](Self::bases_tree), labelled by `label(first base, last base, is a pair)`.
+    pub(crate) fn tree_labelled(&self, label: impl Fn(usize, usize, bool) -> Label) -> Tree {
+        // A node is numbered where it ends. An opening base writes a node too, which the next position writes
+        // over; that spares a branch that no CPU predicts.
+        let (mut labels, mut leftmost) = (vec![Label::ROOT; self.len() + 1], vec![0; self.len() + 1]);
+        let (mut ended_before, mut ended) = (vec![0; self.len()], 0);
+        for (position, &partner) in self.partners.iter().enumerate() {
+            let (start, paired) = (position.min(partner as usize), partner != UNPAIRED);
+            ended_before[position] = ended as u32;
+            labels[ended] = label(start, position, paired);
+            leftmost[ended] = ended_before[start];
+            ended += usize::from(!paired | (start < position));
         }
-        builder.close();
-        builder.finish().expect("non-crossing pairs nest")
+        (labels[ended], leftmost[ended]) = (Label::ROOT, 0);
+        labels.truncate(ended + 1);
+        leftmost.truncate(ended + 1);
+        Tree::from_valid_postorder(labels, leftmost)
     }
 }
 

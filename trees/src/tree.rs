@@ -149,9 +149,13 @@ impl Tree {
 
     /// Every node's depth; the root's is 0.
     pub fn depths(&self) -> Vec<u32> {
+        // Each node covers the nodes from its leftmost leaf up to itself, so a running sum counts ancestors.
         let mut depths = vec![0; self.len()];
-        for node in (0..self.len()).rev() {
-            self.children_reversed(node).for_each(|child| depths[child] = depths[node] + 1);
+        self.leftmost.iter().for_each(|&first| depths[first as usize] += 1);
+        let mut open = 0;
+        for depth in &mut depths {
+            open = open + *depth - 1;
+            *depth = open;
         }
         depths
     }

@@ -1,9 +1,11 @@
 //! Cheap lower bounds on the cost of editing one whole tree into another.
 
+mod counts;
 mod floor;
 pub mod sketch;
 mod strings;
 
+pub use counts::{count_differences, count_excesses};
 pub use floor::Floor;
 pub use strings::{FOREIGN_CODE, StringBound, StringTask};
 

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use crate::cutoff::Leaders;
 use crate::filters::{Candidate, Survivors};
+use crate::{Stage, Stats};
 
 /// The blocks that a thread takes at once, so that it seldom needs the lock.
 const BLOCKS_A_TURN: usize = 8;
@@ -60,7 +61,22 @@ impl Agenda {
         self.eager = 0;
     }
 
-    pub fn next(&mut self) -> Option<Task> {
+    /// Drops a whole heap once its most promising item has no chance.
+    fn discard_hopeless(&mut self, stats: &mut Stats) {
+        let hopeless = self.leaders.cutoff().hopeless_above();
+        if first_promise(&self.chunks) > hopeless {
+            stats.remove(Stage::Size, self.chunks.drain().map(|chunk| chunk.2.len()).sum());
+        }
+        if first_promise(&self.blocks) > hopeless {
+            stats.remove(Stage::Counts, self.blocks.drain().map(|block| block.2.count()).sum());
+        }
+        if first_promise(&self.trees) > hopeless {
+            stats.remove(Stage::Strings, self.trees.drain().count());
+        }
+    }
+
+    pub fn next(&mut self, stats: &mut Stats) -> Option<Task> {
+        self.discard_hopeless(stats);
         let (chunk, block, tree) =
             (first_promise(&self.chunks), first_promise(&self.blocks), first_promise(&self.trees));
         if let Some(top) = self.top.filter(|_| self.blocks_done >= self.next_round) {

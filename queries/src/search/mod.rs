@@ -172,7 +172,7 @@ impl<'a> Scan<'a> {
         let (mut blocks, mut candidates, mut numbered) = (Vec::new(), Vec::new(), Vec::new());
         let mut clock = Instant::now();
         let mut agenda = lock(&self.agenda);
-        while let Some(task) = agenda.next() {
+        while let Some(task) = agenda.next(&mut examiner.stats) {
             let cutoff = agenda.leaders.cutoff();
             drop(agenda);
             let stage = match task {

@@ -109,7 +109,7 @@ impl Viewpoint {
     /// The views that merge bases report each node's spans to `place`.
     fn rna_tree(self, rna: &Rna, place: impl FnMut(usize, Span)) -> Tree {
         let shape = |paired: Label, unpaired: Label| {
-            rna.tree_labelled(|_, partner| if partner.is_some() { paired } else { unpaired })
+            rna.tree_labelled(|_, _, is_pair| if is_pair { paired } else { unpaired })
         };
         match self.view {
             View::Bases if self.shape_only => shape(Label::pair(b'N', b'N'), Label::base(b'N')),

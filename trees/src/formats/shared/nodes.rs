@@ -1,18 +1,20 @@
 //! Building a tree from a file, within the limits.
 
-use std::cell::Cell;
+use std::cell::RefCell;
+
+use rustc_hash::FxHashMap;
 
 use super::error::{Parsed, ReadError};
 use super::limits::{DEPTH, LABEL_BYTES, NODES};
 use crate::{Join, Label, TreeBuilder};
 
-const CACHE_BITS: u32 = 12;
+/// A thread forgets its labels when it knows this many.
+const REMEMBERED: usize = 1 << 16;
 
 thread_local! {
-    /// Recent labels of up to seven bytes, by their bytes and length. Most labels are short and repeat,
-    /// and this spares them the interner's lock.
-    static RECENT: [Cell<(u64, Label)>; 1 << CACHE_BITS] =
-        const { [const { Cell::new((0, Label::EMPTY)) }; 1 << CACHE_BITS] };
+    /// Labels of up to fifteen bytes, by their bytes and length. Most labels are short and repeat, and this
+    /// spares them the interner's lock, for which threads would contend.
+    static RECENT: RefCell<FxHashMap<u128, Label>> = RefCell::default();
 }
 
 /// The label with this text.
@@ -21,16 +23,15 @@ pub(crate) fn label(text: &str) -> Parsed<Label> {
     if text.len() > LABEL_BYTES {
         return Err(ReadError::limit("a label", LABEL_BYTES, "bytes"));
     }
-    if text.len() > 7 {
+    if text.len() >= size_of::<u128>() {
         return Ok(Label::new(text));
     }
-    let key = text.bytes().fold(0, |key, byte| key << 8 | u64::from(byte)) | (text.len() as u64) << 56;
-    Ok(RECENT.with(|recent| {
-        let slot = &recent[(key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - CACHE_BITS)) as usize];
-        if slot.get().0 != key {
-            slot.set((key, Label::new(text)));
+    let key = text.bytes().fold(text.len() as u128, |key, byte| key << 8 | u128::from(byte));
+    Ok(RECENT.with_borrow_mut(|recent| {
+        if recent.len() == REMEMBERED {
+            recent.clear();
         }
-        slot.get().1
+        *recent.entry(key).or_insert_with(|| Label::new(text))
     }))
 }
 
