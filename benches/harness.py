@@ -85,7 +85,13 @@ def require(holds: bool, fault: str) -> None:
 
 
 def parser_for(description: str | None) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--dendrex", type=Path, default=Path(__file__).parent.parent / "target/release/dendrex")
-    parser.add_argument("--runs", type=int, default=7, help="runs of each dendrex command; the fastest counts")
+    parser = argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument(
+        "--dendrex", type=Path, default=Path(__file__).parent.parent / "target/release/dendrex"
+    )
+    parser.add_argument(
+        "--runs", type=int, default=7, help="runs of each dendrex command; the fastest counts"
+    )
     return parser

@@ -28,15 +28,21 @@ def time_pairs(dendrex: Dendrex, collection: Path, limit: int) -> None:
     possible = [(a, b) for a, b in neighbours if abs(len(trees[a].labels) - len(trees[b].labels)) <= limit]
     for pairs in (list(found), possible):
         for a, b in rng.sample(pairs, min(SAMPLE, len(pairs))):
-            distance = xted.x_ted_compute(trees[a].parents, trees[a].labels, trees[b].parents, trees[b].labels)
-            require(found.get((a, b)) == (distance if distance <= limit else None), f"records {a + 1} and {b + 1}")
+            distance = xted.x_ted_compute(
+                trees[a].parents, trees[a].labels, trees[b].parents, trees[b].labels
+            )
+            require(
+                found.get((a, b)) == (distance if distance <= limit else None), f"records {a + 1} and {b + 1}"
+            )
 
     print(f"one thread   {one.seconds:8.3f} s  {len(found)} pairs, peak {one.peak_megabytes:.0f} MB")
     print(f"two threads  {two.seconds:8.3f} s  {one.seconds / two.seconds:.2f} times one")
 
 
 def time_dedup(dendrex: Dendrex, collection: Path, similarity: str) -> None:
-    one, two = dendrex.on_one_and_two_threads("dedup", collection, "--min-similarity", similarity, "--to", "bracket")
+    one, two = dendrex.on_one_and_two_threads(
+        "dedup", collection, "--min-similarity", similarity, "--to", "bracket"
+    )
     for name, run in (("one thread ", one), ("two threads", two)):
         print(f"{name}  {run.seconds:8.3f} s  keeps {len(run.rows())}, peak {run.peak_megabytes:.0f} MB")
 

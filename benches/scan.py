@@ -17,15 +17,20 @@ def main() -> None:
     parser = parser_for(__doc__)
     parser.add_argument("queries", type=Path)
     parser.add_argument("targets", type=Path)
-    parser.add_argument("--vectors", nargs="*", default=[], help="further instruction sets to time, such as sse2")
+    parser.add_argument(
+        "--vectors", nargs="*", default=[], help="further instruction sets to time, such as sse2"
+    )
     options = parser.parse_args()
     dendrex = Dendrex(options.dendrex, options.runs)
     queries, targets = (
-        [Tree.from_bracket(text) for text in dendrex.brackets(path)] for path in (options.queries, options.targets)
+        [Tree.from_bracket(text) for text in dendrex.brackets(path)]
+        for path in (options.queries, options.targets)
     )
 
     start = time.perf_counter()
-    expected = [[xted.x_ted_compute(a.parents, a.labels, b.parents, b.labels) for b in targets] for a in queries]
+    expected = [
+        [xted.x_ted_compute(a.parents, a.labels, b.parents, b.labels) for b in targets] for a in queries
+    ]
     peer = time.perf_counter() - start
 
     scan = ["search", options.queries, options.targets, "--exhaustive", "--top", "all", "--no-header"]

@@ -22,7 +22,9 @@ from harness import Dendrex, Tree, parser_for, require
 TOP = 10
 
 
-def peer_search(queries: list[Tree], targets: list[Tree], copies: list[int]) -> tuple[list[list[int]], float, float]:
+def peer_search(
+    queries: list[Tree], targets: list[Tree], copies: list[int]
+) -> tuple[list[list[int]], float, float]:
     """Each query's least distances, the seconds of the bounds, and those of x-ted."""
     letters: dict[str, str] = {}
 
@@ -30,7 +32,10 @@ def peer_search(queries: list[Tree], targets: list[Tree], copies: list[int]) -> 
         return "".join(letters.setdefault(label, chr(len(letters))) for label in labels)
 
     orders = [
-        [[spelled(tree.postorder if postorder else tree.labels) for tree in trees] for trees in (queries, targets)]
+        [
+            [spelled(tree.postorder if postorder else tree.labels) for tree in trees]
+            for trees in (queries, targets)
+        ]
         for postorder in (False, True)
     ]
     start = time.perf_counter()
@@ -60,15 +65,19 @@ def main() -> None:
         index = Path(folder, "index")
         build = dendrex.once("index", index, options.collection)
         size = sum(file.stat().st_size for file in index.rglob("*") if file.is_file())
-        print(f"index        {build.seconds:8.3f} s  peak {build.peak_megabytes:.0f} MB, {size / 1e6:.1f} MB on disk")
+        print(f"index        {build.seconds:8.3f} s  peak {build.peak_megabytes:.0f} MB, {size / 1e6:.1f} MB")
         search = ["search", options.queries, index, "--top", TOP, "--columns", "distance", "--no-header"]
         one, two = dendrex.on_one_and_two_threads(*search)
 
     distinct = Counter(dendrex.brackets(options.collection))
     queries = [Tree.from_bracket(text) for text in dendrex.brackets(options.queries)]
-    expected, bounds, exact = peer_search(queries, [Tree.from_bracket(text) for text in distinct], [*distinct.values()])
+    expected, bounds, exact = peer_search(
+        queries, [Tree.from_bracket(text) for text in distinct], [*distinct.values()]
+    )
     found = [int(distance) for (distance,) in one.rows()]
-    require(found == [distance for best in expected for distance in best], "the distances differ from the peer's")
+    require(
+        found == [distance for best in expected for distance in best], "the distances differ from the peer's"
+    )
 
     print(f"peer         {bounds + exact:8.3f} s  rapidfuzz {bounds:.2f} s, x-ted {exact:.2f} s")
     print(f"one thread   {one.seconds:8.3f} s  {(bounds + exact) / one.seconds:.0f} times the peer", end="")
