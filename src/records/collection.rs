@@ -121,23 +121,27 @@ impl Collection {
         self.inner.info().map(Info::of).map_err(Cause::lift)
     }
 
+    /// The format that the records were read from: that of a folder's last file, and none for an index.
+    pub fn format(&self) -> Option<Format> {
+        self.format
+    }
+
     /// The format to write these records back in: the one they were read from, if that is written. Otherwise it
-    /// is `dbn` for RNA; and for other trees `bracket`, or `json` if that would lose something.
+    /// is `dbn` for RNA and `bracket` for other trees. Other trees get `json` rather than lose anything.
     pub fn natural_format(&self) -> Format {
-        let is_lossless = |format: formats::Format| {
-            let mut writer = formats::Writer::new(std::io::sink(), format).ok()?;
+        let is_lossless = |format: Format| {
+            let mut writer = formats::Writer::new(std::io::sink(), format.0).ok()?;
             let mut records = self.inner.records();
             records.try_for_each(|record| {
                 writer.write(record.ok()?.as_ref()).ok().filter(|()| writer.note().is_none())
             })
         };
-        self.format.filter(|format| format.is_writable()).unwrap_or_else(|| {
-            Format(match self.kind() {
-                Some(Kind::Rna) => formats::Format::Dbn,
-                _ if is_lossless(formats::Format::Bracket).is_some() => formats::Format::Bracket,
-                _ => formats::Format::Json,
-            })
-        })
+        let own = self.format.filter(|format| format.is_writable());
+        if self.kind() == Some(Kind::Rna) {
+            return own.unwrap_or(Format(formats::Format::Dbn));
+        }
+        let (usual, json) = (own.unwrap_or(Format(formats::Format::Bracket)), Format(formats::Format::Json));
+        if usual != json && is_lossless(usual).is_some() { usual } else { json }
     }
 
     pub(crate) fn borrow(&self, number: usize) -> Result<Cow<'_, dendrex_trees::Record>> {

@@ -200,7 +200,7 @@ impl Method {
 }
 
 impl Engine {
-    /// The engine's form of `method` for these two sides, with a warning if sequences cannot be used.
+    /// The engine's form of `method` for these two sides, with warnings where it cannot do as expected.
     pub(crate) fn prepare(
         &self,
         method: &Method,
@@ -212,6 +212,13 @@ impl Engine {
         let are_rna = sides.iter().all(|side| side.kind() == Some(Kind::Rna));
         if are_rna && method.view == View::Bases && bare != [0, 0] && some_have_sequences {
             self.warn("some structures have no sequence: pairs with one of them are compared by shape only");
+        }
+        if are_rna && method.measure == Measure::Unrooted && !matches!(method.view, View::Bases | View::Full)
+        {
+            self.warn(&format!(
+                "the view {} depends on where an RNA starts, so rotations are not at distance 0; use bases or full",
+                method.view
+            ));
         }
         Ok(resolved)
     }

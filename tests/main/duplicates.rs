@@ -138,3 +138,40 @@ fn no_near_pair_crosses_parts() {
     assert_eq!(folder.rows(&format!("{split} --seed 0")), rows);
     assert_ne!(folder.rows(&format!("{split} --seed 1")), rows);
 }
+
+#[test]
+fn a_treebank_stays_a_treebank() {
+    let folder = Folder::new();
+    let trees = "( (S (NP (NN rain)) (VBZ falls) (, ,)))\n(NP (DT) (NN))\n( (a))\n(b ())\n(c)\n";
+    folder.write("bank", trees.repeat(2));
+    assert_eq!(folder.ok("dedup bank --max-distance 0"), trees);
+    folder.ok("split bank --max-distance 0 --output-dir parts");
+    assert_eq!(folder.list("parts"), ["test.penn", "train.penn"]);
+    folder.fails("convert '{a{two words}}' --to penn", 1, &["two words", "white space"]);
+}
+
+#[test]
+fn kept_trees_keep_their_names() {
+    let folder = Folder::new();
+    folder.write("named", "one:{a{b}}\ntwo:{a{b}}\nthree:{c}\n");
+    folder.ok("dedup named --max-distance 0 --output kept");
+    assert_eq!(folder.rows("compare kept kept --columns query"), [["one"], ["three"]]);
+}
+
+#[test]
+fn branch_lengths_are_not_dropped_silently() {
+    let folder = Folder::new();
+    folder.write("trees", "(a:0.1,b:0.2);\n");
+    for command in ["dedup trees", "split trees --output-dir parts"] {
+        assert!(folder.run(&format!("{command} --max-distance 0")).stderr.contains("branch lengths"));
+    }
+}
+
+#[test]
+fn rotations_are_duplicates_or_the_view_is_warned_of() {
+    let folder = Folder::new();
+    folder.write("circles", "..((...))..\n((...))....\n.((....))..\n");
+    let run = |view| folder.run(&format!("dedup circles --max-distance 0 --measure unrooted --view {view}"));
+    assert_eq!(run("full").stderr, "kept 1 of 3 records\n");
+    assert!(run("hit").stderr.contains("rotations are not at distance 0"));
+}

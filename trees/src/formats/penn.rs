@@ -1,12 +1,13 @@
 //! Penn treebank: `(S (NP (NN rain)) (VP (VBZ falls)))`, a node for each constituent and a leaf for each word.
 
 use super::ReadOptions;
-use super::shared::error::{Parsed, ReadError};
+use super::shared::error::{Parsed, ReadError, clipped};
 use super::shared::input::Input;
 use super::shared::notes::Notes;
 use super::shared::parentheses::{Dialect, dialect};
 use super::shared::{Parser, nodes};
-use crate::{Body, Record, Tree, TreeBuilder};
+use super::writer::{Output, Page, tree_of};
+use crate::{Body, Record, Step, Tree, TreeBuilder};
 
 /// How far ahead the end of the first tree is looked for.
 const FIRST_TREE_BYTES: usize = 1 << 20;
@@ -97,4 +98,38 @@ fn tree(input: &mut Input, indented: bool) -> Parsed<Tree> {
         return Err(ReadError::invalid("`)` closes nothing: the brackets are unbalanced"));
     }
     builder.finish().ok_or_else(|| ReadError::invalid("no tree"))
+}
+
+pub(super) const OUTPUT: Output = Output { write, keeps: &[] };
+
+/// One tree a line. A leaf is a bare word if it is the only child of a node with a label, as in a treebank.
+fn write(record: &Record, Page { text, .. }: &mut Page) -> Result<(), String> {
+    let tree = tree_of(record);
+    let mut steps = tree.walk().peekable();
+    let mut follows_label = false;
+    while let Some(step) = steps.next() {
+        let Step::Enter(node) = step else {
+            text.push(')');
+            follows_label = false;
+            continue;
+        };
+        let label = tree.label(node).text();
+        if label.bytes().any(|byte| ends_word(byte) || byte == 0) {
+            return Err(format!(
+                "the label \"{}\" holds white space, a round bracket or a NUL",
+                clipped(label)
+            ));
+        }
+        let separator = if text.is_empty() { "" } else { " " };
+        if tree.is_leaf(node) {
+            steps.next();
+            let is_word = follows_label && !label.is_empty() && matches!(steps.peek(), Some(Step::Leave(_)));
+            text.extend(if is_word { [separator, "", label, ""] } else { [separator, "(", label, ")"] });
+        } else {
+            text.extend([separator, "(", label]);
+        }
+        follows_label = !tree.is_leaf(node) && !label.is_empty();
+    }
+    text.push('\n');
+    Ok(())
 }

@@ -68,7 +68,7 @@ formats! {
     /// Newick, `(b,c)a;`.
     Newick: ["newick", "nwk", "nhx"], newick::recognise, newick::parser, Some(newick::OUTPUT);
     /// Penn treebank, `(a b c)`.
-    Penn: ["penn", "ptb"], penn::recognise, penn::parser, None;
+    Penn: ["penn", "ptb"], penn::recognise, penn::parser, Some(penn::OUTPUT);
 }
 
 impl Format {

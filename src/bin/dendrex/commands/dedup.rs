@@ -8,7 +8,7 @@ use dendrex::{Clusters, Collection, Engine, Format, Kind, Result, Value, printab
 
 use crate::options::values::Formats;
 use crate::options::{Comparing, Nearness, Reading, given};
-use crate::output::{Guard, Sink, Style, Table, chosen_format, write_records};
+use crate::output::{Guard, Sink, Style, Table, chosen_format, warn_of_unread_parts, write_records};
 use crate::{console, inputs};
 
 const EXAMPLES: &str = "\
@@ -95,6 +95,7 @@ impl Dedup {
 
         let format =
             chosen_format(self.to, self.output.as_deref()).unwrap_or_else(|| records.natural_format());
+        warn_of_unread_parts(records);
         write_records(&mut kept, format, clusters.kept().map(|number| records.get(number)))?;
         let list = list.map(|sink| self.write_clusters(sink.beside(true), &clusters, records)).transpose()?;
         report.iter_mut().try_for_each(|sink| sink.write(clusters.html("dendrex dedup")?))?;

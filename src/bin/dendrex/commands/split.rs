@@ -9,7 +9,7 @@ use dendrex::{Collection, Engine, Format, Result, Value};
 
 use crate::options::values::{Formats, number};
 use crate::options::{Comparing, Nearness, Reading, Tabular};
-use crate::output::{Guard, Sink, Table, write_records};
+use crate::output::{Guard, Sink, Table, warn_of_unread_parts, write_records};
 use crate::{console, inputs};
 
 const EXAMPLES: &str = "\
@@ -121,6 +121,7 @@ impl Split {
         let paths: Vec<_> =
             self.parts.names.iter().map(|name| folder.join(format!("{name}.{format}"))).collect();
         paths.iter().try_for_each(|path| guard.check(path).map(drop))?;
+        warn_of_unread_parts(records);
         Ok((format, paths))
     }
 }

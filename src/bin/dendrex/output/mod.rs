@@ -13,7 +13,7 @@ pub use guard::Guard;
 pub use hits::HitPrinter;
 pub use json::{put_number, put_object, put_text};
 pub use matrix::{MatrixStyle, MatrixWriter};
-pub use records::{chosen_format, write_records};
+pub use records::{chosen_format, warn_of_unread_parts, write_records};
 pub use sink::Sink;
 pub use table::{Style, Table};
 

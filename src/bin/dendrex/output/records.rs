@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use dendrex::{ErrorKind, Format, Record, Result, Writer, printable};
+use dendrex::{Collection, ErrorKind, Format, Record, Result, Writer, printable};
 
 use super::Sink;
 use crate::console;
@@ -11,6 +11,13 @@ use crate::console;
 /// The format that `--to` names, or else the extension of `--output`.
 pub fn chosen_format(to: Option<Format>, output: Option<&Path>) -> Option<Format> {
     to.or_else(|| output.and_then(Format::for_path))
+}
+
+/// For a command whose output may be taken for a part of its input.
+pub fn warn_of_unread_parts(records: &Collection) {
+    if records.format().is_some_and(|format| matches!(format.name(), "newick" | "nexus")) {
+        console::warn("branch lengths and comments are not read, so the trees are written without them");
+    }
 }
 
 /// Writes `records`, and warns of whatever the format has no place for.
