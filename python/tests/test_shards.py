@@ -12,7 +12,7 @@ from pandas.testing import assert_frame_equal
 
 import dendrex
 import dendrex.dask
-from dendrex import Index, Record
+from dendrex import Index, Record, _native
 from dendrex.dask import Shards
 from dendrex.dask._build import make_once
 from dendrex.dask._join import may_match
@@ -68,6 +68,11 @@ def test_shards_are_cut_by_size_and_hold_each_record_once(trees: Both) -> None:
         {"max_distance": 0, "rename": 5, "where": "size:>99"},
         {"top": 3, "measure": "subtree", "regions": 2},
         {"top": 5, "measure": "global"},
+        {"top": 4, "max_distance": 1.3, "insert": 0.1, "delete": 0.7},
+        {"top": 2, "rank": "similarity", "min_similarity": 0.7, "rename": 0.3},
+        {"top": 3, "rank": "similarity", "measure": "subtree-cut"},
+        {"top": 3, "measure": "align", "gap": -3, "min_score": -2},
+        {"top": 1, "measure": "unrooted"},
     ],
     ids=str,
 )
@@ -122,6 +127,20 @@ def test_a_join_across_is_that_of_two_indexes(rnas: Both, options: dict[str, Any
     index, shards = rnas
     expected = dendrex.pairs(index, index, max_distance=2, **options).to_pandas()
     assert_frame_equal(dendrex.dask.pairs(shards, shards, max_distance=2, **options), expected)
+
+
+def test_only_a_querys_own_shard_is_searched_without_a_threshold(
+    trees: Both, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    (index, shards), search, limits = trees, _native.search, []
+
+    def watched(queries: Any, targets: Any, options: dict[str, Any]) -> Any:
+        limits.append(options.get("max_distance"))
+        return search(queries, targets, options)
+
+    monkeypatch.setattr(_native, "search", watched)
+    dendrex.dask.search(index[0], shards, top=1)
+    assert (limits.count(None), len(limits)) == (1, len(shards.size_ranges))
 
 
 def test_distant_shards_are_skipped(trees: Both) -> None:

@@ -13,7 +13,9 @@ from .. import _tasks
 from .._collection import Collection, Source
 from .._errors import keeping_notes
 from .._hits import Hits
+from .._index import Index
 from .._options import PathName, SearchOptions
+from ._limits import calls, limited_quantity, nearest, worst_ranks
 from ._shards import Block, Shard, Shards, for_workers, keys_of, listed, merged, opened, renumber, table
 
 DEFAULT_TOP = 10
@@ -39,12 +41,9 @@ def search(
         given["database_size"] = _database_size(shards, given.get("where"))
     given.setdefault("top", "all" if given.keys() & THRESHOLDS else DEFAULT_TOP)
     names = listed(columns, _keys(queries), keys_of(shards))
-    best = []
-    for first in range(0, max(len(queries), 1), batch_size):
-        batch = dask.delayed(_Batch(queries[first : first + batch_size], first), traverse=False)
-        blocks = [dask.delayed(partial(_search_shard, shard, names, given))(batch) for shard in shards._all]
-        best.append(dask.delayed(_best)(blocks, given["top"]))
-    return merged(dask.compute(*best)).delivered()
+    firsts = range(0, max(len(queries), 1), batch_size)
+    batches = (_Batch(queries[first : first + batch_size], first, names, given) for first in firsts)
+    return merged(dask.compute(*(_plan(batch, shards._all) for batch in batches))).delivered()
 
 
 def _database_size(shards: Shards, where: str | None) -> int:
@@ -59,23 +58,62 @@ def _count(shard: Shard, where: str) -> int:
     return len(shard.open()._inner.matching(where))
 
 
-class _Batch:
-    """Some queries and the number of the first, as one value that Dask does not look into."""
-
-    def __init__(self, queries: Collection, first: int) -> None:
-        self.queries, self.first, self.keys = queries, first, _keys(queries)
-
-
 def _keys(records: Collection) -> frozenset[str]:
     return frozenset(key for record in records for key in record.metadata)
 
 
-def _search_shard(shard: Shard, columns: list[str] | None, options: dict[str, Any], batch: _Batch) -> Block:
+class _Batch:
+    """Some queries and what is asked for them, as one value that Dask does not look into."""
+
+    def __init__(
+        self, queries: Collection, first: int, columns: list[str] | None, options: dict[str, Any]
+    ) -> None:
+        self.queries, self.first, self.columns, self.options = queries, first, columns, options
+
+
+def _plan(batch: _Batch, shards: Sequence[Shard]) -> Any:
+    """The tasks for one batch. If it narrows the rest, each query first meets the shard of its size."""
+    shared, everyone = dask.delayed(batch, traverse=False), numpy.arange(len(batch.queries))
+    if not batch.queries or limited_quantity(batch.options) is None:
+        blocks = [dask.delayed(partial(_search_shard, shard, everyone))(shared) for shard in shards]
+        return dask.delayed(_best)(blocks, batch.first, batch.options["top"])
+    homes = nearest(shards, [query.size for query in batch.queries])
+    early = [
+        dask.delayed(partial(_search_shard, shards[home], everyone[homes == home]))(shared)
+        for home in numpy.unique(homes)
+    ]
+    worst = dask.delayed(worst_ranks)(dask.delayed(merged)(early), batch.options["top"], len(everyone))
+    late = [
+        dask.delayed(partial(_search_narrowly, shard, everyone[homes != number]))(shared, worst)
+        for number, shard in enumerate(shards)
+        if (homes != number).any()
+    ]
+    return dask.delayed(_best)(early + late, batch.first, batch.options["top"])
+
+
+def _search_shard(shard: Shard, picked: NDArray[numpy.intp], batch: _Batch) -> Block:
+    return _block(shard, shard.open(), picked, batch, batch.options)
+
+
+def _search_narrowly(
+    shard: Shard, picked: NDArray[numpy.intp], batch: _Batch, worst: NDArray[numpy.float64]
+) -> Block:
+    index = shard.open()
+    return merged(
+        _block(shard, index, some, batch, options) for some, options in calls(picked, worst, batch.options)
+    )
+
+
+def _block(
+    shard: Shard, index: Index, picked: NDArray[numpy.intp], batch: _Batch, options: dict[str, Any]
+) -> Block:
+    """The hits of the `picked` queries. The block numbers queries within the batch; its rows, within all."""
+    some = batch.queries.take(picked.tolist())
     with keeping_notes() as notes:
-        hits = _tasks.search(batch.queries, shard.open(), **options)
-        rows = table(hits, columns, batch.keys, shard.keys)
-    queries, targets = hits.column("qindex") + batch.first, shard.numbers(hits.column("tindex"))
-    renumber(rows, queries, targets)
+        hits = _tasks.search(some, index, **options)
+        rows = table(hits, batch.columns, _keys(some) if batch.columns else frozenset(), shard.keys)
+    queries, targets = picked[hits.column("qindex")], shard.numbers(hits.column("tindex"))
+    renumber(rows, queries + batch.first, targets)
     # All places of a target rank as its first, which is its best.
     starts = _starts(queries, targets)
     ranks = _ranks(hits, options.get("rank"))[starts][numpy.cumsum(starts) - 1]
@@ -95,8 +133,9 @@ def _starts(*keys: NDArray[numpy.int64]) -> NDArray[numpy.bool_]:
     return numpy.asarray(numpy.any([numpy.diff(key, prepend=-1) != 0 for key in keys], axis=0))
 
 
-def _best(blocks: list[Block], top: int | str) -> Block:
+def _best(blocks: list[Block], first: int, top: int | str) -> Block:
     block = merged(blocks)
+    block.queries += first
     if isinstance(top, str):
         return block
     targets_so_far = numpy.cumsum(_starts(block.queries, block.targets))
