@@ -23,7 +23,7 @@ import dendrex
 from harness import Dendrex, Run, parser_for, require
 
 MOST = 1.2
-MATRIX_RECORDS = 200
+MATRIX_RECORDS = 100
 
 
 @dataclass
