@@ -1,7 +1,7 @@
 //! An RNA secondary structure and its `bases` tree.
 
 use crate::pseudoknots::remove_crossing_pairs;
-use crate::{Label, Step, Tree};
+use crate::{Label, Tree};
 
 pub(crate) const UNPAIRED: u32 = u32::MAX;
 
@@ -78,26 +78,24 @@ impl Rna {
     /// The inverse of [`bases_tree`](Self::bases_tree) and [`pseudoknots`](Self::pseudoknots), or `None`
     /// if the parts are not those of an RNA.
     pub fn from_bases_tree(tree: &Tree, has_sequence: bool, pseudoknots: Vec<(u32, u32)>) -> Option<Rna> {
-        let (mut letters, mut partners, mut open) = (Vec::new(), Vec::new(), Vec::new());
-        for step in tree.walk() {
-            let position = letters.len() as u32;
-            match step {
-                Step::Enter(node) | Step::Leave(node) if node == tree.root() => {}
-                Step::Enter(node) => {
-                    let label = tree.label(node);
-                    let base = label.as_base().filter(|_| tree.is_leaf(node));
-                    letters.push(base.or(label.as_pair().map(|pair| pair.0))?);
-                    partners.push(UNPAIRED);
-                    open.extend(base.is_none().then_some(position));
+        let labels = &tree.labels()[..tree.root()];
+        let length = labels.len() + labels.iter().filter(|label| label.as_pair().is_some()).count();
+        let (mut letters, mut partners) = (vec![0; length], vec![UNPAIRED; length]);
+        // Postorder read backwards meets the nodes' last nucleotides from the 3' end down.
+        let (mut position, mut open) = (length, Vec::new());
+        for (node, label) in labels.iter().enumerate().rev() {
+            position -= 1;
+            letters[position] = match label.as_pair() {
+                Some((first, last)) => {
+                    open.push((tree.leftmost(node), first, position));
+                    last
                 }
-                Step::Leave(node) => {
-                    if let Some((_, letter)) = tree.label(node).as_pair() {
-                        let partner = open.pop()?;
-                        letters.push(letter);
-                        partners.push(partner);
-                        partners[partner as usize] = position;
-                    }
-                }
+                None => label.as_base().filter(|_| tree.is_leaf(node))?,
+            };
+            while let Some((_, letter, partner)) = open.pop_if(|pair| pair.0 == node) {
+                position -= 1;
+                letters[position] = letter;
+                (partners[position], partners[partner]) = (partner as u32, position as u32);
             }
         }
         let free = |base: u32| partners.get(base as usize) == Some(&UNPAIRED);
