@@ -121,27 +121,28 @@ impl Collection {
         self.inner.info().map(Info::of).map_err(Cause::lift)
     }
 
-    /// The format that the records were read from: that of a folder's last file, and none for an index.
+    /// The format that the records were read from; none for an index, or for a folder of several formats.
     pub fn format(&self) -> Option<Format> {
         self.format
     }
 
     /// The format to write these records back in: the one they were read from, if that is written. Otherwise it
-    /// is `dbn` for RNA and `bracket` for other trees. Other trees get `json` rather than lose anything.
+    /// is `dbn` for RNA and `bracket` for other trees. It is `json` for other trees that would lose something, and
+    /// for tables whose columns differ.
     pub fn natural_format(&self) -> Format {
-        let is_lossless = |format: Format| {
-            let mut writer = formats::Writer::new(std::io::sink(), format.0).ok()?;
+        use formats::Format::{Bracket, Csv, Dbn, Json, Tsv};
+        let is_lossless = |format| {
+            let mut writer = formats::Writer::new(std::io::sink(), format).ok()?;
             let mut records = self.inner.records();
             records.try_for_each(|record| {
                 writer.write(record.ok()?.as_ref()).ok().filter(|()| writer.note().is_none())
             })
         };
+        let is_rna = self.kind() == Some(Kind::Rna);
         let own = self.format.filter(|format| format.is_writable());
-        if self.kind() == Some(Kind::Rna) {
-            return own.unwrap_or(Format(formats::Format::Dbn));
-        }
-        let (usual, json) = (own.unwrap_or(Format(formats::Format::Bracket)), Format(formats::Format::Json));
-        if usual != json && is_lossless(usual).is_some() { usual } else { json }
+        let format = own.map_or(if is_rna { Dbn } else { Bracket }, |format| format.0);
+        let is_settled = format == Json || (is_rna && !matches!(format, Csv | Tsv));
+        Format(if is_settled || is_lossless(format).is_some() { format } else { Json })
     }
 
     pub(crate) fn borrow(&self, number: usize) -> Result<Cow<'_, dendrex_trees::Record>> {

@@ -107,7 +107,9 @@ impl Engine {
     fn read_file(&self, input: Input, options: &ReadOptions) -> Result<Collection> {
         let mut file = FileRecords::open(self, input, options)?;
         let mut records: Vec<dendrex_trees::Record> = Vec::new();
+        let mut format = None;
         while let Some(record) = file.next()? {
+            format = file.reader.format().filter(|&latest| records.is_empty() || format == Some(latest));
             let found = record.body.kind();
             if let Some(expected) =
                 records.first().map(|first| first.body.kind()).filter(|&kind| kind != found)
@@ -120,7 +122,7 @@ impl Engine {
             }
             records.push(record);
         }
-        Collection::in_memory(records, file.reader.format().map(Format))
+        Collection::in_memory(records, format.map(Format))
     }
 
     /// The records of `input` one by one, in bounded memory.

@@ -175,3 +175,16 @@ fn rotations_are_duplicates_or_the_view_is_warned_of() {
     assert_eq!(run("full").stderr, "kept 1 of 3 records\n");
     assert!(run("hit").stderr.contains("rotations are not at distance 0"));
 }
+
+#[test]
+fn a_folder_is_written_in_a_format_that_suits_all_its_files() {
+    let folder = Folder::new();
+    let strands = ">duplex\nGG&CC\n((&))\n";
+    folder.write("formats/a", strands);
+    folder.write("formats/b", "1 G 3\n2 A 0\n3 C 1\n");
+    assert!(folder.ok("dedup formats --max-distance 0").starts_with(strands));
+    folder.write("tables/a", "name,structure,organism\none,((...)),yeast\n");
+    folder.write("tables/b", "name,structure,batch\ntwo,(...),spring\n");
+    let kept = folder.ok("dedup tables --max-distance 0");
+    assert!(kept.contains("yeast") && kept.contains("spring"), "{kept}");
+}

@@ -253,3 +253,20 @@ fn a_search_says_when_seeds_chose_its_candidates() {
     assert!(outcome.stdout == "8\n" && outcome.stderr.contains("chosen by seeds"), "{outcome:?}");
     assert_eq!(folder.run(&search.replace("large", "query")).stderr, "");
 }
+
+#[test]
+fn a_similarity_with_all_its_digits_admits_its_own_hit() {
+    let folder = Folder::new();
+    let compare = "compare '{a{b}}' '{a}' --columns distance --min-similarity";
+    assert_eq!(folder.rows(&format!("{compare} {}", 2.0 / 3.0)), [["1"]]);
+    assert!(folder.rows(&format!("{compare} 0.666666667")).is_empty());
+}
+
+#[test]
+fn a_file_named_jsonl_holds_json() {
+    let folder = Folder::new();
+    folder.ok("compare '{a}' '{b}' --columns distance --output hits.jsonl");
+    assert_eq!(folder.read("hits.jsonl"), "{\"distance\":1}\n");
+    folder.ok("dedup '{a}' --max-distance 0 --clusters clusters.jsonl");
+    assert!(folder.read("clusters.jsonl").starts_with("{\"representative\":"));
+}

@@ -50,7 +50,7 @@ pub struct Dedup {
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     clusters: Option<PathBuf>,
 
-    /// The format of --clusters; clstr is CD-HIT's [default: clstr for FILE.clstr, otherwise tsv]
+    /// The format of --clusters; clstr is CD-HIT's [default: by the extension, or else tsv]
     #[arg(long, value_name = "FORMAT", requires = "clusters", help_heading = "Output")]
     cluster_format: Option<ClusterFormat>,
 
@@ -120,7 +120,7 @@ impl Dedup {
         let style = match self.cluster_format {
             Some(ClusterFormat::Jsonl) => Style::Jsonl,
             Some(ClusterFormat::Tsv) => Style::Tsv,
-            None if !is_clstr => Style::Tsv,
+            None if !is_clstr => self.clusters.as_deref().and_then(Style::for_path).unwrap_or(Style::Tsv),
             _ => return write_clstr(sink, clusters, records),
         };
         let headings = ["representative", "member"].map(str::to_owned).into();

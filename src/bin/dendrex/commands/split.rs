@@ -101,7 +101,7 @@ impl Split {
             }
         }
         let headings = ["record", "part"].map(str::to_owned).into();
-        let mut table = Table::new(sink, self.table.format, headings, self.table.no_header)?;
+        let mut table = Table::new(sink, self.table.style(), headings, self.table.no_header)?;
         for (record, &part) in split.parts.iter().enumerate() {
             let cells = [records.name(record)?, &self.parts.names[part]];
             table.row(&cells.map(|cell| Value::Text(cell.into())), None)?;

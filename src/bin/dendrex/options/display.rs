@@ -11,9 +11,9 @@ use crate::output::Style;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub struct Tabular {
-    /// How the rows are written [default: table on a terminal, otherwise tsv]
+    /// How the rows are written [default: table on a terminal, jsonl for FILE.jsonl, otherwise tsv]
     #[arg(long)]
-    pub format: Option<Style>,
+    format: Option<Style>,
 
     /// Leave out the line of headings
     #[arg(long)]
@@ -22,6 +22,12 @@ pub struct Tabular {
     /// Write to this file instead of standard output; .gz and .zst compress
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
+}
+
+impl Tabular {
+    pub fn style(&self) -> Option<Style> {
+        self.format.or_else(|| self.output.as_deref().and_then(Style::for_path))
+    }
 }
 
 /// The options of a table of hits.

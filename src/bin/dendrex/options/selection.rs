@@ -3,7 +3,7 @@
 use dendrex::{Method, Near, Search};
 
 use super::given;
-use super::values::{count, decimal, number};
+use super::values::{count, decimal, number, similarity};
 
 /// Thresholds and places, for `search` and `compare`.
 #[derive(clap::Args)]
@@ -14,7 +14,7 @@ pub struct Selection {
     max_distance: Option<f64>,
 
     /// Only hits of this similarity or more, from 0 to 1
-    #[arg(long, value_name = "S", value_parser = decimal, allow_hyphen_values = true)]
+    #[arg(long, value_name = "S", value_parser = similarity, allow_hyphen_values = true)]
     min_similarity: Option<f64>,
 
     /// Only hits of this score or more
@@ -65,7 +65,7 @@ pub struct Nearness {
     max_distance: Option<f64>,
 
     /// Records of this similarity or more, from 0 to 1
-    #[arg(long, value_name = "S", value_parser = decimal, allow_hyphen_values = true, group = "threshold")]
+    #[arg(long, value_name = "S", value_parser = similarity, allow_hyphen_values = true, group = "threshold")]
     min_similarity: Option<f64>,
 
     /// Use no filter: score every pair, for the same result

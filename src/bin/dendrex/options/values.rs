@@ -59,6 +59,12 @@ pub fn decimal(text: &str) -> Result<f64, &'static str> {
     if format!("{value:.9}").parse() == Ok(value) { Ok(value) } else { Err("more than nine decimal places") }
 }
 
+/// A least similarity. It is cut, not rounded, to nine places, so that a hit's own similarity admits that hit.
+pub fn similarity(text: &str) -> Result<f64, &'static str> {
+    let digits = number(text)?.to_string();
+    number(&digits[..digits.find('.').map_or(digits.len(), |point| digits.len().min(point + 10))])
+}
+
 /// A whole number from 1.
 pub fn count(text: &str) -> Result<usize, &'static str> {
     text.parse().ok().filter(|&count| count > 0).ok_or("expected a whole number from 1")

@@ -101,7 +101,7 @@ impl HitOutputs<'_> {
         }
         let headings = columns.iter().map(|column| column.name().to_owned()).collect();
         Ok(HitPrinter {
-            table: Table::new(rows, display.table.format, headings, display.table.no_header)?,
+            table: Table::new(rows, display.table.style(), headings, display.table.no_header)?,
             show: display.show.then_some(display.width),
             report: report.map(|sink| (Report::new(title, method, columns.clone(), display.layout), sink)),
             needs_detail: display.show || columns.iter().any(|column| column.needs_detail(method)),

@@ -1,5 +1,6 @@
 //! Rows as an aligned table, as TSV or as JSON Lines.
 
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use dendrex::{Result, Value, printable};
@@ -19,6 +20,14 @@ pub enum Style {
     Table,
     Tsv,
     Jsonl,
+}
+
+impl Style {
+    /// The style that a file's name asks for, if any.
+    pub fn for_path(path: &Path) -> Option<Style> {
+        let name = path.to_string_lossy();
+        name.trim_end_matches(".gz").trim_end_matches(".zst").ends_with(".jsonl").then_some(Style::Jsonl)
+    }
 }
 
 pub struct Table {
