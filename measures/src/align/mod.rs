@@ -43,6 +43,8 @@ pub use alignment::{Alignment, Column};
 const FIRST_BLANKS: usize = 16;
 /// A band that would settle the answer is taken at once if it is at most this many times wider than the next.
 const LEAP: usize = 4;
+/// A pair that would be refused in the end is not tried in further bands of this many blanks times nodes.
+const PATIENCE: usize = 1 << 25;
 
 /// How far to look for an alignment.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -119,6 +121,9 @@ impl<'a> Pair<'a> {
                 return Ok(best.filter(|found| found.cost <= limit));
             };
             let next = searched.map_or(fewest + FIRST_BLANKS, |blanks| 2 * blanks).min(needed);
+            if searched.is_some() && next.saturating_mul(larger) > PATIENCE {
+                self.plan(needed, trace)?;
+            }
             let leaps =
                 next < needed && needed.min(larger) <= LEAP * next && self.plan(needed, trace).is_ok();
             let blanks = if leaps { needed } else { next };

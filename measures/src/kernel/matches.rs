@@ -16,7 +16,7 @@ use crate::vector::Vector;
 
 #[derive(Default)]
 pub(super) struct Matches<L> {
-    /// By [`Keep`]: one value, one for each row, or each row's positions in the band.
+    /// By [`Keep`]: one value, one for each row, or those of a [`Table`](super::table::Table).
     pub kept: Vec<L>,
     profile: Profile<L>,
     /// By position, the gain between both nodes' children; always zero for the query's leaves.
@@ -29,7 +29,7 @@ pub(super) struct Matches<L> {
 impl<L: Lane> Matches<L> {
     pub fn start(&mut self, task: &Task<'_>, lanes: usize) {
         self.kept.clear();
-        self.kept.extend((task.keep == Keep::Best).then(L::default));
+        self.kept.extend((task.keep != Keep::RowBests).then(L::default));
         self.forests.resize(task.columns.positions() + PADDING, L::default());
         self.sums.resize(self.forests.len(), L::default());
         self.sources.clear();
@@ -74,7 +74,7 @@ impl<L: Lane> Matches<L> {
                 // row, because it is itself in the band of this one.
                 unsafe { *forests.add(position) = *cells.wrapping_add(source) };
             }
-            let toll = if task.recurrence == Recurrence::DescendantsFree { target.gaps[node] } else { 0 };
+            let toll = if task.recurrence == Recurrence::Pruning { target.gaps[node] } else { 0 };
             let toll = V::splat(simd, L::clamped(toll));
             let mut first = positions.start;
             while first < positions.end {
@@ -91,7 +91,10 @@ impl<L: Lane> Matches<L> {
             &self.sums
         };
         match task.keep {
-            Keep::Table => self.kept.extend_from_slice(&matches[positions]),
+            Keep::Table => {
+                self.kept.extend_from_slice(&matches[positions]);
+                self.kept.push(L::default());
+            }
             // Lanes past a strip's end hold a node's own gain, which its true match gain is no less than.
             Keep::RowBests => {
                 let mut best = V::splat(simd, L::default());

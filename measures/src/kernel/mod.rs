@@ -30,6 +30,7 @@ mod rows;
 mod seam;
 mod side;
 mod sweep;
+mod table;
 mod task;
 mod trace;
 mod wavefront;
@@ -58,11 +59,11 @@ pub(crate) trait Weights: Sync {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Recurrence {
     /// Any node; a gain below zero counts as zero.
-    GapsFree,
+    Plain,
     /// Whole subtrees. Passing over a node costs its gap (Ferraro and others, Proposition 5).
-    SubtreesFree,
-    /// Like `SubtreesFree`, but a target node's gap is the price of keeping its children, paired or not.
-    DescendantsFree,
+    Dropping,
+    /// Like `Dropping`, but a target node's gap is the price of keeping its children, paired or not.
+    Pruning,
 }
 
 /// The highest pair of a traced mapping.
@@ -131,6 +132,13 @@ enum Outcome {
     Trace(Trace),
 }
 
+impl Request<'_> {
+    /// The logarithm of the bytes of the lanes to try first.
+    fn narrowest(&self) -> usize {
+        [u8::TOP, u16::TOP, u32::TOP].iter().take_while(|&&top| self.likely_gain >= top).count()
+    }
+}
+
 impl Kernel {
     pub fn new(query: Operand<'_>, recurrence: Recurrence, budget: Budget, machine: Machine) -> Kernel {
         Kernel {
@@ -158,10 +166,15 @@ impl Kernel {
         )
     }
 
+    /// Whether [`best`](Self::best) would at least start within the budget.
+    pub fn fits(&self, request: Request<'_>) -> bool {
+        request.route.bytes(1 << request.narrowest(), false) <= self.budget.bytes
+    }
+
     /// The greatest gain of any pair of nodes with their children's forests. When gaps are free, that is the
     /// gain of the best mapping between the whole trees.
     pub fn best(&mut self, request: Request<'_>) -> Result<i64, TooLarge> {
-        let goal = if self.recurrence == Recurrence::GapsFree { Goal::Best } else { Goal::RowBests };
+        let goal = if self.recurrence == Recurrence::Plain { Goal::Best } else { Goal::RowBests };
         Ok(match self.run(request, goal)? {
             Outcome::Best(gain) | Outcome::Trace(Trace { gain, .. }) => gain,
             Outcome::Gains(gains) => gains.into_iter().max().unwrap_or(0),
@@ -186,10 +199,8 @@ impl Kernel {
 
     fn run(&mut self, request: Request<'_>, goal: Goal) -> Result<Outcome, TooLarge> {
         let route = request.route;
-        let tops = [u8::TOP, u16::TOP, u32::TOP];
-        let narrowest = tops.iter().take_while(|&&top| request.likely_gain >= top).count();
         self.target.load(request.target, route.mirrored);
-        for width in narrowest.. {
+        for width in request.narrowest().. {
             let traced = matches!(goal, Goal::Trace(_));
             let needed = route.bytes(1 << width, traced);
             self.budget.allow(needed, self.shape.len(), request.target.shape.len())?;

@@ -60,12 +60,8 @@ impl<L: Lane> Sweep<L> {
         self.outgoing.tiles.clear();
         let (sweep, level) = (self, task.level);
         match (task.recurrence, task.layout.band) {
-            (Recurrence::GapsFree, None) => {
-                level.run(Advance::<L, false, false> { sweep, rows, task, nodes })
-            }
-            (Recurrence::GapsFree, Some(_)) => {
-                level.run(Advance::<L, true, false> { sweep, rows, task, nodes })
-            }
+            (Recurrence::Plain, None) => level.run(Advance::<L, false, false> { sweep, rows, task, nodes }),
+            (Recurrence::Plain, Some(_)) => level.run(Advance::<L, true, false> { sweep, rows, task, nodes }),
             (_, None) => level.run(Advance::<L, false, true> { sweep, rows, task, nodes }),
             (_, Some(_)) => unreachable!("a region may lie anywhere, so it has no band"),
         }
@@ -78,7 +74,7 @@ impl<L: Lane> Sweep<L> {
         assert!(layout.band.is_some() || layout.slots == columns.positions() + 2);
         rows.reset(layout, task.deepest, lanes / TILE_COLUMNS, lanes * size_of::<L>());
         self.matches.start(task, lanes);
-        if task.recurrence != Recurrence::GapsFree && self.column_gaps.is_empty() {
+        if task.recurrence != Recurrence::Plain && self.column_gaps.is_empty() {
             let side = &columns.side;
             let gap = |node: usize| L::clamped(if side.is_leaf(node) { 0 } else { side.gaps[node] });
             self.column_gaps = [L::default()].into_iter().chain((0..side.len()).map(gap)).collect();

@@ -179,7 +179,7 @@ impl Classes {
         let kernel = kernel.get_or_insert_with(|| {
             let (shape, symbols) = class.rooted();
             let operand = Operand { shape: &shape, symbols: &symbols, gaps: &[] };
-            Box::new(Kernel::new(operand, Recurrence::GapsFree, self.setup.budget, self.setup.machine))
+            Box::new(Kernel::new(operand, Recurrence::Plain, self.setup.budget, self.setup.machine))
         });
         let (shape, symbols) = target.rooted();
         let request = Request {

@@ -16,6 +16,8 @@ use crate::{Mapping, Setup, TooLarge};
 const FIRST_PROBE: usize = 8;
 /// A narrow sweep is tried while it is this many times cheaper than the sweep that it may save.
 const PROBE_ADVANTAGE: u64 = 12;
+/// A pair that would be refused in the end is not probed with further sweeps as long as this.
+const PATIENCE_NANOS: f64 = 3e8;
 /// The share of the greatest possible gain that unrelated trees reach.
 const UNRELATED_GAIN: f64 = 0.7;
 
@@ -37,7 +39,7 @@ impl Edit {
         let (alphabet, query_symbols) = Alphabet::new(query, &setup.costs);
         let operand = Operand { shape: query, symbols: &query_symbols, gaps: &[] };
         Edit {
-            kernel: Kernel::new(operand, Recurrence::GapsFree, setup.budget, setup.machine),
+            kernel: Kernel::new(operand, Recurrence::Plain, setup.budget, setup.machine),
             setup: setup.clone(),
             query: query.clone(),
             target_symbols: Vec::new(),
@@ -119,7 +121,11 @@ impl Edit {
             });
             // A narrow band often holds the best mapping, and otherwise its cost narrows the last band.
             let probe = tried.map_or(0, |spare: usize| spare.saturating_mul(4)).max(FIRST_PROBE);
-            let worth_probing = whole.within(probe).tiles() < whole.within(wanted).tiles() / PROBE_ADVANTAGE;
+            let (narrow, wide) = (whole.within(probe), whole.within(wanted));
+            let worth_probing = narrow.tiles() < wide.tiles() / PROBE_ADVANTAGE
+                && (narrow.nanos() < PATIENCE_NANOS
+                    || tried.is_none_or(|spare| spare == 0)
+                    || self.with_request(target, wide, limit, |kernel, request| kernel.fits(request)));
             let spare = if worth_probing { probe } else { wanted };
             let route = whole.within(spare);
             let (cost, subproblems) = match self.faster_plan(target, route) {

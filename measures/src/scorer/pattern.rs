@@ -47,7 +47,7 @@ impl Pattern {
             query_symbols[query.root()] = WILDCARD;
         }
         let (recurrence, gain) = form(setup.measure);
-        let gaps = vec![0; if recurrence == Recurrence::GapsFree { 0 } else { query.len() }];
+        let gaps = vec![0; if recurrence == Recurrence::Plain { 0 } else { query.len() }];
         let operand = Operand { shape: &query, symbols: &query_symbols, gaps: &gaps };
         Pattern {
             measure: setup.measure,
@@ -160,9 +160,9 @@ impl Pattern {
 
 fn form(measure: Measure) -> (Recurrence, Gain) {
     match measure {
-        Measure::SubtreeCut => (Recurrence::SubtreesFree, Gain::SavingOfQuery),
-        Measure::SubtreePrune => (Recurrence::DescendantsFree, Gain::Saving),
-        _ => (Recurrence::GapsFree, Gain::Saving),
+        Measure::SubtreeCut => (Recurrence::Dropping, Gain::SavingOfQuery),
+        Measure::SubtreePrune => (Recurrence::Pruning, Gain::Saving),
+        _ => (Recurrence::Plain, Gain::Saving),
     }
 }
 

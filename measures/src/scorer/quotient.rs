@@ -44,7 +44,7 @@ impl Quotiented {
             )))
         } else {
             let operand = Operand { shape: &quotient.shape, symbols: &symbols, gaps: &[] };
-            Solver::Global(Box::new(Kernel::new(operand, Recurrence::GapsFree, setup.budget, setup.machine)))
+            Solver::Global(Box::new(Kernel::new(operand, Recurrence::Plain, setup.budget, setup.machine)))
         };
         Quotiented {
             setup: setup.clone(),
