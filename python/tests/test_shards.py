@@ -150,6 +150,7 @@ def test_distant_shards_are_skipped(trees: Both) -> None:
     assert sum(map(len, dask.compute(*blocks))) == len(dendrex.pairs(index, max_distance=1))
 
 
+@pytest.mark.filterwarnings("ignore:the view .* depends on where an RNA starts")
 def test_skipping_never_loses_a_pair(tmp_path: Path) -> None:
     (free := tmp_path / "free.txt").write_text("* - 0\n")
     rng, skipped = random.Random(3), 0
