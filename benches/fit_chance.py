@@ -22,6 +22,9 @@ Block = tuple[list[Record], list[Record]]
 LETTERS = "ACGU"
 PAIRS = {"GC": 1.0, "CG": 1.0, "AU": 1.0, "UA": 1.0, "GU": 0.4, "UG": 0.4}
 STRUCTURE_SHARE = 0.3
+REFOLDED = "refolded"
+LEVELS = np.array([1e-2, 3e-3, 1e-3, 3e-4])
+LIFTED_UP_TO = 9.0
 # Scores below these log-odds count only as "below", so that the fit serves the upper tail.
 TAIL_FROM = 2.0
 # The least centre and the least spread.
@@ -73,7 +76,9 @@ def unrelated_blocks(data: Path) -> list[Block]:
         record, kind = rng.choice(pools[size]), rng.random()
         if kind < 0.15:
             return backwards(distorted(record, rng))
-        return backwards(record) if kind < 0.35 or size == 3 else refolded(record, rng)
+        if kind < 0.35 or size == 3:
+            return backwards(record)
+        return refolded(record, rng)._replace(header=REFOLDED)
 
     def target(size: int) -> Record:
         record = rng.choice(pools[size])
@@ -201,17 +206,22 @@ def fit(table: Floats, scores: Floats, weights: Floats) -> Floats:
     return np.array(model.round(4))
 
 
-def report(table: Floats, local: Floats, quotient: Floats, sequence: Floats) -> None:
+def report(blocks: list[Block], local: Floats, quotient: Floats, sequence: Floats) -> None:
+    table = np.vstack([features(block) for block in blocks])
     # Long pairs are costly and so few, but they must be served as well as short ones.
     weights = np.exp(0.5 * (table[:, 1] - 3).clip(0, None))
-    odds = {}
+    # All queries shape a model, but the ordinary ones alone set its lift.
+    ordinary = np.array([query.header == REFOLDED for queries, targets in blocks for query in queries for _ in targets])
+    wanted, odds = np.log(1 / LEVELS - 1), {}
     for name, scores in [("LOCAL", local), ("QUOTIENT_LOCAL", quotient), ("SEQUENCE", sequence)]:
-        model = fit(table, scores, weights)
-        odds[name] = log_odds(model, table, scores)
-        print(f"const {name}: Model = Model {{ centre: {model[0].tolist()}, spread: {model[1].tolist()} }};")
+        centre, spread = model = fit(table, scores, weights)
+        found = log_odds(model, table, scores)[ordinary]
+        lift = round(float(np.mean(wanted / np.quantile(found, 1 - LEVELS) - 1)), 3)
+        odds[name] = found + lift * found.clip(0, LIFTED_UP_TO)
+        fields = f"centre: {centre.tolist()}, spread: {spread.tolist()}, lift: {lift}"
+        print(f"const {name}: Model = Model {{ {fields} }};")
     mixed = STRUCTURE_SHARE * odds["LOCAL"] + (1 - STRUCTURE_SHARE) * odds["SEQUENCE"]
-    levels = np.array([1e-2, 3e-3, 1e-3, 3e-4])
-    spread, centre = np.polyfit(np.log(1 / levels - 1), np.quantile(mixed, 1 - levels), 1)
+    spread, centre = np.polyfit(wanted, np.quantile(mixed, 1 - LEVELS), 1)
     print(f"const MIXED: Tail = Tail {{ centre: {centre:.3f}, spread: {spread:.3f} }};")
     for name, values in [*odds.items(), ("MIXED", (mixed - centre) / spread)]:
         ratios = [round(float((values >= math.log(1 / p - 1)).mean() / p), 2) for p in (1e-1, 1e-2, 1e-3, 1e-4)]
@@ -225,11 +235,11 @@ def main() -> None:
     arguments = parser.parse_args()
     blocks = unrelated_blocks(arguments.data)
     local, quotient = (
-        np.concatenate([structure_scores(arguments.dendrex, measure, block) for block in blocks])
+        np.concatenate([structure_scores(arguments.dendrex.resolve(), measure, block) for block in blocks])
         for measure in ("local", "quotient-local")
     )
     sequence = np.concatenate([sequence_scores(block) for block in blocks])
-    report(np.vstack([features(block) for block in blocks]), local, quotient, sequence)
+    report(blocks, local, quotient, sequence)
 
 
 if __name__ == "__main__":

@@ -154,7 +154,7 @@ def main() -> None:
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()}")
     with tempfile.TemporaryDirectory() as scratch:
-        benchmark = Benchmark(arguments.dendrex, arguments.data, Path(scratch), arguments.measures, arguments.shuffles)
+        benchmark = Benchmark(arguments.dendrex.resolve(), arguments.data, Path(scratch), arguments.measures, arguments.shuffles)
         for part in arguments.parts or PARTS:
             getattr(benchmark, part)()
             print()

@@ -12,6 +12,8 @@ const FEATURES: usize = 16;
 const USUAL_SIZE: f64 = 32.0;
 const LEAST_CENTRE: f64 = -20.0;
 const LEAST_SPREAD: f64 = 1.0;
+/// The log-odds up to which the fit has data. No lift is extrapolated beyond.
+const LIFTED_UP_TO: f64 = 9.0;
 /// The fit does not hold for queries with a smaller share of paired nucleotides.
 const LEAST_PAIRED: f64 = 0.2;
 
@@ -19,6 +21,8 @@ const LEAST_PAIRED: f64 = 0.2;
 pub(super) struct Model {
     centre: [f64; FEATURES],
     spread: [f64; FEATURES],
+    /// Odd RNAs widen the fit, so log-odds are raised by this share to suit ordinary queries.
+    lift: f64,
 }
 
 /// `local`.
@@ -31,6 +35,7 @@ pub(super) const LOCAL: Model = Model {
         1.8957, 0.232, 0.432, 0.2395, 0.2298, -0.8852, -0.2907, -0.5093, 0.347, 0.2543, -0.3463, 1.265,
         0.4812, 1.7729, -1.0069, -0.0411,
     ],
+    lift: 0.117,
 };
 /// `quotient-local`.
 pub(super) const QUOTIENT_LOCAL: Model = Model {
@@ -42,6 +47,7 @@ pub(super) const QUOTIENT_LOCAL: Model = Model {
         6.0021, -0.6601, 0.3686, -0.3216, 1.0385, -0.2026, 0.3567, 0.4168, -0.9951, 0.1481, -0.3489, 0.5906,
         1.2077, 1.6117, 0.3734, 0.8225,
     ],
+    lift: 0.048,
 };
 /// The sequence alignment of `homology`.
 pub(super) const SEQUENCE: Model = Model {
@@ -53,9 +59,10 @@ pub(super) const SEQUENCE: Model = Model {
         2.8474, 0.1249, -0.1618, -0.1147, 0.0639, 0.0439, 0.0623, 0.0475, 0.068, 0.1546, 0.0074, 0.3141,
         1.0614, 0.3617, 0.7014, 0.2491,
     ],
+    lift: 0.024,
 };
 /// The mix of the log-odds of structure and of sequence.
-pub(super) const MIXED: Tail = Tail { centre: 0.096, spread: 0.725 };
+pub(super) const MIXED: Tail = Tail { centre: 0.435, spread: 0.689 };
 pub(super) const STRUCTURE_SHARE: f64 = 0.3;
 
 /// What decides an RNA's chance scores.
@@ -143,8 +150,12 @@ fn log_agreement(first: &[f64], second: &[f64]) -> f64 {
 impl Model {
     pub fn log_odds(&self, features: &Features, score: f64) -> f64 {
         let weighed = |weights: &[f64]| libm::exp(weights.iter().zip(&features.0).map(|(a, b)| a * b).sum());
+        let tail = Tail {
+            centre: LEAST_CENTRE + weighed(&self.centre),
+            spread: LEAST_SPREAD + weighed(&self.spread),
+        };
         // Scores are whole, so "at least" is "above half a point less".
-        Tail { centre: LEAST_CENTRE + weighed(&self.centre), spread: LEAST_SPREAD + weighed(&self.spread) }
-            .log_odds(score - 0.5)
+        let log_odds = tail.log_odds(score - 0.5);
+        log_odds + self.lift * log_odds.clamp(0.0, LIFTED_UP_TO)
     }
 }
