@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+
 from rna_sets import RFAM_SETS, Record, family, read, refolded, search, tuning_families, write
 
 Floats = NDArray[np.float64]
@@ -44,19 +45,22 @@ def partners(structure: str) -> Iterator[tuple[int, int]]:
 
 def backwards(record: Record) -> Record:
     """A real shape and composition that is related to nothing."""
-    return Record(record.name, record.sequence[::-1], record.structure[::-1].translate(str.maketrans("()", ")(")))
+    return Record(
+        record.name, record.sequence[::-1], record.structure[::-1].translate(str.maketrans("()", ")("))
+    )
 
 
 def distorted(record: Record, rng: random.Random) -> Record:
     """New letters of a skewed composition, and sometimes far fewer pairs."""
     skew, opened = rng.choice([0.7, 2, 10]), rng.choice([0, 0, 0.3, 0.7, 1])
     shares = {letter: rng.gammavariate(skew, 1) for letter in LETTERS}
-    weights = [weight * shares[five] * shares[three] for (five, three), weight in PAIRS.items()]
+    weights = [weight * shares[pair[0]] * shares[pair[1]] for pair, weight in PAIRS.items()]
     letters = rng.choices(LETTERS, list(shares.values()), k=len(record.sequence))
     symbols = ["."] * len(letters)
     for five, three in partners(record.structure):
         if five >= opened * len(letters):
-            letters[five], letters[three] = rng.choices([tuple(pair) for pair in PAIRS], weights)[0]
+            pair = rng.choices(list(PAIRS), weights)[0]
+            letters[five], letters[three] = pair[0], pair[1]
             symbols[five], symbols[three] = "(", ")"
     return Record(record.name, "".join(letters), "".join(symbols))
 
@@ -97,7 +101,7 @@ def unrelated_blocks(data: Path) -> list[Block]:
 
 
 def makeup(record: Record) -> Floats:
-    """The twin of `Makeup::of`: three sizes, the paired share, then counts of 4 + 1 bases and 16 + 1 pairs."""
+    """The twin of `Makeup::of`: three sizes, the paired share, and counts of 5 bases and 17 pairs."""
     bases, pairs, loops, closed = [0] * 5, [0] * 17, [0], []
     for letter, symbol in zip(record.sequence, record.structure, strict=True):
         if symbol == "(":
@@ -145,7 +149,7 @@ def structure_scores(dendrex: Path, measure: str, block: Block) -> Floats:
 
 
 def sequence_scores(block: Block) -> Floats:
-    """The twin of `strand.rs`: a symbol is a letter and whether it is unpaired, opens a pair or closes one."""
+    """The twin of `strand.rs`: a symbol is a letter together with its dot or bracket."""
     from Bio.Align import PairwiseAligner, substitution_matrices
 
     symbols = dict(zip(itertools.product("ACGUN", ".()"), "abcdefghijklmno", strict=True))
@@ -153,8 +157,12 @@ def sequence_scores(block: Block) -> Floats:
     for ((a, a_side), row), ((b, b_side), column) in itertools.product(symbols.items(), repeat=2):
         letters = -1 if "N" in (a, b) else 5 if a == b else -2 if {a, b} in ({"A", "G"}, {"C", "U"}) else -4
         matrix[row, column] = letters - (a_side != b_side)
-    aligner = PairwiseAligner(mode="local", substitution_matrix=matrix, open_gap_score=-16, extend_gap_score=-2)
-    strands = (["".join(map(symbols.__getitem__, zip(*each[1:], strict=True))) for each in side] for side in block)
+    aligner = PairwiseAligner(
+        mode="local", substitution_matrix=matrix, open_gap_score=-16, extend_gap_score=-2
+    )
+    strands = (
+        ["".join(map(symbols.__getitem__, zip(*each[1:], strict=True))) for each in side] for side in block
+    )
     return np.array([aligner.score(query, target) for query, target in itertools.product(*strands)])
 
 
@@ -169,11 +177,13 @@ def log_odds(model: Floats, table: Floats, scores: Floats) -> Floats:
 
 
 def likelihood(model: Floats, table: Floats, scores: Floats, floor: Floats) -> tuple[Floats, Floats]:
-    """Each score's log-likelihood, and its slopes by the two linear terms. A score stands for the interval that
-    rounds to it, and one below its floor for everything below."""
+    """Each score's log-likelihood, and its slopes by the two linear terms. A score stands for the interval
+    that rounds to it, and one below its floor for everything below."""
     centre, spread = both = tail(model, table)
     seen = scores >= floor
-    ends = ((np.array([scores - 0.5, np.where(seen, scores + 0.5, floor - 0.5)]) - centre) / spread).clip(-30, 200)
+    ends = ((np.array([scores - 0.5, np.where(seen, scores + 0.5, floor - 0.5)]) - centre) / spread).clip(
+        -30, 200
+    )
     above = 1 / (1 + np.exp(ends))
     above[0, ~seen] = 1
     chance = np.maximum(above[0] - above[1], 1e-90)
@@ -211,7 +221,9 @@ def report(blocks: list[Block], local: Floats, quotient: Floats, sequence: Float
     # Long pairs are costly and so few, but they must be served as well as short ones.
     weights = np.exp(0.5 * (table[:, 1] - 3).clip(0, None))
     # All queries shape a model, but the ordinary ones alone set its lift.
-    ordinary = np.array([query.header == REFOLDED for queries, targets in blocks for query in queries for _ in targets])
+    ordinary = np.array(
+        [query.header == REFOLDED for queries, targets in blocks for query in queries for _ in targets]
+    )
     wanted, odds = np.log(1 / LEVELS - 1), {}
     for name, scores in [("LOCAL", local), ("QUOTIENT_LOCAL", quotient), ("SEQUENCE", sequence)]:
         centre, spread = model = fit(table, scores, weights)
@@ -224,7 +236,9 @@ def report(blocks: list[Block], local: Floats, quotient: Floats, sequence: Float
     spread, centre = np.polyfit(wanted, np.quantile(mixed, 1 - LEVELS), 1)
     print(f"const MIXED: Tail = Tail {{ centre: {centre:.3f}, spread: {spread:.3f} }};")
     for name, values in [*odds.items(), ("MIXED", (mixed - centre) / spread)]:
-        ratios = [round(float((values >= math.log(1 / p - 1)).mean() / p), 2) for p in (1e-1, 1e-2, 1e-3, 1e-4)]
+        ratios = [
+            round(float((values >= math.log(1 / p - 1)).mean() / p), 2) for p in (1e-1, 1e-2, 1e-3, 1e-4)
+        ]
         print(f"// {name}: observed over expected at P = 0.1 to 0.0001, of {len(values)} pairs: {ratios}")
 
 

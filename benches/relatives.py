@@ -79,20 +79,37 @@ class Benchmark:
         """Rows of the query's name, the target's name and `columns`."""
         files = [self.scratch / "queries.fa", self.scratch / "targets.fa"]
         for path, records in zip(files, (queries, targets), strict=True):
-            path.write_text("".join(f">s{at}\n{each.sequence.replace('U', 'T')}\n" for at, each in enumerate(records)))
-        subprocess.run(["makeblastdb", "-dbtype", "nucl", "-in", files[1]], check=True, stdout=subprocess.DEVNULL)
-        command = ["blastn", "-query", str(files[0]), "-db", str(files[1]), "-outfmt", f"6 qseqid sseqid {columns}"]
+            path.write_text(
+                "".join(f">s{at}\n{each.sequence.replace('U', 'T')}\n" for at, each in enumerate(records))
+            )
+        subprocess.run(
+            ["makeblastdb", "-dbtype", "nucl", "-in", files[1]], check=True, stdout=subprocess.DEVNULL
+        )
+        command = [
+            "blastn",
+            "-query",
+            str(files[0]),
+            "-db",
+            str(files[1]),
+            "-outfmt",
+            f"6 qseqid sseqid {columns}",
+        ]
         command += ["-task", "blastn", "-word_size", "7", "-strand", "plus", "-dust", "no", "-max_hsps", "1"]
         lines = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.splitlines()
         rows = (line.split("\t") for line in lines)
-        return [[queries[int(query[1:])].name, targets[int(target[1:])].name, *rest] for query, target, *rest in rows]
+        return [
+            [queries[int(query[1:])].name, targets[int(target[1:])].name, *rest]
+            for query, target, *rest in rows
+        ]
 
     def ranking(self) -> None:
         print_row("set", "ranking", "all", "tuning", "held out")
         for name in RFAM_SETS:
             path, records = self.rfam(name), read(self.rfam(name))
             for measure in self.measures:
-                rows = search(self.dendrex, path, path, "query,target,evalue", "--measure", measure, "--top", "40")
+                rows = search(
+                    self.dendrex, path, path, "query,target,evalue", "--measure", measure, "--top", "40"
+                )
                 print_row(name, measure, *family_shares(records, rows))
             print_row(name, "blastn", *family_shares(records, self.blastn(records, records, "evalue")))
 
@@ -114,7 +131,14 @@ class Benchmark:
                     for query, target, start, end in rows
                     if query != target and family(query) == family(target)
                 ]
-                print_row(name, measure, mean(overlaps), median(overlaps), mean(x > 0.5 for x in overlaps), len(overlaps))
+                print_row(
+                    name,
+                    measure,
+                    mean(overlaps),
+                    median(overlaps),
+                    mean(x > 0.5 for x in overlaps),
+                    len(overlaps),
+                )
 
     def calibration(self) -> None:
         print_row("targets", "measure", *(f"E <= {level}" for level in LEVELS))
@@ -137,24 +161,38 @@ class Benchmark:
             seconds, hits = [], []
             for extra in (["--exhaustive"], []):
                 start = child_seconds()
-                rows = search(self.dendrex, queries, index, "query,target,evalue", "--measure", measure, *extra)
+                rows = search(
+                    self.dendrex, queries, index, "query,target,evalue", "--measure", measure, *extra
+                )
                 seconds.append(child_seconds() - start)
                 hits.append({tuple(row) for row in rows if float(row[2]) <= 0.001})
-            print_row(measure, *seconds, seconds[0] / seconds[1], len(hits[0] & hits[1]) / len(hits[0]), len(hits[0]))
+            print_row(
+                measure,
+                *seconds,
+                seconds[0] / seconds[1],
+                len(hits[0] & hits[1]) / len(hits[0]),
+                len(hits[0]),
+            )
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", help="default: all")
-    parser.add_argument("--dendrex", type=Path, default=Path(__file__).parent.parent / "target/release/dendrex")
+    parser.add_argument(
+        "--dendrex", type=Path, default=Path(__file__).parent.parent / "target/release/dendrex"
+    )
     parser.add_argument("--measures", nargs="+", choices=MEASURES, default=MEASURES)
     parser.add_argument("--shuffles", type=int, default=200, help="queries for each set in the calibration")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()}")
     with tempfile.TemporaryDirectory() as scratch:
-        benchmark = Benchmark(arguments.dendrex.resolve(), arguments.data, Path(scratch), arguments.measures, arguments.shuffles)
+        benchmark = Benchmark(
+            arguments.dendrex.resolve(), arguments.data, Path(scratch), arguments.measures, arguments.shuffles
+        )
         for part in arguments.parts or PARTS:
             getattr(benchmark, part)()
             print()

@@ -52,6 +52,15 @@ def refolded(record: Record, rng: random.Random) -> Record:
 
 def search(dendrex: Path, queries: Path, targets: Path, columns: str, *options: str) -> list[list[str]]:
     """The rows of `dendrex search`."""
-    command = [str(dendrex), "search", str(queries), str(targets), "--no-header", "--columns", columns, *options]
+    command = [
+        str(dendrex),
+        "search",
+        str(queries),
+        str(targets),
+        "--no-header",
+        "--columns",
+        columns,
+        *options,
+    ]
     output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
     return [line.split("\t") for line in output.splitlines()]
