@@ -47,7 +47,7 @@ def bracket(shape: list[int], labels: list[str]) -> str:
     """The tree in bracket notation, without the nodes whose label is empty."""
     parts = []
     pending: list[str | None] = [None]
-    for degree, label in zip(shape, labels):
+    for degree, label in zip(shape, labels, strict=True):
         pending.pop()
         parts.append("{" + label if label else "")
         pending.append("}" if label else "")
@@ -76,7 +76,7 @@ def cpu_seconds() -> float:
 def timed(options: argparse.Namespace, trees: tuple[str, str], distance: int) -> float:
     with tempfile.TemporaryDirectory() as folder:
         files = [Path(folder, name) for name in ("query.bracket", "target.bracket")]
-        for file, tree in zip(files, trees):
+        for file, tree in zip(files, trees, strict=True):
             file.write_text(tree)
         command = [
             options.dendrex,

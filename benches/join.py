@@ -3,8 +3,8 @@
     python3 benches/join.py COLLECTION --max-distance 10
     python3 benches/join.py COLLECTION --dedup 0.95
 
-dendrex is timed as a whole process. x-ted checks a seeded sample of the listed pairs, and that none is missing
-among a seeded sample of the pairs whose sizes allow a hit.
+dendrex is timed as a whole process. x-ted checks a seeded sample of the listed pairs, and that none is
+missing among a seeded sample of the pairs whose sizes allow a hit.
 """
 
 import random

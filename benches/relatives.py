@@ -71,6 +71,7 @@ class Benchmark:
     scratch: Path
     measures: list[str]
     shuffles: int
+    stride: int
 
     def rfam(self, name: str) -> Path:
         return self.data / f"rfam-{name}.dbn.gz"
@@ -155,7 +156,8 @@ class Benchmark:
 
     def seeds(self) -> None:
         print_row("measure", "exhaustive s", "seeded s", "speed-up", "hits kept", "of")
-        index, queries = self.scratch / "bprna", self.data / "bprna-queries.dbn"
+        index, queries = self.scratch / "bprna", self.scratch / "queries.dbn"
+        write(queries, read(self.data / "bprna-queries.dbn")[:: self.stride])
         subprocess.run([self.dendrex, "index", index, self.data / "bprna-1m.dbn.gz"], check=True)
         for measure in self.measures:
             seconds, hits = [], []
@@ -186,12 +188,18 @@ def main() -> None:
     )
     parser.add_argument("--measures", nargs="+", choices=MEASURES, default=MEASURES)
     parser.add_argument("--shuffles", type=int, default=200, help="queries for each set in the calibration")
+    parser.add_argument("--stride", type=int, default=1, help="seeds are tried on one query in this many")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()}")
     with tempfile.TemporaryDirectory() as scratch:
         benchmark = Benchmark(
-            arguments.dendrex.resolve(), arguments.data, Path(scratch), arguments.measures, arguments.shuffles
+            arguments.dendrex.resolve(),
+            arguments.data,
+            Path(scratch),
+            arguments.measures,
+            arguments.shuffles,
+            arguments.stride,
         )
         for part in arguments.parts or PARTS:
             getattr(benchmark, part)()

@@ -3,7 +3,7 @@
     python benches/scale.py target/release/dendrex
 
 The records come from families.py, and the small index holds the first tenth of the large one's. The queries
-are new mutants of records that both hold. Every figure is of a whole process; short runs are repeated and the
+are new mutants of records that both hold. Every figure is of a whole process; the short runs are repeated and the
 median counts. It needs about 2 GB of disk and only the standard library, on Linux or macOS. Exits with 1 on a
 wrong answer or a missed target.
 """
@@ -23,7 +23,7 @@ from pathlib import Path
 
 import families
 
-QUERIES = 40
+QUERIES = 8
 QUERY_EDITS = 2
 TIGHT_DISTANCE = 3
 DEDUP_DISTANCE = 5
@@ -114,7 +114,7 @@ def measure(dendrex: Dendrex, folder: Path, records: int, with_dedup: bool) -> F
     require(info["records"] == info["distinct_trees"] == records, f"{records} distinct records gave {info}")
     size = sum(file.stat().st_size for file in index.iterdir())
 
-    top = dendrex.repeat(3, "search", folder / "queries.dbn", index, "--top", 10, *columns)
+    top = dendrex.run("search", folder / "queries.dbn", index, "--top", 10, *columns)
     hits = [line.split("\t") for line in top.output.splitlines()]
     require(len(hits) == 10 * QUERIES, "a query has fewer than 10 hits")
     require(

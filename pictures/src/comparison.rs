@@ -25,6 +25,9 @@ pub struct Comparison<'a> {
     pub target: Side<'a>,
     /// Pairs of a query node and a target node, by postorder number, in any order.
     pub pairs: &'a [(u32, u32)],
+    /// Nucleotides of the query and of the target that a sequence alignment joins, from 0 and rising.
+    /// If there are any, the aligned text shows them rather than `pairs`.
+    pub columns: &'a [(u32, u32)],
 }
 
 /// What becomes of a node.

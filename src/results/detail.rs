@@ -118,11 +118,12 @@ impl Detail {
 
     pub(crate) fn with_comparison<T>(&self, show: impl FnOnce(&Comparison) -> T) -> Result<T> {
         let records = (self.scene.queries.borrow(self.query)?, self.scene.targets.borrow(self.target)?);
-        let dendrex_queries::Detail { query, target, found, .. } = &self.inner;
+        let dendrex_queries::Detail { query, target, found, columns, .. } = &self.inner;
         Ok(show(&Comparison {
             query: Side { record: &records.0, viewed: query, region: found.query_region.as_deref() },
             target: Side { record: &records.1, viewed: target, region: found.target_region.as_deref() },
             pairs: found.mapping.pairs(),
+            columns,
         }))
     }
 }

@@ -270,3 +270,14 @@ fn a_file_named_jsonl_holds_json() {
     folder.ok("dedup '{a}' --max-distance 0 --clusters clusters.jsonl");
     assert!(folder.read("clusters.jsonl").starts_with("{\"representative\":"));
 }
+
+#[test]
+fn homology_shows_equal_letters_together_however_they_fold() {
+    let folder = Folder::new();
+    let letters = "GGGACUUCGGUCCCAAGAUCCGAAAGGAUC";
+    folder.write("a.dbn", format!(">a\n{letters}\n(((((....)))))..(((((....)))))\n"));
+    folder.write("b.dbn", format!(">b\n{letters}\n..(((....)))......(((....)))..\n"));
+    let shown = folder.ok("compare a.dbn b.dbn --measure homology --show");
+    assert_eq!(shown.matches(letters).count(), 2, "{shown}");
+    assert!(shown.contains(&"|".repeat(letters.len())), "{shown}");
+}

@@ -25,13 +25,17 @@ impl<'a> Alignment<'a> {
     /// `None` unless both records are RNAs.
     pub fn new(comparison: &'a Comparison<'a>) -> Option<Alignment<'a>> {
         let (rnas, fates) = (comparison.rnas()?, comparison.fates());
-        let strands = [
+        let mut strands = [
             Strand::new(comparison.query, rnas[0], &fates[0]),
             Strand::new(comparison.target, rnas[1], &fates[1]),
         ];
-        let mut links = Vec::new();
-        comparison.mapped().for_each(|(q, t)| link_nodes(&strands, [q, t], &mut links));
-        links.sort_unstable();
+        let mut links: Vec<_> = comparison.columns.iter().map(|&(q, t)| [q as usize, t as usize]).collect();
+        if let Some((first, last)) = links.first().zip(links.last()) {
+            (0..2).for_each(|side| strands[side].aligned = Some(first[side]..last[side] + 1));
+        } else {
+            comparison.mapped().for_each(|(q, t)| link_nodes(&strands, [q, t], &mut links));
+            links.sort_unstable();
+        }
 
         let mut columns = Vec::new();
         let mut next = [0, 0];

@@ -1,5 +1,7 @@
 //! One RNA of an alignment, in the order in which its tree reads it.
 
+use std::ops::Range;
+
 use dendrex_trees::{Rna, Viewed};
 
 use crate::comparison::{Fate, Side, offsets};
@@ -13,6 +15,8 @@ pub struct Strand<'a> {
     /// By position; `None` where the view has no node for the nucleotide.
     fates: Vec<Option<Fate>>,
     whole: bool,
+    /// The places that take part, if a sequence alignment decides that rather than the nodes.
+    pub aligned: Option<Range<usize>>,
 }
 
 impl<'a> Strand<'a> {
@@ -24,7 +28,7 @@ impl<'a> Strand<'a> {
         let ends = first.into_iter().flat_map(|node| viewed.spans(node as usize)).take(2);
         let mut starts = std::iter::once(0).chain(ends.map(|span| offsets(span).start));
         let start = starts.find(|&start| reads_from(viewed, start, rna.len())).unwrap_or(0);
-        Strand { rna, viewed, start, fates, whole: side.region.is_none() }
+        Strand { rna, viewed, start, fates, whole: side.region.is_none(), aligned: None }
     }
 
     pub fn position(&self, place: usize) -> usize {
@@ -40,7 +44,18 @@ impl<'a> Strand<'a> {
     }
 
     pub fn takes_part(&self, place: usize) -> bool {
-        self.whole || self.fate(place) != Fate::Outside
+        match &self.aligned {
+            Some(places) => places.contains(&place),
+            None => self.whole || self.fate(place) != Fate::Outside,
+        }
+    }
+
+    /// Whether the nucleotide at `place` is a match for the one of `other` that shares its column.
+    pub fn matches(&self, place: usize, other: &Strand, other_place: usize) -> bool {
+        match self.aligned {
+            Some(_) => self.letter(place) == other.letter(other_place),
+            None => self.fate(place) == Fate::Matched,
+        }
     }
 
     pub fn letter(&self, place: usize) -> u8 {

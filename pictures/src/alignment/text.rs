@@ -5,7 +5,6 @@ use dendrex_trees::formats::dot_bracket;
 use super::columns::{Alignment, Column};
 use super::strand::Strand;
 use crate::Comparison;
-use crate::comparison::Fate;
 use crate::markup::put;
 
 const NAMES: [&str; 2] = ["query", "target"];
@@ -89,7 +88,7 @@ fn blocks(alignment: &Alignment, room: usize) -> Vec<Block> {
                     }
                 }
                 block.marks.push(match places {
-                    [Some(place), Some(_)] if strands[0].fate(place) == Fate::Matched => '|',
+                    [Some(query), Some(target)] if strands[0].matches(query, &strands[1], target) => '|',
                     [Some(_), Some(_)] => 'x',
                     [Some(place), None] if linked[0][place] => '~',
                     [None, Some(place)] if linked[1][place] => '~',

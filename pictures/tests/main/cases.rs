@@ -93,7 +93,7 @@ impl Case {
             viewed: &self.viewed[side],
             region: self.regions[side].as_deref(),
         };
-        Comparison { query: side(0), target: side(1), pairs: &self.pairs }
+        Comparison { query: side(0), target: side(1), pairs: &self.pairs, columns: &[] }
     }
 }
 
