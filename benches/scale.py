@@ -3,7 +3,7 @@
     python benches/scale.py target/release/dendrex
 
 The records come from families.py, and the small index holds the first tenth of the large one's. The queries
-are new mutants of records that both hold. Every figure is of a whole process; the short runs are repeated and the
+are new mutants of records that both hold. Every figure is of a whole process; short runs are repeated and the
 median counts. It needs about 2 GB of disk and only the standard library, on Linux or macOS. Exits with 1 on a
 wrong answer or a missed target.
 """
