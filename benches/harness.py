@@ -64,19 +64,24 @@ class Dendrex:
             output.seek(0)
             return Run(output.read(), seconds, int(peak.read()) * 1024 / 1e6)
 
-    def best(self, *arguments: object, threads: int = 1, vectors: str = "") -> Run:
-        """The fastest of several runs, which must all print the same."""
-        runs = [self.once(*arguments, threads=threads, vectors=vectors) for _ in range(self.runs)]
-        require(len({run.output for run in runs}) == 1, "two runs printed different results")
-        return min(runs, key=lambda run: run.seconds)
+    def typical(self, *arguments: object, vectors: str = "") -> Run:
+        return median([self.once(*arguments, vectors=vectors) for _ in range(self.runs)])
 
     def on_one_and_two_threads(self, *arguments: object) -> tuple[Run, Run]:
-        one, two = (self.best(*arguments, threads=threads) for threads in (1, 2))
+        """They take turns, since the speed of a shared machine drifts."""
+        turns = [[self.once(*arguments, threads=threads) for threads in (1, 2)] for _ in range(self.runs)]
+        one, two = (median([turn[which] for turn in turns]) for which in (0, 1))
         require(one.output == two.output, "one thread and two printed different results")
         return one, two
 
     def brackets(self, source: Path) -> list[str]:
         return self.once("convert", source, "--to", "bracket").output.splitlines()
+
+
+def median(runs: list[Run]) -> Run:
+    """The run of middling time. All must have printed the same."""
+    require(len({run.output for run in runs}) == 1, "two runs printed different results")
+    return sorted(runs, key=lambda run: run.seconds)[(len(runs) - 1) // 2]
 
 
 def require(holds: bool, fault: str) -> None:
@@ -91,7 +96,5 @@ def parser_for(description: str | None) -> argparse.ArgumentParser:
     parser.add_argument(
         "--dendrex", type=Path, default=Path(__file__).parent.parent / "target/release/dendrex"
     )
-    parser.add_argument(
-        "--runs", type=int, default=7, help="runs of each dendrex command; the fastest counts"
-    )
+    parser.add_argument("--runs", type=int, default=7, help="runs of each dendrex command")
     return parser

@@ -5,6 +5,7 @@
 dendrex is timed as a whole process; x-ted only while it computes. Every distance is compared.
 """
 
+import statistics
 import time
 from pathlib import Path
 
@@ -46,11 +47,12 @@ def main() -> None:
     print(f", {one.seconds / node_pairs * 1e9:.2f} ns a node pair")
     print(f"two threads  {two.seconds:8.3f} s  {one.seconds / two.seconds:.2f} times one")
     for vectors in options.vectors:
-        run = dendrex.best(*edit, vectors=vectors)
+        run = dendrex.typical(*edit, vectors=vectors)
         require(run.output == one.output, f"{vectors} printed different results")
         print(f"{vectors:12} {run.seconds:8.3f} s  {peer / run.seconds:.1f} times x-ted")
-    local = dendrex.best(*scan, "--measure", "local")
-    print(f"local        {local.seconds:8.3f} s  {local.seconds / one.seconds:.2f} times the time of edit")
+    local = [*scan, "--measure", "local", "--columns", "qnumber,tnumber,score,evalue"]
+    ratios = [dendrex.once(*local).seconds / dendrex.once(*edit).seconds for _ in range(options.runs)]
+    print(f"local takes {statistics.median(ratios):.2f} times the time of edit")
 
 
 if __name__ == "__main__":
