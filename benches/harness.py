@@ -64,9 +64,6 @@ class Dendrex:
             output.seek(0)
             return Run(output.read(), seconds, int(peak.read()) * 1024 / 1e6)
 
-    def typical(self, *arguments: object, vectors: str = "") -> Run:
-        return median([self.once(*arguments, vectors=vectors) for _ in range(self.runs)])
-
     def on_one_and_two_threads(self, *arguments: object) -> tuple[Run, Run]:
         """They take turns, since the speed of a shared machine drifts."""
         turns = [[self.once(*arguments, threads=threads) for threads in (1, 2)] for _ in range(self.runs)]

@@ -5,13 +5,14 @@
 dendrex is timed as a whole process; x-ted only while it computes. Every distance is compared.
 """
 
-import statistics
+import itertools
 import time
+from collections import defaultdict
 from pathlib import Path
 
 import xted
 
-from harness import Dendrex, Tree, parser_for, require
+from harness import Dendrex, Run, Tree, median, parser_for, require
 
 
 def main() -> None:
@@ -28,18 +29,28 @@ def main() -> None:
         for path in (options.queries, options.targets)
     )
 
-    start = time.perf_counter()
-    expected = [
-        [xted.x_ted_compute(a.parents, a.labels, b.parents, b.labels) for b in targets] for a in queries
-    ]
-    peer = time.perf_counter() - start
-
     scan = ["search", options.queries, options.targets, "--exhaustive", "--top", "all", "--no-header"]
     edit = [*scan, "--columns", "qnumber,tnumber,distance"]
-    one, two = dendrex.on_one_and_two_threads(*edit)
+    local = [*scan, "--measure", "local", "--columns", "qnumber,tnumber,score,evalue"]
+    wanted, peer = [], 0.0
+    runs: dict[str, list[Run]] = defaultdict(list)
+    # x-ted does a share of the targets between runs of dendrex, since the speed of a shared machine drifts.
+    for turn in range(options.runs):
+        start = time.perf_counter()
+        for (q, a), t in itertools.product(enumerate(queries), range(turn, len(targets), options.runs)):
+            b = targets[t]
+            wanted.append((q, t, xted.x_ted_compute(a.parents, a.labels, b.parents, b.labels)))
+        peer += time.perf_counter() - start
+        runs["one"].append(dendrex.once(*edit))
+        runs["local"].append(dendrex.once(*local))
+        runs["two"].append(dendrex.once(*edit, threads=2))
+        for vectors in options.vectors:
+            runs[vectors].append(dendrex.once(*edit, vectors=vectors))
+
+    one, two = median(runs["one"]), median(runs["two"])
+    require(one.output == two.output, "one thread and two printed different results")
     found = sorted((int(query) - 1, int(target) - 1, int(distance)) for query, target, distance in one.rows())
-    wanted = [(q, t, distance) for q, row in enumerate(expected) for t, distance in enumerate(row)]
-    require(found == wanted, "the distances differ from x-ted's")
+    require(found == sorted(wanted), "the distances differ from x-ted's")
 
     node_pairs = sum(len(tree.labels) for tree in queries) * sum(len(tree.labels) for tree in targets)
     print(f"x-ted        {peer:8.3f} s")
@@ -47,12 +58,10 @@ def main() -> None:
     print(f", {one.seconds / node_pairs * 1e9:.2f} ns a node pair")
     print(f"two threads  {two.seconds:8.3f} s  {one.seconds / two.seconds:.2f} times one")
     for vectors in options.vectors:
-        run = dendrex.typical(*edit, vectors=vectors)
+        run = median(runs[vectors])
         require(run.output == one.output, f"{vectors} printed different results")
         print(f"{vectors:12} {run.seconds:8.3f} s  {peer / run.seconds:.1f} times x-ted")
-    local = [*scan, "--measure", "local", "--columns", "qnumber,tnumber,score,evalue"]
-    ratios = [dendrex.once(*local).seconds / dendrex.once(*edit).seconds for _ in range(options.runs)]
-    print(f"local takes {statistics.median(ratios):.2f} times the time of edit")
+    print(f"local takes {median(runs['local']).seconds / one.seconds:.2f} times the time of edit")
 
 
 if __name__ == "__main__":
