@@ -23,6 +23,8 @@ from pathlib import Path
 
 import families
 
+MUTANTS = 40
+# A query with fewer than ten relatives must be compared with much of the index, so a few are enough.
 QUERIES = 8
 QUERY_EDITS = 2
 TIGHT_DISTANCE = 3
@@ -89,7 +91,7 @@ def require(holds: bool, otherwise: str) -> None:
 def generate(folder: Path, small: int, large: int, seed: int) -> None:
     """Writes the two inputs, the queries, and the records to add later. A query has its parent's name."""
     rng = random.Random(seed)
-    parents = set(rng.sample(range(small), QUERIES))
+    parents = set(rng.sample(range(small), MUTANTS))
     records = families.records(seed)
     queries = []
     with (folder / f"{small}.dbn").open("w") as few, (folder / f"{large}.dbn").open("w") as many:
@@ -99,8 +101,8 @@ def generate(folder: Path, small: int, large: int, seed: int) -> None:
                 few.write(rna.text(name))
             if number in parents:
                 queries.append(families.mutated(rng, rna, QUERY_EDITS).text(name))
-    (folder / "queries.dbn").write_text("".join(queries))
-    (folder / "query.dbn").write_text(sorted(queries, key=len)[QUERIES // 2])
+    (folder / "queries.dbn").write_text("".join(queries[:QUERIES]))
+    (folder / "query.dbn").write_text(sorted(queries, key=len)[MUTANTS // 2])
     for addition in range(ADDITIONS):
         more = itertools.islice(records, ADDED)
         (folder / f"more-{addition}.dbn").write_text("".join(rna.text(name) for name, rna in more))
