@@ -22,6 +22,7 @@ def main() -> None:
     parser.add_argument(
         "--vectors", nargs="*", default=[], help="further instruction sets to time, such as sse2"
     )
+    parser.add_argument("--local", action="store_true", help="time the measure local too")
     options = parser.parse_args()
     dendrex = Dendrex(options.dendrex, options.runs)
     queries, targets = (
@@ -42,7 +43,8 @@ def main() -> None:
             wanted.append((q, t, xted.x_ted_compute(a.parents, a.labels, b.parents, b.labels)))
         peer += time.perf_counter() - start
         runs["one"].append(dendrex.once(*edit))
-        runs["local"].append(dendrex.once(*local))
+        if options.local:
+            runs["local"].append(dendrex.once(*local))
         runs["two"].append(dendrex.once(*edit, threads=2))
         for vectors in options.vectors:
             runs[vectors].append(dendrex.once(*edit, vectors=vectors))
@@ -61,7 +63,8 @@ def main() -> None:
         run = median(runs[vectors])
         require(run.output == one.output, f"{vectors} printed different results")
         print(f"{vectors:12} {run.seconds:8.3f} s  {peer / run.seconds:.1f} times x-ted")
-    print(f"local takes {median(runs['local']).seconds / one.seconds:.2f} times the time of edit")
+    if options.local:
+        print(f"local takes {median(runs['local']).seconds / one.seconds:.2f} times the time of edit")
 
 
 if __name__ == "__main__":

@@ -204,6 +204,9 @@ impl Kernel {
             let traced = matches!(goal, Goal::Trace(_));
             let needed = route.bytes(1 << width, traced);
             self.budget.allow(needed, self.shape.len(), request.target.shape.len())?;
+            let spread =
+                route.spread(self.machine.parallel_from, 1 << width, self.budget).filter(|_| !traced);
+            let (route, strips) = spread.unwrap_or((route, 1));
             let query = Operand { shape: &self.shape, symbols: &self.symbols, gaps: &self.gaps };
             let Direction { columns, sweeps } = &mut **self.directions[usize::from(route.mirrored)]
                 .get_or_insert_with(|| {
@@ -226,8 +229,6 @@ impl Kernel {
                 },
                 level: self.machine.level,
             };
-            let parallel = !traced && route.tiles() >= self.machine.parallel_from;
-            let strips = if parallel { route.strips().min((self.budget.bytes / needed) as usize) } else { 1 };
             self.tiles += route.tiles();
             let outcome = match width {
                 0 => attempt(&mut sweeps.0, &mut self.rows, task, &goal, strips),

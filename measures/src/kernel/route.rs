@@ -3,11 +3,15 @@
 use super::band::Band;
 use super::rows::Layout;
 use super::side::{Nesting, TILE_COLUMNS};
+use crate::Budget;
 
 /// A band costs a little in each cell, so one that covers more than this share of them is not used.
 const WIDEST_BAND: f64 = 0.85;
 /// About how long one tile takes.
 const TILE_NANOS: f64 = 0.8;
+/// Rows beyond this many bytes are taken to be new memory, which the system must clear first.
+const REUSED_BYTES: u64 = 16 << 20;
+const FRESH_BYTE_NANOS: f64 = 0.8;
 /// Estimates assume this register on every CPU, so that all refuse the same pairs and trace the same mappings.
 const TILE_BYTES: usize = 32;
 
@@ -61,7 +65,8 @@ impl Route {
 
     /// About how long the sweep takes.
     pub fn nanos(self) -> f64 {
-        self.tiles() as f64 * TILE_NANOS
+        let fresh_bytes = self.bytes(2, false).saturating_sub(REUSED_BYTES);
+        self.tiles() as f64 * TILE_NANOS + fresh_bytes as f64 * FRESH_BYTE_NANOS
     }
 
     pub(super) fn layout(self) -> Layout {
@@ -78,15 +83,19 @@ impl Route {
         rows.saturating_add(4 * self.query.tiles + if traced { 2 * table } else { 0 })
     }
 
-    /// Enough strips to keep each thread busy within the band.
-    pub(super) fn strips(self) -> usize {
-        match (rayon::current_num_threads(), self.band) {
-            (1, _) => 1,
-            (threads, None) => threads,
-            (threads, Some(band)) if band.width() * 16 >= self.query_nodes => {
-                2 * threads * self.query_nodes.div_ceil(band.width())
-            }
-            _ => 1,
+    /// The route and the number of strips to sweep on the pool's threads, if that is faster and fits `budget`.
+    /// Strips of a band would mostly wait for each other, so the band is given up.
+    pub(super) fn spread(
+        self,
+        parallel_from: u64,
+        lane_bytes: usize,
+        budget: Budget,
+    ) -> Option<(Route, usize)> {
+        if self.tiles() < parallel_from {
+            return None;
         }
+        let whole = Route { band: None, ..self };
+        let strips = (rayon::current_num_threads() as u64).min(budget.bytes / whole.bytes(lane_bytes, false));
+        (strips > 1 && whole.tiles() / strips < self.tiles()).then_some((whole, strips as usize))
     }
 }

@@ -1,15 +1,13 @@
 //! The rows of tiles that a sweep keeps: the previous one, and one for each open target table.
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Pod;
 
 use super::band::Band;
 
 /// The place of the row that is zero everywhere.
 const ZERO: usize = 0;
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, align(64))]
-struct CacheLine([u64; 8]);
+const CACHE_LINE: usize = 64;
 
 /// Where a cell lies in a row. A row is `layers` runs of `slots` tiles. Each run starts and ends with a
 /// slot that stays zero; between them are all positions, or those of the band, which slides with the row.
@@ -51,7 +49,9 @@ pub(super) struct Turn {
 /// Memory for rows. A *group* is the target tables that share a tile.
 #[derive(Default)]
 pub(super) struct Rows {
-    memory: Vec<CacheLine>,
+    /// The rows start at its first cache line, `start` words in.
+    memory: Vec<u64>,
+    start: usize,
     deepest: usize,
     /// For each group and each table from the group's first on, a row: for the first table the previous row,
     /// for the others the row before that table opened. The row before the first opened is zero.
@@ -64,14 +64,19 @@ impl Rows {
     /// Makes room for a new sweep.
     pub fn reset(&mut self, layout: Layout, deepest: usize, per_tile: usize, tile_bytes: usize) {
         let tiles = layout.tiles(deepest, per_tile) as usize;
-        let lines = (tiles * tile_bytes).div_ceil(size_of::<CacheLine>());
-        self.memory.resize(lines.max(self.memory.len()), CacheLine::zeroed());
-        let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut self.memory);
-        let row = layout.slots * layout.layers;
-        bytes[..row * tile_bytes].fill(0);
-        for run in bytes[..tiles * tile_bytes].chunks_exact_mut(layout.slots * tile_bytes) {
-            run[..tile_bytes].fill(0);
-            run[(layout.slots - 1) * tile_bytes..].fill(0);
+        let (words, row) =
+            ((tiles * tile_bytes + CACHE_LINE).div_ceil(size_of::<u64>()), layout.slots * layout.layers);
+        if self.memory.len() < words {
+            // The system clears such memory page by page as it is touched, and most of a deep layer never is.
+            self.memory = vec![0; words];
+            self.start = self.memory.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<u64>();
+        } else {
+            let bytes: &mut [u8] = self.cells();
+            bytes[..row * tile_bytes].fill(0);
+            for run in bytes[..tiles * tile_bytes].chunks_exact_mut(layout.slots * tile_bytes) {
+                run[..tile_bytes].fill(0);
+                run[(layout.slots - 1) * tile_bytes..].fill(0);
+            }
         }
         (self.deepest, self.spare) = (deepest, [row, 2 * row]);
         let mut places = (3 * row..tiles).step_by(row);
@@ -84,7 +89,7 @@ impl Rows {
 
     #[inline(always)]
     pub fn cells<L: Pod>(&mut self) -> &mut [L] {
-        bytemuck::cast_slice_mut(&mut self.memory)
+        bytemuck::cast_slice_mut(&mut self.memory[self.start..])
     }
 
     /// The last row written for the group that holds `table`.

@@ -80,7 +80,7 @@ pub fn near_any(
 }
 
 /// How many records to search at once. Each is searched against the state before its batch, so those that the
-/// batch itself settles are wasted; the batch grows while few are.
+/// batch itself settles are wasted; the batch grows while most are not.
 struct Speculation {
     batch: usize,
 }
@@ -93,7 +93,7 @@ impl Speculation {
     fn adapt(&mut self, wasted: usize) {
         let threads = rayon::current_num_threads();
         let wanted =
-            if wasted * 8 > self.batch { self.batch / 2 } else { self.batch + self.batch.div_ceil(4) };
+            if wasted * 3 > self.batch { self.batch / 2 } else { self.batch + self.batch.div_ceil(4) };
         self.batch = wanted.clamp(threads, if threads == 1 { 1 } else { 64 * threads });
     }
 }
