@@ -107,6 +107,7 @@ pub fn matrix(
             sink(number, &hits)
         },
     )
+    .map(|stats| targets.with_preparation(stats))
 }
 
 fn unpack(targets: &Targets<'_>, part: &Part) -> Result<Vec<Column>> {

@@ -37,4 +37,5 @@ pub fn pairs(
         Ok(answer)
     };
     in_order(first.len(), watch, answer, Answer::weight, sink)
+        .map(|stats| join.targets.with_preparation(stats))
 }

@@ -8,6 +8,8 @@ use dendrex_measures::Work;
 /// A step of the cascade, in the order in which pairs meet them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {
+    /// Making the targets' tables, unless an index has them ready.
+    Tables,
     /// Sizes.
     Size,
     /// Records that the catalogue query or the task leaves out, and ties that cannot win.
@@ -39,7 +41,8 @@ pub struct Stats {
 
 impl Stage {
     /// Every stage.
-    pub const ALL: [Stage; 7] = [
+    pub const ALL: [Stage; 8] = [
+        Stage::Tables,
         Stage::Size,
         Stage::Selection,
         Stage::Seeds,
@@ -51,7 +54,8 @@ impl Stage {
 
     /// A word or two for a table.
     pub fn name(self) -> &'static str {
-        ["size", "selection", "seeds", "label counts", "string bounds", "exact", "detail"][self as usize]
+        ["tables", "size", "selection", "seeds", "label counts", "string bounds", "exact", "detail"]
+            [self as usize]
     }
 }
 

@@ -1,15 +1,16 @@
 //! A collection's distinct trees, as one method sees them.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use dendrex_index::{Collection, RecordSet, TreeTable};
 use dendrex_measures::Costs;
 use dendrex_trees::Body;
 use rayon::prelude::*;
 
-use crate::Result;
 use crate::cutoff::Cutoff;
 use crate::method::Context;
+use crate::{Result, Stage, Stats};
 
 /// The tables that queries are run against.
 pub(crate) struct Targets<'a> {
@@ -18,6 +19,7 @@ pub(crate) struct Targets<'a> {
     pub parts: Vec<Part>,
     first_by_shape: usize,
     selection: Option<RecordSet>,
+    preparation: Stats,
 }
 
 /// One table of distinct trees.
@@ -64,7 +66,9 @@ impl<'a> Targets<'a> {
         cutoff: &Cutoff,
         filter: Option<&str>,
     ) -> Result<Targets<'a>> {
+        let (mut preparation, start) = (Stats::default(), Instant::now());
         let selection = filter.map(|query| collection.matching(query)).transpose()?;
+        let start = preparation.charge(Stage::Selection, start);
         let (mut parts, mut first_by_shape) = (Vec::new(), 0);
         for (wanted, by_shape) in [(askers.with_labels, false), (askers.by_shape, true)] {
             first_by_shape = parts.len();
@@ -81,7 +85,14 @@ impl<'a> Targets<'a> {
                 });
             }
         }
-        Ok(Targets { collection, parts, first_by_shape, selection })
+        preparation.charge(Stage::Tables, start);
+        Ok(Targets { collection, parts, first_by_shape, selection, preparation })
+    }
+
+    /// A task's `stats`, with the time that making these targets took.
+    pub fn with_preparation(&self, mut stats: Stats) -> Stats {
+        stats += &self.preparation;
+        stats
     }
 
     /// The parts that hold each record once, as `query` must see it.

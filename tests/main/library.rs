@@ -99,3 +99,18 @@ fn bindings_can_share_results_between_threads() {
     fn shared<T: Send + Sync + 'static>() {}
     shared::<(Engine, Collection, Record, Method, Search, Hit, Clusters, Report, Error)>();
 }
+
+#[test]
+fn making_the_trees_of_a_view_is_a_stage_of_every_task() {
+    let (engine, method) = (Engine::new(), Method::default().view(View::Hit));
+    let near = Near::new(method.clone()).max_distance(1.0);
+    for stats in [
+        engine.search(&Search::new(method.clone()), &rnas(), &rnas(), |_| Ok(())).unwrap(),
+        engine.matrix(&Matrix::new(method), &rnas(), None, |_, _| Ok(())).unwrap(),
+        engine.pairs(&near, &rnas(), None, |_| Ok(())).unwrap(),
+        engine.split(&near, &rnas(), &[1.0], 0).unwrap().stats,
+        engine.dedup(&Dedup::new(near).against(&rnas()), &rnas()).unwrap().stats().clone(),
+    ] {
+        assert!(stats.stages().any(|(name, _, time)| name == "tables" && !time.is_zero()), "{stats}");
+    }
+}

@@ -43,10 +43,11 @@ pub fn cluster(
     watch: &dyn Watch,
 ) -> Result<(Clusters, Stats)> {
     let join = Join::new(records, records, method, nearness, watch)?;
-    match linkage {
+    let (clusters, stats) = match linkage {
         Linkage::Representatives => representatives::choose(&join, watch),
         Linkage::Components => components::connect(&join, watch),
-    }
+    }?;
+    Ok((clusters, join.targets.with_preparation(stats)))
 }
 
 /// For each of `records`, the first record of `other` that it is near.
@@ -76,7 +77,7 @@ pub fn near_any(
         ControlFlow::Continue(())
     };
     let stats = in_order(records.len(), watch, first_near, |_| 0, keep)?;
-    Ok((found, stats))
+    Ok((found, join.targets.with_preparation(stats)))
 }
 
 /// How many records to search at once. Each is searched against the state before its batch, so those that the

@@ -47,6 +47,7 @@ pub fn search(
         Answer::weight,
         sink,
     )
+    .map(|stats| targets.with_preparation(stats))
 }
 
 /// What all queries of one search share.
