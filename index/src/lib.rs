@@ -1,6 +1,8 @@
 //! Records on disk or in memory: packed distinct trees, their signatures, and a tantivy catalogue.
 //!
 //! A [`Collection`] reads and a [`Writer`] writes. Nothing here compares trees or ranks them.
+//!
+//! **Internal to dendrex.** Any release may change anything here; depend on the crate `dendrex` instead.
 
 mod catalogue;
 mod check;

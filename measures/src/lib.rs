@@ -1,4 +1,6 @@
 //! Two trees in, a number and a mapping out. Nothing here reads a file or prints.
+//!
+//! **Internal to dendrex.** Any release may change anything here; depend on the crate `dendrex` instead.
 
 pub mod align;
 pub mod bounds;

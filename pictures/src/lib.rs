@@ -2,6 +2,8 @@
 //!
 //! Data goes in and strings come out; nothing here touches a file. `layout` decides where things go,
 //! `drawing` turns that into SVG, and `report` puts drawings and tables on a page.
+//!
+//! **Internal to dendrex.** Any release may change anything here; depend on the crate `dendrex` instead.
 
 mod alignment;
 mod comparison;

@@ -1,4 +1,6 @@
 //! Candidates, then scoring, then ranking: search, pairs, clusters and significance.
+//!
+//! **Internal to dendrex.** Any release may change anything here; depend on the crate `dendrex` instead.
 
 mod clusters;
 mod compare;

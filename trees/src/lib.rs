@@ -1,4 +1,6 @@
 //! What a tree is: flat postorder arrays, labels, RNA structures and their views, and the files that hold them.
+//!
+//! **Internal to dendrex.** Any release may change anything here; depend on the crate `dendrex` instead.
 
 pub mod formats;
 mod label;
