@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use dendrex_index::{Collection, FORMAT_VERSION, OnClash, Writer, check, compact};
 use dendrex_trees::{Body, Join, Label, Record, Rna, TreeBuilder};
 
-use crate::support::{add, files, place, verify};
+use crate::support::{add, broom, files, place, verify};
 
 fn rna(name: &str, sequence: Option<&str>, structure: &str) -> Record {
     let (mut pairs, mut open) = (Vec::new(), [Vec::new(), Vec::new()]);
@@ -57,6 +57,28 @@ fn trees() -> Vec<Record> {
     (0..20).map(tree).collect()
 }
 
+/// Large enough for sampled seeds, saturated counts and positions of two bytes.
+fn large_rnas() -> Vec<Record> {
+    let large = |hairpins: usize| {
+        let structure = format!("{}..((..[[..))..]]", "((((((.....)))))).".repeat(hairpins));
+        let letter = |place: usize| char::from(b"AACGU"[(place * place % 1009 + place / 7) % 5]);
+        let sequence: String = (0..structure.len()).map(letter).collect();
+        rna(&format!("r_{hairpins}"), Some(&sequence), &structure)
+    };
+    [200, 50, 25, 12].map(large).into()
+}
+
+/// Every field of the packing overflows, and there are more labels than a byte of a varint can rank.
+fn large_trees() -> Vec<Record> {
+    let mut builder = TreeBuilder::default();
+    builder.open(Label::new("root"));
+    (0..150).for_each(|leaf| _ = builder.leaf(Label::new(&leaf.to_string())));
+    builder.close();
+    let trees = [builder.finish().unwrap(), broom(300, 200, 300, 300), broom(7, 16, 127, 0)];
+    let name = |number: usize| format!("r_{number} {}", "long ".repeat(30));
+    (0..).zip(trees).map(|(number, tree)| Record::new(name(number), Body::Tree(tree))).collect()
+}
+
 /// Adds a second record of one tree, with texts.
 fn with_texts(mut records: Vec<Record>) -> Vec<Record> {
     let metadata = vec![("energy".to_owned(), "-1.5".to_owned()), ("Host".to_owned(), "Ölbaum".to_owned())];
@@ -82,34 +104,61 @@ fn fixture(version: u64, name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/version-{version}/{name}"))
 }
 
-#[test]
-fn the_indexes_of_every_version_are_read_and_extended() {
-    for (name, records) in [("rna", with_texts(rnas())), ("trees", with_texts(trees()))] {
-        if std::env::var_os("DENDREX_WRITE_FIXTURES").is_some() {
-            write_fixture(&fixture(FORMAT_VERSION, name), &records);
-        }
-        for version in 1..=FORMAT_VERSION {
-            let (_parent, copy) = place();
-            fs::create_dir(&copy).unwrap();
-            files(&fixture(version, name))
-                .iter()
-                .for_each(|(name, bytes)| fs::write(copy.join(name), bytes).unwrap());
-            let info = check(&copy, |_| {}).unwrap();
-            assert_eq!((info.segments, info.removed), (2, 1));
-            let collection = Collection::open(&copy).unwrap();
-            verify(&collection, &records).unwrap();
-            assert!(
-                collection
-                    .matching("energy:<0 AND host:ölbaum")
-                    .unwrap()
-                    .iter()
-                    .eq([records.len() as u32 - 1])
-            );
+/// One query for each kind of term in a catalogue. Each matches the record that [`with_texts`] adds.
+const QUERIES: [&str; 8] = [
+    "name:described",
+    "name: IN [described]",
+    "description:\"a tab\"",
+    "description: IN [\"a\ttab\"]",
+    "host:ölbaum",
+    "host:*",
+    "energy:[-1.6 TO -1.4]",
+    "energy: IN [-1.5] AND size:>0",
+];
 
-            let grown = [&records[..], &[Record::new("new", records[0].body.clone())]].concat();
-            assert_eq!(add(&copy, &grown).added, 1);
-            compact(&copy, |_| {}).unwrap();
-            verify(&Collection::open(&copy).unwrap(), &grown).unwrap();
+/// The files that dendrex alone defines. A `.catalogue` file changes with tantivy's version.
+fn own_files(folder: &Path) -> impl Iterator<Item = (String, Vec<u8>)> {
+    files(folder).into_iter().filter(|(name, _)| name.ends_with(".trees") || name.ends_with(".removed"))
+}
+
+fn read_and_extend(fixture: &Path, records: &[Record]) {
+    let (_parent, copy) = place();
+    fs::create_dir(&copy).unwrap();
+    files(fixture).iter().for_each(|(name, bytes)| fs::write(copy.join(name), bytes).unwrap());
+    let info = check(&copy, |_| {}).unwrap();
+    assert_eq!((info.segments, info.removed), (2, 1));
+    let collection = Collection::open(&copy).unwrap();
+    verify(&collection, records).unwrap();
+    for query in QUERIES {
+        assert!(collection.matching(query).unwrap().iter().eq([records.len() as u32 - 1]), "{query}");
+    }
+    if let Some(rna) = records[0].body.rna() {
+        assert!(collection.matching(&format!("length:{}", rna.len())).unwrap().contains(0));
+    }
+
+    let grown = [records, &[Record::new("new", records[0].body.clone())]].concat();
+    assert_eq!(add(&copy, &grown).added, 1);
+    compact(&copy, |_| {}).unwrap();
+    verify(&Collection::open(&copy).unwrap(), &grown).unwrap();
+}
+
+#[test]
+fn the_indexes_of_every_version_are_read_and_those_of_this_one_are_written_alike() {
+    let all =
+        [("rna", rnas()), ("trees", trees()), ("large-rna", large_rnas()), ("large-trees", large_trees())];
+    for (name, records) in all.map(|(name, records)| (name, with_texts(records))) {
+        let present = fixture(FORMAT_VERSION, name);
+        if std::env::var_os("DENDREX_WRITE_FIXTURES").is_some() {
+            write_fixture(&present, &records);
         }
+        (1..=FORMAT_VERSION).for_each(|version| read_and_extend(&fixture(version, name), &records));
+
+        // Earlier programs of this version must be able to read what this one writes.
+        let (_parent, fresh) = place();
+        write_fixture(&fresh, &records);
+        assert!(
+            own_files(&fresh).eq(own_files(&present)),
+            "{name} is written differently: the format has changed"
+        );
     }
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use dendrex_index::{Collection, OnClash, Result, Summary, Writer, seeds};
 use dendrex_measures::bounds::sketch::{self, BLOCK};
-use dendrex_trees::{Body, Join, Kind, Label, Record, Rna, Tree, Viewpoint, random};
+use dendrex_trees::{Body, Join, Kind, Label, Record, Rna, Tree, TreeBuilder, Viewpoint, random};
 use fastrand::Rng;
 use tempfile::TempDir;
 
@@ -59,6 +59,18 @@ pub fn body(kind: Kind, seed: u64) -> Body {
     (0..rng.usize(..3)).for_each(|_| letters[rng.usize(..size)] = rng.uppercase() as u8);
     let rna = Rna::new((rng.u8(..5) > 0).then_some(&letters), size, &pairs).unwrap();
     Body::Rna(rna.with_strand_starts((0..rng.usize(..3)).map(|_| rng.u32(..size as u32)).collect()))
+}
+
+/// A path of `depth` nodes, with `before` leaves on its left and `after` on its right, and `below` under it.
+pub fn broom(before: usize, depth: usize, below: usize, after: usize) -> Tree {
+    let (mut builder, label) = (TreeBuilder::default(), Label::new("x"));
+    builder.open(label);
+    for (opens, leaves, closes) in [(0, before, 0), (depth, below, depth), (0, after, 1)] {
+        (0..opens).for_each(|_| builder.open(label));
+        (0..leaves).for_each(|_| _ = builder.leaf(label));
+        (0..closes).for_each(|_| _ = builder.close());
+    }
+    builder.finish().unwrap()
 }
 
 /// One of `names` names with one of `bodies` structures.
@@ -156,7 +168,12 @@ fn verify_seeds(collection: &Collection) -> Result<()> {
     let tables = collection.tables(Viewpoint::default())?;
     for (number, table) in tables.iter().enumerate() {
         for tree in 0..table.len() {
-            for term in seeds::terms(&table.tree(tree)?, collection.kind().unwrap()) {
+            let (unpacked, kind) = (table.tree(tree)?, collection.kind().unwrap());
+            // A seed outside the sample must not be stored either.
+            for term in seeds::query_terms(&unpacked, kind) {
+                postings.entry(term).or_default();
+            }
+            for term in seeds::terms(&unpacked, kind) {
                 postings.entry(term).or_default().push((number, tree));
             }
         }

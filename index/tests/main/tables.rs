@@ -1,9 +1,9 @@
 //! Tables hold each record's tree, in memory as on disk.
 
 use dendrex_index::{Collection, Error, check};
-use dendrex_trees::{Body, Kind, Label, Record, Tree, TreeBuilder, View, Viewpoint, random};
+use dendrex_trees::{Body, Kind, Record, View, Viewpoint, random};
 
-use crate::support::{add, body, files, place, records, remove, verify, verify_tables};
+use crate::support::{add, body, broom, files, place, records, remove, verify, verify_tables};
 
 fn both(model: &[Record], test: impl Fn(&Collection)) {
     let (_parent, path) = place();
@@ -57,18 +57,6 @@ fn other_viewpoints_see_the_live_records() {
             }
         }
     }
-}
-
-/// A path of `depth` nodes, with `before` leaves on its left and `after` on its right, and `below` under it.
-fn broom(before: usize, depth: usize, below: usize, after: usize) -> Tree {
-    let (mut builder, label) = (TreeBuilder::default(), Label::new("x"));
-    builder.open(label);
-    for (opens, leaves, closes) in [(0, before, 0), (depth, below, depth), (0, after, 1)] {
-        (0..opens).for_each(|_| builder.open(label));
-        (0..leaves).for_each(|_| _ = builder.leaf(label));
-        (0..closes).for_each(|_| _ = builder.close());
-    }
-    builder.finish().unwrap()
 }
 
 #[test]
