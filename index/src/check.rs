@@ -6,13 +6,13 @@ use dendrex_measures::bounds::sketch::{self, BLOCK, CODES};
 use dendrex_trees::Tree;
 use rayon::prelude::*;
 
-use crate::manifest::MANIFEST;
+use crate::files::MANIFEST;
 use crate::progress::Report;
-use crate::segment::{BATCH, Segment, TreesFile};
+use crate::segment::{Segment, TreesFile};
 use crate::snapshot::Snapshot;
 use crate::table::{TreeAddress, leaf_count};
 use crate::totals::Totals;
-use crate::{Collection, Error, Info, Progress, Result, TreeTable};
+use crate::{BATCH, Collection, Error, Info, Progress, Result, TreeTable};
 
 /// Verifies every checksum, unpacks every record, and computes every signature and sketch again.
 /// The error names the first file found to be wrong. Nothing is written, and writers may run meanwhile.

@@ -8,11 +8,14 @@ use dendrex_trees::{Kind, Record, View, Viewpoint};
 
 use crate::manifest::Manifest;
 use crate::progress::SILENT;
-use crate::segment::{BATCH, Segment};
+use crate::segment::Segment;
 use crate::snapshot::Snapshot;
 use crate::table::{Numbering, TablesBuilder};
 use crate::totals::Totals;
-use crate::{Error, FORMAT_VERSION, RecordSet, Result, SeedIndex, Tables, TreeTable, catalogue, seed_index};
+use crate::{
+    BATCH, Error, FORMAT_VERSION, RecordSet, Result, SeedIndex, Tables, TreeTable, catalogue, files,
+    seed_index,
+};
 
 /// Records numbered from 0 in order of insertion. An opened index keeps its state whatever is written later.
 pub struct Collection {
@@ -73,7 +76,7 @@ impl Collection {
     /// Whether `path` is an index, even a damaged or a newer one, rather than a file or a folder of inputs.
     pub fn is_index(path: impl AsRef<Path>) -> bool {
         matches!(Manifest::read(path.as_ref()), Ok(_) | Err(Error::Damaged { .. } | Error::Version { .. }))
-            || crate::folder::holds_index_files(path.as_ref())
+            || files::holds_index_files(path.as_ref())
     }
 
     /// Holds these records as they are, duplicates included. Tables, catalogue and seeds are built on first use.

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use dendrex_trees::{Kind, Record};
 
-use crate::folder::{self, LockedFolder};
+use crate::folder::LockedFolder;
 use crate::manifest::Manifest;
 use crate::segment::{Segment, SegmentBuilder};
 use crate::snapshot::Snapshot;
 use crate::storage::{BlobsLayout, FileEntry, FileOutput};
 use crate::totals::Totals;
-use crate::{Error, Progress, Result};
+use crate::{Error, Progress, Result, files};
 
 /// A segment ends at this weight, which bounds the memory of a write: about a million trees of 200 nodes.
 const SEGMENT_WEIGHT: u64 = 256 << 20;
@@ -229,7 +229,7 @@ impl Draft {
         }
         self.last_file += 1;
         let mut output =
-            FileOutput::create(self.folder.path(), folder::data_file(self.last_file, folder::REMOVED))?;
+            FileOutput::create(self.folder.path(), files::data_file(self.last_file, files::REMOVED))?;
         let layout = BlobsLayout::write(&mut output, |put| lists.try_for_each(put))?;
         output.finish(&layout).map(Some)
     }

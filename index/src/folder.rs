@@ -1,44 +1,13 @@
-//! The folder of an index: which files are ours, who may write, and the atomic step.
+//! The folder of an index while it is written: the lock, the atomic step, and clearing leftovers.
 
 use std::ffi::OsString;
 use std::fs::{self, File, TryLockError};
-use std::io::{self, ErrorKind, Write};
+use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use crate::manifest::{MANIFEST, Manifest};
+use crate::files::{LOCK, MANIFEST, NEXT_MANIFEST, UNFINISHED, is_data_file, names};
+use crate::manifest::Manifest;
 use crate::{Error, Result};
-
-pub(crate) const TREES: &str = "trees";
-pub(crate) const CATALOGUE: &str = "catalogue";
-pub(crate) const REMOVED: &str = "removed";
-/// An empty file that the writer locks. The system unlocks it when the process ends, however it ends.
-const LOCK: &str = "dendrex.lock";
-const NEXT_MANIFEST: &str = "dendrex.next";
-/// Present until the first commit. It tells leftovers from an index that has lost its manifest.
-const UNFINISHED: &str = "dendrex.unfinished";
-
-pub(crate) fn data_file(number: u64, extension: &str) -> String {
-    format!("dendrex-{number:06}.{extension}")
-}
-
-pub(crate) fn is_data_file(name: &str) -> bool {
-    let parts = name.strip_prefix("dendrex-").and_then(|rest| rest.split_once('.'));
-    parts.is_some_and(|(number, extension)| {
-        number.parse().is_ok_and(|number| name == data_file(number, extension))
-            && [TREES, CATALOGUE, REMOVED].contains(&extension)
-    })
-}
-
-fn names(folder: &Path) -> io::Result<Vec<String>> {
-    fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned())).collect()
-}
-
-/// Whether a commit has been made in `folder`, judging by more than the manifest.
-pub(crate) fn holds_index_files(folder: &Path) -> bool {
-    let names = names(folder).unwrap_or_default();
-    let has = |wanted: &str| names.iter().any(|name| name == wanted);
-    has(LOCK) && has(MANIFEST) || !has(UNFINISHED) && names.iter().any(|name| is_data_file(name))
-}
 
 /// The exclusive right to write an index. Dropping it deletes whatever was written and not committed.
 pub(crate) struct LockedFolder {

@@ -13,7 +13,7 @@ use tantivy::directory::error::{DeleteError, OpenReadError, OpenWriteError};
 use tantivy::directory::{FileHandle, OwnedBytes, RamDirectory, WatchCallback, WatchHandle, WritePtr};
 use tantivy::index::{SegmentComponent, SegmentId};
 use tantivy::indexer::SingleSegmentIndexWriter;
-use tantivy::schema::Schema;
+use tantivy::schema::{Field, Schema};
 use tantivy::store::Compressor;
 use tantivy::{Directory, HasLen, Index, IndexSettings, SegmentReader, TantivyDocument, TantivyError};
 
@@ -104,8 +104,16 @@ impl InvertedBuilder {
 }
 
 impl Inverted {
-    /// `None` if the bytes are intact and this version of tantivy cannot read them.
-    pub fn open(storage: &Arc<Storage>, layout: &InvertedLayout, schema: Schema) -> Result<Option<Inverted>> {
+    /// `None` if the bytes are intact and this build of tantivy cannot read them.
+    ///
+    /// tantivy checks the version of each file at once, but that of a term dictionary only when it is used, and
+    /// its cargo features choose among formats of dictionary. So that of the field `probe` is opened here.
+    pub fn open(
+        storage: &Arc<Storage>,
+        layout: &InvertedLayout,
+        schema: Schema,
+        probe: Field,
+    ) -> Result<Option<Inverted>> {
         let watched = Arc::new(Watched { storage: storage.clone(), damaged: OnceLock::new() });
         let mut files = HashMap::new();
         for (extension, section) in &layout.files {
@@ -114,7 +122,8 @@ impl Inverted {
         }
         let index = Index::create(SectionDirectory(files), schema, settings())?;
         let segment = index.segment(index.new_segment_meta(SegmentId::generate_random(), layout.documents));
-        let reader = SegmentReader::open(&segment);
+        let reader =
+            SegmentReader::open(&segment).and_then(|reader| reader.inverted_index(probe).map(|_| reader));
         watched.verdict()?;
         Ok(reader.ok().map(|reader| Inverted { reader, source: Source::File(watched) }))
     }

@@ -9,6 +9,7 @@ mod check;
 mod collection;
 mod draft;
 mod error;
+mod files;
 mod folder;
 mod inverted;
 mod manifest;
@@ -23,6 +24,9 @@ mod table;
 mod totals;
 mod writer;
 
+#[cfg(test)]
+mod rebuild_tests;
+
 pub use check::check;
 pub use collection::{Collection, Info};
 pub use error::{Error, Result};
@@ -32,3 +36,6 @@ pub use record_set::RecordSet;
 pub use seed_index::SeedIndex;
 pub use table::{SizeRun, Tables, TreeTable};
 pub use writer::{OnClash, Summary, Writer, compact};
+
+/// The number of records or trees that are unpacked together, on all threads.
+const BATCH: usize = 1024;

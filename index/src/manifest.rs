@@ -6,13 +6,13 @@ use std::path::Path;
 use dendrex_trees::Kind;
 use serde::{Deserialize, Serialize};
 
+use crate::files::{self, MANIFEST};
 use crate::storage::FileEntry;
 use crate::totals::Totals;
-use crate::{Error, Result, folder};
+use crate::{Error, Result};
 
 /// The version of the index format that this crate reads and writes.
 pub const FORMAT_VERSION: u64 = 1;
-pub(crate) const MANIFEST: &str = "meta.json";
 const FORMAT_NAME: &str = "dendrex index";
 /// Far more than the manifest of the largest index.
 const MAX_BYTES: u64 = 1 << 26;
@@ -64,7 +64,7 @@ impl Manifest {
 
     fn read_once(folder: &Path) -> Result<Manifest> {
         let path = folder.join(MANIFEST);
-        let unreadable = |detail: &str| match folder::holds_index_files(folder) {
+        let unreadable = |detail: &str| match files::holds_index_files(folder) {
             true => Error::damaged(&path, detail),
             false => Error::NotAnIndex(folder.to_owned()),
         };
@@ -86,7 +86,7 @@ impl Manifest {
         }
         // Writing the state again gives the same bytes only if the checksum and all around it are intact.
         let intact = |manifest: &Manifest| {
-            manifest.to_bytes() == bytes && manifest.files().all(|file| folder::is_data_file(&file.name))
+            manifest.to_bytes() == bytes && manifest.files().all(|file| files::is_data_file(&file.name))
         };
         let manifest = Manifest::deserialize(&json["state"]).ok().filter(intact);
         manifest.ok_or_else(|| Error::damaged(&path, "this file fails its checksum"))
@@ -100,51 +100,5 @@ impl Manifest {
 
     pub fn files(&self) -> impl Iterator<Item = &FileEntry> {
         self.segments.iter().flat_map(|segment| [&segment.trees, &segment.catalogue]).chain(&self.removed)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use dendrex_trees::{Body, Record, random};
-
-    use super::*;
-    use crate::{Collection, OnClash, Writer, check, compact};
-
-    fn build(path: &Path, name: &str, trees: u64) -> Manifest {
-        let mut writer = Writer::open_or_create(path, OnClash::KeepBoth).unwrap();
-        for seed in 0..trees {
-            let tree = random::tree(&mut fastrand::Rng::with_seed(seed), 20, 3);
-            writer.add(Record::new(format!("{name} {seed}"), Body::Tree(tree))).unwrap();
-        }
-        writer.commit().unwrap();
-        Manifest::read(path).unwrap()
-    }
-
-    #[test]
-    fn a_catalogue_of_another_scheme_is_rebuilt() {
-        let parent = tempfile::tempdir().unwrap();
-        let (path, other) = (parent.path().join("index"), parent.path().join("other"));
-        let mut manifest = build(&path, "right", 3);
-        // A catalogue that would give wrong answers if it were used.
-        let wrong = build(&other, "wrong", 2).segments.remove(0).catalogue;
-        std::fs::copy(other.join(&wrong.name), path.join(&wrong.name)).unwrap();
-        manifest.segments[0].catalogue = wrong;
-        std::fs::write(path.join(MANIFEST), manifest.to_bytes()).unwrap();
-        assert!(check(&path, |_| {}).unwrap_err().to_string().contains("other records"));
-
-        manifest.segments[0].catalogue_scheme += 1;
-        std::fs::write(path.join(MANIFEST), manifest.to_bytes()).unwrap();
-        for is_outdated in [true, false] {
-            let collection = Collection::open(&path).unwrap();
-            assert_eq!(collection.matching("right").unwrap().len(), 3);
-            assert_eq!(collection.seeds().unwrap().trees(), 3);
-            check(&path, |_| {}).unwrap();
-            assert_eq!(compact(&path, |_| {}).unwrap(), is_outdated);
-        }
-
-        let mut manifest = Manifest::read(&path).unwrap();
-        manifest.segments[0].seed_scheme += 1;
-        std::fs::write(path.join(MANIFEST), manifest.to_bytes()).unwrap();
-        assert!(compact(&path, |_| {}).unwrap());
     }
 }

@@ -7,10 +7,9 @@ use tantivy::{TantivyDocument, Term};
 
 use crate::inverted::{Inverted, InvertedBuilder};
 use crate::progress::Report;
-use crate::segment::BATCH;
-use crate::{Progress, Result, TreeTable, seeds};
+use crate::{BATCH, Progress, Result, TreeTable, seeds};
 
-const SEED: Field = Field::from_field_id(0);
+pub(crate) const SEED: Field = Field::from_field_id(0);
 /// A table's seeds go on in a new part when tantivy holds this many bytes.
 const PART_MEMORY: usize = 256 << 20;
 

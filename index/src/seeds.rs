@@ -4,7 +4,7 @@
 use dendrex_trees::{Kind, Step, Tree};
 
 /// Raise this with any change to [`terms`]. Seeds of another scheme are rebuilt in memory until a compaction.
-pub const SCHEME: u32 = 3;
+pub(crate) const SCHEME: u32 = 3;
 
 const WORD_LETTERS: u32 = 9;
 const STACK_PAIRS: u32 = 5;

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::manifest::{MANIFEST, Manifest};
+use crate::files::MANIFEST;
+use crate::manifest::Manifest;
 use crate::segment::Segment;
 use crate::storage::{Blobs, Storage};
 use crate::table::Numbering;

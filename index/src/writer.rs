@@ -201,7 +201,7 @@ impl Writer {
 }
 
 /// Frees the space of removed records, merges segments, stores equal trees once, and renews an outdated
-/// catalogue. No answer changes. Tells whether there was anything to do.
+/// catalogue. No exact answer changes. Tells whether there was anything to do.
 pub fn compact(path: impl AsRef<Path>, report: impl Fn(Progress) + Send + Sync + 'static) -> Result<bool> {
     Writer::open(path)?.with_progress(report).draft.compact()
 }

@@ -5,6 +5,7 @@
 
 mod leaf;
 mod query;
+mod syntax;
 
 use std::borrow::Borrow;
 
@@ -29,7 +30,7 @@ const WHOLE: Field = Field::from_field_id(1);
 /// The value as a number, if it is one.
 const NUMBERS: Field = Field::from_field_id(2);
 /// The key alone.
-const KEYS: Field = Field::from_field_id(3);
+pub(crate) const KEYS: Field = Field::from_field_id(3);
 
 const NAME: &str = "name";
 const DESCRIPTION: &str = "description";

@@ -3,14 +3,12 @@
 use std::collections::BTreeSet;
 
 use tantivy::query::{EnableScoring, Query};
-use tantivy::query_grammar::{self, Occur, UserInputAst, UserInputLeaf};
+use tantivy::query_grammar::{Occur, UserInputAst, UserInputLeaf};
 
 use super::leaf::Key;
-use super::{DESCRIPTION, KEYS, METADATA, NAME, Part, SIZE, plain_key};
+use super::{DESCRIPTION, KEYS, METADATA, NAME, Part, SIZE, plain_key, syntax};
 use crate::{Error, RecordSet, Result};
 
-/// The parser recurses on brackets, and backtracks at each.
-const MAX_NESTING: usize = 10;
 /// The most fields that an error lists.
 const MAX_LISTED: usize = 30;
 
@@ -18,7 +16,7 @@ const MAX_LISTED: usize = 30;
 pub(crate) fn matching(parts: &[Part], records: usize, text: &str) -> Result<RecordSet> {
     let mut search =
         Search { parts, records, text, keys: [NAME, DESCRIPTION, SIZE].map(str::to_owned).into() };
-    let query = search.parse()?;
+    let query = syntax::parse(text).map_err(|cause| search.error(cause))?;
     for part in parts {
         part.inverted.read(|reader| {
             let index = reader.inverted_index(KEYS)?;
@@ -43,24 +41,6 @@ struct Search<'a> {
 impl Search<'_> {
     fn error(&self, cause: impl Into<String>) -> Error {
         Error::Query { query: self.text.to_owned(), cause: cause.into() }
-    }
-
-    fn parse(&self) -> Result<UserInputAst> {
-        if self.text.trim().is_empty() {
-            return Err(self.error("it is empty"));
-        }
-        let mut depth = 0usize;
-        for letter in self.text.chars() {
-            depth = (depth + usize::from(letter == '(')).saturating_sub(usize::from(letter == ')'));
-            if depth > MAX_NESTING {
-                return Err(self.error(format!("brackets nest more than {MAX_NESTING} deep")));
-            }
-        }
-        query_grammar::parse_query(self.text).map_err(|_| {
-            self.error(
-                "the syntax is wrong; try the likes of: name:abc* AND size:[10 TO 50] AND NOT \"two words\"",
-            )
-        })
     }
 
     fn evaluate(&self, query: &UserInputAst) -> Result<RecordSet> {

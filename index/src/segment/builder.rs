@@ -11,7 +11,7 @@ use crate::progress::Report;
 use crate::storage::{BlobsBuilder, FileEntry, FileOutput, Output};
 use crate::table::{Numbering, TablesBuilder};
 use crate::totals::Totals;
-use crate::{Progress, Result, catalogue, folder, seed_index, seeds};
+use crate::{Progress, Result, catalogue, files, seed_index, seeds};
 
 /// Records wait until they have this many nodes, and are then packed on all threads.
 const BATCH_NODES: u64 = 1 << 19;
@@ -95,9 +95,9 @@ impl SegmentBuilder {
         self.pack_waiting();
         let (kind, records, live, weight) = (self.kind, self.len(), self.totals, self.weight());
         let trees =
-            self.write_trees(FileOutput::create(folder, folder::data_file(number, folder::TREES))?, report)?;
+            self.write_trees(FileOutput::create(folder, files::data_file(number, files::TREES))?, report)?;
         let written = TreesFile::open(folder, &trees, kind, &Numbering::default())?;
-        let output = FileOutput::create(folder, folder::data_file(number, folder::CATALOGUE))?;
+        let output = FileOutput::create(folder, files::data_file(number, files::CATALOGUE))?;
         let catalogue = write_catalogue(&written, output, report)?;
         let (catalogue_scheme, seed_scheme) = (catalogue::SCHEME, seeds::SCHEME);
         let entry =

@@ -17,10 +17,7 @@ use crate::manifest::SegmentEntry;
 use crate::progress::SILENT;
 use crate::storage::{Blobs, BlobsLayout, Column, FileEntry, Section, Storage};
 use crate::table::{Numbering, TableLayout, TreeAddress};
-use crate::{Result, TreeTable, catalogue, seed_index, seeds};
-
-/// The number of records that are unpacked together.
-pub(crate) const BATCH: usize = 1024;
+use crate::{BATCH, Result, TreeTable, catalogue, seed_index, seeds};
 
 #[derive(Serialize, Deserialize)]
 struct TreesContents {
@@ -173,7 +170,7 @@ impl Segment {
             return Ok(None);
         }
         let contents: CatalogueContents = self.catalogue.contents()?;
-        Inverted::open(&self.catalogue, &contents.records, catalogue::schema())
+        Inverted::open(&self.catalogue, &contents.records, catalogue::schema(), catalogue::KEYS)
     }
 
     pub fn stored_seeds(&self) -> Result<Option<Vec<Vec<Inverted>>>> {
@@ -181,7 +178,7 @@ impl Segment {
             return Ok(None);
         }
         let contents: CatalogueContents = self.catalogue.contents()?;
-        let open = |part| Inverted::open(&self.catalogue, part, seed_index::schema());
+        let open = |part| Inverted::open(&self.catalogue, part, seed_index::schema(), seed_index::SEED);
         contents.seeds.iter().map(|parts| parts.iter().map(open).collect()).collect()
     }
 }

@@ -100,11 +100,28 @@ impl FileOutput {
     /// Ends the file with its table of contents and checksums, and waits until it is on the disk.
     pub fn finish(mut self, contents: &impl Serialize) -> Result<FileEntry> {
         let contents = self.section(&binary::encode(contents))?;
+        self.seal(contents)
+    }
+
+    fn seal(mut self, contents: Section) -> Result<FileEntry> {
         self.drain()?;
         let seal = crc32fast::hash(bytemuck::cast_slice(&self.checksums));
         self.checksums.iter_mut().for_each(|checksum| *checksum ^= seal);
         let written = self.file.write_all(bytemuck::cast_slice(&self.checksums));
         written.and_then(|()| self.file.sync_all()).map_err(Error::io("write", &self.path))?;
         Ok(FileEntry { name: self.name, contents, seal })
+    }
+}
+
+#[cfg(test)]
+impl FileEntry {
+    /// Changes the file's sections, and gives it sound checksums again.
+    pub fn alter(&mut self, folder: &Path, change: impl FnOnce(&mut [u8])) {
+        let mut bytes = std::fs::read(folder.join(&self.name)).unwrap();
+        change(&mut bytes[..self.contents.start as usize]);
+        std::fs::remove_file(folder.join(&self.name)).unwrap();
+        let mut output = FileOutput::create(folder, self.name.clone()).unwrap();
+        output.write(&bytes[..self.checked_bytes() as usize]).unwrap();
+        *self = output.seal(self.contents).unwrap();
     }
 }

@@ -5,6 +5,8 @@ use dendrex_trees::{Body, Record, Rna};
 
 use crate::support::{add, place, remove};
 
+const STEM: &str = "((((((((((((....))))))))))))";
+
 /// Name, description, length and metadata.
 type Row<'a> = (&'a str, &'a str, usize, &'a [(&'a str, &'a str)]);
 
@@ -16,7 +18,7 @@ fn model() -> Vec<Record> {
         ("bpRNA_RFAM_5", "", 30, &[("energy", "12.5"), ("tag", "a"), ("tag", "b")]),
         ("AB001.1/5-80", "Ölbaum", 40, &[("energy", "unknown")]),
         ("---", "", 50, &[("energy", "-0.0")]),
-        (&long, "", 60, &[]),
+        (&long, "", 60, &[("target", STEM)]),
     ];
     let record = |(name, description, length, metadata): Row| Record {
         description: description.to_owned(),
@@ -42,6 +44,7 @@ fn collections() -> [Collection; 2] {
 #[test]
 fn queries_match_the_right_records() {
     let long = format!("name:{}", "x".repeat(300));
+    let stem = format!("target:\"{STEM}\"");
     let cases: &[(&str, &[u32])] = &[
         ("*", &[0, 1, 2, 3, 4, 5]),
         ("bpRNA_CRW_5", &[0]),
@@ -99,6 +102,12 @@ fn queries_match_the_right_records() {
         ("NOT (crw OR rfam)", &[3, 4, 5]),
         ("crw AND 5 OR ölbaum", &[0, 3]),
         ("crw^2", &[0, 1]),
+        ("NOT NOT crw", &[0, 1]),
+        ("\"coli escherichia\"~2", &[0, 1]),
+        ("bprna AND energy:\"-1.25e1\"", &[0]),
+        ("bprna AND energy:<-3", &[0]),
+        ("(energy:[-13 TO -0.5} AND energy:-3)", &[1]),
+        (&stem, &[5]),
     ];
     for collection in collections() {
         let found = |query| {
@@ -115,8 +124,10 @@ fn queries_match_the_right_records() {
 #[test]
 fn bad_queries_say_what_is_wrong() {
     let deep = format!("{}a{}", "(".repeat(5000), ")".repeat(5000));
+    let (quoted, negated) = ("(\")\" ".repeat(5000), format!("{}a", "NOT ".repeat(50_000)));
+    let after_pattern = format!("name:/5'/ {deep}");
     let cases = [
-        ("colour:red", "the fields are description, energy, host_name, length, name, size, tag"),
+        ("colour:red", "the fields are description, energy, host_name, length, name, size, tag, target"),
         ("past:1", "no record has a field \"past\""),
         ("size:big", "size takes a number"),
         ("size:[1 TO big]", "size takes a number"),
@@ -127,6 +138,11 @@ fn bad_queries_say_what_is_wrong() {
         ("a AND", "syntax"),
         (" ", "empty"),
         (&deep, "nest"),
+        (&quoted, "nest"),
+        (&negated, "nest"),
+        (&after_pattern, "nest"),
+        ("bprna AND energy:<-1e5", "-1e5"),
+        ("bprna AND energy:-3kcal", "-3kcal"),
     ];
     for collection in collections() {
         for (query, expected) in cases {

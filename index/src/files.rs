@@ -1,0 +1,39 @@
+//! The names of an index's files, and what a folder's list of names tells.
+
+use std::path::Path;
+use std::{fs, io};
+
+pub(crate) const MANIFEST: &str = "meta.json";
+pub(crate) const NEXT_MANIFEST: &str = "dendrex.next";
+/// An empty file that the writer locks. The system unlocks it when the process ends, however it ends.
+pub(crate) const LOCK: &str = "dendrex.lock";
+/// Present until the first commit. It tells leftovers from an index that has lost its manifest.
+pub(crate) const UNFINISHED: &str = "dendrex.unfinished";
+
+// The extensions of the data files.
+pub(crate) const TREES: &str = "trees";
+pub(crate) const CATALOGUE: &str = "catalogue";
+pub(crate) const REMOVED: &str = "removed";
+
+pub(crate) fn data_file(number: u64, extension: &str) -> String {
+    format!("dendrex-{number:06}.{extension}")
+}
+
+pub(crate) fn is_data_file(name: &str) -> bool {
+    let parts = name.strip_prefix("dendrex-").and_then(|rest| rest.split_once('.'));
+    parts.is_some_and(|(number, extension)| {
+        number.parse().is_ok_and(|number| name == data_file(number, extension))
+            && [TREES, CATALOGUE, REMOVED].contains(&extension)
+    })
+}
+
+pub(crate) fn names(folder: &Path) -> io::Result<Vec<String>> {
+    fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned())).collect()
+}
+
+/// Whether a commit has been made in `folder`, judging by more than the manifest.
+pub(crate) fn holds_index_files(folder: &Path) -> bool {
+    let names = names(folder).unwrap_or_default();
+    let has = |wanted: &str| names.iter().any(|name| name == wanted);
+    has(LOCK) && has(MANIFEST) || !has(UNFINISHED) && names.iter().any(|name| is_data_file(name))
+}
