@@ -2,15 +2,15 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::path::PathBuf;
 
 use dendrex_measures::align::{self, Alignment, Column, Options};
-use dendrex_measures::{Budget, Costs, Decimal};
-use dendrex_trees::formats::{parse_rna, parse_tree};
+use dendrex_measures::{Budget, Costs};
+use dendrex_trees::formats::parse_tree;
 use dendrex_trees::{Label, Step, Tree, random};
 use fastrand::Rng;
 
-use crate::cost_tables::random_table;
+use crate::definitions::any_costs;
+use crate::reference;
 
 /// Stands for no alignment in the oracle, whatever is added to it.
 const NONE: i64 = i64::MAX / 4;
@@ -89,17 +89,6 @@ fn checked(query: &Tree, target: &Tree, costs: &Costs, options: Options) -> Opti
     cost
 }
 
-fn random_costs(rng: &mut Rng) -> Costs {
-    let scale = [1, 3001, 1_000_000_007][rng.usize(..3)];
-    let [a, b, c] = [(); 3].map(|()| Decimal::from(rng.i64(0..4) * scale + rng.i64(0..2)));
-    match rng.u8(..5) {
-        0 => Costs::default(),
-        1 => Costs::uniform(a, b, c).unwrap(),
-        2 => Costs::uniform_scores(a, -b, -c).unwrap(),
-        kind => random_table(rng, kind == 3),
-    }
-}
-
 fn random_pair(rng: &mut Rng, most_nodes: usize) -> (Tree, Tree) {
     let [query, other] = [(); 2].map(|()| rng.usize(1..=most_nodes)).map(|nodes| random::tree(rng, nodes, 4));
     let edits = rng.usize(..=most_nodes / 2);
@@ -111,7 +100,7 @@ fn random_pair(rng: &mut Rng, most_nodes: usize) -> (Tree, Tree) {
 fn every_band_keeps_its_promise_against_the_definition() {
     let mut rng = Rng::with_seed(5);
     for _ in 0..500 {
-        let ((query, target), costs) = (random_pair(&mut rng, 10), random_costs(&mut rng));
+        let ((query, target), costs) = (random_pair(&mut rng, 10), any_costs(&mut rng));
         let by_blanks = Oracle::by_blanks(&query, &target, &costs);
         let optimum = by_blanks.iter().copied().min().unwrap();
         let context = format!("{query:?} {target:?} {costs:?}");
@@ -140,7 +129,7 @@ fn doubling_and_limits_equal_the_full_tables() {
             let texts = [format!("{{r{moved:?}{kept:?}}}"), format!("{{r{kept:?}{moved:?}}}")];
             [query, target] = texts.map(|text| parse_tree(&text).unwrap());
         }
-        let costs = random_costs(&mut rng);
+        let costs = any_costs(&mut rng);
         let optimum = align::full_cost(&query, &target, &costs, Budget::default()).unwrap();
         assert_eq!(checked(&query, &target, &costs, Options::default()), Some(optimum));
         let limited = |limit| align::cost(&query, &target, &costs, Options { limit, ..Options::default() });
@@ -180,21 +169,10 @@ fn tables_over_the_budget_are_refused() {
 #[test]
 #[ignore = "needs the reference data"]
 fn small_trees_and_rnas_align_as_enumerated() {
-    let folder = PathBuf::from(std::env::var_os("DENDREX_REFERENCE").expect("DENDREX_REFERENCE is set"));
-    for name in ["small-trees", "small-rnas"] {
-        let text = std::fs::read_to_string(folder.join(format!("expected/{name}.tsv"))).unwrap();
-        let rows: Vec<Vec<&str>> = text.lines().map(|line| line.split('\t').collect()).collect();
-        let column = rows[0].iter().position(|&title| title == "align").unwrap();
-        assert!(rows.len() > 1);
-        for row in &rows[1..] {
-            let [query, target] = [0, 1].map(|side| match name {
-                "small-trees" => parse_tree(row[side]).unwrap(),
-                _ => {
-                    parse_rna(&format!(">a\n{}\n{}", row[2 * side], row[2 * side + 1])).unwrap().bases_tree()
-                }
-            });
+    for file in ["expected/small-trees.tsv", "expected/small-rnas.tsv"] {
+        for (query, target, expected) in reference::pairs(file, "align") {
             let found = checked(&query, &target, &Costs::default(), Options::default());
-            assert_eq!(found, row[column].parse().ok(), "{row:?}");
+            assert_eq!(found, Some(expected), "{query:?} {target:?}");
         }
     }
 }

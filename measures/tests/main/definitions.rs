@@ -1,12 +1,14 @@
 //! The measures as their definitions state them, and random costs to try them with.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
 use dendrex_measures::costs::{CostRule, Uniform, Unit};
 use dendrex_measures::{Costs, Decimal, Machine, VectorLevel};
 use dendrex_trees::{Label, Tree};
 use fastrand::Rng;
+use rustc_hash::FxHashMap;
+
+use crate::cost_tables::random_table;
 
 /// Edit distance by the textbook recursion on forests, with costs given by node.
 pub struct Recursion<'a> {
@@ -19,10 +21,10 @@ pub struct Recursion<'a> {
 
 impl Recursion<'_> {
     pub fn cost(&self) -> i64 {
-        self.forests(0..self.query.len(), 0..self.target.len(), &mut HashMap::new())
+        self.forests(0..self.query.len(), 0..self.target.len(), &mut FxHashMap::default())
     }
 
-    fn forests(&self, a: Range<usize>, b: Range<usize>, memo: &mut HashMap<[usize; 4], i64>) -> i64 {
+    fn forests(&self, a: Range<usize>, b: Range<usize>, memo: &mut FxHashMap<[usize; 4], i64>) -> i64 {
         if a.is_empty() || b.is_empty() {
             return a.map(self.delete).chain(b.map(self.insert)).sum();
         }
@@ -42,6 +44,11 @@ impl Recursion<'_> {
 }
 
 pub fn edit(query: &Tree, target: &Tree, costs: &Costs) -> i64 {
+    edit_of_first([query.len(), target.len()], query, target, costs)
+}
+
+/// The distance between the forests that the first `nodes` of each tree form.
+pub fn edit_of_first(nodes: [usize; 2], query: &Tree, target: &Tree, costs: &Costs) -> i64 {
     Recursion {
         query,
         target,
@@ -49,7 +56,7 @@ pub fn edit(query: &Tree, target: &Tree, costs: &Costs) -> i64 {
         insert: &|node| costs.insert(target.label(node)),
         rename: &|from, to| costs.rename(query.label(from), target.label(to)),
     }
-    .cost()
+    .forests(0..nodes[0], 0..nodes[1], &mut FxHashMap::default())
 }
 
 /// The tree that these nodes form; they are in rising order and one is above all others.
@@ -135,6 +142,21 @@ pub fn random_scores(rng: &mut Rng) -> Costs {
     }
     let floor = Uniform { delete: gap, insert: gap / 2, rename: rename - top / 2, keep };
     Costs::from_rule(Arbitrary { seed: rng.u32(..).into(), floor, spread: top }, Unit::one(), true)
+}
+
+/// Costs or scores of any kind and sign: even gaps may gain.
+pub fn any_costs(rng: &mut Rng) -> Costs {
+    let (top, scores) = (magnitude(rng), rng.bool());
+    let [delete, insert, rename, keep] = [(); 4].map(|()| rng.i64(-top / 2..=top));
+    match rng.usize(..5) {
+        0 | 1 => random_costs(rng),
+        2 => random_table(rng, scores),
+        3 => Costs::uniform_scores(keep.into(), (-rename).into(), (-delete).into()).unwrap(),
+        _ => {
+            let floor = Uniform { delete, insert, rename, keep };
+            Costs::from_rule(Arbitrary { seed: rng.u32(..).into(), floor, spread: top }, Unit::one(), true)
+        }
+    }
 }
 
 /// Every vector level, and the widest again with every pair spread over threads.

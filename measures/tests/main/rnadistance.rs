@@ -1,12 +1,13 @@
 //! RNAdistance's costs on its views give its numbers.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
 
 use dendrex_measures::bounds::Known;
 use dendrex_measures::{Costs, Measure, Scorer, Setup};
-use dendrex_trees::formats::{ReadOptions, Reader, Source, parse_rna};
+use dendrex_trees::formats::parse_rna;
 use dendrex_trees::{Body, Label, View, Viewpoint};
+
+use crate::reference;
 
 const VIEWS: [View; 4] = [View::Full, View::Hit, View::Weighted, View::Coarse];
 
@@ -73,15 +74,10 @@ fn floors_and_symmetry_hold_for_all_labels() {
 #[test]
 #[ignore = "needs the reference data"]
 fn archiveii_distances_are_those_of_rnadistance() {
-    let folder = PathBuf::from(std::env::var_os("DENDREX_REFERENCE").expect("DENDREX_REFERENCE is set"));
-    let reader =
-        Reader::open(Source::path(folder.join("data/rna/archiveii.dbn.gz")), &ReadOptions::default());
-    let bodies: HashMap<_, _> =
-        reader.unwrap().map(Result::unwrap).map(|record| (record.name, record.body)).collect();
-    let expected = std::fs::read_to_string(folder.join("expected/archiveii-rnadistance.tsv")).unwrap();
-    assert!(expected.lines().count() > 1);
-    for row in expected.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>()) {
-        let found = VIEWS.map(|view| distance(&bodies[row[0]], &bodies[row[1]], view, Costs::rnadistance));
+    let records = reference::records("data/rna/archiveii.dbn.gz");
+    let bodies: HashMap<_, _> = records.into_iter().map(|record| (record.name, record.body)).collect();
+    for row in reference::table("expected/archiveii-rnadistance.tsv").1 {
+        let found = VIEWS.map(|view| distance(&bodies[&row[0]], &bodies[&row[1]], view, Costs::rnadistance));
         assert_eq!(found.map(|distance| distance.to_string()), row[2..], "{row:?}");
     }
 }

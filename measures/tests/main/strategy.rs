@@ -2,10 +2,11 @@
 
 use dendrex_measures::strategy::{Algorithm, Plan};
 use dendrex_measures::{Budget, Costs, VectorLevel};
-use dendrex_trees::{Label, Tree, TreeBuilder, random};
+use dendrex_trees::{Label, Tree, TreeBuilder, Viewpoint, random};
 use fastrand::Rng;
 
-use crate::rooted_oracle::{any_costs, dot_bracket, forest_distance, reference, reference_pairs};
+use crate::definitions::{any_costs, edit};
+use crate::reference;
 
 fn plan<'a>(
     query: &'a Tree,
@@ -55,7 +56,7 @@ fn all_strategies_give_the_defined_distance_and_one_mapping() {
         let most = if round % 8 == 0 { 55 } else { 20 };
         let (query, target, costs) =
             (any_tree(&mut rng, most), any_tree(&mut rng, most), any_costs(&mut rng));
-        let expected = forest_distance(&query, &target, &costs, query.len(), target.len());
+        let expected = edit(&query, &target, &costs);
         let first = plan(&query, &target, &costs, Algorithm::Left, false).solve();
         assert!(first.mapping.is_valid(&query, &target));
         assert_eq!((first.cost, first.mapping.cost(&query, &target, &costs)), (expected, expected));
@@ -141,7 +142,7 @@ fn names_read_back() {
 fn reference_distances() {
     let costs = Costs::default();
     for file in ["expected/small-trees.tsv", "expected/salzburg-pairs.tsv"] {
-        for (query, target, expected) in reference_pairs(file, "edit") {
+        for (query, target, expected) in reference::pairs(file, "edit") {
             for (algorithm, compress) in settings() {
                 let plan = plan(&query, &target, &costs, algorithm, compress);
                 // On the few large pairs, a strategy that suits them badly takes seconds.
@@ -156,10 +157,9 @@ fn reference_distances() {
 #[test]
 #[ignore = "needs the reference data"]
 fn the_counts_of_the_thesis() {
-    let (text, costs) = (reference("data/rna/thesis-pairs.dbn"), Costs::default());
-    let lines: Vec<&str> = text.lines().collect();
-    let trees: Vec<Tree> =
-        lines.chunks(3).map(|record| dot_bracket(record[1], record[2]).bases_tree()).collect();
+    let (records, costs) = (reference::records("data/rna/thesis-pairs.dbn"), Costs::default());
+    let trees: Vec<Tree> = records.iter().map(|record| Viewpoint::default().tree(&record.body)).collect();
+    assert_eq!(trees.len(), 4);
     // Left, right and the most for optimal, without compression and with it.
     let expected = [
         (134, [[849_282, 2_039_089, 553_526], [428_766, 983_275, 291_329]]),

@@ -5,7 +5,8 @@ use dendrex_measures::{Budget, Costs};
 use dendrex_trees::{Body, Label, Rna, Step, Tree, TreeBuilder, Viewpoint, random};
 use fastrand::Rng;
 
-use crate::rooted_oracle::{any_costs, forest_distance, reference_pairs};
+use crate::definitions::{any_costs, edit_of_first};
+use crate::reference;
 
 /// The tree that is walked from each corner in turn.
 fn rootings(tree: &Tree, is_rna: bool) -> Vec<Tree> {
@@ -32,7 +33,7 @@ fn rootings(tree: &Tree, is_rna: bool) -> Vec<Tree> {
 fn check(query: &Tree, target: &Tree, costs: &Costs, is_rna: bool) {
     let case = || format!("{query:?} {target:?} {costs:?} {is_rna}");
     let rootings = rootings(target, is_rna);
-    let distance = |rooted| forest_distance(query, rooted, costs, query.root(), target.root());
+    let distance = |rooted| edit_of_first([query.root(), target.root()], query, rooted, costs);
     let expected = rootings.iter().map(distance).min().unwrap();
 
     let unrooted = Unrooted::new(query, costs, is_rna, Budget::default());
@@ -164,7 +165,7 @@ fn a_pair_over_the_budget_is_refused_unless_a_bound_settles_it() {
 #[ignore = "needs the reference data"]
 fn reference_distances() {
     let costs = Costs::default();
-    for (query, target, expected) in reference_pairs("expected/small-trees.tsv", "unrooted") {
+    for (query, target, expected) in reference::pairs("expected/small-trees.tsv", "unrooted") {
         let cost = Unrooted::new(&query, &costs, false, Budget::default()).cost(&target, None);
         assert_eq!(cost, Ok(Some(expected)), "{query:?} {target:?}");
     }
