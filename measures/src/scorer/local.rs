@@ -71,12 +71,16 @@ impl Regions {
     ) -> Result<Vec<Match>, TooLarge> {
         let mut matches = Vec::new();
         while matches.len() < places.most() {
-            let trace = self.with_request(target, &symbols, prices, |kernel, request| {
-                kernel.trace(request, Start::Anywhere)
+            let scores = self.with_request(target, &symbols, prices, |kernel, request| {
+                kernel.best_by_target_node(request)
             })?;
-            if -trace.gain > limit || (trace.gain == 0 && !matches.is_empty()) {
+            let top = first_best(target, &scores);
+            if -scores[top] > limit || (scores[top] == 0 && !matches.is_empty()) {
                 break;
             }
+            let trace = self.with_request(target, &symbols, prices, |kernel, request| {
+                kernel.trace(request, Start::AtTargetNode(top))
+            })?;
             let region = connected(target, trace.pairs.iter().map(|pair| pair.1));
             let mapping = Mapping::new(true_pairs(&trace.pairs, prices, &self.query_symbols, &symbols));
             region.iter().for_each(|&node| symbols[node as usize] = BARRED);
@@ -92,6 +96,15 @@ impl Regions {
     pub fn tiles(&self) -> u64 {
         self.kernel.tiles
     }
+}
+
+/// The top of the best region, given the score under each target node. Of equal regions side by side it is the
+/// first; of equal ones that nest, the highest, which leaves the fewest nodes out.
+fn first_best(target: &Tree, scores: &[i64]) -> usize {
+    let best = scores.iter().max();
+    let mut tied = (0..scores.len()).filter(|&node| Some(&scores[node]) == best);
+    let first = tied.next().expect("a tree has a node");
+    tied.take_while(|&node| target.leftmost(node) <= first).last().unwrap_or(first)
 }
 
 pub(super) struct Local {

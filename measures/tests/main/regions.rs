@@ -2,6 +2,7 @@
 
 use dendrex_measures::bounds::Known;
 use dendrex_measures::{Costs, Mapping, Match, Measure, Places, Scorer, Setup, VectorLevel};
+use dendrex_trees::formats::parse_tree;
 use dendrex_trees::{ClassRule, Join, Label, Quotient, Tree, random};
 use fastrand::Rng;
 
@@ -244,5 +245,24 @@ fn further_regions_share_no_target_node() {
             matches.into_iter().flat_map(|found| found.target_region.unwrap()).collect();
         nodes.sort_unstable();
         assert!(nodes.is_sorted_by(|a, b| a < b), "{measure}");
+    }
+}
+
+#[test]
+fn equal_regions_come_in_the_order_of_the_target() {
+    let query = parse_tree("{a{b}{c}}").unwrap();
+    let scores = Costs::uniform_scores(2.into(), (-1).into(), (-1).into()).unwrap();
+    // The combs lean opposite ways, so the kernel mirrors one of the targets.
+    let combs = ["{x{y}".repeat(9) + &"}".repeat(9), "{x".repeat(9) + &"{y}}".repeat(9)];
+    for (comb, measure) in
+        combs.iter().flat_map(|comb| [(comb, Measure::Local), (comb, Measure::QuotientLocal)])
+    {
+        let target = parse_tree(&format!("{{r{}{comb}}}", format!("{query:?}").repeat(3))).unwrap();
+        let mut scorer = Scorer::new(&query, &Setup::new(measure, scores.clone()));
+        for (places, count) in [(Places::BEST, 1), (Places::All, 3)] {
+            let matches = scorer.explain(&target, -6, places).unwrap();
+            let regions: Vec<_> = matches.into_iter().map(|found| found.target_region.unwrap()).collect();
+            assert_eq!(regions, [[0, 1, 2], [3, 4, 5], [6, 7, 8]][..count], "{measure} {target:?}");
+        }
     }
 }
