@@ -17,13 +17,13 @@ fn contents(svg: &str, name: &str) -> Vec<String> {
     loop {
         match reader.read_event().unwrap() {
             Event::Eof => return found,
-            Event::Start(element) if element.name().0 == name.as_bytes() => {
+            Event::Start(element) if element.name().0 == name => {
                 let text = reader.read_text(element.name()).unwrap();
                 assert!(!text.contains('<'));
                 found.push(quick_xml::escape::unescape(&text).unwrap().into_owned());
             }
             Event::Start(element) | Event::Empty(element) => {
-                assert!(matches!(element.name().0, b"svg" | b"rect" | b"g" | b"path" | b"text" | b"title"));
+                assert!(matches!(element.name().0, "svg" | "rect" | "g" | "path" | "text" | "title"));
                 assert!(element.attributes().all(|attribute| attribute.is_ok()));
             }
             event => assert!(matches!(event, Event::End(_) | Event::Text(_) | Event::GeneralRef(_))),

@@ -77,7 +77,7 @@ fn events(
                     reader.get_mut().input.set_record_line(line);
                 }
                 depth += 1;
-                visit(Event::Start(utf8(tag.name().0)?, &attributes(&tag, line, notes)?), line)?;
+                visit(Event::Start(tag.name().0, &attributes(&tag, line, notes)?), line)?;
             }
             Markup::End(_) => {
                 visit(Event::End, line)?;
@@ -86,9 +86,9 @@ fn events(
                     return Ok(true);
                 }
             }
-            Markup::Text(piece) => text.push_str(utf8(&piece)?),
-            Markup::CData(piece) => text.push_str(utf8(&piece)?),
-            Markup::GeneralRef(name) => add_reference(utf8(&name)?, &mut text, line, notes)?,
+            Markup::Text(piece) => text.push_str(&piece),
+            Markup::CData(piece) => text.push_str(&piece),
+            Markup::GeneralRef(name) => add_reference(&name, &mut text, line, notes)?,
             Markup::Eof if depth == 0 => return Ok(false),
             Markup::Eof => return Err(ReadError::invalid("the document ends inside an element")),
             _ => {}
@@ -98,10 +98,10 @@ fn events(
 
 fn attributes(tag: &BytesStart, line: u64, notes: &mut Notes) -> Parsed<Vec<(String, String)>> {
     let mut attributes = Vec::new();
-    // The library's own check for repeats is quadratic.
+    // Repeats show once the attributes are sorted.
     for attribute in tag.attributes().with_checks(false) {
         let attribute = attribute.map_err(malformed)?;
-        let mut pieces = utf8(&attribute.value)?.split('&');
+        let mut pieces = attribute.value.split('&');
         let mut value = pieces.next().unwrap_or_default().to_owned();
         for piece in pieces {
             let (name, rest) =
@@ -109,7 +109,7 @@ fn attributes(tag: &BytesStart, line: u64, notes: &mut Notes) -> Parsed<Vec<(Str
             add_reference(name, &mut value, line, notes)?;
             value.push_str(rest);
         }
-        attributes.push((utf8(attribute.key.0)?.to_owned(), value));
+        attributes.push((attribute.key.0.to_owned(), value));
     }
     attributes.sort_unstable();
     match attributes.windows(2).find(|pair| pair[0].0 == pair[1].0) {
@@ -127,10 +127,6 @@ fn add_reference(name: &str, text: &mut String, line: u64, notes: &mut Notes) ->
         text.push_str(&reference);
     }
     Ok(())
-}
-
-fn utf8(bytes: &[u8]) -> Parsed<&str> {
-    str::from_utf8(bytes).map_err(malformed)
 }
 
 fn malformed(cause: impl ToString) -> ReadError {
