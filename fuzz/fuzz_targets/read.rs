@@ -38,7 +38,7 @@ fn check_round_trips(record: &Record) {
         }
         Body::Tree(tree) if tree.len() > 5000 => return,
         Body::Tree(tree) => {
-            for read in [Format::Bracket, Format::Newick].into_iter().filter_map(through) {
+            for read in [Format::Bracket, Format::Newick, Format::Penn].into_iter().filter_map(through) {
                 let Body::Tree(read) = read.body else { panic!("a tree came back as an RNA") };
                 assert_eq!((read.labels(), read.leftmost_leaves()), (tree.labels(), tree.leftmost_leaves()));
             }

@@ -53,10 +53,17 @@ impl Parser for Ct {
             }
             add_title(&mut header, title);
         }
-        // RNAstructure joins two strands with three bases `I` that are no part of either.
-        let rna = block.rna(|row| row.letter == b'I' && row.unnumbered, notes)?;
-        Ok(Some(header.record(rna)))
+        let in_linker = linkers(&block.rows);
+        Ok(Some(header.record(block.rna(|row| in_linker[row], notes)?)))
     }
+}
+
+/// For each row, whether it is one of the three bases `I` with which RNAstructure joins two strands.
+/// Any other `I` is inosine.
+fn linkers(rows: &[Row]) -> Vec<bool> {
+    let fits = |row: &Row| row.letter == b'I' && row.unnumbered && row.partner == 0;
+    let runs = rows.chunk_by(|row, next| fits(row) && fits(next));
+    runs.flat_map(|run| std::iter::repeat_n(run.len() == 3, run.len())).collect()
 }
 
 /// A name from the comments wins, and makes the whole title a description.

@@ -33,7 +33,7 @@ mod table;
 mod writer;
 mod xml;
 
-pub use reader::{ReadOptions, Reader, parse_record, parse_records, parse_rna, parse_tree};
+pub use reader::{ReadOptions, Reader, parse_record, parse_rna, parse_tree};
 pub use registry::{Format, UnknownFormat};
 pub use shared::error::ReadError;
 pub use shared::limits;

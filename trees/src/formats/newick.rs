@@ -44,7 +44,7 @@ impl Parser for Newick {
 }
 
 /// Reads a tree and its `;`, or after an error moves past that. `translate` may rename leaves.
-pub(super) fn tree<'a>(input: &mut Input, translate: impl Fn(&str) -> Option<&'a str>) -> Parsed<Tree> {
+pub(super) fn tree<'a>(input: &mut Input, translate: impl FnMut(&str) -> Option<&'a str>) -> Parsed<Tree> {
     let result = nested(input, translate).map_err(|error| input.locate(error));
     // An open quote has taken the `;` of its line with it.
     let is_past_end = |error: &ReadError| error.cause() == OPEN_QUOTE && input.follows(';');
@@ -55,7 +55,7 @@ pub(super) fn tree<'a>(input: &mut Input, translate: impl Fn(&str) -> Option<&'a
     result
 }
 
-fn nested<'a>(input: &mut Input, translate: impl Fn(&str) -> Option<&'a str>) -> Parsed<Tree> {
+fn nested<'a>(input: &mut Input, mut translate: impl FnMut(&str) -> Option<&'a str>) -> Parsed<Tree> {
     let mut builder = TreeBuilder::default();
     let mut text = String::new();
     loop {

@@ -1,10 +1,10 @@
 //! NEXUS: the `TREE` commands of its `TREES` blocks, with leaves renamed by `TRANSLATE` or the taxon list.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ReadOptions;
 use super::newick::{self, read_quoted, skip_comments};
-use super::shared::error::{Parsed, ReadError};
+use super::shared::error::{Parsed, ReadError, clipped};
 use super::shared::input::Input;
 use super::shared::notes::Notes;
 use super::shared::{Parser, nodes};
@@ -21,21 +21,50 @@ pub(super) fn parser(_: &ReadOptions) -> Box<dyn Parser> {
 #[derive(Default)]
 struct Nexus {
     in_trees: bool,
-    translated: FxHashMap<String, String>,
-    /// Each taxon by its name and, unless that is another's name, by its number.
-    taxa: FxHashMap<String, String>,
+    /// The `TITLE` of the current block, folded.
+    title: String,
+    translated: Taxa,
+    /// Each `TAXLABELS` list, by the title of its block.
+    lists: FxHashMap<String, Taxa>,
+    /// The title of the list that trees use: the one that their block links to, or else the latest.
+    linked: Option<String>,
+    latest: String,
+}
+
+/// Taxa by the words that may stand for them, as typed and folded.
+#[derive(Default)]
+struct Taxa(FxHashMap<String, String>);
+
+impl Taxa {
+    /// Where two entries have one word, the later wins.
+    fn new(entries: &[(String, String)]) -> Taxa {
+        let folded = entries.iter().map(|(word, name)| (folded(word), name.clone()));
+        Taxa(folded.chain(entries.iter().cloned()).collect())
+    }
+
+    fn get(&self, word: &str) -> Option<&str> {
+        self.0.get(word).or_else(|| self.0.get(&folded(word))).map(String::as_str)
+    }
+}
+
+/// In NEXUS, case does not matter and an underscore is a space.
+fn folded(word: &str) -> String {
+    word.to_lowercase().replace('_', " ")
 }
 
 impl Parser for Nexus {
-    fn next(&mut self, input: &mut Input, _: &mut Notes) -> Parsed<Option<Record>> {
+    fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>> {
         while skip_comments(input)?.is_some() {
             input.start_record();
             // Without its tables, no later tree could be trusted.
             let fatal = |input: &Input, error: ReadError| input.locate(error).skippable(false);
             let command =
                 word(input).map_err(|error| fatal(input, error))?.unwrap_or_default().to_ascii_lowercase();
-            if self.in_trees && matches!(command.as_str(), "tree" | "utree") {
-                return self.tree(input).map(Some);
+            if matches!(command.as_str(), "tree" | "utree") {
+                if self.in_trees {
+                    return self.tree(input, notes).map(Some);
+                }
+                notes.add(input.line(), "a tree outside a TREES block is not read", "");
             }
             self.obey(&command, input).map_err(|error| fatal(input, error))?;
         }
@@ -44,49 +73,89 @@ impl Parser for Nexus {
 }
 
 impl Nexus {
+    /// A `;` that a known command leaves is an empty command, so a forgotten one hides nothing.
     fn obey(&mut self, command: &str, input: &mut Input) -> Parsed<()> {
         match command {
-            "#nexus" => return Ok(()),
+            "#nexus" => {}
             "begin" => {
                 self.in_trees = word(input)?.is_some_and(|block| block.eq_ignore_ascii_case("trees"));
-                self.translated.clear();
+                (self.title, self.translated, self.linked) = Default::default();
             }
             "end" | "endblock" => self.in_trees = false,
-            "taxlabels" => {
-                let names = words(input)?;
-                let numbered = (1..).map(|number: usize| number.to_string()).zip(names.iter().cloned());
-                self.taxa = numbered.chain(names.iter().map(|name| (name.clone(), name.clone()))).collect();
-            }
-            "translate" if self.in_trees => loop {
-                match &mut words(input)?[..] {
-                    [] => {}
-                    [key, name] => drop(self.translated.insert(std::mem::take(key), std::mem::take(name))),
-                    _ => {
-                        return Err(ReadError::invalid("an entry of TRANSLATE is a key, a name and a comma"));
+            "title" => self.title = folded(&word(input)?.unwrap_or_default()),
+            "link" if self.in_trees => {
+                while let Some(block) = word(input)? {
+                    skip_comments(input)?;
+                    input.eat(b'=')?;
+                    let title = word(input)?;
+                    if block.eq_ignore_ascii_case("taxa") {
+                        self.linked = title.as_deref().map(folded);
                     }
                 }
-                nodes::check_room(self.translated.len(), 0)?;
-                if !input.eat(b',')? {
-                    break;
-                }
-            },
-            _ => {}
+            }
+            "taxlabels" => {
+                self.lists.insert(self.title.clone(), taxon_list(input)?);
+                self.latest.clone_from(&self.title);
+            }
+            "translate" if self.in_trees => self.translated = translation(input)?,
+            _ => skip_command(input)?,
         }
-        skip_command(input)
+        Ok(())
     }
 
-    fn tree(&self, input: &mut Input) -> Parsed<Record> {
+    fn tree(&self, input: &mut Input, notes: &mut Notes) -> Parsed<Record> {
         let name = words(input).map_err(|error| input.locate(error).skippable(false))?.join(" ");
         if !input.eat(b'=')? {
             let error = input.invalid("expected `=` after the name of a tree");
             skip_command(input)?;
             return Err(error);
         }
+        let listed = self.lists.get(self.linked.as_ref().unwrap_or(&self.latest));
+        let mut unknown_number = None;
         let tree = newick::tree(input, |leaf| {
-            self.translated.get(leaf).or(self.taxa.get(leaf)).map(String::as_str)
+            let taxon = self.translated.get(leaf).or_else(|| listed?.get(leaf));
+            if taxon.is_none() && leaf.parse::<u32>().is_ok() {
+                unknown_number.get_or_insert_with(|| leaf.to_owned());
+            }
+            taxon
         })?;
+        if let Some(number) = unknown_number {
+            let what = "a leaf's number is in neither TRANSLATE nor TAXLABELS, so it is the leaf's label";
+            notes.add(input.record_line(), what, &number);
+        }
         // A star marks the default tree.
         Ok(Record::new(name.trim_start_matches('*').trim_start(), Body::Tree(tree)))
+    }
+}
+
+/// The taxa of `TAXLABELS`, each by its name and, unless that is another's name, by its number.
+fn taxon_list(input: &mut Input) -> Parsed<Taxa> {
+    let mut names = words(input)?;
+    while input.eat(b',')? {
+        names.extend(words(input)?);
+        nodes::check_room(names.len(), 0)?;
+    }
+    let numbered = (1..).map(|number: usize| number.to_string()).zip(names.iter().cloned());
+    let named = names.iter().map(|name| (name.clone(), name.clone()));
+    Ok(Taxa::new(&numbered.chain(named).collect::<Vec<_>>()))
+}
+
+/// The taxa of `TRANSLATE`, by their keys.
+fn translation(input: &mut Input) -> Parsed<Taxa> {
+    let (mut entries, mut keys) = (Vec::new(), FxHashSet::default());
+    loop {
+        match &words(input)?[..] {
+            [] => {}
+            [key, name] if keys.insert(key.clone()) => entries.push((key.clone(), name.clone())),
+            [key, _] => {
+                return Err(ReadError::invalid(format!("TRANSLATE has the key \"{}\" twice", clipped(key))));
+            }
+            _ => return Err(ReadError::invalid("an entry of TRANSLATE is a key, a name and a comma")),
+        }
+        nodes::check_room(entries.len(), 0)?;
+        if !input.eat(b',')? {
+            return Ok(Taxa::new(&entries));
+        }
     }
 }
 

@@ -163,7 +163,7 @@ impl Iterator for Reader {
 }
 
 /// Every record of `text`, in `format` or else the one detected.
-pub fn parse_records(text: &str, format: Option<Format>) -> Result<Vec<Record>, ReadError> {
+fn parse_records(text: &str, format: Option<Format>) -> Result<Vec<Record>, ReadError> {
     Reader::open(Source::text(text), &ReadOptions { format, ..ReadOptions::default() })?.collect()
 }
 

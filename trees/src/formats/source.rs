@@ -127,11 +127,13 @@ pub(super) fn files_below(folder: &Path, notes: &mut Notes) -> Parsed<Vec<PathBu
     while let Some(path) = pending.pop() {
         let name = path.to_string_lossy();
         let failed = |error: io::Error| unopened(&error).in_file(&name);
-        let kind = fs::metadata(&path).map_err(failed)?;
         notes.enter(&name);
         if path != folder && path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".")) {
             notes.add(0, "hidden, so not read", "");
-        } else if kind.is_file() {
+            continue;
+        }
+        let kind = fs::metadata(&path).map_err(failed)?;
+        if kind.is_file() {
             files.push(path);
         } else if !kind.is_dir() {
             notes.add(0, "not a regular file, so not read", "");

@@ -35,8 +35,8 @@ impl Parser for St {
         while let Some((number, text)) = input.peek_line()? {
             match text.trim() {
                 "" => {}
+                name if name.starts_with("#Name") && !(lines.is_empty() && header.name.is_empty()) => break,
                 comment if comment.starts_with('#') && lines.is_empty() => header.add_comment(comment),
-                comment if comment.starts_with("#Name") => break,
                 text if lines.len() < 2 => lines.push((number, text.to_owned())),
                 text if text.starts_with(['(', '.']) => notes.add(number, "ignored", text),
                 _ => {}

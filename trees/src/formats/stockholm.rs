@@ -147,12 +147,15 @@ impl Alignment {
         Ok(&mut self.members[number])
     }
 
-    fn add(&mut self, line: u64, text: &str) -> Parsed<()> {
+    fn add(&mut self, line: u64, text: &str, notes: &mut Notes) -> Parsed<()> {
         let (first, after_first) = split_word(text);
         let (second, after_second) = split_word(after_first);
         let (third, after_third) = split_word(after_second);
         match (first, second, third) {
             ("#=GC", "SS_cons", _) => self.consensus.extend(line, after_second),
+            ("#=GC", extra, _) if extra.starts_with("SS_cons_") => {
+                notes.add(line, "only the pairs of SS_cons are read, not those of this line", extra);
+            }
             ("#=GR", name, "SS") => self.member(name)?.structure.extend(line, after_third),
             ("#=GS", name, "DE") => {
                 let description = &mut self.member(name)?.header.description;
@@ -184,7 +187,7 @@ fn read_alignment(input: &mut Input, notes: &mut Notes) -> Parsed<Option<Alignme
         }
         ended = text == "//";
         if !ended {
-            alignment.add(line, text).map_err(|error| error.at(line, text))?;
+            alignment.add(line, text, notes).map_err(|error| error.at(line, text))?;
         }
         input.next_line()?;
     }

@@ -31,7 +31,7 @@ pub enum WriteError {
 
 /// How a format is written.
 #[derive(Clone, Copy)]
-pub(super) struct Output {
+pub(crate) struct Output {
     /// Appends a record, or says why the format cannot hold it.
     pub(super) write: fn(&Record, &mut Page) -> Result<(), String>,
     pub(super) keeps: &'static [Part],

@@ -139,6 +139,9 @@ fn a_folder_is_read_in_order_and_a_bad_file_can_be_skipped() {
     ] {
         std::fs::write(folder.path().join(name), text).unwrap();
     }
+    // An editor's lock is a hidden link to nothing.
+    #[cfg(unix)]
+    std::os::unix::fs::symlink("nothing", folder.path().join(".#a")).unwrap();
     let mut reader = Reader::open(Source::path(folder.path()), &ReadOptions::default()).unwrap();
     let prefix = format!("{}{}", folder.path().display(), std::path::MAIN_SEPARATOR);
     let names = reader

@@ -1,11 +1,10 @@
 //! Tests of the `trees` crate.
 
-mod views;
-
 mod input;
 mod pseudoknots;
 mod reading;
 mod real_files;
 mod rna_formats;
 mod tree_formats;
+mod views;
 mod writing;

@@ -51,6 +51,8 @@ fn dot_bracket_has_many_layouts() {
         (">a\n  1  GGAACC  6\n-1.0  ((..))  []\n", &["a GGAACC ((..))"]),
         (">a\nGGAGGAGGAGG\n++.++.++.+~\n", &["a GGAGGAGGAGG ..........."]),
         (">a\nGG+CC\n((+))\n", &["a GGCC ((&))"]),
+        ("((.+.))\n++.++.++.++\n", &["in:1 - ((.&.))", "in:2 - ..........."]),
+        (">a\nGGCC\n((+))\n>b\nGGACC\n((+))\n", &["a GGCC ((&))", "b GGACC ((.))"]),
         (">a\nG.A~_C\n(....)\n", &["a GNANNC (....)"]),
         (">a\nGGAACCGG\n<<__>>::\n", &["a GGAACCGG ((..)).."]),
         (">a\nGGAACCAA\n<<..\n>>..\n>b\n(.)", &["a GGAACCAA ((..))..", "b - (.)"]),
@@ -112,6 +114,7 @@ fn ct_has_offsets_strands_and_linkers() {
     assert_eq!(outline("2\n1 G 0 0 2 1\n2 C 0 0 1 1\n"), ["in:1 GC (&)"]);
     let linked = "5 a\n1 G 0 2 5 1\n2 I 1 3 0 0\n3 I 2 4 0 0\n4 I 3 5 0 0\n5 C 4 0 1 1\n";
     assert_eq!(outline(linked), ["a GC (&)"]);
+    assert_eq!(outline("3 inosine\n1 G 0 2 3 0\n2 I 1 3 0 0\n3 C 2 0 1 0\n"), ["inosine GIC (.)"]);
     let headed = records("Filename: x.ct\nOrganism: Zea mays\n1 ENERGY = 0 y\n1 G 0 0 0 1\n");
     assert_eq!((headed[0].name.as_str(), headed[0].description.as_str()), ("x", "y"));
     assert_eq!(fields(&headed[0]), ["organism=Zea mays", "energy=0"]);
@@ -129,6 +132,27 @@ fn rows_must_agree() {
     assert_refused("1 G 0\n2 A 0\n4 C 0\n", "in:3: ", "base 4 follows base 2");
     assert_refused("1 G x\n2 A 0\n3 C 0\n", "in:1: ", "damaged first row");
     assert_refused("3 a\n1 G 0 2 0 1\n2 A 1 3 0 2\n", "in:1: ", "announces 3 bases, but 2 follow");
+}
+
+#[test]
+fn rows_numbered_from_zero_are_one_structure() {
+    assert_eq!(outline("0 A 0\n1 G 3\n2 A 0\n3 C 1\n0 A 0\n1 C 0\n"), ["in:1 AGAC .(.)", "in:2 AC .."]);
+    assert_eq!(outline("0 G 2\n1 A 0\n2 C 0\n"), ["!1"]);
+}
+
+#[test]
+fn an_st_entry_that_is_only_a_header_is_an_error() {
+    let entry = sample("knot.st");
+    let knot = "knot GGAACCAACCAAGG ((..[[..))..]]";
+    assert_eq!(outline(format!("{entry}#Name: cut\n{entry}")), [knot, "!9", knot]);
+}
+
+#[test]
+fn pairs_that_are_left_out_get_a_note() {
+    let extra_line = "# STOCKHOLM 1.0\na GACU\n#=GC SS_cons <.>.\n#=GC SS_cons_1 .<.>\n//\n";
+    assert!(notes(extra_line).contains("in:4: only the pairs of SS_cons are read"));
+    let no_length = sample("knot.rnaml").replace("<length>2</length>", "");
+    assert!(notes(no_length).contains("in:7: a helix without a length"));
 }
 
 #[test]
@@ -182,6 +206,24 @@ fn tables_find_their_columns() {
     );
     assert_refused("seq,pairs\nGAAC,\"[[0, 3]]\"\n", "in:2: ", "from 0");
     assert_refused("name,structure\n\"a,(..)\nb,(..)\n", "in:2: ", "quote is never closed");
+}
+
+#[test]
+fn a_list_of_positions_must_show_its_pairs() {
+    let table = |list: &str| format!("seq,pairs\nGGAACC,\"{list}\"\n");
+    for list in ["[[1, 6], [2, 5]]", "[(1,6),(2,5)]", "1-6 2-5", "1:6,2:5", "1 6; 2 5", "[1-6, 2-5]"] {
+        assert_eq!(outline(table(list)), ["in:1 GGAACC ((..))"], "{list}");
+    }
+    for list in ["[6, 5, 4, 3, 2, 1]", "[[1, 2, 3], [6, 5, 4]]", "[[1], [6]]", "1 2 5 6", "1-6 2"] {
+        assert_refused(&table(list), "in:2: ", "in twos");
+    }
+}
+
+#[test]
+fn a_stray_quote_does_not_hide_rows() {
+    let text = "name\tstructure\tnote\na\t((..))\t\"5 end\nb\t(..)\tx\nc\t(..)\t3\" end\nd\t(..)\t\n";
+    assert_eq!(outline(text), ["!2", "d - (..)"]);
+    assert_refused("name,structure\n\"a,((..))\n\"b\",(..)\n", "in:2: ", "quote is left open");
 }
 
 #[test]

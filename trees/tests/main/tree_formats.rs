@@ -86,6 +86,8 @@ fn json_that_is_no_record_is_a_document() {
     let wider = r#"{"label":"r","children":[{"label":"a","size":2}]}"#;
     assert_eq!(outline(wider), [r"in:1 {\{\}{children{[]{\{\}{label{a}}{size{2}}}}}{label{r}}}"]);
     assert!(notes(wider).contains("read as a document"));
+    assert!(notes("[{\"ss\":\"(.)\"},\n{\"ss\":null}]").contains("in:2: an item is no RNA"));
+    assert_eq!(notes("[1, {\"a\": 2}]"), "");
     let forced = parse_record(r#"{"label":"a"}"#, Some(Format::JsonDocument)).unwrap();
     assert_eq!(forced.body, Body::Tree(parse_tree(r"{\{\}{label{a}}}").unwrap()));
 }
@@ -94,6 +96,29 @@ fn json_that_is_no_record_is_a_document() {
 fn nexus_numbers_stand_for_taxa() {
     let text = "#NEXUS\nbegin taxa; taxlabels a b; end;\nbegin data; matrix a 'x;y' [;] ; end;\nbegin trees; tree t=(2,a); end;";
     assert_eq!(outline(text), ["t {{b}{a}}"]);
+}
+
+#[test]
+fn nexus_trees_use_the_taxa_that_their_block_links_to() {
+    let text = "#NEXUS\nbegin taxa; title Hosts; taxlabels a b; end;\nbegin taxa; title lice; taxlabels c, d; end;\n\
+                begin trees; link taxa = 'hosts'; tree t=(1,2); end;\nbegin trees; tree u=(1,2); end;";
+    assert_eq!(outline(text), ["t {{a}{b}}", "u {{c}{d}}"]);
+}
+
+#[test]
+fn nexus_finds_a_taxon_however_it_is_spelt() {
+    let text = "#NEXUS\nbegin taxa; taxlabels Zea_mays x X; end;\n\
+                begin trees; translate K ant; tree t=('zea mays',k,x,X,7); end;";
+    assert_eq!(outline(text), ["t {{Zea_mays}{ant}{x}{X}{7}}"]);
+    assert!(notes(text).starts_with("in:3: a leaf's number is in neither") && notes(text).ends_with("\"7\""));
+    assert_refused(&text.replace("K ant", "K ant, K bee"), "in:3: ", "the key \"K\" twice");
+}
+
+#[test]
+fn a_forgotten_semicolon_hides_no_nexus_tree() {
+    let text = "#NEXUS\nbegin taxa; end\nbegin trees\ntitle x\ntree t=(a,b);\ntree u=(c,d);\nend;";
+    assert_eq!(outline(text), ["t {{a}{b}}", "u {{c}{d}}"]);
+    assert!(notes(format!("{text} oops\nbegin trees; tree v=(e,f);")).contains("in:8: a tree outside"));
 }
 
 #[test]
@@ -108,6 +133,7 @@ fn mtg_codes_may_be_spelt_in_several_ways() {
         read("/P1\n\t/U1\n\t\t/E1\n\t\t^<E2\n\t\t^+U2\n\t\t\t/F1\n\t\t^+U3\n\t\t\t/F1<F2\n\t\t^<E3\n"),
         relative
     );
+    assert_eq!(read("/P1/U1/E1\n^+U2\n\t/F1\n^<U3/F1\n"), read("/P1/U1/E1+U2/F1<U3/F1\n"));
     assert_refused(&format!("{header}TOPO\n/P1/Q1\n"), "in:16: ", "the class \"Q\"");
     assert_refused(&plant.replace("FORM-A", "FORM-B"), "in:1: ", "FORM-B");
 }
@@ -137,6 +163,13 @@ fn reading_goes_on_after_a_bad_tree() {
         outline("{\"a\":\n{\"label\":1}\n{\"label\":}\n{\"label\":2}\n"),
         ["!1", "in:2 {1}", "!3", "in:4 {2}"]
     );
+}
+
+#[test]
+fn a_dtd_may_hold_angle_brackets() {
+    for inside in ["<!ENTITY x 'a > b'>", "<!ENTITY x \"<\">", "<!-- it's < -->", "<?x >?>"] {
+        assert_eq!(outline(format!("<!DOCTYPE a [{inside}]>\n<a><b/></a>")), ["in:1 {a{b}}"], "{inside}");
+    }
 }
 
 #[test]

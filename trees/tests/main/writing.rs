@@ -46,6 +46,18 @@ fn trees_round_trip() {
 }
 
 #[test]
+fn penn_round_trips_the_labels_that_it_can_hold() {
+    let mut rng = Rng::with_seed(5);
+    for nodes in (1..9).cycle().take(400) {
+        let labels = ["", "NP", ",", ";", "#", "é"].map(Label::new);
+        let tree = random::tree(&mut rng, nodes, 1).relabelled(|_, _| *rng.choice(&labels).unwrap());
+        let record = Record::new("t", Body::Tree(tree));
+        let text = to_text(&record, Format::Penn).unwrap();
+        assert_eq!(parse_record(&text, Some(Format::Penn)).expect(&text).body, record.body, "{text}");
+    }
+}
+
+#[test]
 fn rnas_round_trip() {
     let mut rng = Rng::with_seed(3);
     for _ in 0..400 {
@@ -122,6 +134,7 @@ fn what_a_format_cannot_hold_is_an_error() {
         (&knotted, Format::Dbn),
         (&broken_label, Format::Bracket),
         (&broken_label, Format::Newick),
+        (&broken_label, Format::Penn),
         (&broken_label, Format::Ct),
         (&broken_name, Format::Dbn),
         (&broken_name, Format::Bpseq),

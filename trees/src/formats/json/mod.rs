@@ -78,12 +78,8 @@ impl Parser for Json {
                 return Ok(None);
             }
             self.read_value(input)?;
-            let root = self.document.value(0);
-            let is_list =
-                self.finds_records && root.kind() == Kind::Array && root.inside().all(meaning::is_record);
-            let items: Vec<usize> =
-                if is_list { root.inside().map(Value::number).collect() } else { Vec::new() };
-            self.waiting = if items.is_empty() { vec![0] } else { items }.into_iter();
+            let items = self.finds_records.then(|| listed_records(self.document.value(0), notes));
+            self.waiting = items.flatten().unwrap_or_else(|| vec![0]).into_iter();
         }
         let value = self.document.value(self.waiting.next().unwrap_or(0));
         input.set_record_line(value.line());
@@ -111,6 +107,22 @@ impl Json {
         let next_starts_value = matches!(input.peek()?, Some(b'{' | b'[' | b'\n') | None);
         Err(error.skippable(by_lines || (on_first_line && next_starts_value)))
     }
+}
+
+/// The numbers of the items of `root`, if it is a list of records.
+fn listed_records(root: Value, notes: &mut Notes) -> Option<Vec<usize>> {
+    if root.kind() != Kind::Array || !root.inside().any(meaning::is_record) {
+        return None;
+    }
+    if let Some(item) = root.inside().find(|&item| !meaning::is_record(item)) {
+        notes.add(
+            item.line(),
+            "an item is no RNA and no explicit tree, so its array is read as one document",
+            "",
+        );
+        return None;
+    }
+    Some(root.inside().map(Value::number).collect())
 }
 
 /// No single value has one object directly after another.

@@ -70,10 +70,11 @@ impl Code {
             return Ok((*self.aliases.get(alias.trim()).ok_or_else(unknown)?, code));
         }
         if let Some(code) = cell.strip_prefix('^') {
-            return Ok((
-                above.ok_or_else(|| ReadError::invalid("`^` with no code above it in its column"))?.resume,
-                code,
-            ));
+            let above = above.ok_or_else(|| ReadError::invalid("`^` with no code above it in its column"))?;
+            // A successor that is as coarse as a branch follows the branch, not its bearer.
+            let successor = code.strip_prefix('<').and_then(|rest| self.name(split_name(rest).0).ok());
+            let follows_last = successor.is_some_and(|name| name.scale <= self.graph.scale(above.last));
+            return Ok((if follows_last { above.last } else { above.resume }, code));
         }
         let Some(left) = self.places.last_mut() else { return Ok((SCENE, cell)) };
         // Some programs open a branch with `^+` and decompose it one column to the right; the column then
@@ -91,9 +92,8 @@ impl Code {
             let sign = SIGNS.iter().find(|(sign, ..)| rest.starts_with(sign));
             let &(sign, relation, is_range) =
                 sign.ok_or_else(|| ReadError::invalid("expected `/`, `<` or `+`"))?;
-            let word = &rest[sign.len()..];
-            let (word, after) = word.split_at(word.find(['/', '<', '+']).unwrap_or(word.len()));
-            let name = self.name(word.trim())?;
+            let (word, after) = split_name(&rest[sign.len()..]);
+            let name = self.name(word)?;
             rest = after;
             if name.scale == 0 && entity == SCENE {
                 continue;
@@ -133,4 +133,10 @@ impl Code {
         })?;
         Ok(Name { class: nodes::label(class)?, scale, index: index.parse().ok() })
     }
+}
+
+/// The name that starts `code`, and the rest from the next sign on.
+fn split_name(code: &str) -> (&str, &str) {
+    let (name, rest) = code.split_at(code.find(['/', '<', '+']).unwrap_or(code.len()));
+    (name.trim(), rest)
 }

@@ -128,6 +128,9 @@ impl Rnaml {
         pairings.sort_by_key(|(_, pairing)| pairing.kind);
         let (mut listed, mut paired, mut steps) = (FxHashSet::default(), vec![false; letters.len()], 0);
         for (holder, pairing) in pairings {
+            if pairing.pairs < 1 {
+                notes.add(pairing.line, "a helix without a length is left out", "");
+            }
             for step in 0..pairing.pairs {
                 steps += 1;
                 check_length(steps)?;

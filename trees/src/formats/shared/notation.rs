@@ -111,7 +111,10 @@ fn round_pairs(text: &[u8]) -> Option<Vec<(u32, u32)>> {
 pub(crate) fn rna(sequence: Option<&str>, brackets: &str, line: u64, notes: &mut Notes) -> Parsed<Rna> {
     let sequence = sequence.map(str::as_bytes);
     let Some(strands) = sequence.filter(|letters| memchr::memchr2(b'&', b'+', letters).is_some()) else {
-        return Structure::parse(brackets, false)?.with_letters(sequence, line, notes);
+        // A G-quadruplex has runs of `+`, so single ones are NUPACK's marks between strands.
+        let plus_parts =
+            sequence.is_none_or(|letters| letters.len() < brackets.len()) && !brackets.contains("++");
+        return Structure::parse(brackets, plus_parts)?.with_letters(sequence, line, notes);
     };
     let mut structure = Structure::parse(brackets, strands.contains(&b'+'))?;
     let (mut letters, mut starts) = (Vec::new(), Vec::new());

@@ -99,7 +99,8 @@ impl Blocks {
             if let Some(row) = (self.parse)(text) {
                 if let (Some(first), Some(last)) = (block.rows.first(), block.rows.last()) {
                     let is_full = announced == Some(block.rows.len()) && !self.between.is_empty();
-                    if is_full || row.number == 1 || row.number == first.number {
+                    let restarts = row.number == first.number || (row.number == 1 && last.number != 0);
+                    if is_full || restarts {
                         break;
                     }
                     let stray = self.between.drain(..).find(|(_, text)| !text.starts_with('#'));
@@ -162,8 +163,8 @@ pub(crate) fn header(lines: &[(u64, String)], notes: &mut Notes) -> Parsed<Heade
 }
 
 impl Block {
-    /// The RNA, without the rows that are `dropped`; a strand ends where they were.
-    pub(crate) fn rna(&self, dropped: impl Fn(&Row) -> bool, notes: &mut Notes) -> Parsed<Rna> {
+    /// The RNA, without the rows whose index is `dropped`; a strand ends where they were.
+    pub(crate) fn rna(&self, dropped: impl Fn(usize) -> bool, notes: &mut Notes) -> Parsed<Rna> {
         let first = self.rows[0].number;
         let mut structure = Structure::default();
         let (mut letters, mut positions) = (Vec::new(), Vec::with_capacity(self.rows.len()));
@@ -191,7 +192,7 @@ impl Block {
                     _ => {}
                 }
             }
-            let is_dropped = dropped(row) && row.partner == 0;
+            let is_dropped = dropped(index);
             structure.strand_starts.extend((row.starts_strand || is_dropped).then_some(position));
             if !is_dropped {
                 structure.strand_starts.extend(row.ends_strand.then_some(position + 1));

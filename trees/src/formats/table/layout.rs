@@ -1,6 +1,7 @@
 //! Finding a table's delimiter, its headings and the columns that make a record.
 
 use super::cells::{Splitter, width};
+use super::pair_list::is_pair_list;
 use crate::formats::ReadOptions;
 use crate::formats::shared::error::{Parsed, ReadError, clipped};
 use crate::formats::shared::fields::{Role, rank};
@@ -32,14 +33,7 @@ pub(super) struct Columns {
     pub(super) description: Option<usize>,
 }
 
-pub(super) fn is_pair_list(cell: &str) -> bool {
-    let inside = cell.trim_start_matches(['[', '(', '{', ' ']);
-    cell.len() - inside.len() >= 2
-        && inside.starts_with(|first: char| first.is_ascii_digit())
-        && inside.bytes().all(|byte| byte.is_ascii_digit() || b"[](){},; ".contains(&byte))
-}
-
-fn is_structure(cell: &str) -> bool {
+pub(super) fn is_structure(cell: &str) -> bool {
     (cell.len() > 3 && cell.contains("..") && !cell.contains([' ', '\t']) && is_brackets(cell))
         || is_pair_list(cell)
 }

@@ -2,18 +2,21 @@
 
 mod cells;
 mod layout;
+mod pair_list;
+mod write;
 
 use super::ReadOptions;
 use super::shared::error::{Parsed, ReadError, clipped};
 use super::shared::header::Header;
 use super::shared::input::Input;
-use super::shared::notation::{self, Structure, is_brackets, written_sequence, written_structure};
+use super::shared::notation::{self, Structure, is_brackets};
 use super::shared::notes::Notes;
 use super::shared::{Parser, content_lines};
-use super::writer::{Output, Page, Part, rna_of};
-use crate::{Record, Rna};
+use crate::Record;
 use cells::{Splitter, width};
-use layout::{Columns, Layout};
+use layout::{Columns, Layout, is_structure};
+use pair_list::paired;
+pub(super) use write::{CSV_OUTPUT, TSV_OUTPUT};
 
 /// The text from which the layout is found.
 const SAMPLE_BYTES: usize = 1 << 21;
@@ -30,11 +33,11 @@ pub(super) fn recognise_csv(head: &str) -> bool {
 fn delimiter(head: &str) -> Option<u8> {
     let is_other_format = |line: &str| {
         let cell = line.split(['\t', ',', ';', '|']).next().unwrap_or_default();
-        let is_structure = cell.contains("..")
+        let starts_with_structure = cell.contains("..")
             && Structure::parse(cell, false).is_ok()
             && !line.starts_with('>')
             && !line.ends_with(';');
-        line.starts_with(['(', '{', '[', '<', '>', '\'']) && !is_structure
+        line.starts_with(['(', '{', '[', '<', '>', '\'']) && !starts_with_structure
     };
     let mut lines = content_lines(head);
     if is_other_format(lines.next()?) {
@@ -68,6 +71,7 @@ impl Parser for Unopened {
 }
 
 struct Table {
+    delimiter: char,
     splitter: Splitter,
     headings: Option<Vec<String>>,
     columns: Columns,
@@ -85,7 +89,8 @@ impl Table {
         }
         input.start_record();
         let columns = layout.columns(options)?;
-        Ok(Table { splitter: Splitter::new(layout.delimiter), headings: layout.headings, columns })
+        let Layout { delimiter, headings, .. } = layout;
+        Ok(Table { delimiter: delimiter.into(), splitter: Splitter::new(delimiter), headings, columns })
     }
 
     fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>> {
@@ -118,6 +123,17 @@ impl Table {
 
     fn record(&self, mut row: Vec<String>, line: u64, notes: &mut Notes) -> Parsed<Record> {
         let Columns { keys, structure, sequence, name, description } = &self.columns;
+        // The splitter ends a quoted cell at any later quote, however many rows lie between.
+        let holds_rows = |cell: &&String| {
+            cell.contains('\n')
+                && cell.contains(self.delimiter)
+                && cell.split([self.delimiter, '\n']).any(|piece| is_structure(piece.trim()))
+        };
+        if let Some(cell) = row.iter().find(holds_rows) {
+            return Err(
+                ReadError::invalid("a quote is left open, and takes in the rows below").showing(cell, 0)
+            );
+        }
         if width(&row) > keys.len() {
             return Err(ReadError::invalid(format!(
                 "the row has {} cells but the table has {} columns",
@@ -148,104 +164,4 @@ impl Table {
         }
         Ok(header.record(rna))
     }
-}
-
-/// The RNA of a list of positions from 1, taken two at a time: `[[1, 9], [2, 8]]` or `1-9 2-8`.
-fn paired(sequence: Option<&str>, list: &str, line: u64, notes: &mut Notes) -> Parsed<Rna> {
-    let letters = sequence
-        .ok_or_else(|| ReadError::invalid("a list of pairs needs a sequence to give the length"))?
-        .as_bytes();
-    let fault = |cause: &str| ReadError::invalid(cause).showing(list, 0);
-    let numbers =
-        list.split(|character| "[](){},;:- ".contains(character)).filter(|number| !number.is_empty());
-    let numbers: Vec<u32> = numbers
-        .map(str::parse)
-        .collect::<Result<_, _>>()
-        .map_err(|_| fault("neither dot-bracket nor a list of pairs"))?;
-    let (pairs, []) = numbers.as_chunks::<2>() else {
-        return Err(fault("a list of pairs has an odd number of positions"));
-    };
-    let canonical = |first: u32| {
-        let letter =
-            |number: u32| letters.get(number.checked_sub(first)? as usize).map(u8::to_ascii_uppercase);
-        let pair = |&[five, three]: &[u32; 2]| {
-            Some([letter(five)?, letter(three)?].map(|base| if base == b'T' { b'U' } else { base }))
-        };
-        pairs
-            .iter()
-            .filter_map(pair)
-            .filter(|pair| [b"AU", b"UA", b"GC", b"CG", b"GU", b"UG"].contains(&pair))
-            .count()
-    };
-    let fits_from_zero = pairs.len() >= 6 && canonical(0) == pairs.len() && 2 * canonical(1) <= pairs.len();
-    if numbers.contains(&0) || fits_from_zero {
-        return Err(fault("the pairs count positions from 0, and must count from 1"));
-    }
-    let mut pairs: Vec<(u32, u32)> =
-        pairs.iter().map(|&[one, other]| (one.min(other) - 1, one.max(other) - 1)).collect();
-    // Some lists give each pair from both sides.
-    pairs.sort_unstable();
-    pairs.dedup();
-    Structure { length: letters.len(), pairs, strand_starts: Vec::new() }.with_letters(
-        Some(letters),
-        line,
-        notes,
-    )
-}
-
-const KEEPS: &[Part] = &[Part::Titles, Part::Metadata, Part::Pseudoknots, Part::Strands];
-pub(super) const CSV_OUTPUT: Output = Output { write: |record, page| write(record, page, ','), keeps: KEEPS };
-pub(super) const TSV_OUTPUT: Output =
-    Output { write: |record, page| write(record, page, '\t'), keeps: KEEPS };
-
-/// The first record decides the columns.
-fn write(record: &Record, Page { text, columns }: &mut Page, delimiter: char) -> Result<(), String> {
-    const OWN: [&str; 4] = ["name", "description", "sequence", "structure"];
-    let rna = rna_of(record)?;
-    let sequence = rna.sequence().map(|_| written_sequence(rna)).unwrap_or_default();
-    let structure = written_structure(rna)?;
-    let first_keys = OWN.into_iter().chain(record.metadata.iter().map(|(key, _)| key.as_str()));
-    let keys: Vec<&str> =
-        if columns.is_empty() { first_keys.collect() } else { columns.iter().map(String::as_str).collect() };
-    let mut row = vec![None; keys.len()];
-    row[..OWN.len()].copy_from_slice(
-        &[&record.name, &record.description, &sequence, &structure].map(|cell| Some(cell.as_str())),
-    );
-    for (key, value) in &record.metadata {
-        let column = keys.iter().position(|known| known == key).filter(|&column| row[column].is_none());
-        row[column
-            .ok_or_else(|| format!("the table has no free column for its field \"{}\"", clipped(key)))?] =
-            Some(value);
-    }
-    if columns.is_empty() {
-        add_row(keys.iter().copied(), delimiter, text)?;
-    }
-    add_row(row.into_iter().map(Option::unwrap_or_default), delimiter, text)?;
-    if columns.is_empty() {
-        *columns = keys.into_iter().map(str::to_owned).collect();
-    }
-    Ok(())
-}
-
-fn add_row<'a>(
-    cells: impl Iterator<Item = &'a str>,
-    delimiter: char,
-    text: &mut String,
-) -> Result<(), String> {
-    for (column, cell) in cells.enumerate() {
-        if cell.contains(['\r', '\0']) || cell.trim() != cell {
-            return Err(format!(
-                "\"{}\" holds a carriage return, a NUL or white space at an end",
-                clipped(cell)
-            ));
-        }
-        text.extend((column > 0).then_some(delimiter));
-        if cell.contains([delimiter, '"', '\n']) {
-            text.extend(["\"", &cell.replace('"', "\"\""), "\""]);
-        } else {
-            text.push_str(cell);
-        }
-    }
-    text.push('\n');
-    Ok(())
 }
