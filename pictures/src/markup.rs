@@ -57,7 +57,7 @@ pub fn shortened(text: &str, width: f64) -> String {
         used += character_width(character);
         used > width
     };
-    match { text.char_indices() }.find(overflows) {
+    match text.char_indices().find(overflows) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),
     }

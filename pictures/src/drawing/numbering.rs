@@ -13,8 +13,8 @@ const SWERVES: [f64; 11] = [0.0, 0.45, -0.45, 0.9, -0.9, 1.35, -1.35, 2.2, -2.2,
 
 /// A round distance between ticks.
 pub fn interval(length: usize) -> usize {
-    let round = (1..10).flat_map(|zeros| [1, 2, 5].map(|digit| digit * 10_usize.pow(zeros)));
-    { round }.find(|interval| interval * MOST_TICKS >= length).unwrap_or(length)
+    let mut round = (1..10).flat_map(|zeros| [1, 2, 5].map(|digit| digit * 10_usize.pow(zeros)));
+    round.find(|interval| interval * MOST_TICKS >= length).unwrap_or(length)
 }
 
 /// A box that is taken, by its centre and its reach each way.

@@ -1,4 +1,4 @@
-//! The page of `search` and `compare`.
+//! The page of `search`, `compare` and `pairs`.
 
 use super::page::{self, LARGEST_DRAWN, MOST_PICTURE_BYTES, MOST_ROWS};
 use crate::drawing::Painter;

@@ -1,6 +1,6 @@
 //! Text alignments.
 
-use dendrex_pictures::alignment_text;
+use dendrex_pictures::{Comparison, alignment_text};
 use dendrex_trees::formats::dot_bracket;
 use dendrex_trees::{Body, Rna, Viewpoint, random};
 use fastrand::Rng;
@@ -81,6 +81,14 @@ fn a_base_goes_with_the_end_of_a_pair_that_has_its_letter() {
 fn a_pair_that_moved_is_marked() {
     let case = Case::rnas(["AAGUC\n..(.)", "GUCAA\n(.).."], &[(0, 2), (1, 3), (2, 0), (3, 1)]);
     assert_eq!(rows(&text(&case, 80))[1..4], ["AAGUC--", "~~|||~~", "--GUCAA"]);
+}
+
+#[test]
+fn a_sequence_alignment_is_shown_rather_than_the_mapping() {
+    let case = Case::hairpins();
+    let comparison = Comparison { columns: &[(0, 0), (1, 1), (2, 2), (3, 3), (4, 5)], ..case.comparison() };
+    let rows = rows(&alignment_text(&comparison, 80).unwrap());
+    assert_eq!(rows[1..4], ["GGCA-A", "|x|| |", "GACAUA"]);
 }
 
 #[test]

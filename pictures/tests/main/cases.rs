@@ -98,8 +98,7 @@ impl Case {
 }
 
 pub fn viewpoints() -> impl Iterator<Item = Viewpoint> {
-    let views = [View::Bases, View::Full, View::Hit, View::Weighted, View::Coarse].into_iter();
-    views.flat_map(|view| {
+    View::ALL.into_iter().flat_map(|view| {
         [false, true].map(|sort_children| Viewpoint { view, sort_children, shape_only: false })
     })
 }
