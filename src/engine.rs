@@ -62,6 +62,7 @@ pub struct Progress {
 /// # Ok::<(), dendrex::Error>(())
 /// ```
 #[derive(Clone, Default)]
+#[must_use]
 pub struct Engine {
     pool: Option<Arc<ThreadPool>>,
     observer: Option<Arc<dyn Observer>>,

@@ -7,7 +7,14 @@ use dendrex_trees::formats::{ReadError, WriteError};
 /// The result of anything in this crate.
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// Why something could not be done. It displays as a message for the user.
+/// Why something could not be done. It displays as a message for the user, which names settings as the command
+/// line does.
+///
+/// ```
+/// let error = dendrex::Record::parse("((...)").unwrap_err();
+/// assert_eq!(error.kind(), dendrex::ErrorKind::Input);
+/// assert!(error.to_string().contains("unbalanced"));
+/// ```
 #[derive(Clone, Debug)]
 pub struct Error {
     kind: ErrorKind,
@@ -20,9 +27,9 @@ pub struct Error {
 pub enum ErrorKind {
     /// Options that are wrong, or contradict each other, whatever the input.
     Usage,
-    /// Input that cannot be read, or does not suit the task.
+    /// Input that is missing or malformed, or does not suit the task.
     Input,
-    /// The system refused a read or a write.
+    /// The system refused a write, or the reading of an index or a [`Table`](crate::Table).
     Io(io::ErrorKind),
     /// An index that is missing, damaged, locked or too new.
     Index,

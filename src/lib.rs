@@ -24,7 +24,7 @@
 //! |---|---|---|
 //! | read files | [`Input`], [`ReadOptions`] | [`Engine::read`], [`Engine::records`] |
 //! | write files | [`Format`] | [`Writer`] |
-//! | build or change an index | | [`Engine::index`], [`Engine::check`], [`Engine::compact`] |
+//! | build or change an index | [`IndexWriter`] | [`Engine::index`], [`Engine::alter`], [`Engine::check`], [`Engine::compact`] |
 //! | rank targets | [`Search`] | [`Engine::search`], [`Engine::compare`] |
 //! | find near-duplicates | [`Near`], [`Dedup`] | [`Engine::pairs`], [`Engine::dedup`], [`Engine::split`] |
 //! | compare all with all | [`Matrix`] | [`Engine::matrix`] |
@@ -34,17 +34,25 @@
 //! other trees. Results are the same for any number of threads and on any CPU.
 //!
 //! The default feature `cli` builds the command line; turn it off to use the library alone.
+//!
+//! What this crate exports follows semantic versioning. The wording of messages, the names of stages and the look
+//! of pictures may change in any release, and so may everything in the crates `dendrex-*` that it is built from.
 
+// Each module uses only those before it: error, choices, stats, engine, records, method, results, tasks.
 mod choices;
 mod engine;
 mod error;
+mod method;
 mod records;
 mod results;
+mod stats;
 mod tasks;
 
 pub use choices::{Algorithm, Kind, Layout, Measure, Quantity, View};
 pub use engine::{Engine, Observer, Progress};
 pub use error::{Error, ErrorKind, Result};
+pub use method::Method;
+pub use method::prices::Table;
 pub use records::builder::TreeBuilder;
 pub use records::collection::{Collection, Info};
 pub use records::format::{Format, Writer};
@@ -56,12 +64,10 @@ pub use results::detail::Detail;
 pub use results::hit::{Answer, Hit};
 pub use results::report::Report;
 pub use results::script::{Edit, Node, Operation};
-pub use results::stats::Stats;
 pub use results::value::{Value, printable};
+pub use stats::Stats;
 pub use tasks::dedup::{Cluster, Clusters, Dedup, Member};
 pub use tasks::matrix::Matrix;
-pub use tasks::method::Method;
 pub use tasks::near::Near;
-pub use tasks::prices::Table;
 pub use tasks::search::Search;
 pub use tasks::split::Split;

@@ -47,7 +47,7 @@ pub struct Info {
     pub segments: usize,
     /// The size of an index's files; 0 in memory.
     pub bytes: u64,
-    /// The version of the index format.
+    /// The version of an index's format; in memory, the one that would be written.
     pub format_version: u64,
 }
 
@@ -76,8 +76,8 @@ impl Collection {
     }
 
     /// An index and nothing else: any other path is an error.
-    pub fn open_index(path: &Path) -> Result<Collection> {
-        let inner = dendrex_index::Collection::open(path).map_err(Cause::lift)?;
+    pub fn open_index(path: impl AsRef<Path>) -> Result<Collection> {
+        let inner = dendrex_index::Collection::open(path.as_ref()).map_err(Cause::lift)?;
         Ok(Collection { inner: Arc::new(inner), format: None })
     }
 

@@ -47,7 +47,17 @@ impl Input {
 }
 
 /// What the content of an [`Input`] cannot tell. An index needs none of it.
+///
+/// ```
+/// use dendrex::{Engine, Input, ReadOptions};
+///
+/// let table = Input::text("id,known,predicted\nhairpin,((...)),(.....)\n");
+/// let records = Engine::new().read(table, &ReadOptions::new().structure_column("predicted"))?;
+/// assert_eq!(records.get(0)?.structure()?, "(.....)");
+/// # Ok::<(), dendrex::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
+#[must_use]
 pub struct ReadOptions {
     inner: formats::ReadOptions,
     skip_invalid: bool,

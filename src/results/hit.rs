@@ -23,6 +23,14 @@ pub struct Answer {
 }
 
 /// A target, or one place in it, and how well the query fits there. It keeps both collections alive.
+///
+/// ```
+/// use dendrex::{Method, Record};
+///
+/// let hit = Method::default().compare(&Record::parse("{a{b}}")?, &Record::parse("{a{c}}")?)?;
+/// assert_eq!((hit.distance(), hit.similarity(), hit.score()), (Some(1.0), Some(0.75), None));
+/// # Ok::<(), dendrex::Error>(())
+/// ```
 pub struct Hit {
     pub(crate) scene: Arc<Scene>,
     query: u32,

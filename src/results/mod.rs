@@ -5,5 +5,4 @@ pub mod detail;
 pub mod hit;
 pub mod report;
 pub mod script;
-pub mod stats;
 pub mod value;

@@ -2,13 +2,13 @@
 
 use dendrex_queries::Nearness;
 
-use super::prices::optional_decimal;
+use crate::method::prices::{least_similarity, optional_decimal};
 use crate::results::hit::Scene;
 use crate::{Answer, Collection, Engine, Method, Result, Stats};
 
 /// When two records count as near. At least one threshold must be set; both are inclusive.
 ///
-/// The measure must be `Edit`, `Align` or `Unrooted`, with costs.
+/// The measure must be `Edit`, `Align` or `Unrooted`, with costs. [`Engine::pairs`] has an example.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Near {
@@ -29,7 +29,7 @@ impl Near {
         Near { max_distance: Some(distance), ..self }
     }
 
-    /// Of this similarity or more.
+    /// Of this similarity or more. It is cut to nine decimal places.
     pub fn min_similarity(self, similarity: f64) -> Near {
         Near { min_similarity: Some(similarity), ..self }
     }
@@ -42,7 +42,7 @@ impl Near {
     pub(crate) fn nearness(&self) -> Result<Nearness> {
         Ok(Nearness {
             max_distance: optional_decimal("--max-distance", self.max_distance)?,
-            min_similarity: optional_decimal("--min-similarity", self.min_similarity)?,
+            min_similarity: self.min_similarity.map(least_similarity).transpose()?,
             exhaustive: self.exhaustive,
         })
     }

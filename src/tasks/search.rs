@@ -1,11 +1,11 @@
-//! Ranking targets for queries, and comparing given pairs.
+//! Ranking targets for queries.
 
 use std::borrow::Cow;
 
 use dendrex_measures::Places;
 use dendrex_queries::SearchOptions;
 
-use super::prices::optional_decimal;
+use crate::method::prices::{least_similarity, optional_decimal};
 use crate::results::hit::Scene;
 use crate::{Answer, Collection, Engine, Error, Hit, Method, Quantity, Result, Stats};
 
@@ -25,7 +25,7 @@ const DEFAULT_TOP: usize = 10;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Search {
-    method: Method,
+    pub(super) method: Method,
     /// `None` until it is set; `Some(None)` for no limit.
     top: Option<Option<usize>>,
     max_distance: Option<f64>,
@@ -56,7 +56,7 @@ impl Search {
         Search { max_distance: Some(distance), ..self }
     }
 
-    /// Only hits of this similarity or more.
+    /// Only hits of this similarity or more. It is cut to nine decimal places.
     pub fn min_similarity(self, similarity: f64) -> Search {
         Search { min_similarity: Some(similarity), ..self }
     }
@@ -129,7 +129,7 @@ impl Search {
         Ok(hits)
     }
 
-    fn options(&self) -> Result<SearchOptions> {
+    pub(super) fn options(&self) -> Result<SearchOptions> {
         let thresholds = [self.max_distance, self.min_similarity, self.min_score, self.rest.max_evalue];
         let has_threshold = thresholds.iter().any(Option::is_some);
         if self.rest.places == Places::All && !has_threshold {
@@ -141,7 +141,7 @@ impl Search {
         Ok(SearchOptions {
             top: self.top.unwrap_or((!has_threshold).then_some(DEFAULT_TOP)),
             max_distance: optional_decimal("--max-distance", self.max_distance)?,
-            min_similarity: optional_decimal("--min-similarity", self.min_similarity)?,
+            min_similarity: self.min_similarity.map(least_similarity).transpose()?,
             min_score: optional_decimal("--min-score", self.min_score)?,
             ..self.rest.clone()
         })
@@ -177,47 +177,5 @@ impl Engine {
             );
         }
         Ok(stats)
-    }
-
-    /// Compares record 0 of `queries` with record 0 of `targets`, and so on, and calls `each` once a pair.
-    ///
-    /// A lone record meets all of the other side; other unequal counts are an error. [`Search::top`] and
-    /// [`Search::matching`] do not apply.
-    pub fn compare(
-        &self,
-        search: &Search,
-        queries: &Collection,
-        targets: &Collection,
-        mut each: impl FnMut(Answer) -> Result<()> + Send,
-    ) -> Result<Stats> {
-        let options = search.options()?;
-        if options.filter.is_some() {
-            return Err(Error::usage(
-                "--where picks the targets of a search; a comparison takes its pairs as given",
-            ));
-        }
-        let count = match (queries.len(), targets.len()) {
-            (1, count) | (count, 1) => count,
-            (first, second) if first == second => first,
-            (first, second) => {
-                return Err(Error::input(format!(
-                    "cannot pair {first} records with {second}: give equally many, or one on either side; \
-                     search and matrix compare each with each"
-                )));
-            }
-        };
-        let scene = Scene::new(self, &search.method, queries, targets)?;
-        let sides = [queries.borrow_all()?, targets.borrow_all()?];
-        let numbers = |pair: usize| sides.each_ref().map(|side| if side.len() == 1 { 0 } else { pair });
-        let pairs: Vec<_> =
-            (0..count).map(numbers).map(|[query, target]| (&*sides[0][query], &*sides[1][target])).collect();
-        self.stream("comparing", count, |watch, outlet| {
-            dendrex_queries::compare(&pairs, &scene.method, &options, watch, &mut |pair, mut found| {
-                let [query, target] = numbers(pair);
-                found.hits.iter_mut().for_each(|hit| hit.target = target as u32);
-                found.refused.iter_mut().for_each(|refusal| refusal.target = target as u32);
-                outlet.pass(each(scene.answer(query, found)))
-            })
-        })
     }
 }

@@ -95,6 +95,16 @@ fn bad_arguments_are_errors_rather_than_panics() {
 }
 
 #[test]
+fn a_similarity_admits_its_own_hit() {
+    let [long, short] = ["{a{b}}", "{a}"].map(|text| Collection::parse(text).unwrap());
+    let own = Search::default().run(&long, &short).unwrap()[0].similarity().unwrap();
+    let count = |least| Search::default().min_similarity(least).run(&long, &short).unwrap().len();
+    assert_eq!([own, 0.666666667].map(count), [1, 0]);
+    let near = Near::new(Method::default()).min_similarity(own);
+    assert_eq!(Engine::new().dedup(&Dedup::new(near).against(&short), &long).unwrap().kept().count(), 0);
+}
+
+#[test]
 fn bindings_can_share_results_between_threads() {
     fn shared<T: Send + Sync + 'static>() {}
     shared::<(Engine, Collection, Record, Method, Search, Hit, Clusters, Report, Error)>();

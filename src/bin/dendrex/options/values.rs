@@ -59,10 +59,10 @@ pub fn decimal(text: &str) -> Result<f64, &'static str> {
     if format!("{value:.9}").parse() == Ok(value) { Ok(value) } else { Err("more than nine decimal places") }
 }
 
-/// A least similarity. It is cut, not rounded, to nine places, so that a hit's own similarity admits that hit.
+/// A number from 0 to 1.
 pub fn similarity(text: &str) -> Result<f64, &'static str> {
-    let digits = number(text)?.to_string();
-    number(&digits[..digits.find('.').map_or(digits.len(), |point| digits.len().min(point + 10))])
+    let in_range = number(text).ok().filter(|number| (0.0..=1.0).contains(number));
+    in_range.ok_or("expected a number between 0 and 1, such as 0.9")
 }
 
 /// A whole number from 1.

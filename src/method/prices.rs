@@ -145,10 +145,17 @@ fn from_text(name: &str, text: &str, defaults: &Costs) -> Result<Costs> {
 }
 
 /// `value` rounded to nine places, in which sums and thresholds are exact.
-pub(crate) fn decimal(option: &str, value: f64) -> Result<Decimal> {
+fn decimal(option: &str, value: f64) -> Result<Decimal> {
     Decimal::from_f64(value).map_err(|error| Error::usage(format!("{option}: {error}")))
 }
 
 pub(crate) fn optional_decimal(option: &str, value: Option<f64>) -> Result<Option<Decimal>> {
     value.map(|value| decimal(option, value)).transpose()
+}
+
+/// A threshold on similarity. It is cut, not rounded, to nine places, so that a hit's own similarity admits it.
+pub(crate) fn least_similarity(value: f64) -> Result<Decimal> {
+    let digits = value.to_string();
+    let end = digits.find('.').map_or(digits.len(), |point| digits.len().min(point + 10));
+    decimal("--min-similarity", digits[..end].parse().unwrap_or(value))
 }

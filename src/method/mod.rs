@@ -1,13 +1,12 @@
 //! How two records are compared.
 
+pub mod prices;
+
 use dendrex_measures::Budget;
 
-use super::prices::Prices;
 use crate::error::Cause;
-use crate::{
-    Algorithm, Collection, Engine, Error, ErrorKind, Hit, Kind, Measure, Quantity, Record, Result, Search,
-    Table, View,
-};
+use crate::{Algorithm, Collection, Engine, Error, ErrorKind, Kind, Measure, Quantity, Result, Table, View};
+use prices::Prices;
 
 /// A measure with its costs or scores, and the tree that each record is taken as.
 ///
@@ -153,16 +152,6 @@ impl Method {
         }
     }
 
-    /// Compares one pair. [`Engine::compare`] takes many.
-    pub fn compare(&self, query: &Record, target: &Record) -> Result<Hit> {
-        let [query, target] = [query, target].map(|record| Collection::from_records([record.clone()]));
-        let mut hits = Vec::new();
-        Engine::new().compare(&Search::new(self.clone()), &query?, &target?, |answer| {
-            answer.into_hits().map(|found| hits = found)
-        })?;
-        hits.pop().ok_or_else(|| Error::input("the two trees have no alignment within --max-blanks"))
-    }
-
     /// The engine's form of the method, for records of `kind`.
     pub(crate) fn resolved(&self, kind: Option<Kind>) -> Result<dendrex_queries::Method> {
         let costs = match (self.costs.are_given(), self.scores.are_given()) {
@@ -211,7 +200,11 @@ impl Engine {
         let some_have_sequences = bare[0] < sides[0].len() || bare[1] < sides[1].len();
         let are_rna = sides.iter().all(|side| side.kind() == Some(Kind::Rna));
         if are_rna && method.view == View::Bases && bare != [0, 0] && some_have_sequences {
-            self.warn("some structures have no sequence: pairs with one of them are compared by shape only");
+            self.warn(match [0, 1].map(|side| bare[side] == sides[side].len()) {
+                [true, _] => "no query has a sequence, so all pairs are compared by shape only",
+                [_, true] => "no target has a sequence, so all pairs are compared by shape only",
+                _ => "some structures have no sequence: pairs with one of them are compared by shape only",
+            });
         }
         if are_rna && method.measure == Measure::Unrooted && !matches!(method.view, View::Bases | View::Full)
         {
