@@ -63,6 +63,7 @@ fn inputs_that_do_not_suit_are_refused_with_the_reason() {
         ("compare {a} {a} --costs rnadistanse", "presets"),
         ("compare {a} {a} --costs mixed/b.txt", "b.txt:1"),
         ("convert {a} --to dbn", "plain tree"),
+        ("convert {a} out.json", "put --output before it"),
         ("check examples", "not a dendrex index"),
     ] {
         folder.fails(command, 1, &[phrase]);
@@ -93,20 +94,30 @@ fn wrong_usage() {
         ("--regions 2", "only one place"),
         ("--max-blanks 2", "align"),
         ("--max-memory lots", "500M"),
-        ("--where 'size:['", "bad query"),
         ("--from fasta", "stockholm"),
+        ("--encoding latin0", "latin1"),
+        ("-k 3", "'--top'"),
     ] {
-        folder.fails(&format!("search ((...)) ((...)) {options}"), 2, &[phrase]);
+        // The input is missing, so these are refused before it is read.
+        folder.fails(&format!("search ((...)) absent {options}"), 2, &[phrase]);
     }
     for (command, phrase) in [
         ("search - -", "only one"),
+        ("search {a} {a} --where 'size:['", "bad query"),
+        ("compare absent absent --min-score 1", "gives a distance"),
+        ("dedup absent --max-distance -1", "negative"),
+        ("dedup {a} --threshold 0.9", "'--min-similarity'"),
+        ("convert {a} --format json", "'--to'"),
+        ("convert (...) --view full --to dbn", "--to bracket"),
+        ("index examples/rnas.dbn db", "name the index first"),
+        ("index - examples/rnas.dbn", "name the index first"),
         ("pairs {a}", "--max-distance"),
         ("dedup {a}", "--min-similarity"),
-        ("pairs {a} --max-distance 1 --measure local", "whole trees"),
-        ("split {a} --max-distance 1 --parts a=0.5,b=0.2", "add up to 0.7"),
+        ("pairs absent --max-distance 1 --measure local", "whole trees"),
+        ("split absent --max-distance 1 --parts a=0.5,b=0.2", "add up to 0.7"),
         ("split {a} --max-distance 1 --parts a=0.5,a=0.5", "twice"),
         ("split {a} --max-distance 1 --parts ../a=1", "cannot name a part"),
-        ("matrix {a} --value evalue", "no evalue"),
+        ("matrix absent --value evalue", "no evalue"),
         ("matrix {a} {b} --format phylip", "single input"),
         ("convert {a} --to stockholm", "newick"),
     ] {

@@ -48,7 +48,7 @@ impl Trial {
             folder.restore(&start);
             let before = folder.export();
             folder.ok(write);
-            let (after, end, neighbours) = (folder.export(), folder.files(), folder.names(""));
+            let (after, end, neighbours) = (folder.export(), folder.files(), folder.list(""));
             assert!(start != end);
             folder.restore(&start);
             test(&Trial { folder, write, start, before, after, end, neighbours });
@@ -60,14 +60,14 @@ impl Trial {
         let found = self.folder.export();
         assert!(found == self.before || found == self.after, "{} left a third state", self.write);
         self.folder.ok(self.write);
-        assert!(self.folder.files() == self.end, "{} left {:?}", self.write, self.folder.names("db"));
-        assert_eq!(self.folder.names(""), self.neighbours);
+        assert!(self.folder.files() == self.end, "{} left {:?}", self.write, self.folder.list("db"));
+        assert_eq!(self.folder.list(""), self.neighbours);
         self.folder.restore(&self.start);
     }
 
     /// Sends `signal` as soon as the list of files has changed `changes` times.
     fn interrupt(&self, signal: &str, changes: usize) {
-        let list = || [self.folder.names("db"), self.folder.names(".db.dendrex-new")];
+        let list = || [self.folder.list("db"), self.folder.list(".db.dendrex-new")];
         // The shell is there beforehand, and the writer is not waited for until it has been signalled.
         let script = format!("read writer && kill -{signal} $writer");
         let mut sender =
@@ -116,7 +116,7 @@ fn a_write_that_runs_out_of_room_leaves_the_old_state() {
                 break;
             }
             assert_fails(&refused, "cannot write");
-            assert!(trial.folder.files() == trial.start && trial.folder.names(".db.dendrex-new").is_empty());
+            assert!(trial.folder.files() == trial.start && trial.folder.list(".db.dendrex-new").is_empty());
 
             let killed = limited("");
             assert!(matches!(killed.status, None | Some(1)));

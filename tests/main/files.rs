@@ -35,7 +35,7 @@ fn no_output_overwrites_an_input() {
 
 #[test]
 #[cfg(unix)]
-fn nor_through_links_or_standard_input() {
+fn nor_through_links_or_redirections() {
     use std::os::unix::fs::symlink;
 
     let folder = Folder::new();
@@ -55,6 +55,13 @@ fn nor_through_links_or_standard_input() {
         Outcome::of(folder.command("convert - --to json --output trees").stdin(redirected)).status,
         Some(2)
     );
+    for output in ["", "--output /dev/stdout"] {
+        let appended = fs::File::options().append(true).open(folder.path("trees")).unwrap();
+        assert_eq!(
+            Outcome::of(folder.command(&format!("convert trees {output}")).stdout(appended)).status,
+            Some(2)
+        );
+    }
     assert_eq!(folder.read("trees"), "{a}\n");
 
     folder.ok("convert {b} --output soft");
@@ -93,6 +100,54 @@ fn the_extension_picks_the_format_and_the_compression() {
 }
 
 #[test]
+fn the_extension_picks_the_style_of_rows() {
+    let folder = Folder::new();
+    folder.write("odd.json", r#"{"name":"a,\"b\"","label":"x"}"#);
+    for (command, name, content) in [
+        ("compare {a} {b} --columns distance --output", "hits.jsonl", "{\"distance\":1}\n"),
+        ("compare {a} {b} --columns distance --output", "hits.JSON", "{\"distance\":1}\n"),
+        (
+            "compare {a{b}} {a{c}} --columns distance,mapping --output",
+            "hits.csv",
+            "distance,mapping\n1,\"1:1,2:2\"\n",
+        ),
+        ("matrix odd.json {y} --output", "cells.csv", "name,argument:1\n\"a,\"\"b\"\"\",1\n"),
+        ("dedup {a} --max-distance 0 --no-header --clusters", "list.csv", "argument:1,argument:1\n"),
+        (
+            "split {a} --max-distance 0 --parts all=1 --output",
+            "parts.jsonl",
+            "{\"record\":\"argument:1\",\"part\":\"all\"}\n",
+        ),
+    ] {
+        let outcome = folder.run(&format!("{command} {name}"));
+        assert!(!outcome.stderr.contains("warning") && folder.read(name) == content, "{name}: {outcome:?}");
+    }
+}
+
+#[test]
+fn a_name_that_promises_another_content_is_warned_of() {
+    let folder = Folder::new();
+    for (command, warning) in [
+        ("compare {a} {b} --output hits.html", "hits.html is written as tsv, not as html"),
+        ("compare {a} {b} --svg pair.png", "as svg, not as png"),
+        ("compare {a} {b} --report page.pdf", "as html, not as pdf"),
+        ("convert (...) --output family.sto.gz", "as dbn, not as sto"),
+        ("convert (...) --output all.dbn.xz", "not as xz"),
+        ("matrix {a} --output cells.xlsx", "as tsv, not as xlsx"),
+    ] {
+        assert!(folder.run(command).stderr.contains(warning), "{command}");
+    }
+    for command in [
+        "convert (...) -o a.fa",
+        "convert {a} -o a.nwk",
+        "matrix {a} -o a.npy",
+        "compare {a} {b} -o a.tsv --svg a.svg --report a.html",
+    ] {
+        assert_eq!(folder.run(command).stderr, "", "{command}");
+    }
+}
+
+#[test]
 fn a_closed_pipe_ends_quietly_but_completes_the_files() {
     let folder = Folder::new();
     let unread = |line: &str| {
@@ -109,6 +164,17 @@ fn a_closed_pipe_ends_quietly_but_completes_the_files() {
     }
     assert_eq!(unread("dedup many --max-distance 0 --clusters clusters").status, Some(0));
     assert_eq!(folder.read("clusters").lines().count(), 20_001);
+    let named_pipe = cfg!(unix).then_some("dedup many --max-distance 0 --clusters /dev/stdout --output file");
+    for line in named_pipe.into_iter().chain([
+        "compare {a} {b} --report - --output file",
+        "split many --max-distance 0 --parts file=1 --output-dir .",
+    ]) {
+        let before = folder.list("");
+        assert_eq!(unread(line).status, Some(0), "{line}");
+        let new = folder.list("").into_iter().find(|name| !before.contains(name)).expect(line);
+        assert!(new.starts_with("file") && !folder.read(&new).is_empty(), "{line}");
+        fs::remove_file(folder.path(&new)).unwrap();
+    }
 }
 
 #[test]

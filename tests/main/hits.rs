@@ -213,7 +213,9 @@ fn remarks_go_to_standard_error() {
     let folder = Folder::new();
     for (arguments, remark) in [
         ("((..[[..))..]] ((....))", "2 pseudoknot pairs in 1 record"),
-        ("'GGAAACC ((...))' ((...))", "shape only"),
+        ("'GGAAACC ((...))' ((...))", "no target has a sequence"),
+        ("((...)) 'GGAAACC ((...))'", "no query has a sequence"),
+        ("{a} {b} --database-size 9", "changes nothing"),
         ("{a} {b} --stats", "string bounds"),
         ("{a} {b} --columns query,evalue", "evalue is empty"),
     ] {
@@ -263,12 +265,24 @@ fn a_similarity_with_all_its_digits_admits_its_own_hit() {
 }
 
 #[test]
-fn a_file_named_jsonl_holds_json() {
+fn a_filter_that_matches_nothing_is_warned_of() {
+    let said = |command: &str| Folder::new().run(command).stderr;
+    assert!(said(&format!("{SEARCH} --where size>50")).contains("takes a colon"));
+    assert_eq!(
+        said("convert examples/rnas.dbn --where size:>500"),
+        "warning: no record matches --where \"size:>500\"\n"
+    );
+    assert_eq!(said(&format!("{SEARCH} --where size:>50 --max-distance 0")), "");
+}
+
+#[test]
+fn the_same_names_in_another_order_are_warned_of() {
     let folder = Folder::new();
-    folder.ok("compare '{a}' '{b}' --columns distance --output hits.jsonl");
-    assert_eq!(folder.read("hits.jsonl"), "{\"distance\":1}\n");
-    folder.ok("dedup '{a}' --max-distance 0 --clusters clusters.jsonl");
-    assert!(folder.read("clusters.jsonl").starts_with("{\"representative\":"));
+    folder.write("known", "a:{x}\nb:{y}\n");
+    folder.write("shuffled", "b:{y}\na:{x}\n");
+    folder.write("others", "b:{y}\nc:{x}\n");
+    let warns = |other| folder.run(&format!("compare known {other}")).stderr.contains("paired by place");
+    assert_eq!(["shuffled", "known", "others"].map(warns), [true, false, false]);
 }
 
 #[test]

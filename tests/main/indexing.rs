@@ -46,18 +46,10 @@ impl Folder {
         info[key].as_u64().unwrap()
     }
 
-    /// The names in a folder, sorted; none if it does not exist.
-    pub fn names(&self, folder: &str) -> Vec<String> {
-        let entries = fs::read_dir(self.path(folder)).into_iter().flatten().flatten();
-        let mut names: Vec<String> = entries.map(|entry| entry.file_name().into_string().unwrap()).collect();
-        names.sort();
-        names
-    }
-
     /// The files of `db`.
     pub fn files(&self) -> BTreeMap<String, Vec<u8>> {
         let read = |name: String| (name.clone(), fs::read(self.path("db").join(name)).unwrap());
-        self.names("db").into_iter().map(read).collect()
+        self.list("db").into_iter().map(read).collect()
     }
 
     /// Makes `db` a folder of these files, or nothing if there are none.

@@ -92,16 +92,58 @@ fn bad_input_leaves_the_index_as_it_was() {
     folder.write("unbalanced.dbn", rnas(5..9, 0) + ">bad\nGGGAAACC\n(((...))\n");
     folder.write("empty.dbn", "");
     folder.write("plain.tree", "{a{b}}\n");
-    let inputs = folder.names("");
+    let inputs = folder.list("");
     assert_fails(&folder.run("index db good.dbn unbalanced.dbn"), "unbalanced.dbn");
-    assert_eq!(folder.names(""), inputs);
+    assert_eq!(folder.list(""), inputs);
 
     folder.ok("index db good.dbn");
     let before = folder.files();
     for (bad, expected) in
         [("unbalanced.dbn", "unbalanced.dbn"), ("empty.dbn", "empty.dbn"), ("plain.tree", "plain trees")]
     {
-        assert_fails(&folder.run(&format!("index db {bad}")), expected);
-        assert!(folder.files() == before);
+        for threads in [1, 2] {
+            assert_fails(&folder.run(&format!("index db {bad} --threads {threads}")), expected);
+            assert!(folder.files() == before);
+        }
     }
+    folder.fails("remove db r_1 absent", 1, &["\"absent\"", "nothing was removed"]);
+    assert!(folder.files() == before);
+}
+
+#[test]
+fn each_step_tells_what_it_did() {
+    let folder = Folder::new();
+    folder.ok("index db examples/rnas.dbn");
+    assert!(
+        folder
+            .run("index db examples/rnas.dbn examples/queries.dbn")
+            .stderr
+            .contains("2 added, 0 replaced, 60 unchanged")
+    );
+    assert_eq!(folder.figure("records"), 62);
+
+    assert_eq!(folder.pipe("new_tRNA\r\n", "remove db new_hammerhead --names -").status, Some(0));
+    assert_eq!(folder.figure("records"), 60);
+    folder.ok("compact db");
+    assert_eq!(["records", "removed", "segments"].map(|key| folder.figure(key)), [60, 0, 1]);
+    assert_eq!(folder.ok("check db"), "db: ok, 60 records\n");
+    assert_eq!(folder.ok("convert db --to json"), folder.ok("convert examples/rnas.dbn --to json"));
+    assert_eq!(folder.ok("convert db --where name:tRNA_3").matches('>').count(), 1);
+}
+
+#[test]
+fn an_emptied_index_has_no_hits() {
+    let folder = Folder::new();
+    folder.ok("index db examples/queries.dbn");
+    folder.ok("remove db new_tRNA new_hammerhead absent --ignore-missing");
+    for command in [
+        "search ((...)) db",
+        "search db ((...))",
+        "pairs db --max-distance 1",
+        "split db --max-distance 1",
+        "matrix db",
+    ] {
+        assert!(folder.rows(command).is_empty(), "{command}");
+    }
+    assert_eq!(folder.ok("dedup db --max-distance 1") + &folder.ok("convert db"), "");
 }

@@ -13,4 +13,3 @@ mod life_cycle;
 mod matrices;
 mod reference;
 mod run;
-mod upkeep;

@@ -45,11 +45,10 @@ impl Folder {
         fs::read_to_string(self.path(name)).unwrap()
     }
 
-    /// The sorted names in the subfolder `name`, hidden ones too.
+    /// The sorted names in the subfolder `name`, hidden ones too; none if it does not exist.
     pub fn list(&self, name: &str) -> Vec<String> {
-        let entries = fs::read_dir(self.path(name)).unwrap();
-        let mut names: Vec<_> =
-            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let entries = fs::read_dir(self.path(name)).into_iter().flatten().flatten();
+        let mut names: Vec<_> = entries.map(|entry| entry.file_name().into_string().unwrap()).collect();
         names.sort();
         names
     }

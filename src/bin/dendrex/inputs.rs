@@ -7,7 +7,7 @@ use std::{iter, panic, thread};
 use dendrex::{Collection, Engine, Input, Record, Result};
 
 use crate::options::Reading;
-use crate::usage;
+use crate::{console, usage};
 
 /// How many records pass between threads at a time, and how many such batches may wait.
 const BATCH: usize = 256;
@@ -33,6 +33,14 @@ pub fn stream(
         opened.into_iter().flatten().chain(failure.map(Err))
     });
     Ok(if rayon::current_num_threads() > 1 { Box::new(ahead(records)) } else { Box::new(records) })
+}
+
+/// For a `--where` that chose nothing. `size>50` is no error in that syntax, but the words `size` and `50`.
+pub fn warn_of_no_match(query: &str) {
+    let lacks_colon =
+        query.split_whitespace().any(|term| term.contains(['=', '<', '>']) && !term.contains(':'));
+    let tip = if lacks_colon { "; a field takes a colon, as in name:tRNA_1 or size:>50" } else { "" };
+    console::warn(format_args!("no record matches --where {query:?}{tip}"));
 }
 
 /// A mistyped last argument is reported before the first is read.

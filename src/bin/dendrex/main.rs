@@ -12,7 +12,7 @@ mod output;
 use std::io;
 use std::process::ExitCode;
 
-use clap::{Parser, value_parser};
+use clap::{CommandFactory, Parser, value_parser};
 use dendrex::{Error, ErrorKind, Result};
 
 use commands::Command;
@@ -43,12 +43,13 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    let Arguments { command, threads } = Arguments::parse();
+    let Arguments { command, threads } = Arguments::try_parse()
+        .unwrap_or_else(|error| options::with_better_tip(error, Arguments::command()).exit());
     let outcome = start_threads(threads).and_then(|()| command.run());
     console::end_progress();
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
-        Err(error) if error.kind() == ErrorKind::Io(io::ErrorKind::BrokenPipe) => ExitCode::SUCCESS,
+        Err(error) if output::is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
             console::error(&error);
             ExitCode::from(if error.kind() == ErrorKind::Usage { 2 } else { 1 })
@@ -69,5 +70,5 @@ fn usage(message: impl std::fmt::Display) -> Error {
 
 #[test]
 fn the_options_of_every_command_are_consistent() {
-    <Arguments as clap::CommandFactory>::command().debug_assert();
+    Arguments::command().debug_assert();
 }

@@ -4,14 +4,14 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use dendrex::{Engine, Result};
+use dendrex::{Collection, Engine, Result};
 
-use crate::options::{Comparing, Display, Reading, Selection};
+use crate::options::{Comparing, Display, Reading, Selection, rehearse};
 use crate::output::{Guard, HitPrinter};
 use crate::{console, inputs, usage};
 
 const EXAMPLES: &str = "\
-A lone record meets all of the other side.
+Records are paired by place, not by name. A lone record meets all of the other side.
 
 Examples:
   dendrex compare '{a{b}{c}}' '{a{c}}' --show
@@ -48,9 +48,12 @@ pub struct Compare {
 impl Compare {
     pub fn run(&self, engine: &Engine) -> Result<()> {
         let (method, arguments) = (self.comparing.method()?, [&self.a, &self.b]);
+        let search = self.selection.search(&method);
+        rehearse(|engine, none| engine.compare(&search, none, none, |_| Ok(())))?;
         let mut guard = Guard::new(arguments.into_iter().chain(self.comparing.tables()));
         let mut svg = guard.optional_sink(self.svg.as_deref())?;
-        let outputs = HitPrinter::open(&self.display, &mut guard, svg.is_some())?;
+        svg.iter().for_each(|svg| svg.declare("svg"));
+        let outputs = HitPrinter::open(&self.display, &mut guard)?;
         let sides = inputs::read(engine, &arguments, &self.reading)?;
         let (queries, targets, reading) = (&sides[0], &sides[1], console::elapsed());
         if svg.is_some() && (queries.len(), targets.len()) != (1, 1) {
@@ -58,9 +61,14 @@ impl Compare {
                 "--svg draws a single pair, so each side must have one record; --report draws many",
             ));
         }
+        if are_shuffled(queries, targets)? {
+            console::warn(
+                "both sides have the same names in another order; records are paired by place, not by name",
+            );
+        }
 
         let mut printer = outputs.start("dendrex compare", &method, queries, targets)?;
-        let search = self.selection.search(&method).detail(printer.needs_detail() || svg.is_some());
+        let search = search.detail(printer.needs_detail() || svg.is_some());
         let mut drawn = false;
         let stats = engine.compare(&search, queries, targets, |answer| {
             if let Some((svg, hit)) = svg.as_mut().zip(answer.hits.first()) {
@@ -76,4 +84,17 @@ impl Compare {
         self.comparing.tell(&stats, reading);
         outcome
     }
+}
+
+/// Whether the two sides differ in the order of their names alone.
+fn are_shuffled(queries: &Collection, targets: &Collection) -> Result<bool> {
+    if queries.len() != targets.len() {
+        return Ok(false);
+    }
+    let [first, second] = [queries, targets]
+        .map(|side| (0..side.len()).map(|number| side.name(number)).collect::<Result<Vec<_>>>());
+    let mut names = [first?, second?];
+    let differ = names[0] != names[1];
+    names.iter_mut().for_each(|side| side.sort_unstable());
+    Ok(differ && names[0] == names[1])
 }

@@ -4,12 +4,12 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use dendrex::{Engine, Error, ErrorKind, Format, Kind, Record, Result, View};
+use dendrex::{Engine, Error, ErrorKind, Format, Input, Kind, Record, Result, View};
 
-use crate::inputs;
 use crate::options::Reading;
 use crate::options::values::{Formats, choice};
 use crate::output::{Guard, Sink, chosen_format, write_records};
+use crate::{inputs, usage};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -52,12 +52,31 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(&self, engine: &Engine) -> Result<()> {
+        let format = chosen_format(self.to, self.output.as_deref());
+        self.refuse_slips(format)?;
         let mut sink = Guard::new(&self.inputs).sink(self.output.as_deref())?;
         let mut records = self.records(engine)?.map(|record| self.viewed(record?)).peekable();
         let is_rna = matches!(records.peek(), Some(Ok(first)) if first.kind() == Kind::Rna);
         let usual = if is_rna { "dbn" } else { "bracket" }.parse()?;
-        write_records(&mut sink, chosen_format(self.to, self.output.as_deref()).unwrap_or(usual), records)?;
+        write_records(&mut sink, format.unwrap_or(usual), records)?;
         Sink::finish([sink])
+    }
+
+    fn refuse_slips(&self, format: Option<Format>) -> Result<()> {
+        if let ([_, last], None) = (&self.inputs[..], &self.output)
+            && Format::for_path(last).is_some()
+            && let Err(error) = Input::argument(last)
+        {
+            return Err(Error::new(error.kind(), format!("{error}; to write it, put --output before it")));
+        }
+        if let Some(format) = format.filter(|_| self.view.is_some() || self.sort_children)
+            && Record::parse("{plain}")?.to_text(format).is_err()
+        {
+            return Err(usage(format!(
+                "--view and --sort-children make plain trees, which {format} cannot hold; use --to bracket"
+            )));
+        }
+        Ok(())
     }
 
     fn records(&self, engine: &Engine) -> Result<Box<dyn Iterator<Item = Result<Record>> + Send>> {
@@ -66,6 +85,9 @@ impl Convert {
         let mut chosen = Vec::new();
         for collection in inputs::read(engine, &arguments, &self.reading)? {
             chosen.extend(collection.matching(query)?.into_iter().map(|number| (collection, number)));
+        }
+        if chosen.is_empty() {
+            inputs::warn_of_no_match(query);
         }
         Ok(Box::new(chosen.into_iter().map(|(collection, number)| collection.get(number))))
     }

@@ -7,8 +7,8 @@ use clap::ValueHint;
 use dendrex::{Clusters, Collection, Engine, Format, Kind, Result, Value, printable};
 
 use crate::options::values::Formats;
-use crate::options::{Comparing, Nearness, Reading, given};
-use crate::output::{Guard, Sink, Style, Table, chosen_format, warn_of_unread_parts, write_records};
+use crate::options::{Comparing, Nearness, Reading, Style, extension, given};
+use crate::output::{Guard, Sink, Table, chosen_format, warn_of_unread_parts, write_records};
 use crate::{console, inputs};
 
 const EXAMPLES: &str = "\
@@ -73,23 +73,24 @@ pub struct Dedup {
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum ClusterFormat {
     Tsv,
+    Csv,
     Jsonl,
     Clstr,
 }
 
 impl Dedup {
     pub fn run(&self, engine: &Engine) -> Result<()> {
-        let method = self.comparing.method()?;
+        let near = self.nearness.near(&self.comparing.method()?)?;
         let arguments: Vec<_> = [&self.input].into_iter().chain(&self.against).collect();
         let mut guard = Guard::new(arguments.iter().copied().chain(self.comparing.tables()));
         let list = guard.optional_sink(self.clusters.as_deref())?;
         let mut report = guard.optional_sink(self.report.as_deref())?;
-        let mut kept = guard.sink(self.output.as_deref())?.beside(list.is_some() || report.is_some());
+        report.iter().for_each(|report| report.declare("html"));
+        let mut kept = guard.sink(self.output.as_deref())?;
         let sides = inputs::read(engine, &arguments, &self.reading)?;
         let (records, reading) = (&sides[0], console::elapsed());
 
-        let dedup = dendrex::Dedup::new(self.nearness.near(&method));
-        let dedup = given(dedup, sides.get(1), dendrex::Dedup::against);
+        let dedup = given(dendrex::Dedup::new(near), sides.get(1), dendrex::Dedup::against);
         let clusters =
             engine.dedup(&dedup.components(self.components).within(!self.only_against), records)?;
 
@@ -97,7 +98,7 @@ impl Dedup {
             chosen_format(self.to, self.output.as_deref()).unwrap_or_else(|| records.natural_format());
         warn_of_unread_parts(records);
         write_records(&mut kept, format, clusters.kept().map(|number| records.get(number)))?;
-        let list = list.map(|sink| self.write_clusters(sink.beside(true), &clusters, records)).transpose()?;
+        let list = list.map(|sink| self.write_clusters(sink, &clusters, records)).transpose()?;
         report.iter_mut().try_for_each(|sink| sink.write(clusters.html("dendrex dedup")?))?;
         Sink::finish([kept].into_iter().chain(list).chain(report))?;
 
@@ -115,11 +116,11 @@ impl Dedup {
     }
 
     fn write_clusters(&self, sink: Sink, clusters: &Clusters, records: &Collection) -> Result<Sink> {
-        let name = self.clusters.as_deref().unwrap_or("".as_ref()).to_string_lossy();
-        let is_clstr = name.trim_end_matches(".gz").trim_end_matches(".zst").ends_with(".clstr");
+        let is_clstr = self.clusters.as_deref().and_then(extension).is_some_and(|named| named == "clstr");
         let style = match self.cluster_format {
             Some(ClusterFormat::Jsonl) => Style::Jsonl,
             Some(ClusterFormat::Tsv) => Style::Tsv,
+            Some(ClusterFormat::Csv) => Style::Csv,
             None if !is_clstr => self.clusters.as_deref().and_then(Style::for_path).unwrap_or(Style::Tsv),
             _ => return write_clstr(sink, clusters, records),
         };
@@ -139,6 +140,7 @@ impl Dedup {
 /// CD-HIT's format, with the similarity in the place of its identity. Its parsers want a figure for every member,
 /// so one that was never compared with its representative has 0.00%.
 fn write_clstr(mut sink: Sink, clusters: &Clusters, records: &Collection) -> Result<Sink> {
+    sink.declare("clstr");
     for (number, cluster) in clusters.all().iter().enumerate() {
         sink.write(format!(">Cluster {number}\n"))?;
         let outside = cluster.outside.then(|| (clusters.home(cluster), cluster.representative, None));

@@ -8,7 +8,7 @@ use dendrex::{Changes, Engine, Result};
 
 use crate::options::Reading;
 use crate::output::Guard;
-use crate::{console, inputs};
+use crate::{console, inputs, usage};
 
 const EXAMPLES: &str = "\
 Records that the index has already are left alone. If anything fails, the index stays as it was.
@@ -43,6 +43,12 @@ pub struct Index {
 
 impl Index {
     pub fn run(&self, engine: &Engine) -> Result<()> {
+        if self.db.is_file() || self.db.as_os_str() == "-" {
+            let db = self.db.display();
+            return Err(usage(format!(
+                "{db} cannot be an index, which is a folder; name the index first: dendrex index DB {db}"
+            )));
+        }
         Guard::new(&self.inputs).check(&self.db)?;
         let records = inputs::stream(engine, &self.inputs.iter().collect::<Vec<_>>(), &self.reading)?;
         let mut writer = engine.index(&self.db, self.replace)?;

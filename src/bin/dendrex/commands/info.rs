@@ -6,8 +6,8 @@ use clap::ValueHint;
 use dendrex::{Engine, Result, Value};
 
 use crate::inputs;
-use crate::options::Reading;
-use crate::output::{Sink, Style, Table, put_object};
+use crate::options::{Reading, Style};
+use crate::output::{Sink, Table, put_object};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -37,6 +37,7 @@ pub struct Info {
 enum InfoStyle {
     Table,
     Tsv,
+    Csv,
     #[value(alias = "jsonl")]
     Json,
 }
@@ -48,6 +49,7 @@ impl Info {
             None => None,
             Some(InfoStyle::Table) => Some(Style::Table),
             Some(InfoStyle::Tsv) => Some(Style::Tsv),
+            Some(InfoStyle::Csv) => Some(Style::Csv),
             Some(InfoStyle::Json) => {
                 let mut object = String::new();
                 put_object(&mut object, figures.iter().map(|(key, value)| (*key, value)));

@@ -1,12 +1,11 @@
 //! `dendrex man`.
 
-use std::fs;
 use std::path::PathBuf;
 
 use clap::CommandFactory;
 use dendrex::Result;
 
-use crate::output::{Guard, Sink};
+use crate::output::{Guard, Sink, create_folder};
 use crate::{Arguments, usage};
 
 const EXAMPLES: &str = "\
@@ -35,7 +34,7 @@ impl Man {
             });
             return Sink::print(page(chosen?)?.1);
         };
-        fs::create_dir_all(folder)?;
+        create_folder(folder)?;
         let (mut guard, mut sinks) = (Guard::new([""; 0]), Vec::new());
         for command in root.get_subcommands().chain([&root]) {
             let (name, roff) = page(command)?;

@@ -7,7 +7,7 @@ use clap::ValueHint;
 use dendrex::{Engine, Quantity, Result};
 
 use crate::options::values::choice;
-use crate::options::{Comparing, Reading, given};
+use crate::options::{Comparing, Reading, given, rehearse};
 use crate::output::{Guard, MatrixStyle, MatrixWriter, Sink};
 use crate::{console, inputs, usage};
 
@@ -66,11 +66,12 @@ impl Matrix {
         if matches!(style, MatrixStyle::Phylip | MatrixStyle::Lower) && self.other.is_some() {
             return Err(usage("phylip and lower hold a square matrix, so they take a single input"));
         }
+        let matrix = given(dendrex::Matrix::new(method), self.value, dendrex::Matrix::of)
+            .lower(style == MatrixStyle::Lower);
+        rehearse(|engine, none| engine.matrix(&matrix, none, None, |_, _| Ok(())))?;
         let sides = inputs::read(engine, &arguments, &self.reading)?;
         let (rows, other, reading) = (&sides[0], sides.get(1), console::elapsed());
 
-        let matrix = given(dendrex::Matrix::new(method), self.value, dendrex::Matrix::of)
-            .lower(style == MatrixStyle::Lower);
         let columns = other.unwrap_or(rows);
         let mut writer =
             MatrixWriter::new(sink, style, matrix.quantity(), rows.len(), columns, self.no_header)?;

@@ -42,14 +42,15 @@ pub struct Pairs {
 impl Pairs {
     pub fn run(&self, engine: &Engine) -> Result<()> {
         let method = self.comparing.method()?;
+        let near = self.nearness.near(&method)?;
         let arguments: Vec<_> = [&self.input].into_iter().chain(&self.other).collect();
         let mut guard = Guard::new(arguments.iter().copied().chain(self.comparing.tables()));
-        let outputs = HitPrinter::open(&self.display, &mut guard, false)?;
+        let outputs = HitPrinter::open(&self.display, &mut guard)?;
         let sides = inputs::read(engine, &arguments, &self.reading)?;
         let (records, other, reading) = (&sides[0], sides.get(1), console::elapsed());
 
         let mut printer = outputs.start("dendrex pairs", &method, records, other.unwrap_or(records))?;
-        let stats = engine.pairs(&self.nearness.near(&method), records, other, |answer| {
+        let stats = engine.pairs(&near, records, other, |answer| {
             if printer.needs_detail() {
                 // A join finds no mappings. A failure recurs, in order, when its hit is printed.
                 answer.hits.par_iter().for_each(|hit| drop(hit.detail()));

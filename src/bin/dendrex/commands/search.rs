@@ -6,7 +6,7 @@ use clap::ValueHint;
 use dendrex::{Engine, Quantity, Result};
 
 use crate::options::values::{choice, count, number};
-use crate::options::{Comparing, Display, Reading, Selection, given};
+use crate::options::{Comparing, Display, Reading, Selection, given, rehearse, warn_unless_local};
 use crate::output::{Guard, HitPrinter};
 use crate::{console, inputs};
 
@@ -71,14 +71,23 @@ fn top(text: &str) -> std::result::Result<Top, &'static str> {
 impl Search {
     pub fn run(&self, engine: &Engine) -> Result<()> {
         let (method, arguments) = (self.comparing.method()?, [&self.queries, &self.target]);
+        let search = self.search(&method)?;
         let mut guard = Guard::new(arguments.into_iter().chain(self.comparing.tables()));
-        let outputs = HitPrinter::open(&self.display, &mut guard, false)?;
+        let outputs = HitPrinter::open(&self.display, &mut guard)?;
         let sides = inputs::read(engine, &arguments, &self.reading)?;
         let (queries, targets, reading) = (&sides[0], &sides[1], console::elapsed());
 
         let mut printer = outputs.start("dendrex search", &method, queries, targets)?;
-        let search = self.search(&method).detail(printer.needs_detail());
-        let stats = engine.search(&search, queries, targets, |answer| printer.print(&answer))?;
+        let (search, mut has_hits) = (search.detail(printer.needs_detail()), false);
+        let stats = engine.search(&search, queries, targets, |answer| {
+            has_hits |= !answer.hits.is_empty();
+            printer.print(&answer)
+        })?;
+        if let Some(query) = self.filter.as_deref().filter(|_| !has_hits)
+            && targets.matching(query)?.is_empty()
+        {
+            inputs::warn_of_no_match(query);
+        }
         if stats.is_heuristic() {
             printer.remark("candidates", "chosen by seeds");
         }
@@ -87,13 +96,17 @@ impl Search {
         outcome
     }
 
-    fn search(&self, method: &dendrex::Method) -> dendrex::Search {
+    fn search(&self, method: &dendrex::Method) -> Result<dendrex::Search> {
+        if self.sensitivity.is_some() {
+            warn_unless_local("--sensitivity", method);
+        }
         let search = given(self.selection.search(method), self.top, |search, top| match top {
             Top::Best(targets) => search.top(targets),
             Top::All => search.all(),
         });
         let search = given(search, self.rank, dendrex::Search::rank);
-        let search = given(search, self.filter.as_deref(), dendrex::Search::matching);
-        given(search, self.sensitivity, dendrex::Search::sensitivity)
+        let search = given(search, self.sensitivity, dendrex::Search::sensitivity);
+        rehearse(|engine, none| engine.search(&search, none, none, |_| Ok(())))?;
+        Ok(given(search, self.filter.as_deref(), dendrex::Search::matching))
     }
 }

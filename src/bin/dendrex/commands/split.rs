@@ -2,14 +2,13 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 use clap::ValueHint;
 use dendrex::{Collection, Engine, Format, Result, Value};
 
 use crate::options::values::{Formats, number};
-use crate::options::{Comparing, Nearness, Reading, Tabular};
-use crate::output::{Guard, Sink, Table, warn_of_unread_parts, write_records};
+use crate::options::{Comparing, Nearness, Reading, Tabular, rehearse};
+use crate::output::{Guard, Sink, Table, create_folder, warn_of_unread_parts, write_records};
 use crate::{console, inputs};
 
 const EXAMPLES: &str = "\
@@ -79,20 +78,19 @@ fn parts(text: &str) -> std::result::Result<Parts, String> {
 
 impl Split {
     pub fn run(&self, engine: &Engine) -> Result<()> {
-        let method = self.comparing.method()?;
+        let near = self.nearness.near(&self.comparing.method()?)?;
+        rehearse(|engine, none| engine.split(&near, none, &self.parts.shares, self.seed))?;
         let mut guard = Guard::new([&self.input].into_iter().chain(self.comparing.tables()));
-        let sink = guard.sink(self.table.output.as_deref())?.beside(self.output_dir.is_some());
+        let sink = guard.sink(self.table.output.as_deref())?;
         let records = &inputs::read(engine, &[&self.input], &self.reading)?[0];
         let reading = console::elapsed();
         let files =
             self.output_dir.as_deref().map(|folder| self.files(folder, records, &guard)).transpose()?;
 
-        let split = engine.split(&self.nearness.near(&method), records, &self.parts.shares, self.seed)?;
+        let split = engine.split(&near, records, &self.parts.shares, self.seed)?;
         let mut sinks = Vec::new();
         if let Some((folder, (format, paths))) = self.output_dir.as_ref().zip(files) {
-            fs::create_dir_all(folder).map_err(|error| {
-                io::Error::new(error.kind(), format!("cannot create {}: {error}", folder.display()))
-            })?;
+            create_folder(folder)?;
             for (part, path) in paths.iter().enumerate() {
                 let mut sink = guard.sink(Some(path))?;
                 let members = (0..records.len()).filter(|&record| split.parts[record] == part);

@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use dendrex::{Column, Layout};
 
+use super::Style;
 use super::values::{choice, count};
-use crate::output::Style;
 
 /// The options of any table.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub struct Tabular {
-    /// How the rows are written [default: table on a terminal, jsonl for FILE.jsonl, otherwise tsv]
+    /// How the rows are written [default: by the extension of --output; table on a terminal; otherwise tsv]
     #[arg(long)]
     format: Option<Style>,
 

@@ -4,12 +4,18 @@ mod display;
 mod method;
 mod reading;
 mod selection;
+mod style;
+mod tips;
 pub mod values;
+
+use dendrex::{Collection, Engine, Result};
 
 pub use display::{Display, Tabular};
 pub use method::Comparing;
 pub use reading::Reading;
-pub use selection::{Nearness, Selection};
+pub use selection::{Nearness, Selection, warn_unless_local};
+pub use style::{Style, extension};
+pub use tips::with_better_tip;
 
 /// Calls the builder method `set` if the option was given.
 pub fn given<B, T>(builder: B, option: Option<T>, set: impl FnOnce(B, T) -> B) -> B {
@@ -17,4 +23,9 @@ pub fn given<B, T>(builder: B, option: Option<T>, set: impl FnOnce(B, T) -> B) -
         Some(value) => set(builder, value),
         None => builder,
     }
+}
+
+/// Runs `task` on no records, so that wrong usage is refused before a large or slow input is read.
+pub fn rehearse<T>(task: impl FnOnce(&Engine, &Collection) -> Result<T>) -> Result<()> {
+    task(&Engine::new(), &Collection::from_records([])?).map(drop)
 }

@@ -3,7 +3,7 @@
 use dendrex::{Format, ReadOptions};
 
 use super::given;
-use super::values::Formats;
+use super::values::{Formats, encoding};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
@@ -29,7 +29,7 @@ pub struct Reading {
     name_column: Option<String>,
 
     /// The encoding of files without a byte-order mark, such as latin1 or shift_jis
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", value_parser = encoding)]
     encoding: Option<String>,
 }
 

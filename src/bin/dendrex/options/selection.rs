@@ -1,9 +1,10 @@
 //! Which hits are wanted, and what counts as near.
 
-use dendrex::{Method, Near, Search};
+use dendrex::{Method, Near, Result, Search};
 
-use super::given;
 use super::values::{count, decimal, number, similarity};
+use super::{given, rehearse};
+use crate::console;
 
 /// Thresholds and places, for `search` and `compare`.
 #[derive(clap::Args)]
@@ -44,6 +45,9 @@ pub struct Selection {
 
 impl Selection {
     pub fn search(&self, method: &Method) -> Search {
+        if self.database_size.is_some() {
+            warn_unless_local("--database-size", method);
+        }
         let search = Search::new(method.clone()).exhaustive(self.exhaustive);
         let search = given(search, self.max_distance, Search::max_distance);
         let search = given(search, self.min_similarity, Search::min_similarity);
@@ -52,6 +56,13 @@ impl Selection {
         let search = given(search, self.regions, Search::regions);
         let search = given(search, self.database_size.map(|records| records as u64), Search::database_size);
         if self.all_occurrences { search.all_occurrences() } else { search }
+    }
+}
+
+/// For an option that only the measures with E-values heed.
+pub fn warn_unless_local(option: &str, method: &Method) {
+    if !method.measure().is_local() {
+        console::warn(format_args!("{option} changes nothing under the measure {}", method.measure()));
     }
 }
 
@@ -74,8 +85,11 @@ pub struct Nearness {
 }
 
 impl Nearness {
-    pub fn near(&self, method: &Method) -> Near {
+    /// Checked as far as is possible without the inputs.
+    pub fn near(&self, method: &Method) -> Result<Near> {
         let near = Near::new(method.clone()).exhaustive(self.exhaustive);
-        given(given(near, self.max_distance, Near::max_distance), self.min_similarity, Near::min_similarity)
+        let near = given(near, self.max_distance, Near::max_distance);
+        let near = given(near, self.min_similarity, Near::min_similarity);
+        rehearse(|engine, none| engine.pairs(&near, none, None, |_| Ok(()))).map(|()| near)
     }
 }

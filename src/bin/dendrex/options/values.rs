@@ -48,6 +48,12 @@ impl TypedValueParser for Formats {
     }
 }
 
+/// A label of the WHATWG Encoding Standard.
+pub fn encoding(text: &str) -> Result<String, &'static str> {
+    let known = encoding_rs::Encoding::for_label_no_replacement(text.as_bytes());
+    known.map(|_| text.to_owned()).ok_or("expected an encoding, such as latin1, utf-16le or shift_jis")
+}
+
 /// A finite number.
 pub fn number(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|number: &f64| number.is_finite()).ok_or("expected a number, such as 2 or 0.25")

@@ -31,6 +31,11 @@ pub fn failure(name: &Path, error: io::Error) -> Error {
     Error::new(ErrorKind::Io(error.kind()), format!("cannot write {}: {error}", name.display()))
 }
 
+/// Makes `folder` and those above it, unless they exist.
+pub fn create_folder(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).map_err(|error| failure(folder, error))
+}
+
 impl OutputFile {
     /// `name` is what the user said, and `place` where that leads.
     pub fn replacing(name: &Path, place: PathBuf) -> Result<OutputFile> {
@@ -67,6 +72,10 @@ impl OutputFile {
             _ => Encoder::Plain(file),
         };
         Ok(OutputFile { name: name.to_owned(), encoder, replacement })
+    }
+
+    pub fn name(&self) -> &Path {
+        &self.name
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
+use std::sync::Weak;
 use std::{fs, io};
 
 use dendrex::Result;
@@ -18,25 +19,34 @@ const MOST_LINKS: usize = 40;
 pub struct Guard {
     inputs: Vec<PathBuf>,
     claimed: Vec<PathBuf>,
+    company: Weak<()>,
 }
 
 impl Guard {
     /// Arguments that are no paths, such as typed structures, protect nothing.
     pub fn new(inputs: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Guard {
         let path = |input: &OsStr| PathBuf::from(if input == "-" { "/dev/stdin".as_ref() } else { input });
-        Guard { inputs: inputs.into_iter().map(|input| path(input.as_ref())).collect(), claimed: Vec::new() }
+        let inputs = inputs.into_iter().map(|input| path(input.as_ref())).collect();
+        Guard { inputs, claimed: Vec::new(), company: Weak::new() }
     }
 
     /// The file `path`, or standard output for none or `-`.
     pub fn sink(&mut self, path: Option<&Path>) -> Result<Sink> {
+        Ok(self.open(path)?.join(&mut self.company))
+    }
+
+    fn open(&mut self, path: Option<&Path>) -> Result<Sink> {
         let Some(path) = path.filter(|path| path.as_os_str() != "-") else {
-            self.claim(Path::new("standard output"), PathBuf::from("-"))?;
+            let name = Path::new("standard output");
+            self.check_stream(name, Path::new("/dev/stdout"))?;
+            self.claim(name, PathBuf::from("-"))?;
             return Ok(Sink::standard_output());
         };
         // A device or a pipe cannot be replaced, and holds no input. A name for an open stream must stay that stream.
         let is_stream =
             ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|stream| path.starts_with(stream));
         if is_stream || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+            self.check_stream(path, path)?;
             return OutputFile::in_place(path).map(Sink::file);
         }
         let place = self.check(path)?;
@@ -51,12 +61,21 @@ impl Guard {
 
     /// Where `path` really is, unless writing there would change an input.
     pub fn check(&self, path: &Path) -> Result<PathBuf> {
-        let place = resolved(path).map_err(|error| failure(path, error))?;
+        self.check_named(path, path)
+    }
+
+    /// The shell may have led a stream to a file. Appended to an input, it would be read again without end.
+    fn check_stream(&self, name: &Path, stream: &Path) -> Result<()> {
+        if stream.is_file() { self.check_named(name, stream).map(drop) } else { Ok(()) }
+    }
+
+    fn check_named(&self, name: &Path, path: &Path) -> Result<PathBuf> {
+        let place = resolved(path).map_err(|error| failure(name, error))?;
         match self.inputs.iter().find(|input| holds(input, &place)) {
             None => Ok(place),
             Some(input) => Err(usage(format!(
                 "will not write {}: it {} the input {}",
-                path.display(),
+                name.display(),
                 if input.is_dir() { "is part of" } else { "would overwrite" },
                 input.display()
             ))),

@@ -24,10 +24,10 @@ pub struct HitOutputs<'a> {
 }
 
 impl HitPrinter {
-    /// `others` is whether the command writes a further file of its own.
-    pub fn open<'a>(display: &'a Display, guard: &mut Guard, others: bool) -> Result<HitOutputs<'a>> {
+    pub fn open<'a>(display: &'a Display, guard: &mut Guard) -> Result<HitOutputs<'a>> {
         let report = guard.optional_sink(display.report.as_deref())?;
-        let rows = guard.sink(display.table.output.as_deref())?.beside(others || report.is_some());
+        report.iter().for_each(|report| report.declare("html"));
+        let rows = guard.sink(display.table.output.as_deref())?;
         Ok(HitOutputs { display, rows, report })
     }
 

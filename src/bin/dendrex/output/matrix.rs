@@ -4,12 +4,14 @@ use std::path::Path;
 
 use dendrex::{Collection, Quantity, Result, Value, printable};
 
-use super::{Sink, Style, Table, put, put_number, put_text};
+use super::{Sink, Table, put, put_number, put_text};
+use crate::options::{Style, extension};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum MatrixStyle {
     Table,
     Tsv,
+    Csv,
     Jsonl,
     Phylip,
     Lower,
@@ -18,11 +20,11 @@ pub enum MatrixStyle {
 
 impl MatrixStyle {
     pub fn default_for(output: Option<&Path>, sink: &Sink) -> MatrixStyle {
-        let name = output.map(Path::to_string_lossy).unwrap_or_default();
-        match name.trim_end_matches(".gz").trim_end_matches(".zst").rsplit_once('.') {
-            Some((_, "npy")) => MatrixStyle::Npy,
-            Some((_, "phy" | "phylip")) => MatrixStyle::Phylip,
-            Some((_, "jsonl")) => MatrixStyle::Jsonl,
+        match output.and_then(extension).as_deref() {
+            Some("npy") => MatrixStyle::Npy,
+            Some("phy" | "phylip") => MatrixStyle::Phylip,
+            Some("json" | "jsonl") => MatrixStyle::Jsonl,
+            Some("csv") => MatrixStyle::Csv,
             _ if sink.is_terminal() => MatrixStyle::Table,
             _ => MatrixStyle::Tsv,
         }
@@ -36,7 +38,7 @@ pub struct MatrixWriter {
 }
 
 enum Place {
-    Aligned(Table),
+    Table(Table),
     Lines(Sink, MatrixStyle),
 }
 
@@ -61,10 +63,12 @@ impl MatrixWriter {
             _ => {}
         }
         let place = match style {
-            MatrixStyle::Table => {
-                Place::Aligned(Table::new(sink, Some(Style::Table), headings()?, no_header)?)
+            MatrixStyle::Table => Place::Table(Table::new(sink, Some(Style::Table), headings()?, no_header)?),
+            MatrixStyle::Csv => Place::Table(Table::new(sink, Some(Style::Csv), headings()?, no_header)?),
+            _ => {
+                sink.declare_choice(style);
+                Place::Lines(sink, style)
             }
-            _ => Place::Lines(sink, style),
         };
         Ok(MatrixWriter { place, quantity, line: String::new() })
     }
@@ -74,7 +78,7 @@ impl MatrixWriter {
         let values = cells.iter().map(|&cell| Value::Number(*quantity, cell));
         let (sink, style) = match place {
             Place::Lines(sink, style) => (sink, *style),
-            Place::Aligned(table) => {
+            Place::Table(table) => {
                 return table
                     .row(&[Value::Text(name.into())].into_iter().chain(values).collect::<Vec<_>>(), None);
             }
@@ -90,7 +94,7 @@ impl MatrixWriter {
                 put!(line, "{:<10}", printable(name).replace(char::is_whitespace, "_"));
                 ' '
             }
-            MatrixStyle::Table | MatrixStyle::Tsv => {
+            MatrixStyle::Table | MatrixStyle::Tsv | MatrixStyle::Csv => {
                 *line += &printable(name);
                 '\t'
             }
@@ -110,7 +114,7 @@ impl MatrixWriter {
 
     pub fn into_sink(self) -> Result<Sink> {
         match self.place {
-            Place::Aligned(table) => table.into_sink(),
+            Place::Table(table) => table.into_sink(),
             Place::Lines(sink, _) => Ok(sink),
         }
     }

@@ -9,13 +9,14 @@ mod records;
 mod sink;
 mod table;
 
+pub use file::create_folder;
 pub use guard::Guard;
 pub use hits::HitPrinter;
 pub use json::{put_number, put_object, put_text};
 pub use matrix::{MatrixStyle, MatrixWriter};
 pub use records::{chosen_format, warn_of_unread_parts, write_records};
-pub use sink::Sink;
-pub use table::{Style, Table};
+pub use sink::{Sink, is_closed_pipe};
+pub use table::Table;
 
 /// Appends formatted text to a `String`, which cannot fail.
 macro_rules! put {

@@ -26,6 +26,7 @@ pub fn write_records(
     format: Format,
     records: impl IntoIterator<Item = Result<Record>>,
 ) -> Result<()> {
+    sink.declare(format.name());
     let mut writer = Writer::new(Adapter(sink), format)?;
     records.into_iter().try_for_each(|record| writer.write(&record?))?;
     writer.warning().into_iter().for_each(console::warn);

@@ -2,38 +2,45 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
+use std::sync::{Arc, Weak};
 
-use dendrex::Result;
+use dendrex::{Error, ErrorKind, Format, Result};
 
 use super::file::{OutputFile, failure};
 use crate::console;
+use crate::options::extension;
 
 const BUFFER_BYTES: usize = 1 << 16;
+
+/// Extensions that promise a content, besides the names of the formats of records.
+const TELLING_EXTENSIONS: &[&str] =
+    &["bz2", "clstr", "html", "idx", "jpg", "npy", "parquet", "pdf", "png", "svg", "xlsx", "xz", "zip"];
 
 /// Nothing is flushed on drop, so a command that fails early prints nothing.
 pub struct Sink {
     buffer: Vec<u8>,
     place: Place,
+    /// Shared by those outputs of a command that still have a reader.
+    company: Arc<()>,
 }
 
 enum Place {
     Terminal,
     /// Standard output that is no terminal.
-    Stream {
-        may_close: bool,
-    },
+    Stream,
     File(Box<OutputFile>),
+    /// A pipe whose reader has left while other outputs are still to be completed.
+    Closed,
 }
 
 impl Sink {
     pub fn standard_output() -> Sink {
-        let place =
-            if io::stdout().is_terminal() { Place::Terminal } else { Place::Stream { may_close: false } };
-        Sink { buffer: Vec::new(), place }
+        let place = if io::stdout().is_terminal() { Place::Terminal } else { Place::Stream };
+        Sink { buffer: Vec::new(), place, company: Arc::default() }
     }
 
     pub(super) fn file(file: OutputFile) -> Sink {
-        Sink { buffer: Vec::new(), place: Place::File(Box::new(file)) }
+        Sink { buffer: Vec::new(), place: Place::File(Box::new(file)), company: Arc::default() }
     }
 
     /// Writes `text` to standard output, for a command that has nothing else to write.
@@ -47,12 +54,29 @@ impl Sink {
         matches!(self.place, Place::Terminal)
     }
 
-    /// With `others`, a closed pipe does not end the command, since there are other outputs to complete.
-    pub fn beside(mut self, others: bool) -> Sink {
-        if let Place::Stream { may_close } = &mut self.place {
-            *may_close = others;
+    /// Makes this one of several outputs. A closed pipe ends the command only when it is the last of them.
+    pub(super) fn join(self, company: &mut Weak<()>) -> Sink {
+        let shared = company.upgrade().unwrap_or(self.company);
+        *company = Arc::downgrade(&shared);
+        Sink { company: shared, ..self }
+    }
+
+    /// Says which format will be written, and warns if the file's name promises another.
+    pub fn declare(&self, format: &str) {
+        let Place::File(file) = &self.place else { return };
+        let Some(named) = extension(file.name()) else { return };
+        let misleads = match named.parse::<Format>() {
+            Ok(promised) => format.parse().ok() != Some(promised),
+            Err(_) => named != format && TELLING_EXTENSIONS.contains(&named.as_str()),
+        };
+        if misleads {
+            console::warn(format_args!("{} is written as {format}, not as {named}", file.name().display()));
         }
-        self
+    }
+
+    /// The same for a value of `--format`.
+    pub fn declare_choice(&self, format: impl clap::ValueEnum) {
+        format.to_possible_value().iter().for_each(|value| self.declare(value.get_name()));
     }
 
     pub fn write(&mut self, bytes: impl AsRef<[u8]>) -> Result<()> {
@@ -66,16 +90,18 @@ impl Sink {
             output.write_all(&self.buffer).and_then(|()| output.flush())
         };
         let described = |error| failure(Path::new("standard output"), error);
-        match &mut self.place {
-            Place::File(file) => file.write(&self.buffer)?,
-            Place::Terminal => console::without_bar(print).map_err(described)?,
-            Place::Stream { may_close } => match print() {
-                Err(error) if *may_close && error.kind() == io::ErrorKind::BrokenPipe => {}
-                printed => printed.map_err(described)?,
-            },
-        }
+        let written = match &mut self.place {
+            Place::File(file) => file.write(&self.buffer),
+            Place::Terminal => console::without_bar(print).map_err(described),
+            Place::Stream => print().map_err(described),
+            Place::Closed => Ok(()),
+        };
         self.buffer.clear();
-        Ok(())
+        if written.as_ref().is_err_and(is_closed_pipe) && Arc::strong_count(&self.company) > 1 {
+            (self.place, self.company) = (Place::Closed, Arc::default());
+            return Ok(());
+        }
+        written
     }
 
     /// Completes every output of a command. No file takes its name until all are written.
@@ -83,11 +109,16 @@ impl Sink {
         console::end_progress();
         let mut sealed = Vec::new();
         for mut sink in sinks {
-            sink.flush()?;
-            if let Place::File(file) = sink.place {
-                sealed.push(file.seal()?);
-            }
+            let ended = sink.flush().and_then(|()| match sink.place {
+                Place::File(file) => file.seal().map(|file| sealed.push(file)),
+                _ => Ok(()),
+            });
+            ended.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
         }
         sealed.into_iter().try_for_each(|file| file.publish())
     }
+}
+
+pub fn is_closed_pipe(error: &Error) -> bool {
+    error.kind() == ErrorKind::Io(io::ErrorKind::BrokenPipe)
 }

@@ -1,12 +1,12 @@
-//! Rows as an aligned table, as TSV or as JSON Lines.
+//! Rows as an aligned table, as TSV, as CSV or as JSON Lines.
 
-use std::path::Path;
 use std::time::{Duration, Instant};
 
 use dendrex::{Result, Value, printable};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Sink, put, put_object};
+use crate::options::Style;
 
 /// An aligned table learns its widths from this many cells before it prints them.
 const HELD_CELLS: usize = 20_000;
@@ -14,21 +14,6 @@ const HELD_CELLS: usize = 20_000;
 const PATIENCE: Duration = Duration::from_millis(500);
 /// One long cell does not push all other rows apart.
 const WIDEST: usize = 60;
-
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub enum Style {
-    Table,
-    Tsv,
-    Jsonl,
-}
-
-impl Style {
-    /// The style that a file's name asks for, if any.
-    pub fn for_path(path: &Path) -> Option<Style> {
-        let name = path.to_string_lossy();
-        name.trim_end_matches(".gz").trim_end_matches(".zst").ends_with(".jsonl").then_some(Style::Jsonl)
-    }
-}
 
 pub struct Table {
     sink: Sink,
@@ -45,8 +30,10 @@ pub struct Table {
 impl Table {
     /// Without a `style`, a terminal gets an aligned table and anything else TSV.
     pub fn new(sink: Sink, style: Option<Style>, headings: Vec<String>, no_header: bool) -> Result<Table> {
+        let style = style.unwrap_or(if sink.is_terminal() { Style::Table } else { Style::Tsv });
+        sink.declare_choice(style);
         let mut table = Table {
-            style: style.unwrap_or(if sink.is_terminal() { Style::Table } else { Style::Tsv }),
+            style,
             sink,
             line: String::new(),
             flushed: Instant::now(),
@@ -73,10 +60,15 @@ impl Table {
                 let fields = self.headings.iter().map(String::as_str).zip(cells);
                 put_object(&mut self.line, fields.chain(shown.iter().map(|text| ("show", text))));
             }
-            Style::Tsv => {
+            Style::Tsv | Style::Csv => {
+                let is_csv = self.style == Style::Csv;
                 for (at, cell) in cells.iter().enumerate() {
-                    self.line.extend((at > 0).then_some('\t'));
+                    self.line.extend((at > 0).then_some(if is_csv { ',' } else { '\t' }));
+                    let start = self.line.len();
                     put_cell(&mut self.line, cell);
+                    if is_csv {
+                        quote_from(&mut self.line, start);
+                    }
                 }
                 self.line.push('\n');
                 self.line += &below();
@@ -137,6 +129,14 @@ fn put_cell(line: &mut String, cell: &Value) {
         Value::Text(text) => *line += &printable(text),
         Value::Script(_) => *line += &printable(&cell.to_string()),
         _ => put!(line, "{cell}"),
+    }
+}
+
+/// Quotes the cell that ends `line`, if RFC 4180 asks for that. It is printable, so it holds no line break.
+fn quote_from(line: &mut String, start: usize) {
+    if line[start..].contains([',', '"']) {
+        let cell = line.split_off(start);
+        put!(line, "\"{}\"", cell.replace('"', "\"\""));
     }
 }
 
