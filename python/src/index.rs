@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 use std::sync::mpsc::{self, SyncSender};
-use std::{mem, thread};
+use std::{io, mem};
 
 use dendrex::{Error, ErrorKind, Record, Result};
 use pyo3::prelude::*;
+use rayon::ThreadPoolBuilder;
 
 use crate::collection::Source;
 use crate::job;
@@ -31,10 +32,12 @@ pub fn add(
         if rayon::current_num_threads() == 1 {
             writer.add_all(records)?;
         } else {
+            // On a plain thread a reader would use rayon's global pool, whose threads a forked child lacks.
+            let reader = ThreadPoolBuilder::new().num_threads(1).build().map_err(io::Error::other)?;
             // The scope passes on a panic of the reader, which must not pass for the end of the input.
-            thread::scope(|scope| {
+            reader.in_place_scope(|scope| {
                 let (sender, batches) = mpsc::sync_channel(WAITING_BATCHES);
-                scope.spawn(move || read_ahead(records, &sender));
+                scope.spawn(move |_| read_ahead(records, &sender));
                 writer.add_all(batches.into_iter().flatten())
             })?;
         }

@@ -11,7 +11,8 @@ mod tasks;
 
 use pyo3::prelude::*;
 
-#[pymodule]
+// `job` relies on the GIL, so a free-threaded interpreter must turn it on.
+#[pymodule(gil_used = true)]
 mod _native {
     #[pymodule_export]
     use crate::{

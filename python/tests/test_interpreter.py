@@ -1,4 +1,4 @@
-"""Living in a Python process: the GIL, Ctrl-C, forks, imports and stubs."""
+"""Living in a Python process: the GIL, Ctrl-C, forks and imports."""
 
 import signal
 import subprocess
@@ -76,6 +76,22 @@ else:
     os.wait()
 """)
     assert output_of(child) == "2.0\n"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs fork")
+def test_a_forked_child_can_index_a_file_that_is_parsed_in_parallel(tmp_path: Path) -> None:
+    (tmp_path / "trees.bracket").write_text("{a{b}}\n" * 500)
+    child = python(f"""
+import os, signal, dendrex
+os.chdir({str(tmp_path)!r})
+dendrex.Index.build("parent", "trees.bracket", threads=2)
+if os.fork() == 0:
+    signal.alarm(30)
+    print(len(dendrex.Index.build("child", "trees.bracket", threads=2)))
+else:
+    os.wait()
+""")
+    assert output_of(child) == "500\n"
 
 
 def test_pandas_and_dask_are_optional() -> None:
