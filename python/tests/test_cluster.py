@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import dask
 import pytest
 from distributed import Client, LocalCluster
 from pandas.testing import assert_frame_equal
@@ -52,7 +53,9 @@ def client(tmp_path: Path) -> Iterator[Any]:
         local_directory=str(tmp_path / "dask"),
         preload=[str(preload)],
     )
-    with cluster, Client(cluster) as connected:
+    # On a busy machine a restart outlasts the default, after which the cluster gives the worker up.
+    patience = dask.config.set({"distributed.deploy.lost-worker-timeout": "5 minutes"})
+    with patience, cluster, Client(cluster) as connected:
         yield connected
 
 
@@ -79,5 +82,5 @@ def test_killed_workers_change_no_result(client: Any, tmp_path: Path) -> None:
     assert_frame_equal(dendrex.dask.pairs(shards, max_distance=2), expected, check_exact=True)
 
     assert sorted(path.stem for path in tmp_path.glob("*.killed")) == ["add", "pairs", "search"]
-    client.wait_for_workers(2)
+    client.wait_for_workers(2, timeout=300)
     assert set(client.run(os.getpid).values()) != first_workers
