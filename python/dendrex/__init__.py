@@ -47,6 +47,6 @@ __all__ = [
 ]
 
 # Tracebacks and pickles name the package, so the private modules can move.
-for _class in (BadIndexError, Changes, Clusters, Collection, DendrexWarning, Hit, Hits, Index, InputError):
-    _class.__module__ = __name__
-Split.__module__ = TooLargeError.__module__ = __name__
+for _name in __all__:
+    if getattr(globals()[_name], "__module__", "").startswith("dendrex._"):
+        globals()[_name].__module__ = __name__

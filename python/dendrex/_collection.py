@@ -67,7 +67,7 @@ class Collection(Sequence[Record]):
         """The records whose name, description, metadata or size match `query`, as in a search's `where`."""
         return wrapped(self._inner.take(self._inner.matching(query)))
 
-    def write(self, path: PathName, to: str | None = None) -> None:
+    def write(self, path: PathName, *, to: str | None = None) -> None:
         """Writes the records to a file, which is compressed if its name ends in `.gz`.
 
         The format is `to`, or the one that the extension names, or else one that suits the records.

@@ -37,13 +37,13 @@ class TooLargeError(RuntimeError):
     that was found among the others. Pickling drops `hits`.
     """
 
-    def __init__(self, message: str, refused: Sequence[str] = (), hits: "Hits | None" = None) -> None:
+    def __init__(self, message: str, *, refused: Sequence[str] = (), hits: "Hits | None" = None) -> None:
         super().__init__(message)
         self.refused = list(refused) or [message]
         self.hits = hits
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return TooLargeError, (str(self), self.refused)
+        return TooLargeError, (str(self),), {"refused": self.refused}
 
 
 def reworded(message: str) -> str:

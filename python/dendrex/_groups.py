@@ -17,11 +17,13 @@ if TYPE_CHECKING:
 class Clusters:
     """Records grouped around representatives."""
 
-    def __init__(self, records: Collection, against: Collection, arrays: tuple[_native.Array, ...]) -> None:
+    def __init__(
+        self, _records: Collection, _against: Collection, _arrays: tuple[_native.Array, ...], /
+    ) -> None:
         import numpy
 
-        self._records, self._against = records, against
-        self._representative, outside, self._distance, self._similarity = map(numpy.asarray, arrays)
+        self._records, self._against = _records, _against
+        self._representative, outside, self._distance, self._similarity = map(numpy.asarray, _arrays)
         self._outside = outside.astype(bool)
 
     @cached_property
@@ -62,11 +64,11 @@ class Clusters:
 class Split(Mapping[str, Collection]):
     """The records of each part, by the part's name."""
 
-    def __init__(self, records: Collection, names: list[str], parts: _native.Array) -> None:
+    def __init__(self, _records: Collection, _names: list[str], _parts: _native.Array, /) -> None:
         import numpy
 
-        self._records, self._parts = records, numpy.asarray(parts)
-        self._numbers = {name: number for number, name in enumerate(names)}
+        self._records, self._parts = _records, numpy.asarray(_parts)
+        self._numbers = {name: number for number, name in enumerate(_names)}
 
     def indices(self, part: str) -> "NDArray[intp]":
         """The places of the records of one part, in rising order."""
@@ -76,6 +78,9 @@ class Split(Mapping[str, Collection]):
 
     def __getitem__(self, part: str) -> Collection:
         return self._records.take(self.indices(part).tolist())
+
+    def __contains__(self, part: object) -> bool:
+        return part in self._numbers
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._numbers)

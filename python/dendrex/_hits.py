@@ -37,9 +37,8 @@ class Hit:
 
     __slots__ = ("_hits", "_row")
 
-    def __init__(self, hits: _native.Hits, row: int) -> None:
-        self._hits = hits
-        self._row = row
+    def __init__(self, _hits: _native.Hits, _row: int, /) -> None:
+        self._hits, self._row = _hits, _row
 
     @property
     def query(self) -> str:
@@ -86,15 +85,22 @@ class Hit:
             return getattr(self, column)
         return self._hits.cell(self._row, column)
 
-    def to_text(self, width: int = 100) -> str:
+    def to_text(self, *, width: int = 100) -> str:
         """What `--show` prints: aligned lines for RNA, the edit script for other trees."""
         if width < 1:
             raise ValueError("width must be at least 1")
         return self._hits.text(self._row, width)
 
-    def to_svg(self, layout: str = "loops") -> str:
+    def to_svg(self, *, layout: str = "loops") -> str:
         """Both records side by side, coloured by what becomes of each node. RNA is "loops" or "arcs"."""
         return self._hits.svg(self._row, layout)
+
+    def __eq__(self, other: object) -> bool:
+        """Whether this is the same row of the same `Hits`."""
+        return isinstance(other, Hit) and (self._hits, self._row) == (other._hits, other._row)
+
+    def __hash__(self) -> int:
+        return hash((self._hits, self._row))
 
     def _values(self) -> str:
         return ", ".join(f"{name} {self[name]:g}" for name in _QUANTITIES if self[name] is not None)
@@ -120,8 +126,8 @@ class Hits(Sequence[Hit]):
 
     __slots__ = ("_inner",)
 
-    def __init__(self, inner: _native.Hits) -> None:
-        self._inner = inner
+    def __init__(self, _inner: _native.Hits, /) -> None:
+        self._inner = _inner
 
     def __len__(self) -> int:
         return len(self._inner)
@@ -178,5 +184,5 @@ def complete(inner: _native.Hits) -> Hits:
     """The hits, unless some may be missing."""
     if refused := [reworded(message) for message in inner.refused()]:
         more = f" (and {len(refused) - 1} more pairs)" if len(refused) > 1 else ""
-        raise TooLargeError(refused[0] + more, refused, Hits(inner))
+        raise TooLargeError(refused[0] + more, refused=refused, hits=Hits(inner))
     return Hits(inner)

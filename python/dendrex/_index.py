@@ -1,15 +1,17 @@
 """An index on disk."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple, Self, Unpack
+from typing import Any, Self, Unpack
 
 from . import _native
 from ._collection import Collection, Source, unread
 from ._options import PathName, ReadOptions
 
 
-class Changes(NamedTuple):
+@dataclass(frozen=True, kw_only=True)
+class Changes:
     """What became of the records that were given to `Index.add`."""
 
     added: int
@@ -59,10 +61,10 @@ class Index(Collection):
 
         With `replace`, a record takes the place of others with its name; else all stay, with a warning.
         """
+        inputs = [unread(source, options) for source in sources]
         try:
-            return Changes(
-                *_native.add(self._path, [unread(one, options) for one in sources], replace, threads)
-            )
+            added, replaced, unchanged = _native.add(self._path, inputs, replace, threads)
+            return Changes(added=added, replaced=replaced, unchanged=unchanged)
         finally:
             # Ctrl-C, or a warning that is raised, can come after the commit.
             self._reopen()
@@ -81,9 +83,10 @@ class Index(Collection):
 
     def compact(self, *, threads: int | None = None) -> bool:
         """Frees the space of removed records and merges pieces. Tells whether anything changed."""
-        changed = _native.compact(self._path, threads)
-        self._reopen()
-        return changed
+        try:
+            return _native.compact(self._path, threads)
+        finally:
+            self._reopen()
 
     def check(self, *, threads: int | None = None) -> None:
         """Verifies every byte, and raises `BadIndexError` for the first file that is wrong."""

@@ -21,7 +21,8 @@ def test_an_index_answers_as_its_file_does(tmp_path: Path, threads: int) -> None
 def test_changes_show_and_earlier_hits_survive(tmp_path: Path) -> None:
     index = Index.build(tmp_path / "trees", Record("{a}", name="one"), [Record("{b}", name="two")])
     hits = dendrex.search("{a}", index)
-    assert index.add(Record("{a}", name="one"), Record("{c}", name="two"), replace=True) == (0, 1, 1)
+    changes = index.add(Record("{a}", name="one"), Record("{c}", name="two"), replace=True)
+    assert changes == dendrex.Changes(added=0, replaced=1, unchanged=1)
     with pytest.warns(dendrex.DendrexWarning, match=r"\(replace keeps"):
         index.add(Record("{d}", name="two"))
     with pytest.raises(dendrex.InputError, match="three"):

@@ -122,7 +122,9 @@ def test_a_join_is_that_of_one_index(trees: Both, options: dict[str, Any], colum
     assert_frame_equal(dendrex.dask.pairs(shards, columns=columns, **options), expected, check_exact=True)
 
 
-@pytest.mark.parametrize("options", [{"view": "coarse"}, {"view": "full", "costs": "rnadistance"}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{"view": "coarse"}, {"view": "full", "costs": Path("rnadistance")}], ids=str
+)
 def test_a_join_across_is_that_of_two_indexes(rnas: Both, options: dict[str, Any]) -> None:
     index, shards = rnas
     expected = dendrex.pairs(index, index, max_distance=2, **options).to_pandas()
@@ -199,8 +201,9 @@ def test_notes_and_faults_reach_the_caller(tmp_path: Path) -> None:
     folder = tmp_path / "shards"
     with pytest.raises(dendrex.InputError, match=r"bad\.dbn"):
         dendrex.dask.build(folder, RNAS, bad)
-    with pytest.raises(dendrex.BadIndexError):
-        Shards(folder)
+    for path in (folder, bad):
+        with pytest.raises(dendrex.BadIndexError):
+            Shards(path)
     with pytest.warns(dendrex.DendrexWarning, match="skipped"):
         shards = dendrex.dask.build(folder, RNAS, bad, skip_invalid=True)
     with pytest.raises(FileExistsError):

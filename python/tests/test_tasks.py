@@ -50,6 +50,7 @@ def test_a_search_is_the_sorted_matrix(trees: dendrex.Collection, rank: str) -> 
     assert hits.column("tindex").tolist() == best.ravel().tolist()
     assert hits.column(rank).tolist() == [cells[hit.qindex, hit.tindex] for hit in hits]
     assert len(dendrex.search(trees[0], trees, top="all")) == 40
+    assert (hits.index(hits[3]), len({*hits, *hits})) == (3, len(hits))
 
 
 def test_pairs_are_the_near_cells(trees: dendrex.Collection) -> None:
@@ -80,6 +81,7 @@ def test_dedup_keeps_no_near_pair(trees: dendrex.Collection) -> None:
 def test_no_near_pair_crosses_a_split() -> None:
     parts = dendrex.split(RNAS, {"a": 0.6, "b": 0.4}, max_distance=20, seed=3)
     assert {name: len(part) for name, part in parts.items()} == {"a": 36, "b": 24}
+    assert ("a" in parts, "train" in parts) == (True, False)
     assert len(dendrex.pairs(parts["a"], parts["b"], max_distance=20)) == 0
     assert parts.to_pandas().query("part == 'b'")["record"].tolist() == parts["b"].names
     with pytest.warns(dendrex.DendrexWarning, match="shares"):

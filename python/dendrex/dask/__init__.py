@@ -4,8 +4,8 @@ Work runs on the current `distributed.Client`, or else on Dask's default schedul
 """
 
 try:
-    import dask  # noqa: F401
-    import pandas  # noqa: F401
+    import dask as _dask  # noqa: F401
+    import pandas as _pandas  # noqa: F401
 except ImportError as error:
     raise ImportError("dendrex.dask needs Dask and pandas: install the extra dendrex[dask]") from error
 
@@ -16,4 +16,6 @@ from ._shards import Shards
 
 __all__ = ["Shards", "build", "pair_blocks", "pairs", "search"]
 
-Shards.__module__ = __name__
+# Tracebacks and pickles name the package, so the private modules can move.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -13,7 +13,8 @@ from dask.delayed import Delayed
 from .. import _tasks
 from .._errors import keeping_notes
 from .._options import NearOptions, PathName
-from ._shards import Block, Shard, Shards, for_workers, keys_of, listed, merged, opened, renumber, table
+from ._blocks import Block, listed, merged, renumber, table
+from ._shards import Shard, Shards, for_workers, keys_of, opened
 
 # The engine rounds prices and thresholds to nine places. Only a bound that is clear of that skips anything.
 ROUNDING, MARGIN = 1e-9, 1e-6
@@ -34,7 +35,7 @@ def pairs(
 
     The client holds the whole result; `pair_blocks` is for one too large for that.
     """
-    return merged(dask.compute(*_blocks(shards, other, columns, options))).delivered()
+    return merged(dask.compute(*_planned(shards, other, columns, options))).delivered()
 
 
 def pair_blocks(
@@ -48,10 +49,10 @@ def pair_blocks(
 
     Warnings arise where a block is computed.
     """
-    return [dask.delayed(Block.delivered)(block) for block in _blocks(shards, other, columns, options)]
+    return [dask.delayed(Block.delivered)(block) for block in _planned(shards, other, columns, options)]
 
 
-def _blocks(
+def _planned(
     shards: Shards | PathName,
     other: Shards | PathName | None,
     columns: Sequence[str] | None,

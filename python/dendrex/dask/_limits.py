@@ -6,12 +6,15 @@ from typing import Any
 import numpy
 from numpy.typing import NDArray
 
-from ._shards import Block, Shard
+from ._blocks import Block
+from ._shards import Shard
 
 # A threshold is this much wider than the hit that it comes from, to be clear of the engine's rounding.
 MARGIN = 1e-6
 # One call of the engine has one threshold, so queries share a call if theirs are within this factor.
 SPREAD = 1.2
+# The options that make `align` give scores.
+SCORES = ("match", "mismatch", "gap", "scores")
 
 
 def limited_quantity(options: Mapping[str, Any]) -> str | None:
@@ -21,12 +24,7 @@ def limited_quantity(options: Mapping[str, Any]) -> str | None:
     has_places = options.get("regions", 1) != 1 or options.get("all_occurrences")
     if options["top"] == "all" or has_places or measure in ("local", "quotient-local", "homology"):
         return None
-    scored = measure in ("global", "quotient-global") or options.keys() & {
-        "match",
-        "mismatch",
-        "gap",
-        "scores",
-    }
+    scored = measure in ("global", "quotient-global") or options.keys() & SCORES
     return str(options.get("rank", "score" if scored else "distance"))
 
 

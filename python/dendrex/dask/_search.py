@@ -15,8 +15,9 @@ from .._errors import keeping_notes
 from .._hits import Hits
 from .._index import Index
 from .._options import PathName, SearchOptions
+from ._blocks import Block, listed, merged, renumber, table
 from ._limits import calls, limited_quantity, nearest, worst_ranks
-from ._shards import Block, Shard, Shards, for_workers, keys_of, listed, merged, opened, renumber, table
+from ._shards import Shard, Shards, for_workers, keys_of, opened
 
 DEFAULT_TOP = 10
 THRESHOLDS = ("max_distance", "min_similarity", "min_score", "max_evalue")

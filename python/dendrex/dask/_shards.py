@@ -1,18 +1,16 @@
-"""A folder of shards, and running one task on them."""
+"""A folder of shards, and what a task on one of them is given."""
 
 import json
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy
-import pandas
 from numpy.typing import NDArray
 
-from .._errors import BadIndexError, tell
-from .._hits import Hits, is_metadata
+from .._errors import BadIndexError
 from .._index import Index
 from .._options import PathName
 
@@ -62,7 +60,7 @@ class Shards:
                 )
                 for name, one in manifest["shards"].items()
             ]
-        except FileNotFoundError as error:
+        except (FileNotFoundError, NotADirectoryError) as error:
             raise BadIndexError(f"{self._path} holds no finished shards: {MANIFEST} is missing") from error
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise BadIndexError(f"{self._path / MANIFEST} is damaged: {error!r}") from error
@@ -88,88 +86,15 @@ def opened(shards: Shards | PathName) -> Shards:
     return shards if isinstance(shards, Shards) else Shards(shards)
 
 
+def keys_of(shards: Shards) -> frozenset[str]:
+    return frozenset().union(*(shard.keys for shard in shards._all))
+
+
 def for_workers(options: Mapping[str, Any]) -> dict[str, Any]:
     """Dask runs a task on each of a worker's threads, and a worker may have another working directory."""
     given = {name: value for name, value in options.items() if value is not None}
     given.setdefault("threads", 1)
     for name in given.keys() & {"costs", "scores"}:
-        if options[name] not in ("rnadistance", "shapiro", "rna"):
+        if os.fspath(options[name]) not in ("rnadistance", "shapiro", "rna"):
             given[name] = os.path.abspath(options[name])
     return given
-
-
-def _has(column: str, query_keys: frozenset[str], target_keys: frozenset[str]) -> bool:
-    side, _, key = column.partition(".")
-    keys = {"query": query_keys, "target": target_keys}.get(side, frozenset())
-    return not is_metadata(column) or key in keys or column in target_keys
-
-
-def listed(
-    columns: Sequence[str] | None, query_keys: frozenset[str], target_keys: frozenset[str]
-) -> list[str] | None:
-    """`columns`, which must each exist somewhere: a single shard cannot tell."""
-    if columns is None:
-        return None
-    names = columns.split(",") if isinstance(columns, str) else list(columns)
-    for name in names:
-        if not _has(name, query_keys, target_keys):
-            raise ValueError(f"unknown column {name!r}")
-    return names
-
-
-def keys_of(shards: Shards) -> frozenset[str]:
-    return frozenset().union(*(shard.keys for shard in shards._all))
-
-
-def table(
-    hits: Hits, columns: Sequence[str] | None, query_keys: frozenset[str], target_keys: frozenset[str]
-) -> pandas.DataFrame:
-    """The hits, with empty columns for metadata that only other shards have."""
-    if columns is None:
-        return hits.to_pandas()
-    rows = hits.to_pandas(["qindex", *(name for name in columns if _has(name, query_keys, target_keys))])
-    for name in columns:
-        if name not in rows:
-            rows[name] = pandas.Series(None, rows.index, "string")
-    return rows[list(dict.fromkeys(columns))]
-
-
-def renumber(rows: pandas.DataFrame, queries: NDArray[numpy.int64], targets: NDArray[numpy.int64]) -> None:
-    """Puts the whole database's numbers in the place of a shard's."""
-    for name, numbers in (("q", queries), ("t", targets)):
-        if f"{name}index" in rows:
-            rows[f"{name}index"] = numbers
-        if f"{name}number" in rows:
-            rows[f"{name}number"] = numbers + 1
-
-
-@dataclass
-class Block:
-    """Some hits, the numbers that order them, and the notes that arose."""
-
-    rows: pandas.DataFrame
-    queries: NDArray[numpy.int64]
-    targets: NDArray[numpy.int64]
-    ranks: NDArray[numpy.float64]
-    notes: list[str]
-
-    def taken(self, order: NDArray[Any]) -> "Block":
-        rows = self.rows.take(order).reset_index(drop=True)
-        return Block(rows, self.queries[order], self.targets[order], self.ranks[order], self.notes)
-
-    def delivered(self) -> pandas.DataFrame:
-        tell(self.notes)
-        return self.rows
-
-
-def merged(blocks: Iterable[Block]) -> Block:
-    """All hits by query, rank and target. The places of one target keep their order."""
-    blocks = list(blocks)
-    joined = Block(
-        pandas.concat([block.rows for block in blocks], ignore_index=True),
-        numpy.concatenate([block.queries for block in blocks]),
-        numpy.concatenate([block.targets for block in blocks]),
-        numpy.concatenate([block.ranks for block in blocks]),
-        list(dict.fromkeys(note for block in blocks for note in block.notes)),
-    )
-    return joined.taken(numpy.lexsort((joined.targets, joined.ranks, joined.queries)))
