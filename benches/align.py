@@ -1,6 +1,6 @@
 """How the time of `align` grows with the trees, for a fixed number of blanks.
 
-    python3 benches/align.py [--dendrex target/release/dendrex]
+    python3 benches/align.py
 
 Each target is its query with some nodes deleted and others given a new label, so the distance is known. Times
 are the least CPU time of several whole runs on one thread, less that of a run on two single nodes.
@@ -14,6 +14,8 @@ import sys
 import tempfile
 from itertools import pairwise
 from pathlib import Path
+
+from harness import parser_for, require
 
 SIZES = (10_000, 100_000)
 MOST_GROWTH = 15
@@ -78,35 +80,27 @@ def timed(options: argparse.Namespace, trees: tuple[str, str], distance: int) ->
         files = [Path(folder, name) for name in ("query.bracket", "target.bracket")]
         for file, tree in zip(files, trees, strict=True):
             file.write_text(tree)
-        command = [
-            options.dendrex,
-            "compare",
-            *files,
-            "--measure",
-            "align",
-            "--max-blanks",
-            str(options.max_blanks),
+        command = [options.dendrex, "compare", *files, "--measure", "align", "--threads", "1"]
+        command += [
+            f"--max-blanks={options.max_blanks}",
+            "--format",
+            "tsv",
+            "--columns",
+            "distance",
+            "--no-header",
         ]
-        command += ["--threads", "1", "--format", "tsv", "--columns", "distance", "--no-header"]
         times = []
         for _ in range(options.runs):
             before = cpu_seconds()
             answer = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
             times.append(cpu_seconds() - before)
-            if answer != str(distance):
-                sys.exit(f"the distance is {distance}, but dendrex printed {answer!r}")
+            require(answer == str(distance), f"the distance is {distance}, but dendrex printed {answer!r}")
         return min(times)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument(
-        "--dendrex", type=Path, default=Path(__file__).parent.parent / "target/release/dendrex"
-    )
+    parser = parser_for(__doc__)
     parser.add_argument("--max-blanks", type=int, default=20)
-    parser.add_argument("--runs", type=int, default=5)
     options = parser.parse_args()
 
     start_up = timed(options, ("{a}\n", "{b}\n"), 1)

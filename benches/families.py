@@ -1,6 +1,6 @@
 """Write made-up RNA families as dot-bracket records: the same ones for the same seed.
 
-    python benches/families.py 100000 > families.dbn
+    python3 benches/families.py 100000 > families.dbn
 
 Each family has an ancestor of its own, with stems, bulges, internal loops and multiloops. A member descends
 from the ancestor or from an earlier member by substitutions, compensated changes of pairs, and insertions and

@@ -1,27 +1,23 @@
 """Measure how an index of made-up RNA families grows from 100,000 to 1,000,000 records.
 
-    python benches/scale.py target/release/dendrex
+    python3 benches/scale.py
 
 The records come from families.py, and the small index holds the first tenth of the large one's. The queries
 are new mutants of records that both hold. Every figure is of a whole process; short runs are repeated and the
-median counts. It needs about 2 GB of disk and only the standard library, on Linux or macOS. Exits with 1 on a
-wrong answer or a missed target.
+median counts. It needs about 2 GB of disk. The exit status is 1 on a wrong answer or a missed target.
 """
 
-import argparse
 import itertools
 import json
-import os
 import random
-import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import families
+from harness import Dendrex, Run, median, parser_for, require
 
 MUTANTS = 40
 # A query with fewer than ten relatives must be compared with much of the index, so a few are enough.
@@ -35,13 +31,6 @@ MEGABYTE = 1_000_000
 
 
 @dataclass
-class Run:
-    seconds: float
-    peak_megabytes: float
-    output: str
-
-
-@dataclass
 class Figures:
     records: int
     nodes: int
@@ -52,40 +41,6 @@ class Figures:
     tight: Run
     addition: Run
     dedup: Run | None
-
-
-@dataclass
-class Dendrex:
-    binary: Path
-    threads: int | None
-
-    def run(self, *arguments: object) -> Run:
-        threads = ["--threads", str(self.threads)] if self.threads else []
-        command = [str(self.binary), *map(str, arguments), *threads]
-        with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-            start = time.perf_counter()
-            process = subprocess.Popen(command, stdout=output, stderr=errors)
-            _, status, usage = os.wait4(process.pid, 0)
-            seconds = time.perf_counter() - start
-            process.returncode = os.waitstatus_to_exitcode(status)
-            output.seek(0)
-            errors.seek(0)
-            require(process.returncode == 0, f"{' '.join(command)} failed: {errors.read()}")
-            peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-            return Run(seconds, peak / MEGABYTE, output.read())
-
-    def repeat(self, times: int, *arguments: object) -> Run:
-        return median([self.run(*arguments) for _ in range(times)])
-
-
-def median(runs: list[Run]) -> Run:
-    middle = statistics.median_low(run.seconds for run in runs)
-    return next(run for run in runs if run.seconds == middle)
-
-
-def require(holds: bool, otherwise: str) -> None:
-    if not holds:
-        sys.exit(otherwise)
 
 
 def generate(folder: Path, small: int, large: int, seed: int) -> None:
@@ -108,35 +63,38 @@ def generate(folder: Path, small: int, large: int, seed: int) -> None:
         (folder / f"more-{addition}.dbn").write_text("".join(rna.text(name) for name, rna in more))
 
 
-def measure(dendrex: Dendrex, folder: Path, records: int, with_dedup: bool) -> Figures:
+def measure(dendrex: Dendrex, folder: Path, records: int, threads: int, with_dedup: bool) -> Figures:
+    run = partial(dendrex.once, threads=threads)
     text, index = folder / f"{records}.dbn", folder / f"{records}.idx"
     columns = ["--columns", "query,target,distance", "--no-header"]
-    build = dendrex.run("index", index, text)
-    info = json.loads(dendrex.run("info", index, "--format", "json").output)
+    build = run("index", index, text)
+    info = json.loads(run("info", index, "--format", "json").output)
     require(info["records"] == info["distinct_trees"] == records, f"{records} distinct records gave {info}")
     size = sum(file.stat().st_size for file in index.iterdir())
 
-    top = dendrex.run("search", folder / "queries.dbn", index, "--top", 10, *columns)
-    hits = [line.split("\t") for line in top.output.splitlines()]
+    top = run("search", folder / "queries.dbn", index, "--top", 10, *columns)
+    hits = top.rows()
     require(len(hits) == 10 * QUERIES, "a query has fewer than 10 hits")
     require(
         all(int(hit[2]) <= QUERY_EDITS for hit in hits[::10]), "a best hit is worse than the query's parent"
     )
 
     search = ["search", folder / "query.dbn", index, "--max-distance", TIGHT_DISTANCE, *columns]
-    tight = dendrex.repeat(31, *search)
-    hits = [line.split("\t") for line in tight.output.splitlines()]
-    require(any(query == target for query, target, _ in hits), "the tight search missed the query's parent")
+    tight = median([run(*search) for _ in range(dendrex.runs)])
+    require(
+        any(query == target for query, target, _ in tight.rows()),
+        "the tight search missed the query's parent",
+    )
 
     dedup = None
     if with_dedup:
-        dedup = dendrex.run("dedup", index, "--max-distance", DEDUP_DISTANCE, "--output", folder / "kept.dbn")
+        dedup = run("dedup", index, "--max-distance", DEDUP_DISTANCE, "--output", folder / "kept.dbn")
         with (folder / "kept.dbn").open() as lines:
             kept = sum(line.startswith(">") for line in lines)
         require(0 < kept < records, f"dedup kept {kept} of {records}")
 
-    addition = median([dendrex.run("index", index, folder / f"more-{n}.dbn") for n in range(ADDITIONS)])
-    grown = json.loads(dendrex.run("info", index, "--format", "json").output)["records"]
+    addition = median([run("index", index, folder / f"more-{n}.dbn") for n in range(ADDITIONS)])
+    grown = json.loads(run("info", index, "--format", "json").output)["records"]
     require(grown == records + ADDITIONS * ADDED, f"the additions left {grown} records")
     megabytes = text.stat().st_size / MEGABYTE, size / MEGABYTE
     return Figures(records, info["nodes"], *megabytes, build, top, tight, addition, dedup)
@@ -182,20 +140,22 @@ def report(small: Figures, large: Figures) -> bool:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("dendrex", type=Path, help="the built binary")
+    parser = parser_for(__doc__)
+    parser.set_defaults(runs=31)
     parser.add_argument("--records", type=int, default=1_000_000, help="of the large index; at least 1,000")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--threads", type=int, help="default: all cores")
+    parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--no-dedup", action="store_true", help="leave out the longest measurement")
     arguments = parser.parse_args()
     if arguments.records < 1000:
         parser.error("--records must be at least 1,000")
-    dendrex = Dendrex(arguments.dendrex.resolve(), arguments.threads)
+    dendrex = Dendrex(arguments.dendrex, arguments.runs)
     sizes = arguments.records // 10, arguments.records
     with tempfile.TemporaryDirectory() as folder:
         generate(Path(folder), *sizes, arguments.seed)
-        small, large = (measure(dendrex, Path(folder), size, not arguments.no_dedup) for size in sizes)
+        small, large = (
+            measure(dendrex, Path(folder), size, arguments.threads, not arguments.no_dedup) for size in sizes
+        )
     sys.exit(0 if report(small, large) else 1)
 
 
