@@ -6,6 +6,7 @@ pub mod align;
 pub mod bounds;
 mod budget;
 pub mod costs;
+mod gain;
 mod kernel;
 mod mapping;
 mod measure;

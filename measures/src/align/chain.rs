@@ -1,8 +1,8 @@
 //! The table of an outer node with one child, such as a pair within a stem, in one step an entry.
 
-use super::gain::Gain;
 use super::intervals::Intervals;
 use super::program::Program;
+use crate::gain::Gain;
 
 impl<G: Gain> Program<'_, G> {
     /// The child adopts the whole interval, or lies in the last tree of it, or in one of the others.

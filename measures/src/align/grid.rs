@@ -14,10 +14,11 @@
 use std::ops::Range;
 
 use super::band::{overlap, within};
-use super::gain::{Gain, LANES, Lanes};
 use super::intervals::Intervals;
+use super::lanes::{LANES, Lanes};
 use super::program::Program;
 use super::shape::Shape;
+use crate::gain::Gain;
 
 /// Space that is reused from one outer node to the next.
 pub struct Grids<G> {

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::band::{Band, within};
-use super::gain::Gain;
 use super::shape::Shape;
+use crate::gain::Gain;
 
 /// The relevant intervals, in one row for each node that they can end with.
 pub struct Intervals<G> {

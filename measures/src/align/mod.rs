@@ -18,9 +18,9 @@ mod alignment;
 mod band;
 mod blanks;
 mod chain;
-mod gain;
 mod grid;
 mod intervals;
+mod lanes;
 mod plan;
 mod program;
 mod shape;
@@ -30,9 +30,9 @@ mod trace;
 use dendrex_trees::Tree;
 
 use crate::costs::PairCosts;
+use crate::gain::{Gain, Width};
 use crate::{Budget, Costs, TooLarge};
 use blanks::BlankBound;
-use gain::Gain;
 use plan::Plan;
 use program::Program;
 use shape::Shape;
@@ -77,7 +77,7 @@ pub fn solve(
     Ok(found.map(|found| Alignment::new(query, target, found.cost, found.columns)))
 }
 
-/// The least cost of an alignment, from the full tables with no band.
+/// The least cost of an alignment, from the full tables: the plain twin of the widening bands.
 pub fn full_cost(query: &Tree, target: &Tree, costs: &Costs, budget: Budget) -> Result<i64, TooLarge> {
     let pair = Pair::new(query, target, costs, budget);
     Ok(pair.best_within(query.len() + target.len(), false)?.expect("any two trees align").cost)
@@ -133,25 +133,21 @@ impl<'a> Pair<'a> {
 
     fn plan(&self, blanks: usize, trace: bool) -> Result<Plan<'_>, TooLarge> {
         let plan = Plan::new(&self.query, &self.target, blanks, trace);
-        self.budget.allow(plan.bytes(self.gain_bytes()), self.query.len(), self.target.len())?;
+        self.budget.allow(plan.bytes(self.width()), self.query.len(), self.target.len())?;
         Ok(plan)
     }
 
-    /// The size of the narrowest integer that holds every gain.
-    fn gain_bytes(&self) -> usize {
-        match self.bound.most_gain() {
-            gain if gain <= i16::MOST => 2,
-            gain if gain <= i32::MOST => 4,
-            _ => 8,
-        }
+    /// Half of the range is kept for [`Gain::NONE`].
+    fn width(&self) -> Width {
+        Width::holding(self.bound.most_gain().saturating_mul(2))
     }
 
     fn best_within(&self, blanks: usize, trace: bool) -> Result<Option<Found>, TooLarge> {
         let plan = self.plan(blanks, trace)?;
-        Ok(match self.gain_bytes() {
-            2 => self.run::<i16>(&plan),
-            4 => self.run::<i32>(&plan),
-            _ => self.run::<i64>(&plan),
+        Ok(match self.width() {
+            Width::Narrow => self.run::<i16>(&plan),
+            Width::Medium => self.run::<i32>(&plan),
+            Width::Wide => self.run::<i64>(&plan),
         })
     }
 

@@ -1,9 +1,10 @@
 //! Which tree goes outside, which method fills each table, and the memory that this takes.
 
 use super::band::Band;
-use super::gain::LANES;
 use super::intervals::Row;
+use super::lanes::LANES;
 use super::shape::Shape;
+use crate::gain::Width;
 
 /// A sweep takes over from grids where the square of the degree is this many times the sweep's open starts.
 const SWEEP_BREAK_EVEN: usize = 32;
@@ -60,8 +61,8 @@ impl<'a> Plan<'a> {
     }
 
     /// An upper bound on the memory of the pass, found in linear time.
-    pub fn bytes(&self, gain_bytes: usize) -> u64 {
-        let (outer, inner, gain_bytes) = (self.outer, self.inner, gain_bytes as u64);
+    pub fn bytes(&self, gains: Width) -> u64 {
+        let (outer, inner, gain_bytes) = (self.outer, self.inner, gains as u64);
         let width = self.band.width().min(inner.len() + 1) as u64;
         let mut intervals_before = vec![0];
         for node in 0..inner.len() {

@@ -6,12 +6,12 @@
 //! therefore all children of a node, and the other an interval of siblings.
 
 use super::band::Band;
-use super::gain::Gain;
 use super::grid::Grids;
 use super::intervals::Intervals;
 use super::plan::{Method, Plan};
 use super::shape::Shape;
 use crate::costs::PairCosts;
+use crate::gain::Gain;
 
 /// The tables of one pass.
 pub struct Program<'a, G> {
@@ -61,7 +61,7 @@ impl<'a, G: Gain> Program<'a, G> {
     #[inline(always)]
     pub fn paired(&self, outer_node: usize, inner_node: usize) -> G {
         // Where the pair would lose, each node gets a blank, the one just above the other.
-        let own = G::of(self.node_gain(outer_node, inner_node).max(0));
+        let own = G::clamped(self.node_gain(outer_node, inner_node));
         if self.outer.is_leaf(outer_node) || self.inner.is_leaf(inner_node) {
             return own;
         }

@@ -12,9 +12,10 @@
 use std::ops::Range;
 
 use super::band::overlap;
-use super::gain::{Gain, LANES, Lanes};
 use super::intervals::Intervals;
+use super::lanes::{LANES, Lanes};
 use super::program::Program;
+use crate::gain::Gain;
 
 /// The cells of one row that are in the band, by inner cut.
 pub struct SweepRow<G, const N: usize> {

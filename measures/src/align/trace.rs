@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::Column;
-use super::gain::Gain;
 use super::program::Program;
 use super::sweep::SweepRow;
+use crate::gain::Gain;
 
 /// A part of the alignment that is still to be written.
 enum Part {

@@ -12,10 +12,11 @@
 
 use fearless_simd::Simd;
 
-use super::lanes::{Gain, MAX_LANES, Packed, VECTOR_BYTES, Width, transpose};
 use super::layout::{Column, Layout, NONE, Tour};
+use super::packed::{MAX_LANES, Packed, transpose};
 use super::shape::{Entry, LEFT, RIGHT, Shape};
 use super::sweep::Sweep;
+use crate::gain::{Gain, VECTOR_BYTES, Width};
 use crate::vector::{Registers, VectorJob, VectorLevel};
 
 /// The gains of the subtrees of the path's tree against the subtrees of the other.

@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::forests::{Forests, SubtreeGains};
-use super::lanes::Gain;
 use super::layout::{Lane, Stop, Tour};
 use super::shape::{LEFT, RIGHT, Shape};
 use super::subtrees::Subtrees;
 use crate::VectorLevel;
+use crate::gain::Gain;
 
 /// Scratch space for inner paths.
 pub struct InnerPaths<T> {

@@ -4,16 +4,15 @@
 //! hang off the path are solved first. A single-path function then finds the gain of every subtree rooted on
 //! the path against every subtree on the other side: `outer` for leftmost and rightmost paths, `inner` for any.
 //!
-//! A gain is what a mapping saves over deleting one forest and inserting the other. It is 0 for an empty forest
-//! and never falls when a forest grows, whatever the costs.
+//! A gain is 0 for an empty forest and never falls when a forest grows, whatever the costs.
 
 mod algorithm;
 pub(crate) mod forests;
 mod inner;
-pub(crate) mod lanes;
 pub(crate) mod layout;
 mod optimal;
 mod outer;
+mod packed;
 mod plan;
 pub(crate) mod prices;
 pub(crate) mod shape;

@@ -1,8 +1,8 @@
 //! The single-path function for leftmost and rightmost paths: Zhang and Shasha's tables.
 
-use super::lanes::Gain;
 use super::shape::Entry;
 use super::subtrees::Subtrees;
+use crate::gain::Gain;
 
 /// The gains of each prefix of one subtree, in postorder, against each prefix of another.
 #[derive(Default)]

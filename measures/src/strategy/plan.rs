@@ -3,13 +3,13 @@
 use dendrex_trees::Tree;
 
 use super::inner::InnerPaths;
-use super::lanes::{Gain, Width};
 use super::optimal::Choices;
 use super::outer::Prefixes;
 use super::prices::{self, Counts};
 use super::shape::{LEFT, Path, RIGHT, Shape};
 use super::subtrees::{self, Subtrees};
 use super::{Algorithm, forests, traceback};
+use crate::gain::{Gain, Width};
 use crate::{Budget, Costs, Mapping, Solution, TooLarge, VectorLevel};
 
 /// The paths along which the edit distance of two trees will be computed, in quadratic space.

@@ -1,7 +1,7 @@
 //! What each single-path function costs, in subproblems or in predicted nanoseconds.
 
-use super::lanes::Width;
 use super::shape::{LEFT, Path, RIGHT, Shape};
+use crate::gain::Width;
 
 // Rough nanoseconds on one core with AVX2. They are constants so that plans are the same on every machine.
 /// Settling one pair of original nodes.

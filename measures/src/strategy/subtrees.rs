@@ -3,10 +3,10 @@
 use dendrex_trees::Tree;
 use rustc_hash::FxHashMap;
 
-use super::lanes::Gain;
 use super::shape::Shape;
 use crate::Costs;
 use crate::costs::PairCosts;
+use crate::gain::Gain;
 
 /// The table of subtree gains, by original nodes, seen from the tree that holds the current path.
 ///

@@ -2,8 +2,9 @@
 
 use fearless_simd::{Simd, SimdBase};
 
-use super::lanes::{Gain, MAX_LANES, Packed};
 use super::layout::{Column, NONE};
+use super::packed::{MAX_LANES, Packed};
+use crate::gain::Gain;
 
 /// What all rows of one strip share.
 pub struct Sweep<'a, T> {

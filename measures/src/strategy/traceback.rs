@@ -1,9 +1,9 @@
 //! An optimal mapping from the table of subtree gains. It does not depend on how the table was filled.
 
-use super::lanes::Gain;
 use super::outer::Prefixes;
 use super::shape::{LEFT, RIGHT, Shape};
 use super::subtrees::Subtrees;
+use crate::gain::Gain;
 
 /// The pairs of a mapping of greatest gain between the two trees, or between the forests `below_roots`.
 ///

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::circle::Circle;
 use crate::VectorLevel;
+use crate::gain::{Gain, Width};
 use crate::strategy::forests::{self, Forests, SubtreeGains};
-use crate::strategy::lanes::{Gain, Width};
 use crate::strategy::prices;
 use crate::strategy::shape::{LEFT, RIGHT, Shape};
 

@@ -11,7 +11,7 @@ mod trials;
 use dendrex_trees::{Step, Tree, Viewed};
 
 use crate::bounds::Known;
-use crate::strategy::lanes::Width;
+use crate::gain::Width;
 use crate::strategy::{Algorithm, Plan};
 use crate::{Budget, Costs, Mapping, TooLarge};
 use bounds::Bounds;
