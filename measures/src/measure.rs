@@ -1,7 +1,6 @@
 //! The measures by name, and the settings of a comparison.
 
 use std::fmt;
-use std::str::FromStr;
 
 use dendrex_trees::ClassRule;
 
@@ -37,24 +36,6 @@ pub enum Measure {
 }
 
 impl Measure {
-    /// Every measure.
-    pub const ALL: [Measure; 11] = {
-        use Measure::*;
-        [
-            Edit,
-            Align,
-            Unrooted,
-            Subtree,
-            SubtreeCut,
-            SubtreePrune,
-            Global,
-            Local,
-            QuotientGlobal,
-            QuotientLocal,
-            Homology,
-        ]
-    };
-
     /// The name on the command line.
     pub fn name(self) -> &'static str {
         match self {
@@ -91,20 +72,6 @@ impl Measure {
 impl fmt::Display for Measure {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(self.name())
-    }
-}
-
-impl FromStr for Measure {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Measure, String> {
-        let unknown = || {
-            format!(
-                "there is no measure {name:?}; choose from {}",
-                Measure::ALL.map(Measure::name).join(", ")
-            )
-        };
-        Measure::ALL.into_iter().find(|measure| measure.name() == name).ok_or_else(unknown)
     }
 }
 

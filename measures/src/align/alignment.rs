@@ -45,11 +45,6 @@ impl Alignment {
         Alignment { cost, mapping, shape, columns }
     }
 
-    /// The number of blanks.
-    pub fn blanks(&self) -> usize {
-        self.columns.len() - self.mapping.pairs().len()
-    }
-
     /// The aligned tree for display, labelled `a|b`, with `-` for a blank.
     pub fn labelled(&self, query: &Tree, target: &Tree) -> Tree {
         let text = |tree: &Tree, node: Option<u32>| node.map_or("-", |node| tree.label(node as usize).text());

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use dendrex_trees::{Label, Tree};
 
 pub use decimal::Decimal;
-pub use pair::PairCosts;
+pub(crate) use pair::PairCosts;
 pub use table_text::{TableCause, TableError};
 
 /// The most units that one operation may cost: sums over the largest trees then fit an `i64`.

@@ -20,5 +20,5 @@ mod subtrees;
 mod sweep;
 mod traceback;
 
-pub use algorithm::{Algorithm, UnknownAlgorithm};
+pub use algorithm::Algorithm;
 pub use plan::Plan;

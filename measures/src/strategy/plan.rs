@@ -30,7 +30,6 @@ pub struct Plan<'a> {
     query: &'a Tree,
     target: &'a Tree,
     costs: &'a Costs,
-    compressed: bool,
     /// Whether a path's top meets whole subtrees only. `Left` and `Right` fill their tables as published.
     short_top: bool,
     shapes: [Shape; 2],
@@ -108,8 +107,7 @@ impl<'a> Plan<'a> {
             }
         };
 
-        let (mut subproblems, mut nanos) =
-            (0u64, prices::NODE_PAIR * query.len() as f64 * target.len() as f64);
+        let (mut subproblems, mut nanos) = (0_u64, Plan::least_nanos(query, target));
         let (mut widest, mut most_pairs) = (0, 0);
         rule.visit(&shapes, |path, own, other| {
             let (shape, other_tree) = (&shapes[usize::from(path.in_target)], usize::from(!path.in_target));
@@ -128,19 +126,7 @@ impl<'a> Plan<'a> {
         let nesting = shapes[0].nesting().max(shapes[1].nesting());
         allow(bytes + forests::bytes(widest, widest, nesting, most_pairs, width))?;
         let level = VectorLevel::best();
-        Ok(Plan {
-            query,
-            target,
-            costs,
-            compressed,
-            short_top,
-            shapes,
-            rule,
-            width,
-            level,
-            subproblems,
-            nanos,
-        })
+        Ok(Plan { query, target, costs, short_top, shapes, rule, width, level, subproblems, nanos })
     }
 
     /// A time that no plan for these trees is predicted to beat. A faster method need not ask for a plan.
@@ -157,11 +143,6 @@ impl<'a> Plan<'a> {
     /// the reduced trees, and the tables of one non-branching path against another are not counted.
     pub fn subproblems(&self) -> u64 {
         self.subproblems
-    }
-
-    /// Whether non-branching paths count as single nodes.
-    pub fn is_compressed(&self) -> bool {
-        self.compressed
     }
 
     /// Roughly how long [`cost`](Self::cost) will take. The figure is the same on every machine.

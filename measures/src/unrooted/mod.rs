@@ -98,41 +98,16 @@ impl<'a> Unrooted<'a> {
         Unrooted { query: query.into_owned(), costs, is_rna, budget, bounds }
     }
 
-    /// A cost that no target of `nodes` nodes is below, in constant time.
-    pub fn size_bound(&self, nodes: usize) -> i64 {
-        self.bounds.by_sizes(nodes.saturating_sub(1), usize::MAX)
-    }
-
-    /// A cost that `target` is not below, from its label counts, in linear time.
-    pub fn label_bound(&self, target: &Tree) -> i64 {
-        self.bounds.by_labels(target)
-    }
-
-    /// A tighter bound, from the strings around the two trees, in time of about their product over 8.
-    pub fn string_bound(&self, target: &Tree) -> i64 {
-        let least = self.label_bound(target);
-        if self.query.len() == 0 || target.len() == 1 || !self.bounds.can_use_darts() {
-            return least;
-        }
-        let bounds = self.bounds.by_closest_arcs(&self.bounds.encode(&Circle::new(target, self.is_rna)));
-        bounds.into_iter().min().map_or(least, |bound| bound.max(least))
-    }
-
     /// The distance in the units of the costs, or `None` if it is above `limit`. All bounds are tried first.
     pub fn cost(&self, target: &Tree, limit: Option<i64>) -> Result<Option<i64>, TooLarge> {
         let limit = limit.unwrap_or(Known::NO_LIMIT);
-        if self.size_bound(target.len()) > limit || self.label_bound(target) > limit {
+        if self.bounds.by_sizes(target.root(), usize::MAX) > limit || self.bounds.by_labels(target) > limit {
             return Ok(None);
         }
         Ok(self.best(&Circle::new(target, self.is_rna), limit, false)?.map(|best| best.cost))
     }
 
-    /// The distance, a best rooting of `target`, and the mapping to it.
-    pub fn solve(&self, target: &Tree) -> Result<Rooting, TooLarge> {
-        Ok(self.solve_within(target, Known::NO_LIMIT)?.expect("without a limit some rooting is best"))
-    }
-
-    /// The same if the distance is at most `limit`, which can save time and memory.
+    /// The distance, a best rooting of `target` and the mapping to it, or `None` if it is above `limit`.
     pub fn solve_within(&self, target: &Tree, limit: i64) -> Result<Option<Rooting>, TooLarge> {
         let circle = Circle::new(target, self.is_rna);
         let Some(best) = self.best(&circle, limit, true)? else { return Ok(None) };

@@ -76,7 +76,7 @@ fn check(found: &Alignment, query: &Tree, target: &Tree, costs: &Costs) {
     };
     assert!(side(|column| column.0).eq(query.walk()) && side(|column| column.1).eq(target.walk()));
     assert!(found.mapping.is_valid(query, target));
-    assert_eq!(found.blanks(), query.len() + target.len() - 2 * found.mapping.pairs().len());
+    assert_eq!(found.columns.len(), query.len() + target.len() - found.mapping.pairs().len());
     assert_eq!(found.mapping.cost(query, target, costs), found.cost);
 }
 
@@ -152,7 +152,7 @@ fn huge_near_copies_need_no_quadratic_table() {
         let query = parse_tree(&text).unwrap();
         let target = query.relabelled(|node, label| if node == 54_321 { Label::new("b") } else { label });
         let found = align::solve(&query, &target, &Costs::default(), options).unwrap().unwrap();
-        assert_eq!((found.cost, found.blanks()), (1, 0));
+        assert_eq!((found.cost, found.mapping.pairs().len()), (1, query.len()));
     }
 }
 

@@ -8,6 +8,15 @@ use fastrand::Rng;
 use crate::definitions::{any_costs, edit};
 use crate::reference;
 
+const ALGORITHMS: [Algorithm; 6] = [
+    Algorithm::Auto,
+    Algorithm::Left,
+    Algorithm::Right,
+    Algorithm::Klein,
+    Algorithm::Demaine,
+    Algorithm::Optimal,
+];
+
 fn plan<'a>(
     query: &'a Tree,
     target: &'a Tree,
@@ -19,7 +28,7 @@ fn plan<'a>(
 }
 
 fn settings() -> impl Iterator<Item = (Algorithm, bool)> {
-    Algorithm::ALL.into_iter().flat_map(|algorithm| [(algorithm, false), (algorithm, true)])
+    ALGORITHMS.into_iter().flat_map(|algorithm| [(algorithm, false), (algorithm, true)])
 }
 
 /// A spine with a leaf on alternating sides.
@@ -62,7 +71,7 @@ fn all_strategies_give_the_defined_distance_and_one_mapping() {
         assert_eq!((first.cost, first.mapping.cost(&query, &target, &costs)), (expected, expected));
         for (algorithm, compress) in settings() {
             let plan = plan(&query, &target, &costs, algorithm, compress);
-            let case = || format!("{algorithm} {compress} {query:?} {target:?} {costs:?}");
+            let case = || format!("{algorithm:?} {compress} {query:?} {target:?} {costs:?}");
             assert_eq!(plan.solve(), first, "{}", case());
             assert_eq!(plan.cost_and_subproblems(), (expected, plan.subproblems()), "{}", case());
         }
@@ -89,7 +98,7 @@ fn optimal_has_the_fewest_subproblems() {
         let (query, target) = (any_tree(&mut rng, 50), any_tree(&mut rng, 50));
         for (algorithm, compress) in settings() {
             let count = |algorithm| plan(&query, &target, &costs, algorithm, compress).subproblems();
-            assert!(count(Algorithm::Optimal) <= count(algorithm), "{algorithm} {query:?} {target:?}");
+            assert!(count(Algorithm::Optimal) <= count(algorithm), "{algorithm:?} {query:?} {target:?}");
         }
     }
 }
@@ -98,11 +107,11 @@ fn optimal_has_the_fewest_subproblems() {
 fn subproblems_of_a_zig_zag_are_cubic_unless_paths_keep_to_one_side() {
     let (mut rng, costs) = (Rng::with_seed(4), Costs::default());
     let (small, large) = (zig_zag(&mut rng, 200), zig_zag(&mut rng, 400));
-    for algorithm in Algorithm::ALL {
+    for algorithm in ALGORITHMS {
         let count = |tree| plan(tree, tree, &costs, algorithm, false).subproblems() as f64;
         let range =
             if matches!(algorithm, Algorithm::Left | Algorithm::Right) { 15.0..17.0 } else { 7.0..8.5 };
-        assert!(range.contains(&(count(&large) / count(&small))), "{algorithm}");
+        assert!(range.contains(&(count(&large) / count(&small))), "{algorithm:?}");
     }
 }
 
@@ -127,14 +136,6 @@ fn a_very_deep_tree_needs_no_stack_and_a_large_pair_is_refused() {
             Plan::new(&deep, &deep, &costs, algorithm, Some(compress), Budget::default()).err().unwrap();
         assert!(refusal.needed > refusal.budget && refusal.query_nodes == 50_000);
     }
-}
-
-#[test]
-fn names_read_back() {
-    for algorithm in Algorithm::ALL {
-        assert_eq!(algorithm.to_string().parse(), Ok(algorithm));
-    }
-    assert!("apted".parse::<Algorithm>().unwrap_err().to_string().contains("demaine"));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The unrooted distance against trying every rooting.
 
-use dendrex_measures::unrooted::Unrooted;
+use dendrex_measures::bounds::Known;
+use dendrex_measures::unrooted::{Rooting, Unrooted};
 use dendrex_measures::{Budget, Costs};
 use dendrex_trees::{Body, Label, Rna, Step, Tree, TreeBuilder, Viewpoint, random};
 use fastrand::Rng;
@@ -30,6 +31,10 @@ fn rootings(tree: &Tree, is_rna: bool) -> Vec<Tree> {
     (0..steps.len().max(1)).map(rooted).collect()
 }
 
+fn solved(unrooted: &Unrooted, target: &Tree) -> Rooting {
+    unrooted.solve_within(target, Known::NO_LIMIT).unwrap().unwrap()
+}
+
 fn check(query: &Tree, target: &Tree, costs: &Costs, is_rna: bool) {
     let case = || format!("{query:?} {target:?} {costs:?} {is_rna}");
     let rootings = rootings(target, is_rna);
@@ -42,11 +47,8 @@ fn check(query: &Tree, target: &Tree, costs: &Costs, is_rna: bool) {
     {
         assert_eq!(unrooted.cost(target, limit), Ok(answer), "{}", case());
     }
-    let bounds =
-        [unrooted.size_bound(target.len()), unrooted.label_bound(target), unrooted.string_bound(target)];
-    assert!(bounds.is_sorted() && bounds[2] <= expected, "{bounds:?} {}", case());
 
-    let best = unrooted.solve(target).unwrap();
+    let best = solved(&unrooted, target);
     let root = query.label(query.root());
     assert!(best.mapping.is_valid(query, &best.tree));
     assert_eq!(best.cost, expected, "{}", case());
@@ -119,7 +121,7 @@ fn every_rotation_of_an_rna_is_at_distance_zero_and_is_undone() {
         for shift in 0..length {
             let target = rotated(&rna, shift);
             let viewed = Viewpoint::default().viewed(&Body::Rna(target.clone()));
-            let best = unrooted.solve(&viewed.tree).unwrap();
+            let best = solved(&unrooted, &viewed.tree);
             assert_eq!((best.cost, &best.tree), (0, &query));
             assert_eq!(rotated(&target, best.rotation(&viewed) as usize), rna);
         }
@@ -135,7 +137,7 @@ fn trying_few_rootings_agrees_with_kleins_algorithm_on_larger_trees() {
         let rna = random::rna(&mut rng, 160);
         let (query, shift) = (rna.bases_tree(), rng.usize(..rna.len()));
         let target = random::mutated(&mut rng, &rotated(&rna, shift).bases_tree(), edits, 2);
-        let solve = |costs| Unrooted::new(&query, costs, true, Budget::default()).solve(&target).unwrap();
+        let solve = |costs| solved(&Unrooted::new(&query, costs, true, Budget::default()), &target);
         let best = solve(&unit);
         assert_eq!(best.cost, solve(&scores).cost + 2 * (query.root() + target.root()) as i64);
         assert_eq!(best.mapping.cost(&query, &best.tree, &unit), best.cost);
