@@ -5,7 +5,7 @@ use dendrex_trees::Tree;
 use super::bounds::Bounds;
 use super::circle::Circle;
 use crate::bounds::Known;
-use crate::{Budget, Costs, Measure, Places, Scorer, Setup, TooLarge, Work};
+use crate::{Budget, Costs, Machine, Measure, Places, Scorer, Setup, TooLarge, Work};
 
 /// About how long a trial takes for each node of the target, for each tile and for each subproblem.
 const NODE_NANOS: f64 = 40.0;
@@ -54,10 +54,10 @@ impl<'a> Trials<'a> {
 
     /// Prepares `query`, under costs that trials [can use](Self::can_use).
     pub fn new(query: &'a Tree, costs: &Costs, budget: Budget) -> Trials<'a> {
-        Trials {
-            query,
-            scorer: Scorer::new(query, &Setup { budget, ..Setup::new(Measure::Edit, costs.clone()) }),
-        }
+        // Threads change the work that is counted, which decides the method, and so the rooting among equals.
+        let machine = Machine { parallel_from: u64::MAX, ..Machine::default() };
+        let setup = Setup { budget, machine, ..Setup::new(Measure::Edit, costs.clone()) };
+        Trials { query, scorer: Scorer::new(query, &setup) }
     }
 
     /// Tries the candidates by rising bound, for as long as that is predicted to be the faster way.
