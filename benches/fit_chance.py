@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from rna_sets import RFAM_SETS, Record, family, read, refolded, search, tuning_families, write
+from rna_sets import RELEASE_BINARY, RFAM_SETS, Record, family, read, refolded, search, tuning_families, write
 
 Floats = NDArray[np.float64]
 Block = tuple[list[Record], list[Record]]
@@ -245,7 +245,7 @@ def report(blocks: list[Block], local: Floats, quotient: Floats, sequence: Float
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder with the Rfam, ArchiveII and bpRNA-1m files")
-    parser.add_argument("--dendrex", type=Path, default=Path("target/release/dendrex"))
+    parser.add_argument("--dendrex", type=Path, default=RELEASE_BINARY)
     arguments = parser.parse_args()
     blocks = unrelated_blocks(arguments.data)
     local, quotient = (

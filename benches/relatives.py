@@ -22,7 +22,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean, median
 
-from rna_sets import RFAM_SETS, Record, family, read, refolded, search, tuning_families, write
+from rna_sets import RELEASE_BINARY, RFAM_SETS, Record, family, read, refolded, search, tuning_families, write
 
 MEASURES = ["homology", "local", "quotient-local"]
 PARTS = ["ranking", "regions", "calibration", "seeds"]
@@ -86,15 +86,8 @@ class Benchmark:
         subprocess.run(
             ["makeblastdb", "-dbtype", "nucl", "-in", files[1]], check=True, stdout=subprocess.DEVNULL
         )
-        command = [
-            "blastn",
-            "-query",
-            str(files[0]),
-            "-db",
-            str(files[1]),
-            "-outfmt",
-            f"6 qseqid sseqid {columns}",
-        ]
+        command = ["blastn", "-query", str(files[0]), "-db", str(files[1])]
+        command += ["-outfmt", f"6 qseqid sseqid {columns}"]
         command += ["-task", "blastn", "-word_size", "7", "-strand", "plus", "-dust", "no", "-max_hsps", "1"]
         lines = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.splitlines()
         rows = (line.split("\t") for line in lines)
@@ -183,9 +176,7 @@ def main() -> None:
     )
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", help="default: all")
-    parser.add_argument(
-        "--dendrex", type=Path, default=Path(__file__).parent.parent / "target/release/dendrex"
-    )
+    parser.add_argument("--dendrex", type=Path, default=RELEASE_BINARY)
     parser.add_argument("--measures", nargs="+", choices=MEASURES, default=MEASURES)
     parser.add_argument("--shuffles", type=int, default=200, help="queries for each set in the calibration")
     parser.add_argument("--stride", type=int, default=1, help="seeds are tried on one query in this many")

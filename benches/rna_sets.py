@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import RNA
 
+RELEASE_BINARY = Path(__file__).parent.parent / "target/release/dendrex"
 RFAM_SETS = ("curated", "predicted", "embedded")
 
 
@@ -52,15 +53,6 @@ def refolded(record: Record, rng: random.Random) -> Record:
 
 def search(dendrex: Path, queries: Path, targets: Path, columns: str, *options: str) -> list[list[str]]:
     """The rows of `dendrex search`."""
-    command = [
-        str(dendrex),
-        "search",
-        str(queries),
-        str(targets),
-        "--no-header",
-        "--columns",
-        columns,
-        *options,
-    ]
-    output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+    command = [str(dendrex), "search", str(queries), str(targets), "--no-header", "--columns", columns]
+    output = subprocess.run([*command, *options], check=True, stdout=subprocess.PIPE, text=True).stdout
     return [line.split("\t") for line in output.splitlines()]
