@@ -1,9 +1,12 @@
-//! Random collections and methods, and every pair's cost with no filter and no table.
+//! Random collections and methods, every pair's cost with no filter and no table, and searches as lists.
 
+use std::ops::ControlFlow;
+
+use dendrex_index::Collection;
 use dendrex_measures::bounds::Known;
 use dendrex_measures::costs::{CostRule, Uniform, Unit};
 use dendrex_measures::{Costs, Decimal, Measure, Scorer};
-use dendrex_queries::Method;
+use dendrex_queries::{Answer, Method, SearchOptions, Stats, Unwatched, search};
 use dendrex_trees::{Body, Label, Record, Rna, View, Viewpoint, random};
 use fastrand::Rng;
 
@@ -115,4 +118,37 @@ pub fn percent(percent: i64) -> Decimal {
 
 pub fn pool(threads: usize) -> rayon::ThreadPool {
     rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap()
+}
+
+pub fn answers(
+    queries: &[Record],
+    targets: &Collection,
+    method: &Method,
+    options: &SearchOptions,
+) -> (Vec<Answer>, Stats) {
+    let mut answers = Vec::new();
+    let mut keep = |_, answer| {
+        answers.push(answer);
+        ControlFlow::Continue(())
+    };
+    let stats = search(queries, targets, method, options, &Unwatched, &mut keep).unwrap();
+    (answers, stats)
+}
+
+pub fn searched(
+    query: &Record,
+    targets: &Collection,
+    method: &Method,
+    options: &SearchOptions,
+) -> (Answer, Stats) {
+    let (mut answers, stats) = answers(std::slice::from_ref(query), targets, method, options);
+    (answers.remove(0), stats)
+}
+
+pub fn by(measure: Measure) -> Method {
+    Method { measure, ..Method::default() }
+}
+
+pub fn record(rna: Rna) -> Record {
+    Record::new("rna", Body::Rna(rna))
 }

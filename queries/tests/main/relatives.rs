@@ -5,34 +5,14 @@ use std::ops::ControlFlow;
 use dendrex_index::Collection;
 use dendrex_measures::{Budget, Measure, Places};
 use dendrex_queries::{
-    Answer, Error, Hit, MatrixShape, Method, Rank, SearchOptions, Stage, Stats, Unwatched, compare, matrix,
-    search,
+    Error, Hit, MatrixShape, Method, Rank, SearchOptions, Stage, Unwatched, compare, matrix,
 };
 use dendrex_trees::{Body, Record, Rna, Span, View, random};
 use fastrand::Rng;
 
-use crate::cases::{self, Exact};
+use crate::cases::{self, Exact, by, record, searched};
 
 const LOCAL: [Measure; 3] = [Measure::Local, Measure::QuotientLocal, Measure::Homology];
-
-pub fn by(measure: Measure) -> Method {
-    Method { measure, ..Method::default() }
-}
-
-pub fn searched(
-    query: &Record,
-    targets: &Collection,
-    method: &Method,
-    options: &SearchOptions,
-) -> (Answer, Stats) {
-    let mut found = Answer::default();
-    let stats =
-        search(std::slice::from_ref(query), targets, method, options, &Unwatched, &mut |_, answer| {
-            found = answer;
-            ControlFlow::Continue(())
-        });
-    (found, stats.unwrap())
-}
 
 fn compared(query: &Record, targets: &[Record], method: &Method, options: &SearchOptions) -> Vec<Hit> {
     let (pairs, mut hits) = (targets.iter().map(|target| (query, target)).collect::<Vec<_>>(), Vec::new());
@@ -42,10 +22,6 @@ fn compared(query: &Record, targets: &[Record], method: &Method, options: &Searc
     })
     .unwrap();
     hits
-}
-
-pub fn record(rna: Rna) -> Record {
-    Record::new("rna", Body::Rna(rna))
 }
 
 /// The RNAs one after another.

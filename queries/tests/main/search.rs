@@ -4,26 +4,11 @@ use std::ops::ControlFlow;
 
 use dendrex_index::Collection;
 use dendrex_measures::{Budget, Decimal, Measure};
-use dendrex_queries::{Answer, Error, Method, Rank, SearchOptions, Stage, Stats, Unwatched, Watch, search};
+use dendrex_queries::{Answer, Error, Method, Rank, SearchOptions, Stage, Stats, Watch, search};
 use dendrex_trees::{Body, Record, random};
 use fastrand::Rng;
 
-use crate::cases::{Exact, method, percent, pool, records};
-
-fn answers(
-    queries: &[Record],
-    targets: &Collection,
-    method: &Method,
-    options: &SearchOptions,
-) -> (Vec<Answer>, Stats) {
-    let mut answers = Vec::new();
-    let mut keep = |_, answer| {
-        answers.push(answer);
-        ControlFlow::Continue(())
-    };
-    let stats = search(queries, targets, method, options, &Unwatched, &mut keep).unwrap();
-    (answers, stats)
-}
+use crate::cases::{Exact, answers, method, percent, pool, records};
 
 #[test]
 fn filters_never_change_the_answer() {

@@ -6,7 +6,7 @@ use dendrex_queries::{Method, SearchOptions};
 use dendrex_trees::{Body, Record, View, random};
 use fastrand::Rng;
 
-use crate::relatives::{by, record, searched};
+use crate::cases::{by, record, searched};
 
 /// How many hits with an E-value up to 4 unrelated queries have on average, and the worst E-value of a query
 /// that is a target itself.
