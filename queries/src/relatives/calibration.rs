@@ -7,7 +7,7 @@ use std::f64::consts::SQRT_2;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use dendrex_measures::bounds::Known;
-use dendrex_measures::{Budget, Machine, Scorer, Setup};
+use dendrex_measures::{Budget, Machine, Measure, Scorer, Setup};
 use dendrex_trees::{Tree, Viewpoint};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
@@ -16,6 +16,12 @@ use super::odds::{Tail, damped};
 use super::style::Styles;
 
 const DECOYS: usize = 48;
+/// The grid of plain trees has up to 49 styles at each size, so a point there has only as many decoys as make
+/// this many nodes. They give its mean; the next smaller size makes up for the others in its deviation.
+const PLAIN_NODES: usize = 64 * DECOYS;
+const FEWEST_DECOYS: usize = 6;
+/// The deviation grows about as this power of the mean.
+const DEVIATION_POWER: f64 = 1.0 / 3.0;
 /// Larger targets, and larger pairs of trees, are extrapolated from smaller ones.
 const LARGEST_DECOY: usize = 1 << 10;
 const MOST_NODE_PAIRS: usize = 1 << 18;
@@ -87,12 +93,7 @@ impl Calibration {
     }
 
     fn point(&self, nodes: usize, style: [u32; 2]) -> Point {
-        let at = |sizes: [usize; 2]| {
-            let place = (sizes, self.styles.shrunk(style, nodes, sizes[1]));
-            let cell =
-                self.points.lock().unwrap_or_else(PoisonError::into_inner).entry(place).or_default().clone();
-            *cell.get_or_init(|| self.scored(place))
-        };
+        let at = |sizes: [usize; 2]| self.remembered((sizes, self.styles.shrunk(style, nodes, sizes[1])));
         let wanted = [self.query.len(), nodes];
         let near = shrunk([wanted[0], nodes.min(LARGEST_DECOY)], MOST_NODE_PAIRS);
         let point = at(near);
@@ -108,7 +109,29 @@ impl Calibration {
         Point { mean: point.mean + growth, deviation: point.deviation + growth }
     }
 
-    fn scored(&self, (sizes, style): Place) -> Point {
+    fn remembered(&self, place: Place) -> Point {
+        let cell =
+            self.points.lock().unwrap_or_else(PoisonError::into_inner).entry(place).or_default().clone();
+        *cell.get_or_init(|| self.measured(place))
+    }
+
+    fn measured(&self, (sizes, style): Place) -> Point {
+        let count =
+            if self.setup.rna { DECOYS } else { (PLAIN_NODES / sizes[1]).clamp(FEWEST_DECOYS, DECOYS) };
+        let scores = self.scores((sizes, style), count);
+        let mean = scores.iter().sum::<f64>() / count as f64;
+        let log_mean = libm::log(mean + self.one_match);
+        let mut squares: f64 = scores.iter().map(|score| (score - mean) * (score - mean)).sum();
+        if count < DECOYS {
+            let smaller = self.remembered(([sizes[0], sizes[1] / 2], style));
+            let deviation = libm::exp(smaller.deviation + DEVIATION_POWER * (log_mean - smaller.mean));
+            squares += (DECOYS - count) as f64 * deviation * deviation;
+        }
+        let deviation = (squares / (DECOYS - 1) as f64).sqrt().max(LEAST_DEVIATION * self.one_match);
+        Point { mean: log_mean, deviation: libm::log(deviation) }
+    }
+
+    fn scores(&self, (sizes, style): Place, count: usize) -> Vec<f64> {
         let mut rng = Rng::with_seed((sizes[1] as u64) << 16 | u64::from(style[0] << 8 | style[1]));
         let mut scorer = if sizes[0] == self.query.len() {
             Scorer::new(&self.query, &self.setup)
@@ -117,14 +140,16 @@ impl Calibration {
             let style = self.styles.shrunk(own, self.query.len(), sizes[0]);
             Scorer::new(&self.styles.decoy(&mut rng, sizes[0], style), &self.setup)
         };
-        let scores: [f64; DECOYS] = std::array::from_fn(|_| {
-            let cost = scorer.cost(&self.styles.decoy(&mut rng, sizes[1], style), Known::NOTHING);
+        let score = |_| {
+            let mut decoy = self.styles.decoy(&mut rng, sizes[1], style);
+            // Not under `quotient-local`, where pruning would change the classes of the nodes that stay.
+            if self.setup.measure == Measure::Local {
+                decoy = self.styles.pruned(decoy);
+            }
+            let cost = scorer.cost(&decoy, Known::NOTHING);
             -cost.ok().flatten().expect("there is neither a budget nor a limit") as f64
-        });
-        let mean = scores.iter().sum::<f64>() / DECOYS as f64;
-        let squares: f64 = scores.iter().map(|score| (score - mean) * (score - mean)).sum();
-        let deviation = (squares / (DECOYS - 1) as f64).sqrt().max(LEAST_DEVIATION * self.one_match);
-        Point { mean: libm::log(mean + self.one_match), deviation: libm::log(deviation) }
+        };
+        (0..count).map(score).collect()
     }
 }
 

@@ -129,8 +129,25 @@ impl Imitator {
     }
 }
 
+/// `tree` without the subtrees that have no other label than `label`. The root stays.
+pub(super) fn without(tree: &Tree, label: Label) -> Tree {
+    let (mut labels, mut leftmost, mut kept_before) =
+        (Vec::new(), Vec::new(), Vec::with_capacity(tree.len()));
+    for node in 0..tree.len() {
+        kept_before.push(labels.len() as u32);
+        let first = kept_before[tree.leftmost(node)];
+        if tree.label(node) != label || first < kept_before[node] || node == tree.root() {
+            labels.push(tree.label(node));
+            leftmost.push(first);
+        }
+    }
+    Tree::from_postorder(labels, leftmost).expect("whole subtrees went")
+}
+
 #[cfg(test)]
 mod tests {
+    use dendrex_measures::bounds::Known;
+    use dendrex_measures::{Costs, Measure, Scorer, Setup};
     use dendrex_trees::random;
 
     use super::*;
@@ -146,5 +163,21 @@ mod tests {
             assert_eq!((decoy.len(), decoy.pseudoknots().len()), (size, 0));
             assert!(2 * decoy.nested_pairs().count() <= size.saturating_sub(opened));
         }
+    }
+
+    #[test]
+    fn foreign_subtrees_add_nothing_to_a_local_score() {
+        let (mut rng, mut removed) = (Rng::with_seed(2), 0);
+        for _ in 0..200 {
+            let scores = Costs::uniform_scores(3.into(), rng.i64(-3..=0).into(), rng.i64(-3..=0).into());
+            let query = random::tree(&mut rng, 20, 3);
+            let foreign = [(); 2].map(|()| (Label::EMPTY, rng.f64()));
+            let decoy = Imitator::new(&query).tree(&mut rng, 40, foreign);
+            let pruned = without(&decoy, Label::EMPTY);
+            let mut scorer = Scorer::new(&query, &Setup::new(Measure::Local, scores.unwrap()));
+            assert_eq!(scorer.cost(&pruned, Known::NOTHING), scorer.cost(&decoy, Known::NOTHING));
+            removed += decoy.len() - pruned.len();
+        }
+        assert!(removed > 1000);
     }
 }

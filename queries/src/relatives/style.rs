@@ -100,6 +100,16 @@ impl Styles {
             }
         })
     }
+
+    /// `decoy` without the subtrees in which no node gains against any of the query's. `local` drops them anyway.
+    pub fn pruned(&self, decoy: Tree) -> Tree {
+        match &self.kind {
+            Kind::Plain(plain) if plain.mixes[0].foreign.1 == 0.0 => {
+                decoys::without(&decoy, plain.mixes[0].foreign.0)
+            }
+            _ => decoy,
+        }
+    }
 }
 
 /// Those of the leaves, or those of the inner nodes.
