@@ -1,10 +1,7 @@
 //! Bracket notation: `{a{b}{c}}`, one tree a line.
 
-use std::ops::Range;
-
-use rayon::prelude::*;
-
 use super::ReadOptions;
+use super::shared::batches::{Batches, Drafter};
 use super::shared::error::{Parsed, ReadError, clipped};
 use super::shared::input::Input;
 use super::shared::notation::{Structure, is_brackets};
@@ -12,9 +9,6 @@ use super::shared::notes::Notes;
 use super::shared::{Parser, content_lines, nodes};
 use super::writer::{Output, Page, tree_of};
 use crate::{Body, Record, Step, Tree, TreeBuilder};
-
-/// Lines are parsed on all threads, about this many bytes of them at a time.
-const BATCH_BYTES: usize = 1 << 18;
 
 pub(super) fn recognise(head: &str) -> bool {
     content_lines(head).next().and_then(split_name).is_some_and(|(name, tree)| {
@@ -24,60 +18,28 @@ pub(super) fn recognise(head: &str) -> bool {
 }
 
 pub(super) fn parser(_: &ReadOptions) -> Box<dyn Parser> {
-    Box::new(Bracket::default())
+    Box::new(Batches::new(Bracket))
 }
 
-#[derive(Default)]
-struct Bracket {
-    /// What was read ahead, with its lines.
-    parsed: std::vec::IntoIter<(u64, Parsed<Record>)>,
-}
+struct Bracket;
 
-impl Parser for Bracket {
-    fn next(&mut self, input: &mut Input, _: &mut Notes) -> Parsed<Option<Record>> {
-        if self.parsed.as_slice().is_empty() {
-            self.parsed = next_batch(input).into_iter();
-        }
-        let Some((line, record)) = self.parsed.next() else { return Ok(None) };
-        input.set_record_line(line);
-        record.map(Some)
+impl Drafter for Bracket {
+    /// A line and its number.
+    type Draft = (u64, String);
+
+    fn draft(&mut self, input: &mut Input, _: &mut Notes) -> Parsed<Option<(u64, String)>> {
+        input.skip_lines(|line| line.is_empty() || line.starts_with('#'))?;
+        input.start_record();
+        Ok(input.next_line()?.map(|(number, line)| (number, line.to_owned())))
     }
-}
 
-fn next_batch(input: &mut Input) -> Vec<(u64, Parsed<Record>)> {
-    let (mut text, mut lines, mut failure) = (String::new(), Vec::new(), None);
-    while text.len() < BATCH_BYTES && failure.is_none() {
-        match next_line(input) {
-            Ok(Some((number, line))) => {
-                lines.push((number, text.len()..text.len() + line.len()));
-                text.push_str(line);
-            }
-            Ok(None) => break,
-            Err(error) => failure = Some((input.record_line(), Err(error))),
-        }
+    fn finish((number, line): (u64, String), _: &mut Notes) -> Parsed<Record> {
+        let record = match split_name(line.trim()) {
+            Some((name, text)) => tree(text).map(|tree| Record::new(name, Body::Tree(tree))),
+            None => Err(ReadError::invalid("a tree in bracket notation starts with `{`")),
+        };
+        record.map_err(|error| error.at(number, &line))
     }
-    let parse = |(number, place): &(u64, Range<usize>)| (*number, record(*number, &text[place.clone()]));
-    let mut parsed: Vec<_> = match lines.len() {
-        // A typed tree should not start a pool of threads.
-        ..64 => lines.iter().map(parse).collect(),
-        _ => lines.par_iter().with_max_len(32).map(parse).collect(),
-    };
-    parsed.extend(failure);
-    parsed
-}
-
-fn next_line(input: &mut Input) -> Parsed<Option<(u64, &str)>> {
-    input.skip_lines(|line| line.is_empty() || line.starts_with('#'))?;
-    input.start_record();
-    input.next_line()
-}
-
-fn record(number: u64, line: &str) -> Parsed<Record> {
-    let record = match split_name(line.trim()) {
-        Some((name, text)) => tree(text).map(|tree| Record::new(name, Body::Tree(tree))),
-        None => Err(ReadError::invalid("a tree in bracket notation starts with `{`")),
-    };
-    record.map_err(|error| error.at(number, line))
 }
 
 /// A tree may follow its name and a colon or a tab.

@@ -5,6 +5,7 @@ mod line;
 use std::collections::VecDeque;
 
 use super::ReadOptions;
+use super::shared::batches::{Batches, Drafter};
 use super::shared::error::{Parsed, ReadError};
 use super::shared::header::{Header, write_title};
 use super::shared::input::Input;
@@ -27,7 +28,7 @@ pub(super) fn recognise(head: &str) -> bool {
 }
 
 pub(super) fn parser(_: &ReadOptions) -> Box<dyn Parser> {
-    Box::<DotBracket>::default()
+    Box::new(Batches::new(DotBracket::default()))
 }
 
 /// An entry is a header, a sequence and one or more structures; the first two may be missing.
@@ -53,11 +54,21 @@ struct Gathered {
     rest: String,
 }
 
-impl Parser for DotBracket {
-    fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>> {
+/// The texts of one record.
+struct Draft {
+    line: u64,
+    header: Header,
+    sequence: Option<String>,
+    brackets: String,
+}
+
+impl Drafter for DotBracket {
+    type Draft = Draft;
+
+    fn draft(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Draft>> {
         if let Some((line, brackets)) = self.queued.pop_front() {
             input.set_record_line(line);
-            return self.record(Gathered { line, brackets, ..Gathered::default() }, notes).map(Some);
+            return self.drafted(Gathered { line, brackets, ..Gathered::default() }, notes).map(Some);
         }
         let Some(mut gathered) = self.read_to_structure(input)? else { return Ok(None) };
         if gathered.energy.is_empty() && gathered.rest.is_empty() {
@@ -67,7 +78,12 @@ impl Parser for DotBracket {
                 self.read_without_sequence(input, &mut gathered)?;
             }
         }
-        self.record(gathered, notes).map(Some)
+        self.drafted(gathered, notes).map(Some)
+    }
+
+    fn finish(Draft { line, header, sequence, brackets }: Draft, notes: &mut Notes) -> Parsed<Record> {
+        let rna = notation::rna(sequence.as_deref(), &brackets, line, notes);
+        Ok(header.record(rna.map_err(|error| error.at(line, &brackets))?))
     }
 }
 
@@ -192,7 +208,7 @@ impl DotBracket {
         Ok(())
     }
 
-    fn record(&mut self, gathered: Gathered, notes: &mut Notes) -> Parsed<Record> {
+    fn drafted(&mut self, gathered: Gathered, notes: &mut Notes) -> Parsed<Draft> {
         let Gathered { line, brackets, energy, rest } = gathered;
         self.structures += 1;
         if rest.contains(['(', ')', '.']) && rest.bytes().all(|byte| b"(). \t".contains(&byte)) {
@@ -201,9 +217,7 @@ impl DotBracket {
             );
         }
         let reuses = !self.has_own_sequence && positions(&self.sequence) == positions(&brackets);
-        let sequence = (self.has_own_sequence || reuses).then_some(self.sequence.as_str());
-        let rna =
-            notation::rna(sequence, &brackets, line, notes).map_err(|error| error.at(line, &brackets))?;
+        let sequence = (self.has_own_sequence || reuses).then(|| self.sequence.clone());
         if reuses {
             notes.add(line, "a structure without a sequence takes the one above it", "");
         } else if !self.has_own_sequence {
@@ -218,7 +232,7 @@ impl DotBracket {
                 header.add_field(key, &value);
             }
         }
-        Ok(header.record(rna))
+        Ok(Draft { line, header, sequence, brackets })
     }
 }
 

@@ -51,9 +51,14 @@ impl Input {
         self.decoder.has_guessed()
     }
 
+    /// The bytes of decoded text that lie behind.
+    pub(crate) fn consumed(&self) -> u64 {
+        self.dropped + self.position as u64
+    }
+
     /// Starts a record here. Its size counts towards the limit until the next one starts.
     pub(crate) fn start_record(&mut self) {
-        self.record_start = self.dropped + self.position as u64;
+        self.record_start = self.consumed();
         self.record_line = self.line;
     }
 
@@ -71,7 +76,7 @@ impl Input {
     /// Decodes more text, or gives `false` at the end.
     #[cold]
     fn fill(&mut self) -> Parsed<bool> {
-        if self.dropped + self.position as u64 - self.record_start > RECORD_BYTES as u64 {
+        if self.consumed() - self.record_start > RECORD_BYTES as u64 {
             return Err(ReadError::limit("the record", RECORD_BYTES, "bytes").at(self.record_line, ""));
         }
         let spent = boundary_before(&self.buffer, self.position.saturating_sub(LOOK_BACK));

@@ -1,5 +1,6 @@
 //! What the formats have in common.
 
+pub(super) mod batches;
 pub(super) mod decode;
 pub(super) mod error;
 pub(super) mod fields;

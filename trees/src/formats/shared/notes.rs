@@ -8,7 +8,8 @@ const SHOWN_OF_A_KIND: usize = 3;
 #[derive(Default)]
 pub(crate) struct Notes {
     file: String,
-    pending: Vec<String>,
+    /// Each remark's kind and wording.
+    pending: Vec<(&'static str, String)>,
     counts: Vec<(&'static str, usize)>,
 }
 
@@ -19,26 +20,43 @@ impl Notes {
 
     /// Remarks `what` about `text`, on `line` unless that is 0.
     pub(crate) fn add(&mut self, line: u64, what: &'static str, text: &str) {
+        if self.count(what, 1) <= SHOWN_OF_A_KIND {
+            let line = if line > 0 { format!(":{line}") } else { String::new() };
+            let text = if text.is_empty() { String::new() } else { format!(": \"{}\"", clipped(text)) };
+            self.pending.push((what, format!("{}{line}: {what}{text}", self.file)));
+        }
+    }
+
+    /// Adds the remarks of notes that have entered no file.
+    pub(crate) fn absorb(&mut self, other: Notes) {
+        for (what, remark) in other.pending {
+            if self.count(what, 1) <= SHOWN_OF_A_KIND {
+                self.pending.push((what, format!("{}{remark}", self.file)));
+            }
+        }
+        for (what, count) in other.counts {
+            self.count(what, count.saturating_sub(SHOWN_OF_A_KIND));
+        }
+    }
+
+    /// Counts `more` remarks of a kind, and gives how many there have been.
+    fn count(&mut self, what: &'static str, more: usize) -> usize {
         let kind = self.counts.iter().position(|&(known, _)| known == what).unwrap_or_else(|| {
             self.counts.push((what, 0));
             self.counts.len() - 1
         });
-        self.counts[kind].1 += 1;
-        if self.counts[kind].1 <= SHOWN_OF_A_KIND {
-            let line = if line > 0 { format!(":{line}") } else { String::new() };
-            let text = if text.is_empty() { String::new() } else { format!(": \"{}\"", clipped(text)) };
-            self.pending.push(format!("{}{line}: {what}{text}", self.file));
-        }
+        self.counts[kind].1 += more;
+        self.counts[kind].1
     }
 
     /// Adds the number of remarks that were held back.
     pub(crate) fn finish(&mut self) {
         for (what, count) in self.counts.drain(..).filter(|&(_, count)| count > SHOWN_OF_A_KIND) {
-            self.pending.push(format!("and {} more like this: {what}", count - SHOWN_OF_A_KIND));
+            self.pending.push((what, format!("and {} more like this: {what}", count - SHOWN_OF_A_KIND)));
         }
     }
 
     pub(crate) fn take(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.pending)
+        self.pending.drain(..).map(|(_, remark)| remark).collect()
     }
 }
