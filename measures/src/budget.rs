@@ -10,9 +10,9 @@ pub struct Budget {
 /// A pair that was refused because its tables exceed the [`Budget`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error(
-    "trees of {query_nodes} and {target_nodes} nodes need {} MiB, over the budget of {} MiB; \
+    "trees of {query_nodes} and {target_nodes} nodes need {}, over the budget of {}; \
      raise --max-memory, set a --max-distance, or use a coarser --view",
-    .needed.div_ceil(1 << 20), .budget >> 20
+    amount(*.needed, u64::div_ceil), amount(*.budget, std::ops::Div::div)
 )]
 pub struct TooLarge {
     /// Nodes of the query.
@@ -29,6 +29,15 @@ impl TooLarge {
     /// Of two algorithms' refusals, the one that a smaller budget would overcome.
     pub(crate) fn or_smaller(self, other: TooLarge) -> TooLarge {
         if other.needed < self.needed { other } else { self }
+    }
+}
+
+/// `bytes` in whole units of a fitting size.
+fn amount(bytes: u64, rounded: fn(u64, u64) -> u64) -> String {
+    match bytes {
+        0..10_240 => format!("{bytes} bytes"),
+        10_240..1_048_576 => format!("{} KiB", rounded(bytes, 1 << 10)),
+        _ => format!("{} MiB", rounded(bytes, 1 << 20)),
     }
 }
 

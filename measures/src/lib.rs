@@ -3,9 +3,11 @@
 //! **Internal to dendrex.** Any release may change anything here; depend on the crate `dendrex` instead.
 
 pub mod align;
+mod aligned;
 pub mod bounds;
 mod budget;
 pub mod costs;
+mod edit;
 mod gain;
 mod kernel;
 mod mapping;
@@ -14,13 +16,16 @@ mod scorer;
 pub mod script;
 pub mod sequence;
 pub mod strategy;
+mod symbols;
 pub mod unrooted;
 mod vector;
+mod work;
 
 pub use budget::{Budget, TooLarge};
 pub use costs::{Costs, Decimal};
 pub use kernel::Machine;
 pub use mapping::{Mapping, Solution};
 pub use measure::{Measure, Setup};
-pub use scorer::{Match, Places, Scorer, Work};
+pub use scorer::{Match, Places, Scorer};
 pub use vector::VectorLevel;
+pub use work::Work;

@@ -44,6 +44,8 @@ pub(crate) trait Registers {
 pub(crate) trait Vector<S: Simd>: fearless_simd::SimdInt<S> {
     /// All ones in each byte of `self` that is less than the byte repeated in `bound`, as signed numbers.
     fn bytes_below(self, bound: u32) -> Self;
+    /// All ones in each lane that is zero, and zero in the others.
+    fn all_ones_where_zero(self) -> Self;
 }
 
 macro_rules! vectors {
@@ -54,6 +56,12 @@ macro_rules! vectors {
                 use fearless_simd::prelude::*;
                 let bound: fearless_simd::$bytes<S> = fearless_simd::$words::splat(self.simd, bound).bitcast();
                 bound.simd_gt(self.bitcast::<fearless_simd::$bytes<S>>()).to_vector().bitcast()
+            }
+
+            #[inline(always)]
+            fn all_ones_where_zero(self) -> Self {
+                use fearless_simd::prelude::*;
+                self.simd_eq(0).to_vector().bitcast()
             }
         }
     )*};

@@ -24,7 +24,7 @@ pub fn compare(
     )?;
     options.check(&context.setup)?;
     let recent = RecentQueries::default();
-    let answer = |number: usize, stats: &mut Stats| {
+    let answer = |number: usize, _: &dyn Watch, stats: &mut Stats| {
         let ((query, target), start) = (pairs[number], Instant::now());
         let hits;
         if context.setup.measure.is_local() {

@@ -90,7 +90,7 @@ impl<'a> Comparer<'a> {
     pub fn finish(self, stats: &mut Stats) {
         stats.scored += self.scored;
         for scorer in self.sides.into_iter().flatten().filter_map(|side| side.scorer) {
-            stats.add_work(scorer.work());
+            stats.work += scorer.work();
         }
     }
 }

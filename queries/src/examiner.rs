@@ -1,4 +1,4 @@
-//! The exact measure on a candidate, and the plain scan of a table under a fixed threshold.
+//! The exact measure on a candidate, and the candidates of a table under a fixed threshold.
 
 use std::time::Instant;
 
@@ -51,17 +51,13 @@ impl<'a> Examiner<'a> {
     /// Scores a candidate whose first record is `record`; `None` if it is beyond the cutoff.
     pub fn examine(
         &mut self,
-        probe: &Probe<'_>,
+        part: &Part,
         candidate: Candidate,
         record: u32,
         cutoff: &Cutoff,
     ) -> Result<Option<Verdict>> {
-        if !self.exhaustive && candidate.known.least > probe.limit_for(candidate.tree, record, cutoff) {
-            self.stats.remove(Stage::Strings, 1);
-            return Ok(None);
-        }
         self.watch.check()?;
-        let (target, by_shape) = (probe.part.table.tree(candidate.tree)?, probe.part.by_shape);
+        let (target, by_shape) = (part.table.tree(candidate.tree)?, part.by_shape);
         let all_gaps = self.comparer.all_gaps(&target, by_shape);
         let limit = cutoff.limit_for(all_gaps, record);
         let known = if self.exhaustive { Known::NOTHING } else { Known { limit, ..candidate.known } };
@@ -73,30 +69,26 @@ impl<'a> Examiner<'a> {
         Ok(verdict)
     }
 
-    /// Every `wanted` tree of `part` within the cutoff, in the table's order. Only for distances.
-    pub fn within(
+    /// The `wanted` trees of `part` that no bound rules out, in the table's order. Only for distances.
+    pub fn shortlist(
         &mut self,
         part: &Part,
         cutoff: &Cutoff,
         wanted: impl Fn(usize) -> bool,
-    ) -> Result<Vec<(usize, Verdict)>> {
+    ) -> Result<Vec<Candidate>> {
         let start = Instant::now();
         let probe = self.probe(part)?;
         let window = probe.window(cutoff);
         self.stats.remove(Stage::Size, part.table.len() - window.len());
-        let (mut blocks, mut candidates, mut found) = (Vec::new(), Vec::new(), Vec::new());
-        probe.by_counts(window, cutoff, |tree| Ok(wanted(tree)), &mut blocks, &mut self.stats)?;
+        let (mut blocks, mut candidates) = (Vec::new(), Vec::new());
+        probe.by_counts(window, cutoff, Some(|tree| Ok(wanted(tree))), &mut blocks, &mut self.stats)?;
         let start = self.stats.charge(Stage::Counts, start);
-        for survivors in blocks {
+        for (place, &survivors) in blocks.iter().enumerate() {
+            blocks.get(place + 2).map_or(Ok(()), |&ahead| probe.prefetch(ahead))?;
             probe.by_strings(survivors, cutoff, &mut self.strings, &mut candidates, &mut self.stats)?;
         }
-        let start = self.stats.charge(Stage::Strings, start);
-        for candidate in candidates {
-            found
-                .extend(self.examine(&probe, candidate, 0, cutoff)?.map(|verdict| (candidate.tree, verdict)));
-        }
-        self.stats.charge(Stage::Exact, start);
-        Ok(found)
+        self.stats.charge(Stage::Strings, start);
+        Ok(candidates)
     }
 
     /// Adds what this examiner has done to `stats`.

@@ -58,7 +58,7 @@ pub fn matrix(
     let unpacked: Vec<Vec<Column>> =
         targets.parts.iter().map(|part| unpack(&targets, part)).collect::<Result<_>>()?;
     let homology = method.measure == Measure::Homology;
-    let row = |number: usize, stats: &mut Stats| {
+    let row = |number: usize, _: &dyn Watch, stats: &mut Stats| {
         let (query, start) = (rows.record(number as u32)?, Instant::now());
         let width = if shape == MatrixShape::Lower { number.min(columns.len()) } else { columns.len() };
         let mut cells = vec![Scored { cost: 0, all_gaps: 0 }; if homology { 0 } else { width }];

@@ -18,7 +18,7 @@ pub fn pairs(
 ) -> Result<Stats> {
     let join = Join::new(first, other.unwrap_or(first), method, nearness, watch)?;
     let ends = join.targets.record_ends()?;
-    let answer = |record: usize, stats: &mut Stats| {
+    let answer = |record: usize, _: &dyn Watch, stats: &mut Stats| {
         let earliest = if other.is_some() { 0 } else { record as u32 + 1 };
         let mut answer = Answer::default();
         for Near { part, tree, verdict } in

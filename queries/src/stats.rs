@@ -80,18 +80,13 @@ impl Stats {
         self.time[stage as usize] += now - start;
         now
     }
-
-    pub(crate) fn add_work(&mut self, work: Work) {
-        self.work.tiles += work.tiles;
-        self.work.subproblems += work.subproblems;
-    }
 }
 
 impl AddAssign<&Stats> for Stats {
     fn add_assign(&mut self, other: &Stats) {
         self.pairs += other.pairs;
         self.scored += other.scored;
-        self.add_work(other.work);
+        self.work += other.work;
         self.removed.iter_mut().zip(other.removed).for_each(|(sum, removed)| *sum += removed);
         self.time.iter_mut().zip(other.time).for_each(|(sum, time)| *sum += time);
     }

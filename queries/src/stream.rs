@@ -1,53 +1,110 @@
 //! Parallel work whose results come out in order, as they are ready.
 
+use std::collections::VecDeque;
 use std::ops::ControlFlow;
-use std::time::{Duration, Instant};
+use std::sync::Mutex;
 
-use rayon::prelude::*;
-
+use crate::lock::lock;
+use crate::watch::Item;
 use crate::{Result, Stats, Watch};
 
 /// Takes each result with its number, on the calling thread. `Break` ends the work quietly.
 pub type Sink<'a, T> = &'a mut dyn FnMut(usize, T) -> ControlFlow<()>;
 
-/// Batches grow until one takes this long, or holds this many hits.
-const BATCH_TIME: Duration = Duration::from_millis(500);
-const BATCH_HITS: usize = 1 << 18;
+/// No further item is begun while the results that wait for the sink hold this many hits.
+const WAITING_HITS: usize = 1 << 18;
 
-/// Runs `compute` for `0..count` in batches, and hands the results to `sink` in order.
+/// The items that have been begun and not yet handed on.
+struct Queue<T> {
+    /// The number of the first.
+    first: usize,
+    /// Each result with its weight, once it is ready.
+    results: VecDeque<Option<(Result<T>, usize)>>,
+    weight: usize,
+    /// No item from this one on is begun.
+    end: usize,
+    /// Whether the queue has been full in this round.
+    was_full: bool,
+}
+
+impl<T> Queue<T> {
+    fn begin(&mut self) -> Option<usize> {
+        let number = self.first + self.results.len();
+        self.was_full |= self.weight >= WAITING_HITS;
+        (number < self.end && !self.was_full).then(|| {
+            self.results.push_back(None);
+            number
+        })
+    }
+
+    fn finish(&mut self, number: usize, result: Result<T>, weight: usize) {
+        if result.is_err() {
+            self.end = self.end.min(number + 1);
+        }
+        self.weight += weight;
+        self.results[number - self.first] = Some((result, weight));
+    }
+
+    fn next_ready(&mut self) -> Option<(usize, Result<T>)> {
+        let (result, weight) = self.results.front_mut()?.take()?;
+        self.results.pop_front();
+        (self.first, self.weight) = (self.first + 1, self.weight - weight);
+        Some((self.first - 1, result))
+    }
+}
+
+/// Runs `compute` for `0..count`, and hands the results to `sink` in order.
+///
+/// The calling thread works too, and empties the queue between its items. No thread ever waits for room in the
+/// queue, since it might do so on top of the very item that holds it up; a full queue ends the round instead.
 pub(crate) fn in_order<T: Send>(
     count: usize,
     watch: &dyn Watch,
-    compute: impl Fn(usize, &mut Stats) -> Result<T> + Sync,
-    hits: impl Fn(&T) -> usize,
+    compute: impl Fn(usize, &dyn Watch, &mut Stats) -> Result<T> + Sync,
+    hits: impl Fn(&T) -> usize + Sync,
     mut sink: impl FnMut(usize, T) -> ControlFlow<()>,
 ) -> Result<Stats> {
-    let threads = rayon::current_num_threads();
-    let (mut next, mut batch, mut stats) = (0, 4 * threads, Stats::default());
-    while next < count {
-        let (numbers, start) = (next..count.min(next + batch), Instant::now());
-        let one = |number: usize| {
-            watch.check()?;
-            let mut stats = Stats::default();
-            let result = compute(number, &mut stats)?;
-            watch.advance(1.0);
-            Ok((result, stats))
-        };
-        // Neighbours tend to be alike in cost, so the runs that threads take must be short.
-        let run = (numbers.len() / (64 * threads)).max(1);
-        let results: Vec<Result<_>> = numbers.clone().into_par_iter().with_max_len(run).map(one).collect();
-        let mut held = 0;
-        for (number, result) in numbers.clone().zip(results) {
-            let (result, part) = result?;
-            stats += &part;
-            held += 1 + hits(&result);
-            if sink(number, result).is_break() {
-                return Ok(stats);
-            }
+    let queue =
+        Mutex::new(Queue { first: 0, results: VecDeque::new(), weight: 0, end: count, was_full: false });
+    let totals = Mutex::new(Stats::default());
+    let work_on_one = |stats: &mut Stats| {
+        let (number, item) = (lock(&queue).begin()?, Item::of(watch));
+        let result = watch.check().and_then(|()| compute(number, &item, stats));
+        item.finish();
+        let weight = 1 + result.as_ref().map_or(0, &hits);
+        lock(&queue).finish(number, result, weight);
+        Some(())
+    };
+    let mut hand_on = || loop {
+        let Some((number, result)) = lock(&queue).next_ready() else { return ControlFlow::Continue(()) };
+        let flow = result.map(|result| sink(number, result));
+        if !matches!(flow, Ok(ControlFlow::Continue(()))) {
+            lock(&queue).end = 0;
+            return ControlFlow::Break(flow.map(drop));
         }
-        let load = (held as f64 / BATCH_HITS as f64).max(start.elapsed().div_duration_f64(BATCH_TIME));
-        batch = ((numbers.len() as f64 / load.max(0.25)) as usize).max(4 * threads);
-        next = numbers.end;
+    };
+    let mut own = Stats::default();
+    while lock(&queue).first < count {
+        lock(&queue).was_full = false;
+        let round = rayon::in_place_scope(|scope| {
+            for _ in 1..rayon::current_num_threads().min(count) {
+                scope.spawn(|_| {
+                    let mut stats = Stats::default();
+                    while work_on_one(&mut stats).is_some() {}
+                    *lock(&totals) += &stats;
+                });
+            }
+            while work_on_one(&mut own).is_some() {
+                hand_on()?;
+            }
+            hand_on()
+        });
+        let round = if round.is_break() { round } else { hand_on() };
+        if let ControlFlow::Break(outcome) = round {
+            outcome?;
+            break;
+        }
     }
-    Ok(stats)
+    own += &lock(&totals);
+    Ok(own)
 }

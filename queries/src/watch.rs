@@ -1,10 +1,13 @@
 //! Progress and cancellation.
 
+use std::sync::Mutex;
+
+use crate::lock::lock;
 use crate::{Error, Result};
 
 /// Follows long work. Any thread may call it, and often.
 pub trait Watch: Sync {
-    /// `amount` more queries, rows or records are done; a part of one may be reported early and taken back.
+    /// `amount` more queries, rows or records are done, which may be a part of one.
     fn advance(&self, _amount: f64) {}
 
     /// Whether to stop with [`Error::Cancelled`].
@@ -21,5 +24,35 @@ impl Watch for Unwatched {}
 impl dyn Watch + '_ {
     pub(crate) fn check(&self) -> Result<()> {
         if self.cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+}
+
+/// The watch of one item of the work, whose progress adds up to 1 however much of it is told on the way.
+pub(crate) struct Item<'a> {
+    whole: &'a dyn Watch,
+    told: Mutex<f64>,
+}
+
+impl<'a> Item<'a> {
+    pub fn of(whole: &'a dyn Watch) -> Item<'a> {
+        Item { whole, told: Mutex::new(0.0) }
+    }
+
+    pub fn finish(self) {
+        self.advance(1.0);
+    }
+}
+
+impl Watch for Item<'_> {
+    fn advance(&self, amount: f64) {
+        let mut told = lock(&self.told);
+        let amount = amount.min(1.0 - *told);
+        *told += amount;
+        drop(told);
+        self.whole.advance(amount);
+    }
+
+    fn cancelled(&self) -> bool {
+        self.whole.cancelled()
     }
 }

@@ -23,7 +23,7 @@ pub type Tables = Arc<[Arc<TreeTable>]>;
 
 /// Distinct trees, numbered from 0 by size, then by number of leaves, then by shape, then by labels.
 ///
-/// An accessor fails if the bytes behind it are damaged, or if it is asked for trees beyond the last.
+/// An accessor that returns a result fails if the bytes behind it are damaged, or if it is asked for trees beyond the last.
 pub struct TreeTable {
     storage: Arc<Storage>,
     shape_only: bool,
@@ -136,6 +136,7 @@ impl TreeTable {
     }
 
     /// One tree's number of nodes, by a binary search of the runs. In a loop, use [`sizes`](Self::sizes).
+    /// Panics unless `tree` is below [`len`](Self::len).
     #[inline]
     pub fn size(&self, tree: usize) -> usize {
         self.runs[self.runs.partition_point(|run| run.trees.end <= tree)].size

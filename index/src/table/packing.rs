@@ -32,10 +32,10 @@ impl LabelPairs {
 }
 
 pub(super) fn pack(tree: &Tree, rank: impl Fn(Label) -> u32) -> Vec<u8> {
-    let mut bytes = Vec::with_capacity(tree.len() + 16);
+    let mut bytes = Vec::with_capacity(2 * tree.len() + 16);
     varint::put(&mut bytes, 2 * tree.len() + usize::from(tree.joins().is_some()));
     pack_shape(tree, &mut bytes);
-    let (mut rare, mut last_rare) = (Vec::new(), 0);
+    let (mut rare, mut last_rare) = (Vec::with_capacity(tree.len()), 0);
     let mut nibble = |node: usize| {
         let rank = tree.labels().get(node).map_or(0, |&label| rank(label) as usize);
         if rank < COMMON {

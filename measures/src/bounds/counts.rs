@@ -1,38 +1,43 @@
-//! How far apart the label counts of a query and of some targets are.
+//! How far apart the label counts of a query and of a block of targets are.
 
 use super::sketch::{BLOCK, Counts};
 
-/// For each of up to [`BLOCK`] targets, the sum over codes of the difference between the two counts.
+/// A sum over codes for each tree of a block. Signed, because SSE2 compares nothing else.
+pub type Sums = [i16; BLOCK];
+
+/// For each target, the sum over codes of the difference between the two counts.
 #[inline]
-pub fn count_differences(query: &Counts, targets: &[Counts]) -> [u16; BLOCK] {
-    let mut sums = [0; BLOCK];
-    sums.iter_mut().zip(targets).for_each(|(sum, target)| *sum = difference(query, target));
-    sums
+pub fn count_differences(query: &Counts, targets: &[Counts; BLOCK]) -> Sums {
+    differences(query, |lane| targets[lane])
 }
 
 /// The same sum over only the codes of which the query has more.
-pub fn count_excesses(query: &Counts, targets: &[Counts]) -> [u16; BLOCK] {
-    let mut sums = [0; BLOCK];
-    for (sum, target) in sums.iter_mut().zip(targets) {
-        *sum = difference(query, &std::array::from_fn(|code| query[code].min(target[code])));
-    }
-    sums
+pub fn count_excesses(query: &Counts, targets: &[Counts; BLOCK]) -> Sums {
+    differences(query, |lane| std::array::from_fn(|code| query[code].min(targets[lane][code])))
 }
 
 #[cfg(target_arch = "x86_64")]
-#[allow(unsafe_code, reason = "the compiler does not find this instruction, which is five times faster")]
-#[inline]
-fn difference(a: &Counts, b: &Counts) -> u16 {
+#[allow(unsafe_code, reason = "the compiler does not find these instructions, which are ten times faster")]
+#[inline(always)]
+fn differences(query: &Counts, target: impl Fn(usize) -> Counts) -> Sums {
+    use std::arch::x86_64::{_mm_madd_epi16, _mm_packs_epi32, _mm_sad_epu8, _mm_set1_epi16};
+
+    use bytemuck::cast;
+
     // SAFETY: every x86-64 CPU has SSE2.
-    let halves = unsafe { std::arch::x86_64::_mm_sad_epu8(bytemuck::cast(*a), bytemuck::cast(*b)) };
-    let [low, high]: [u64; 2] = bytemuck::cast(halves);
-    (low + high) as u16
+    unsafe {
+        // Each target's sum comes in two halves, which are packed side by side and then added.
+        let one = |lane| _mm_sad_epu8(cast(*query), cast(target(lane)));
+        let two = |lane| _mm_packs_epi32(one(lane), one(lane + 1));
+        let four = |lane| _mm_madd_epi16(_mm_packs_epi32(two(lane), two(lane + 2)), _mm_set1_epi16(1));
+        cast([_mm_packs_epi32(four(0), four(4)), _mm_packs_epi32(four(8), four(12))])
+    }
 }
 
 #[cfg(not(target_arch = "x86_64"))]
-#[inline]
-fn difference(a: &Counts, b: &Counts) -> u16 {
-    a.iter().zip(b).map(|(&a, &b)| u16::from(a.abs_diff(b))).sum()
+#[inline(always)]
+fn differences(query: &Counts, target: impl Fn(usize) -> Counts) -> Sums {
+    std::array::from_fn(|lane| query.iter().zip(target(lane)).map(|(&a, b)| i16::from(a.abs_diff(b))).sum())
 }
 
 #[test]
@@ -42,7 +47,7 @@ fn the_sums_are_the_plain_ones() {
     let (query, targets) = (counts(), [(); BLOCK].map(|()| counts()));
     let plain = |term: fn(u8, u8) -> u8| {
         targets.map(|target| {
-            query.iter().zip(target).map(|(&own, other)| u16::from(term(own, other))).sum::<u16>()
+            query.iter().zip(target).map(|(&own, other)| i16::from(term(own, other))).sum::<i16>()
         })
     };
     assert_eq!(count_differences(&query, &targets), plain(u8::abs_diff));

@@ -2,11 +2,14 @@
 
 mod counts;
 mod floor;
+pub mod masks;
+mod prefetch;
 pub mod sketch;
 mod strings;
 
-pub use counts::{count_differences, count_excesses};
+pub use counts::{Sums, count_differences, count_excesses};
 pub use floor::Floor;
+pub use prefetch::prefetch;
 pub use strings::{FOREIGN_CODE, StringBound, StringTask};
 
 /// What is wanted of one comparison, and what the bounds have found out about it.

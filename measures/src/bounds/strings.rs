@@ -11,21 +11,17 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Simd, u32x16};
 
 use super::sketch::{BLOCK, CODES, WORD_NODES, Word};
-use crate::vector::{Registers, VectorJob, VectorLevel};
+use crate::aligned::Aligned;
+use crate::vector::{Registers, Vector, VectorJob, VectorLevel};
 
 /// The code of a query label that no target has.
 pub const FOREIGN_CODE: u8 = CODES as u8;
+/// The masks of one word: one for each code, rounded up so that a code needs no bounds check.
+const MASKS: usize = 2 * CODES;
 /// The limits are checked after this many query nodes.
 const STRIDE: usize = 8;
 
 type Lanes = [u32; BLOCK];
-
-/// For each code, the nodes of one word that have it.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Masks([Lanes; CODES + 1]);
-
-const NO_MASKS: Masks = Masks([[0; BLOCK]; CODES + 1]);
 
 /// One query string against one block of targets.
 pub struct StringTask<'a> {
@@ -44,25 +40,34 @@ pub struct StringTask<'a> {
 /// Scratch memory for the string bound.
 pub struct StringBound {
     level: VectorLevel,
-    masks: Vec<Masks>,
+    masks: Aligned<u32>,
+}
+
+struct Job<'a>(&'a mut Aligned<u32>, &'a StringTask<'a>);
+
+/// The diagonals that matter to some lanes of a block. At query node `j`, bit `b` is target node
+/// `j + b - deletions`.
+#[derive(Clone, Copy)]
+struct Band {
+    first_lane: usize,
+    deletions: usize,
+    words: usize,
 }
 
 /// 32 diagonals of the band, in every lane.
 #[derive(Clone, Copy)]
-struct Diagonals<S: Simd> {
+struct Diagonals<V> {
     /// Where the distance rises, and where it falls, from one target node to the next.
-    rises: u32x16<S>,
-    falls: u32x16<S>,
+    rises: V,
+    falls: V,
     /// The lane's last diagonal, if it is among these.
-    followed: u32x16<S>,
+    followed: V,
 }
-
-struct Job<'a>(&'a mut Vec<Masks>, &'a StringTask<'a>);
 
 impl StringBound {
     /// Empty scratch for this instruction set.
     pub fn new(level: VectorLevel) -> StringBound {
-        StringBound { level, masks: Vec::new() }
+        StringBound { level, masks: Aligned::default() }
     }
 
     /// For each wanted target, the edits that are needed beyond the difference in size; or some number from
@@ -77,104 +82,183 @@ impl VectorJob for Job<'_> {
 
     #[inline(always)]
     fn run<S: Simd, R: Registers>(self, simd: S) -> Lanes {
-        let Job(masks, task) = self;
-        let nodes = task.query.len();
-        let (mut smallest, mut largest) = (u32::MAX, 0);
-        for (&size, &too_many) in task.sizes.iter().zip(task.too_many) {
-            smallest = smallest.min(if too_many > 0 { size } else { u32::MAX });
-            largest = largest.max(if too_many > 0 { size } else { 0 });
+        let (Job(masks, task), mut edits) = (self, [0; BLOCK]);
+        // One word of one register would only wait for its own last step.
+        if let Some(band) = Band::of::<S, u32x16<S>>(simd, task, 0).filter(|band| band.words == 1) {
+            return band.sweep_in_registers::<S, u32x16<S>, 1>(simd, masks, task).to_array();
         }
-        let deletions = nodes.saturating_sub(smallest as usize).saturating_add(task.spare).min(nodes);
-        let insertions =
-            (largest as usize).saturating_sub(nodes).saturating_add(task.spare).min(largest as usize);
-        let words = (deletions + insertions + 1).div_ceil(WORD_NODES);
-        let last_diagonals =
-            u32x16::from_slice(simd, task.sizes) + (deletions as u32).wrapping_sub(nodes as u32);
-        let band = Band { simd, deletions, last_diagonals };
-        // A narrow band stays in registers.
-        match words {
-            1 => band.sweep(&mut [band.start(0)], masks, task),
-            2 => band.sweep(&mut [band.start(0), band.start(1)], masks, task),
-            _ => {
-                let mut diagonals = Vec::with_capacity(words);
-                for word in 0..words {
-                    diagonals.push(band.start(word));
+        let lanes = R::U32::<S>::LEN;
+        for (part, edits) in edits.chunks_exact_mut(lanes).enumerate() {
+            let Some(band) = Band::of::<S, R::U32<S>>(simd, task, part * lanes) else { continue };
+            let needed: R::U32<S> = match band.words {
+                1 | 2 => band.sweep_in_registers::<S, _, 2>(simd, masks, task),
+                3 => band.sweep_in_registers::<S, _, 3>(simd, masks, task),
+                4 => band.sweep_in_registers::<S, _, 4>(simd, masks, task),
+                5 => band.sweep_in_registers::<S, _, 5>(simd, masks, task),
+                _ => {
+                    let mut diagonals = Vec::with_capacity(band.words);
+                    for word in 0..band.words {
+                        diagonals.push(band.start(simd, task, word));
+                    }
+                    band.sweep(simd, &mut diagonals, masks, task)
                 }
-                band.sweep(&mut diagonals, masks, task)
-            }
+            };
+            needed.store_slice(edits);
         }
+        edits
     }
 }
 
-/// At query node `j`, bit `b` of the band is target node `j + b - deletions`.
-#[derive(Clone, Copy)]
-struct Band<S: Simd> {
-    simd: S,
-    deletions: usize,
-    last_diagonals: u32x16<S>,
-}
+impl Band {
+    /// The band of one vector of lanes; `None` if none of them is wanted.
+    #[inline(always)]
+    fn of<S: Simd, V: Vector<S, Element = u32>>(
+        simd: S,
+        task: &StringTask<'_>,
+        first_lane: usize,
+    ) -> Option<Band> {
+        let sizes: V = part(simd, task.sizes, first_lane);
+        let unwanted = part::<S, V>(simd, task.too_many, first_lane).simd_eq(V::splat(simd, 0));
+        let smallest = unwanted.select(V::splat(simd, u32::MAX), sizes).reduce_min() as usize;
+        let largest = unwanted.select(V::splat(simd, 0), sizes).reduce_max() as usize;
+        let nodes = task.query.len();
+        let deletions = nodes.saturating_sub(smallest).saturating_add(task.spare).min(nodes);
+        let insertions = largest.saturating_sub(nodes).saturating_add(task.spare).min(largest);
+        let words = (deletions + insertions + 1).div_ceil(WORD_NODES);
+        (largest > 0).then_some(Band { first_lane, deletions, words })
+    }
 
-impl<S: Simd> Band<S> {
     /// Before the target's first node the distance falls to 0; from there it rises.
     #[inline(always)]
-    fn start(self, word: usize) -> Diagonals<S> {
-        let splat = |bits: u32| u32x16::splat(self.simd, bits);
+    fn start<S: Simd, V: Vector<S, Element = u32>>(
+        self,
+        simd: S,
+        task: &StringTask<'_>,
+        word: usize,
+    ) -> Diagonals<V> {
+        let (zero, one) = (V::splat(simd, 0), V::splat(simd, 1));
         let before = self.deletions.saturating_sub(word * WORD_NODES).min(WORD_NODES);
-        let falls = ((1_u64 << before) - 1) as u32;
-        let bit = self.last_diagonals - (word * WORD_NODES) as u32;
-        let followed = (bit >> 5).simd_eq(splat(0)).select(splat(1) << (bit & 31), splat(0));
-        Diagonals { rises: splat(!falls), falls: splat(falls), followed }
+        let falls = V::splat(simd, ((1_u64 << before) - 1) as u32);
+        let from_size = self.deletions.wrapping_sub(task.query.len() + word * WORD_NODES);
+        let bit = part::<S, V>(simd, task.sizes, self.first_lane) + V::splat(simd, from_size as u32);
+        let followed = (bit >> 5).simd_eq(zero).select(one << (bit & V::splat(simd, 31)), zero);
+        Diagonals { rises: !falls, falls, followed }
     }
 
     #[inline(always)]
-    fn sweep(self, band: &mut [Diagonals<S>], masks: &mut Vec<Masks>, task: &StringTask<'_>) -> Lanes {
-        let simd = self.simd;
-        let (zero, too_many) = (u32x16::splat(simd, 0), u32x16::from_slice(simd, task.too_many));
-        let padding = self.deletions.div_ceil(WORD_NODES);
-        let mut offset = padding * WORD_NODES - self.deletions;
-        let needed = (offset + task.query.len()) / WORD_NODES + band.len() + 1;
-        if masks.len() < needed {
-            masks.resize(needed, NO_MASKS);
+    fn sweep_in_registers<S: Simd, V: Vector<S, Element = u32>, const WORDS: usize>(
+        self,
+        simd: S,
+        masks: &mut Aligned<u32>,
+        task: &StringTask<'_>,
+    ) -> V {
+        let mut diagonals = [self.start(simd, task, 0); WORDS];
+        for (word, diagonals) in diagonals.iter_mut().enumerate().skip(1) {
+            *diagonals = self.start(simd, task, word);
         }
-        let (mut edits, mut expanded) = (zero, 0);
-        let mut query = task.query;
-        while !query.is_empty() && edits.simd_lt(too_many).any_true() {
-            let (first, shift) = (offset / WORD_NODES, offset % WORD_NODES);
-            while expanded <= first + band.len() {
-                expand(simd, task.words.get(expanded.wrapping_sub(padding)), &mut masks[expanded]);
-                expanded += 1;
-            }
-            let window = &masks[first..=first + band.len()];
-            let (codes, rest) = query.split_at(query.len().min(STRIDE).min(WORD_NODES - shift));
-            for (shift, &code) in (shift as u32..).zip(codes) {
-                let kept = step(simd, band, window, usize::from(code).min(CODES), shift);
-                edits -= kept.simd_eq(zero).to_vector().bitcast::<u32x16<S>>();
-            }
-            (query, offset) = (rest, offset + codes.len());
-        }
-        edits.to_array()
+        self.sweep(simd, &mut diagonals, masks, task)
     }
+
+    #[inline(always)]
+    fn sweep<S: Simd, V: Vector<S, Element = u32>>(
+        self,
+        simd: S,
+        diagonals: &mut [Diagonals<V>],
+        masks: &mut Aligned<u32>,
+        task: &StringTask<'_>,
+    ) -> V {
+        let (words, word_lanes) = (diagonals.len(), MASKS * V::LEN);
+        masks.grow((task.query.len().div_ceil(WORD_NODES) + words) * word_lanes);
+        let masks = &mut masks[..];
+        for word in 0..words {
+            self.expand::<S, V>(simd, task, word, masks);
+        }
+        let (zero, too_many) = (V::splat(simd, 0), part::<S, V>(simd, task.too_many, self.first_lane));
+        let mut edits = zero;
+        for (first, codes) in task.query.chunks(WORD_NODES).enumerate() {
+            self.expand::<S, V>(simd, task, first + words, masks);
+            let window = &masks[first * word_lanes..][..(words + 1) * word_lanes];
+            let mut shift = 0;
+            for codes in codes.chunks(STRIDE) {
+                for &code in codes {
+                    let kept = step(simd, diagonals, window, usize::from(code) % MASKS, shift);
+                    edits -= kept.all_ones_where_zero();
+                    shift += 1;
+                }
+                if !edits.simd_lt(too_many).any_true() {
+                    return edits;
+                }
+            }
+        }
+        edits
+    }
+
+    /// From four bit planes to a mask for each code, for one word of the band at the query's start.
+    /// What lies before or after a target does not reach its last cell, so it may read as any code.
+    #[inline(always)]
+    fn expand<S: Simd, V: Vector<S, Element = u32>>(
+        self,
+        simd: S,
+        task: &StringTask<'_>,
+        word: usize,
+        masks: &mut [u32],
+    ) {
+        let padding = self.deletions.div_ceil(WORD_NODES);
+        let (stored, shift) = (word.wrapping_sub(padding), (padding * WORD_NODES - self.deletions) as u32);
+        let nothing = &const { Word { planes: [[0; BLOCK]; 4] } };
+        let [low, high] =
+            [stored, stored.wrapping_add(1)].map(|word| task.words.get(word).unwrap_or(nothing));
+        let mut planes = [V::splat(simd, 0); 4];
+        for (plane, (low, high)) in planes.iter_mut().zip(low.planes.iter().zip(&high.planes)) {
+            *plane = funnel(part(simd, low, self.first_lane), part(simd, high, self.first_lane), shift);
+        }
+        let [a, b, c, d] = planes;
+        let (low, high) = ([!a & !b, a & !b, !a & b, a & b], [!c & !d, c & !d, !c & d, c & d]);
+        let masks = &mut masks[word * MASKS * V::LEN..][..MASKS * V::LEN];
+        for code in 0..CODES {
+            (low[code % 4] & high[code / 4]).store_slice(&mut masks[code * V::LEN..][..V::LEN]);
+        }
+        V::splat(simd, 0).store_slice(&mut masks[usize::from(FOREIGN_CODE) * V::LEN..][..V::LEN]);
+    }
+}
+
+#[inline(always)]
+fn part<S: Simd, V: Vector<S, Element = u32>>(simd: S, lanes: &[u32], first: usize) -> V {
+    V::from_slice(simd, &lanes[first..][..V::LEN])
+}
+
+/// The 32 bits from bit `shift` of `low`, which `high` continues.
+#[inline(always)]
+fn funnel<S: Simd, V: Vector<S, Element = u32>>(low: V, high: V, shift: u32) -> V {
+    (low >> shift) | ((high + high) << (31 - shift))
 }
 
 /// Advances the band by one query node. The result is not zero where the followed diagonal kept its value.
 #[inline(always)]
-fn step<S: Simd>(simd: S, band: &mut [Diagonals<S>], window: &[Masks], code: usize, shift: u32) -> u32x16<S> {
-    let zero = u32x16::splat(simd, 0);
-    let (mut carry, mut kept) = (zero, zero);
-    let mut low = u32x16::from_slice(simd, &window[0].0[code]);
+fn step<S: Simd, V: Vector<S, Element = u32>>(
+    simd: S,
+    band: &mut [Diagonals<V>],
+    window: &[u32],
+    code: usize,
+    shift: u32,
+) -> V {
+    let zero = V::splat(simd, 0);
+    let mask =
+        |word: usize| -> V { part(simd, &window[word * MASKS * V::LEN..][..MASKS * V::LEN], code * V::LEN) };
+    let (mut low, mut kept) = (mask(0), zero);
     // A word is finished once the next one has given the bit that slides into it.
     let (mut level_before, mut not_up_before, mut down_before) = (zero, zero, zero);
     for word in 0..band.len() {
         let Diagonals { rises, falls, followed } = band[word];
-        let high = u32x16::from_slice(simd, &window[word + 1].0[code]);
-        let equal = (low >> shift) | ((high + high) << (31 - shift));
-        let generated = equal & rises;
-        let sum = generated + rises + carry;
-        carry = (generated | (rises & !sum)) >> 31;
-        let level = (sum ^ rises) | equal | falls;
+        let high = mask(word + 1);
+        let equal = funnel(low, high, shift);
+        // A fall at the end of the word before is the carry out of its addition. That fall also decides the
+        // word's last bit alone, so the bit that slides in need not wait for the carry.
+        let without_carry = equal | falls;
+        let level = (((equal & rises) + rises + (down_before >> 31)) ^ rises) | without_carry;
         kept |= level & followed;
         if word > 0 {
-            band[word - 1].finish((level_before >> 1) | (level << 31), not_up_before, down_before);
+            band[word - 1].finish((level_before >> 1) | (without_carry << 31), not_up_before, down_before);
         }
         (level_before, not_up_before, down_before) = (level, (level | rises) & !falls, level & rises);
         low = high;
@@ -183,27 +267,14 @@ fn step<S: Simd>(simd: S, band: &mut [Diagonals<S>], window: &[Masks], code: usi
     kept
 }
 
-impl<S: Simd> Diagonals<S> {
+impl<V> Diagonals<V> {
     /// `level`: the diagonal keeps its value. `not_up` and `down`: how the distance moves with the query node.
     #[inline(always)]
-    fn finish(&mut self, level: u32x16<S>, not_up: u32x16<S>, down: u32x16<S>) {
+    fn finish<S: Simd>(&mut self, level: V, not_up: V, down: V)
+    where
+        V: Vector<S>,
+    {
         self.falls = level & !not_up;
         self.rises = down | (not_up & !level);
-    }
-}
-
-/// From four bit planes to a mask for each code. Beyond the targets' words nothing matches.
-#[inline(always)]
-fn expand<S: Simd>(simd: S, word: Option<&Word>, masks: &mut Masks) {
-    let Some(Word { planes }) = word else {
-        *masks = NO_MASKS;
-        return;
-    };
-    let [a, b, c, d] = planes;
-    let (a, b) = (u32x16::from_slice(simd, a), u32x16::from_slice(simd, b));
-    let (c, d) = (u32x16::from_slice(simd, c), u32x16::from_slice(simd, d));
-    let (low, high) = ([!a & !b, a & !b, !a & b, a & b], [!c & !d, c & !d, !c & d, c & d]);
-    for code in 0..CODES {
-        (low[code % 4] & high[code / 4]).store_slice(&mut masks.0[code]);
     }
 }

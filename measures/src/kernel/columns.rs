@@ -4,7 +4,8 @@
 
 use std::ops::Range;
 
-use super::side::{Operand, Side, TILE_COLUMNS};
+use super::nesting::TILE_COLUMNS;
+use super::side::{Operand, Side};
 
 /// The query in one direction.
 pub(super) struct Columns {

@@ -8,9 +8,9 @@ use fearless_simd::Simd;
 
 use super::Recurrence;
 use super::lane::Lane;
+use super::nesting::TILE_COLUMNS;
 use super::profile::{PADDING, Profile};
 use super::rows::Rows;
-use super::side::TILE_COLUMNS;
 use super::task::{Keep, Task};
 use crate::vector::Vector;
 

@@ -23,10 +23,12 @@ mod band;
 mod columns;
 mod lane;
 mod matches;
+mod nesting;
 mod pass;
 mod profile;
 mod route;
 mod rows;
+mod runs;
 mod seam;
 mod side;
 mod sweep;
@@ -39,15 +41,17 @@ use dendrex_trees::Tree;
 
 use columns::Columns;
 pub(crate) use lane::Lane;
+use nesting::Census;
 pub(crate) use route::Route;
 use rows::Rows;
+use runs::RunKernel;
 pub(crate) use side::Operand;
-use side::{Nesting, Side};
+use side::Side;
 use sweep::Sweep;
 use task::{Keep, Task};
 pub(crate) use trace::Trace;
 
-use crate::{Budget, TooLarge, VectorLevel};
+use crate::{Budget, TooLarge, VectorLevel, Work};
 
 /// The gain of pairing two nodes, by their symbols. A symbol keeps its meaning for the kernel's life.
 pub(crate) trait Weights: Sync {
@@ -80,11 +84,13 @@ pub struct Machine {
     pub level: VectorLevel,
     /// A pair of at least this many tiles is spread over the threads of the current pool.
     pub parallel_from: u64,
+    /// What the run kernel's estimated time is multiplied by: 0 to use it wherever it applies, infinity for never.
+    pub runs_handicap: f64,
 }
 
 impl Default for Machine {
     fn default() -> Machine {
-        Machine { level: VectorLevel::best(), parallel_from: 3_000_000 }
+        Machine { level: VectorLevel::best(), parallel_from: 3_000_000, runs_handicap: 1.0 }
     }
 }
 
@@ -106,12 +112,12 @@ pub(crate) struct Kernel {
     recurrence: Recurrence,
     budget: Budget,
     machine: Machine,
-    nesting: [Nesting; 2],
+    census: Census,
     directions: [Option<Box<Direction>>; 2],
+    runs: Option<Box<RunKernel>>,
     target: Side,
     rows: Rows,
-    /// Tiles computed so far.
-    pub tiles: u64,
+    pub work: Work,
 }
 
 /// The query as it is or mirrored, with a sweep for each width of lane.
@@ -145,11 +151,12 @@ impl Kernel {
             shape: query.shape.clone(),
             symbols: query.symbols.to_vec(),
             gaps: query.gaps.to_vec(),
-            nesting: Nesting::of(query.shape, &mut Vec::new()),
+            census: Census::of(query.shape, &mut Vec::new()),
             directions: [None, None],
+            runs: None,
             target: Side::default(),
             rows: Rows::default(),
-            tiles: 0,
+            work: Work::default(),
             recurrence,
             budget,
             machine,
@@ -158,12 +165,27 @@ impl Kernel {
 
     /// The cheaper way to sweep `target`.
     pub fn route(&mut self, target: &Tree) -> Route {
-        Route::cheapest(
-            self.nesting,
-            Nesting::of(target, &mut self.target.open),
-            self.shape.len(),
-            target.len(),
-        )
+        Route::cheapest(&self.census, &Census::of(target, &mut self.target.open))
+    }
+
+    /// About how long [`best_by_runs`](Self::best_by_runs) takes, if it is to be tried.
+    ///
+    /// It is not where the lane kernel could be refused, so that no refusal depends on the CPU.
+    pub fn nanos_by_runs(&self, route: Route) -> Option<f64> {
+        let affordable = route.bytes(size_of::<u64>(), false) <= self.budget.bytes;
+        route.runs.filter(|_| affordable).map(|runs| runs.nanos * self.machine.runs_handicap)
+    }
+
+    /// The gain of the best mapping between the whole trees, if the [run kernel](runs) applies. Only when gaps
+    /// are free.
+    pub fn best_by_runs(&mut self, request: Request<'_>) -> Option<i64> {
+        let (query, route) =
+            (Operand { shape: &self.shape, symbols: &self.symbols, gaps: &[] }, request.route.runs?);
+        let runs = self.runs.get_or_insert_with(|| Box::new(RunKernel::new(query, self.machine.level)));
+        let gain = runs.best(query, request, route, self.budget.bytes)?;
+        self.work.tiles += route.tiles as u64;
+        self.work.pairs_by_runs += 1;
+        Some(gain)
     }
 
     /// Whether [`best`](Self::best) would at least start within the budget.
@@ -229,7 +251,7 @@ impl Kernel {
                 },
                 level: self.machine.level,
             };
-            self.tiles += route.tiles();
+            self.work.tiles += route.tiles();
             let outcome = match width {
                 0 => attempt(&mut sweeps.0, &mut self.rows, task, &goal, strips),
                 1 => attempt(&mut sweeps.1, &mut self.rows, task, &goal, strips),

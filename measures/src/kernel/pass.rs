@@ -55,7 +55,7 @@ pub(super) struct Drops<L> {
 /// # Safety
 /// There must be a vector of lanes `tiles` tiles after `cells`, wrapping.
 #[inline(always)]
-unsafe fn load<S: Simd, V: Vector<S>>(simd: S, cells: *const V::Element, tiles: usize) -> V {
+pub(super) unsafe fn load<S: Simd, V: Vector<S>>(simd: S, cells: *const V::Element, tiles: usize) -> V {
     // SAFETY: the caller's promise.
     V::load_array(simd, unsafe { cells.wrapping_add(tiles.wrapping_mul(V::LEN)).cast::<V::Array>().read() })
 }
@@ -63,7 +63,7 @@ unsafe fn load<S: Simd, V: Vector<S>>(simd: S, cells: *const V::Element, tiles: 
 /// # Safety
 /// As for [`load`].
 #[inline(always)]
-unsafe fn store<S: Simd, V: Vector<S>>(tile: V, cells: *mut V::Element, tiles: usize) {
+pub(super) unsafe fn store<S: Simd, V: Vector<S>>(tile: V, cells: *mut V::Element, tiles: usize) {
     // SAFETY: the caller's promise.
     unsafe { cells.wrapping_add(tiles * V::LEN).cast::<V::Array>().write(tile.to_array()) }
 }

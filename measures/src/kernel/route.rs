@@ -1,14 +1,16 @@
 //! How one pair will be swept, and what that takes.
 
 use super::band::Band;
+use super::nesting::{Census, Nesting, TILE_COLUMNS};
 use super::rows::Layout;
-use super::side::{Nesting, TILE_COLUMNS};
+use super::runs::RunRoute;
 use crate::Budget;
 
 /// A band costs a little in each cell, so one that covers more than this share of them is not used.
 const WIDEST_BAND: f64 = 0.85;
-/// About how long one tile takes.
-const TILE_NANOS: f64 = 0.8;
+/// About how long one tile takes, and a row besides.
+const TILE_NANOS: f64 = 0.9;
+const ROW_NANOS: f64 = 40.0;
 /// Rows beyond this many bytes are taken to be new memory, which the system must clear first.
 const REUSED_BYTES: u64 = 16 << 20;
 const FRESH_BYTE_NANOS: f64 = 0.8;
@@ -21,6 +23,7 @@ pub(crate) struct Route {
     pub(super) mirrored: bool,
     /// The most target tables open at once.
     pub(super) deepest: usize,
+    pub(super) runs: Option<RunRoute>,
     query: Nesting,
     target_tiles: u64,
     query_nodes: usize,
@@ -29,22 +32,17 @@ pub(crate) struct Route {
 }
 
 impl Route {
-    pub(super) fn cheapest(
-        query: [Nesting; 2],
-        target: [Nesting; 2],
-        query_nodes: usize,
-        target_nodes: usize,
-    ) -> Route {
-        let tiles = |direction: usize| query[direction].tiles.saturating_mul(target[direction].tiles);
-        let mirrored = tiles(1) < tiles(0);
-        let (query, target) = (query[usize::from(mirrored)], target[usize::from(mirrored)]);
+    pub(super) fn cheapest(query: &Census, target: &Census) -> Route {
+        let tiles = |mirrored| query.nesting(mirrored).tiles.saturating_mul(target.nesting(mirrored).tiles);
+        let mirrored = tiles(true) < tiles(false);
         Route {
             mirrored,
-            deepest: target.deepest,
-            query,
-            target_tiles: target.tiles,
-            query_nodes,
-            target_nodes,
+            deepest: target.nesting(mirrored).deepest,
+            runs: RunRoute::cheapest(query, target),
+            query: query.nesting(mirrored),
+            target_tiles: target.nesting(mirrored).tiles,
+            query_nodes: query.nodes,
+            target_nodes: target.nodes,
             band: None,
         }
     }
@@ -66,7 +64,9 @@ impl Route {
     /// About how long the sweep takes.
     pub fn nanos(self) -> f64 {
         let fresh_bytes = self.bytes(2, false).saturating_sub(REUSED_BYTES);
-        self.tiles() as f64 * TILE_NANOS + fresh_bytes as f64 * FRESH_BYTE_NANOS
+        self.tiles() as f64 * TILE_NANOS
+            + self.target_nodes as f64 * ROW_NANOS
+            + fresh_bytes as f64 * FRESH_BYTE_NANOS
     }
 
     pub(super) fn layout(self) -> Layout {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::lane::Lane;
 use super::rows::Layout;
 
-/// Cells that one strip of positions hands to the next: for each row and group, those in the band.
+/// Cells that one strip of positions hands to the next, for each row and group. Strips have no band.
 #[derive(Default)]
 pub(super) struct Seam<L> {
     /// Layer and position of each cell.
@@ -16,33 +16,26 @@ pub(super) struct Seam<L> {
 }
 
 impl<L: Lane> Seam<L> {
-    /// Where the seam's cells lie in a row with this shift, leaving out those beyond its band.
-    fn places(
-        cells: &[(usize, usize)],
-        layout: Layout,
-        shift: usize,
-        lanes: usize,
-    ) -> impl Iterator<Item = Range<usize>> {
-        cells.iter().filter_map(move |&(layer, position)| {
-            let slot = position.wrapping_add(shift);
-            let first =
-                (1..layout.slots - 1).contains(&slot).then(|| (layer * layout.slots + slot) * lanes)?;
-            Some(first..first + lanes)
+    /// Where the seam's cells lie in a row.
+    fn places(cells: &[(usize, usize)], layout: Layout, lanes: usize) -> impl Iterator<Item = Range<usize>> {
+        cells.iter().map(move |&(layer, position)| {
+            let first = (layer * layout.slots + position + layout.shift(0)) * lanes;
+            first..first + lanes
         })
     }
 
     /// Copies the next tiles into `row`.
     #[inline(never)]
-    pub fn import(&mut self, row: &mut [L], layout: Layout, shift: usize, lanes: usize) {
-        for place in Self::places(&self.cells, layout, shift, lanes) {
+    pub fn import(&mut self, row: &mut [L], layout: Layout, lanes: usize) {
+        for place in Self::places(&self.cells, layout, lanes) {
             row[place].copy_from_slice(&self.tiles[self.taken..][..lanes]);
             self.taken += lanes;
         }
     }
 
     #[inline(never)]
-    pub fn export(&mut self, row: &[L], layout: Layout, shift: usize, lanes: usize) {
-        for place in Self::places(&self.cells, layout, shift, lanes) {
+    pub fn export(&mut self, row: &[L], layout: Layout, lanes: usize) {
+        for place in Self::places(&self.cells, layout, lanes) {
             self.tiles.extend_from_slice(&row[place]);
         }
     }

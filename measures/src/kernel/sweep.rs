@@ -10,10 +10,10 @@ use super::Recurrence;
 use super::columns::{Columns, Panel};
 use super::lane::Lane;
 use super::matches::Matches;
+use super::nesting::TILE_COLUMNS;
 use super::pass::{Cells, Drops, Pass, Window};
 use super::rows::{Rows, Turn};
 use super::seam::Seam;
-use super::side::TILE_COLUMNS;
 use super::task::Task;
 use crate::vector::{Registers, Vector, VectorJob};
 
@@ -71,7 +71,10 @@ impl<L: Lane> Sweep<L> {
     fn start(&mut self, rows: &mut Rows, task: &Task<'_>, lanes: usize) {
         let Task { columns, layout, .. } = *task;
         assert!(self.strip.end <= columns.positions() && layout.layers == columns.layers);
-        assert!(layout.band.is_some() || layout.slots == columns.positions() + 2);
+        match layout.band {
+            Some(_) => assert_eq!(self.strip, 0..columns.positions()),
+            None => assert_eq!(layout.slots, columns.positions() + 2),
+        }
         rows.reset(layout, task.deepest, lanes / TILE_COLUMNS, lanes * size_of::<L>());
         self.matches.start(task, lanes);
         if task.recurrence != Recurrence::Plain && self.column_gaps.is_empty() {
@@ -121,7 +124,7 @@ impl<L: Lane, const BANDED: bool, const DROPS: bool> Advance<'_, L, BANDED, DROP
             let mut positions = strip.clone();
             if let Some(band) = layout.band.filter(|_| BANDED) {
                 let Range { start, end } = band.positions(node + 1);
-                positions = start.max(strip.start).min(strip.end)..end.max(strip.start).min(strip.end);
+                positions = start.min(strip.end)..end.min(strip.end);
                 let next_panel = columns.panels.get(self.sweep.panels_seen);
                 if positions.start >= self.sweep.first_end
                     || next_panel.is_some_and(|panel| panel.positions.start < positions.end)
@@ -173,14 +176,9 @@ impl<L: Lane, const BANDED: bool, const DROPS: bool> Advance<'_, L, BANDED, DROP
     ) -> V {
         let (Task { columns, target, layout, .. }, node) = (self.task, row.node);
         let shift = |rows: usize| if BANDED { layout.shift(rows) } else { 1 };
-        if !self.sweep.incoming.cells.is_empty() {
+        if !BANDED && !self.sweep.incoming.cells.is_empty() {
             for turn in turns {
-                self.sweep.incoming.import(
-                    &mut self.rows.cells()[turn.current * V::LEN..],
-                    layout,
-                    shift(node + 1),
-                    V::LEN,
-                );
+                self.sweep.incoming.import(&mut self.rows.cells()[turn.current * V::LEN..], layout, V::LEN);
             }
         }
         let memory = self.rows.cells::<L>().as_mut_ptr();
@@ -227,14 +225,9 @@ impl<L: Lane, const BANDED: bool, const DROPS: bool> Advance<'_, L, BANDED, DROP
                 }
             }
         }
-        if !self.sweep.outgoing.cells.is_empty() {
+        if !BANDED && !self.sweep.outgoing.cells.is_empty() {
             for turn in turns {
-                self.sweep.outgoing.export(
-                    &self.rows.cells()[turn.current * V::LEN..],
-                    layout,
-                    shift(node + 1),
-                    V::LEN,
-                );
+                self.sweep.outgoing.export(&self.rows.cells()[turn.current * V::LEN..], layout, V::LEN);
             }
         }
         peak

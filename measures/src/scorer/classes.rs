@@ -3,8 +3,8 @@
 use dendrex_trees::{Label, Quotient, Tree};
 use rustc_hash::FxHashMap;
 
-use super::symbols::{Alphabet, BARRED, Gain, Gains, Prices, true_pairs};
 use crate::kernel::{Kernel, Operand, Recurrence, Request, Start, Weights};
+use crate::symbols::{Alphabet, BARRED, Gain, Gains, Prices, true_pairs};
 use crate::{Mapping, Setup, TooLarge};
 
 /// The members of a class, in postorder.

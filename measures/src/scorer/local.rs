@@ -2,10 +2,10 @@
 
 use dendrex_trees::Tree;
 
-use super::symbols::{Alphabet, BARRED, Gain, Gains, PROHIBITIVE, Prices, mean_self_gain, true_pairs};
 use super::{Engine, Match, Places, Work, connected};
 use crate::bounds::Known;
 use crate::kernel::{Kernel, Operand, Recurrence, Request, Start};
+use crate::symbols::{Alphabet, BARRED, Gain, Gains, PROHIBITIVE, Prices, mean_self_gain, true_pairs};
 use crate::{Mapping, Setup, TooLarge};
 
 /// The share of the greatest possible score that unrelated trees reach.
@@ -93,8 +93,8 @@ impl Regions {
         Ok(matches)
     }
 
-    pub fn tiles(&self) -> u64 {
-        self.kernel.tiles
+    pub fn work(&self) -> Work {
+        self.kernel.work
     }
 }
 
@@ -138,6 +138,6 @@ impl Engine for Local {
     }
 
     fn work(&self) -> Work {
-        Work { tiles: self.regions.tiles(), subproblems: 0 }
+        self.regions.work()
     }
 }

@@ -6,15 +6,15 @@ mod edit;
 mod local;
 mod pattern;
 mod quotient;
-mod symbols;
 mod unrooted;
 
 use dendrex_trees::Tree;
 
 use crate::align::Alignment;
 use crate::bounds::Known;
+use crate::edit::Edit;
 use crate::unrooted::{Rooting, Unrooted};
-use crate::{Mapping, Measure, Setup, TooLarge};
+use crate::{Mapping, Measure, Setup, TooLarge, Work};
 
 /// One query, ready to meet many targets. It keeps scratch memory, so each thread needs its own.
 pub struct Scorer(Box<dyn Engine>);
@@ -47,15 +47,6 @@ pub enum Places {
     All,
 }
 
-/// What a [`Scorer`] has computed so far.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Work {
-    /// About how many vector cells the lane kernel filled.
-    pub tiles: u64,
-    /// The relevant subproblems of the path strategies.
-    pub subproblems: u64,
-}
-
 /// One measure's way to answer a [`Scorer`].
 trait Engine: Send {
     fn cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge>;
@@ -70,7 +61,7 @@ impl Scorer {
     /// Prepares `query`, in time linear in its size.
     pub fn new(query: &Tree, setup: &Setup) -> Scorer {
         Scorer(match setup.measure {
-            Measure::Edit | Measure::Global => Box::new(edit::Edit::new(query, setup)),
+            Measure::Edit | Measure::Global => Box::new(Edit::new(query, setup)),
             Measure::Align => Box::new(align::Align { query: query.clone(), setup: setup.clone() }),
             Measure::Unrooted => {
                 Box::new(Unrooted::new(query, &setup.costs, setup.rna, setup.budget).into_owned())

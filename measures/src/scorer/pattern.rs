@@ -6,10 +6,10 @@
 
 use dendrex_trees::Tree;
 
-use super::symbols::{Alphabet, Gain, Gains, Prices, WILDCARD, mean_self_gain, true_pairs};
 use super::{Engine, Match, Places, Work, connected};
 use crate::bounds::Known;
 use crate::kernel::{Kernel, Operand, Recurrence, Request, Start};
+use crate::symbols::{Alphabet, Gain, Gains, Prices, WILDCARD, mean_self_gain, true_pairs};
 use crate::{Mapping, Measure, Setup, TooLarge};
 
 pub(super) struct Pattern {
@@ -198,6 +198,6 @@ impl Engine for Pattern {
     }
 
     fn work(&self) -> Work {
-        Work { tiles: self.kernel.tiles, subproblems: 0 }
+        self.kernel.work
     }
 }

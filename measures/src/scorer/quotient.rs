@@ -4,10 +4,10 @@ use dendrex_trees::{Quotient, Tree};
 
 use super::classes::Classes;
 use super::local::Regions;
-use super::symbols::{Gain, Gains, mean_self_gain, true_pairs};
 use super::{Engine, Match, Places, Work};
 use crate::bounds::Known;
 use crate::kernel::{Kernel, Operand, Recurrence, Request, Start};
+use crate::symbols::{Gain, Gains, mean_self_gain, true_pairs};
 use crate::{Mapping, Measure, Setup, TooLarge};
 
 /// The scores of class pairs are forgotten between targets once they take this many bytes.
@@ -145,9 +145,9 @@ impl Engine for Quotiented {
 
     fn work(&self) -> Work {
         let tiles = match &self.solver {
-            Solver::Global(kernel) => kernel.tiles,
-            Solver::Local(regions) => regions.tiles(),
+            Solver::Global(kernel) => kernel.work.tiles,
+            Solver::Local(regions) => regions.work().tiles,
         };
-        Work { tiles: self.tiles_forgotten + tiles, subproblems: 0 }
+        Work { tiles: self.tiles_forgotten + tiles, ..Work::default() }
     }
 }

@@ -5,7 +5,8 @@ use dendrex_trees::Tree;
 use super::bounds::Bounds;
 use super::circle::Circle;
 use crate::bounds::Known;
-use crate::{Budget, Costs, Machine, Measure, Places, Scorer, Setup, TooLarge, Work};
+use crate::edit::Edit;
+use crate::{Budget, Costs, Machine, Measure, Setup, TooLarge, Work};
 
 /// About how long a trial takes for each node of the target, for each tile and for each subproblem.
 const NODE_NANOS: f64 = 40.0;
@@ -17,7 +18,7 @@ const BOUNDS_SHARE: f64 = 0.25;
 /// A query against rootings of targets that have the label of its own root.
 pub struct Trials<'a> {
     query: &'a Tree,
-    scorer: Scorer,
+    edit: Edit,
 }
 
 /// One target, and what is asked of it.
@@ -54,10 +55,11 @@ impl<'a> Trials<'a> {
 
     /// Prepares `query`, under costs that trials [can use](Self::can_use).
     pub fn new(query: &'a Tree, costs: &Costs, budget: Budget) -> Trials<'a> {
-        // Threads change the work that is counted, which decides the method, and so the rooting among equals.
-        let machine = Machine { parallel_from: u64::MAX, ..Machine::default() };
+        // The work that is counted decides the method, and so the rooting among equals. Threads would change it,
+        // and so would the CPU, on which it depends whether a huge pair fits the run kernel.
+        let machine = Machine { parallel_from: u64::MAX, runs_handicap: f64::INFINITY, ..Machine::default() };
         let setup = Setup { budget, machine, ..Setup::new(Measure::Edit, costs.clone()) };
-        Trials { query, scorer: Scorer::new(query, &setup) }
+        Trials { query, edit: Edit::new(query, &setup) }
     }
 
     /// Tries the candidates by rising bound, for as long as that is predicted to be the faster way.
@@ -78,11 +80,11 @@ impl<'a> Trials<'a> {
         let (mut best, mut is_tightened) = (None, false);
         while let Some((_, rooting)) = candidates.pop() {
             let (tree, _) = target.rooted(rooting, self.query.label(self.query.root()));
-            let before = self.scorer.work();
-            let cost = self.scorer.cost(&tree, Known::up_to(goal(best, rooting)))?;
+            let before = self.edit.work();
+            let cost = self.edit.cost(&tree, Known::up_to(goal(best, rooting)))?;
             best = cost.map(|cost| (cost, rooting)).or(best);
             let trial_nanos =
-                tree.len() as f64 * NODE_NANOS + work_nanos(self.scorer.work()) - work_nanos(before);
+                tree.len() as f64 * NODE_NANOS + work_nanos(self.edit.work()) - work_nanos(before);
 
             candidates.retain(|&(bound, rooting)| bound <= goal(best, rooting));
             if !is_tightened && candidates.len() as f64 * bounds.rooting_nanos(codes) < nanos * BOUNDS_SHARE {
@@ -104,9 +106,9 @@ impl<'a> Trials<'a> {
     /// The pairs of an optimal mapping between the forests below the roots, which costs at most `limit`.
     pub fn pairs_below_roots(&mut self, target: &Tree, limit: i64) -> Result<Vec<(u32, u32)>, TooLarge> {
         let roots = (self.query.root() as u32, target.root() as u32);
-        let matches = self.scorer.explain(target, limit, Places::BEST)?;
+        let solution = self.edit.solve(target, limit)?;
         // At most one pair holds a root, and the two roots together gain no less.
-        let pairs = matches.iter().flat_map(|found| found.mapping.pairs());
+        let pairs = solution.iter().flat_map(|found| found.mapping.pairs());
         Ok(pairs.copied().filter(|pair| pair.0 != roots.0 && pair.1 != roots.1).collect())
     }
 }

@@ -159,10 +159,11 @@ pub fn any_costs(rng: &mut Rng) -> Costs {
     }
 }
 
-/// Every vector level, and the widest again with every pair spread over threads.
+/// The lane kernel on every vector level, and on the widest again with every pair spread over threads.
 pub fn machines() -> Vec<Machine> {
-    let alone = VectorLevel::available().into_iter().map(|level| Machine { level, parallel_from: u64::MAX });
-    alone.chain([Machine { level: VectorLevel::best(), parallel_from: 0 }]).collect()
+    let lanes = |level, parallel_from| Machine { level, parallel_from, runs_handicap: f64::INFINITY };
+    let alone = VectorLevel::available().into_iter().map(|level| lanes(level, u64::MAX));
+    alone.chain([lanes(VectorLevel::best(), 0)]).collect()
 }
 
 /// Runs `test` on three threads, whatever the machine has.

@@ -8,6 +8,7 @@ mod reference;
 mod regions;
 mod rna_preset;
 mod rnadistance;
+mod runs;
 mod script;
 mod sequence;
 mod strategy;

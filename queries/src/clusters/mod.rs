@@ -59,7 +59,7 @@ pub fn near_any(
     watch: &dyn Watch,
 ) -> Result<(Vec<Option<u32>>, Stats)> {
     let join = Join::new(records, other, method, nearness, watch)?;
-    let first_near = |record: usize, stats: &mut Stats| {
+    let first_near = |record: usize, _: &dyn Watch, stats: &mut Stats| {
         let mut firsts = Vec::new();
         for near in join.near(record as u32, |_, _| true, stats)? {
             firsts.extend(

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::candidates::{self, Candidate};
 use super::judge::{Judge, Verdict};
 use super::query::Query;
-use crate::search::Search;
+use crate::inquiry::Inquiry;
 use crate::targets::Part;
 use crate::{Answer, Rank, Refusal, Result, Stage, Stats};
 
@@ -35,7 +35,7 @@ struct Found {
 }
 
 struct Scan<'a> {
-    search: &'a Search<'a>,
+    inquiry: &'a Inquiry<'a>,
     query: &'a Query<'a>,
     parts: &'a [Part],
     /// The size of the database that E-values are for.
@@ -52,15 +52,15 @@ struct Scan<'a> {
 }
 
 /// Ranks the targets for one query under a local measure.
-pub(crate) fn answer(search: &Search<'_>, body: &Body, stats: &mut Stats) -> Result<Answer> {
-    let query = Query::new(search.context, body);
-    let parts = search.targets.parts_for(body);
+pub(crate) fn answer(inquiry: &Inquiry<'_>, body: &Body, stats: &mut Stats) -> Result<Answer> {
+    let query = Query::new(inquiry.context, body);
+    let parts = inquiry.targets.parts_for(body);
     let trees: usize = parts.iter().map(|part| part.table.len()).sum();
     let mut scan = Scan {
-        search,
+        inquiry,
         query: &query,
         parts,
-        records: search.options.database_records.unwrap_or(search.targets.record_count() as u64),
+        records: inquiry.options.database_records.unwrap_or(inquiry.targets.record_count() as u64),
         idle: Mutex::default(),
         found: Vec::new(),
         refused: Vec::new(),
@@ -70,8 +70,6 @@ pub(crate) fn answer(search: &Search<'_>, body: &Body, stats: &mut Stats) -> Res
     };
     let seeded = scan.follow_seeds()?;
     scan.score_rest(seeded)?;
-    let done = scan.done.iter().flatten().filter(|&&done| done).count();
-    search.watch.advance(-(done as f64) / trees.max(1) as f64);
     scan.stats.pairs += trees as u64;
     let answer = scan.answer()?;
     *stats += &scan.stats;
@@ -86,7 +84,7 @@ pub(crate) fn answer(search: &Search<'_>, body: &Body, stats: &mut Stats) -> Res
 impl<'a> Scan<'a> {
     /// Scores the candidates that seeds pick, and tells whether that is enough.
     fn follow_seeds(&mut self) -> Result<bool> {
-        let Search { context, targets, options, .. } = *self.search;
+        let Inquiry { context, targets, options, .. } = *self.inquiry;
         let has_threshold = options.max_evalue.is_some() || options.min_score.is_some();
         let described = context.viewpoint(false) == Viewpoint::default() && !self.query.body.is_shape_only();
         if options.exhaustive || !described || (options.top.is_none() && !has_threshold) {
@@ -122,7 +120,7 @@ impl<'a> Scan<'a> {
 
     /// The nodes of the selected trees that seeds describe.
     fn selected_nodes(&self) -> Result<usize> {
-        let (targets, mut nodes) = (self.search.targets, 0);
+        let (targets, mut nodes) = (self.inquiry.targets, 0);
         for part in self.parts.iter().filter(|part| !part.by_shape) {
             for run in part.table.size_runs() {
                 nodes += run.size * run.trees.len();
@@ -162,11 +160,11 @@ impl<'a> Scan<'a> {
         let turn = |items: &[T]| {
             let (start, lent) = (Instant::now(), idle().pop());
             let mut judge = lent.unwrap_or_else(|| Judge::new(self.query));
-            let one = |item| self.search.watch.check().and_then(|()| work(&mut judge, item));
+            let one = |item| self.inquiry.watch.check().and_then(|()| work(&mut judge, item));
             let results: Result<Vec<R>> = items.iter().map(one).collect();
             idle().push(judge);
             if stage == Stage::Exact {
-                self.search.watch.advance(self.step * items.len() as f64);
+                self.inquiry.watch.advance(self.step * items.len() as f64);
             }
             stats.lock().unwrap_or_else(PoisonError::into_inner).charge(stage, start);
             results
@@ -179,7 +177,7 @@ impl<'a> Scan<'a> {
 
     /// Scores these trees and keeps the best records. Gives the most significant verdict that joined them.
     fn score(&mut self, candidates: &[Candidate]) -> Result<Option<Verdict>> {
-        let (&Search { targets, options, .. }, parts) = (self.search, self.parts);
+        let (&Inquiry { targets, options, .. }, parts) = (self.inquiry, self.parts);
         let verdicts = self.in_turns(Stage::Exact, candidates, |judge, &Candidate { part, tree }| {
             if targets.records(&parts[part], tree)?.next().is_none() {
                 return Ok(None);
@@ -210,7 +208,7 @@ impl<'a> Scan<'a> {
     }
 
     fn answer(&mut self) -> Result<Answer> {
-        let (&Search { targets, options, .. }, records) = (self.search, self.records);
+        let (&Inquiry { targets, options, .. }, records) = (self.inquiry, self.records);
         let mut found = std::mem::take(&mut self.found);
         found.sort_unstable_by(|a, b| a.order(b, options.rank));
         let mut answer = Answer { hits: Vec::new(), refused: std::mem::take(&mut self.refused) };

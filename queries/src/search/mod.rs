@@ -1,9 +1,9 @@
 //! The exact best targets of each query.
 
 mod agenda;
+mod queue;
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use dendrex_index::Collection;
@@ -16,6 +16,8 @@ use crate::comparer::Comparer;
 use crate::cutoff::{Cutoff, Leaders, Scored};
 use crate::examiner::Examiner;
 use crate::filters::{Candidate, Probe};
+use crate::inquiry::Inquiry;
+use crate::lock::lock;
 use crate::method::Context;
 use crate::stream::{Sink, in_order};
 use crate::targets::{Askers, Targets};
@@ -39,42 +41,23 @@ pub fn search(
     options.check(&context.setup)?;
     let cutoff = Cutoff::new(options, &context.setup.costs);
     let targets = Targets::new(targets, &context, Askers::of(bodies), &cutoff, options.filter.as_deref())?;
-    let search = Search { context: &context, targets: &targets, options, watch };
-    in_order(
-        queries.len(),
-        watch,
-        |number, stats| search.answer(&queries[number].body, stats),
-        Answer::weight,
-        sink,
-    )
-    .map(|stats| targets.with_preparation(stats))
-}
-
-/// What all queries of one search share.
-pub(crate) struct Search<'a> {
-    pub context: &'a Context,
-    pub targets: &'a Targets<'a>,
-    pub options: &'a SearchOptions,
-    pub watch: &'a dyn Watch,
+    let answer = |number: usize, watch: &dyn Watch, stats: &mut Stats| {
+        Inquiry { context: &context, targets: &targets, options, watch }.answer(&queries[number].body, stats)
+    };
+    in_order(queries.len(), watch, answer, Answer::weight, sink).map(|stats| targets.with_preparation(stats))
 }
 
 /// One query's scan, shared by the threads that work on it.
 struct Scan<'a> {
-    search: &'a Search<'a>,
+    inquiry: &'a Inquiry<'a>,
     query: &'a Body,
     probes: Vec<Probe<'a>>,
     agenda: Mutex<Agenda>,
     /// Candidates that needed too much memory under the cutoff of their time.
     deferred: Mutex<Vec<(usize, Candidate)>>,
-    /// The trees that progress has been reported for.
-    reported: AtomicUsize,
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-impl Search<'_> {
+impl Inquiry<'_> {
     fn examiner<'a>(&'a self, query: &'a Body) -> Examiner<'a> {
         Examiner::new(self.context, query, self.options.exhaustive, self.watch)
     }
@@ -92,7 +75,6 @@ impl Search<'_> {
         }
         let mut answer = Answer { hits: Vec::new(), refused: scan.refusals(&mut examiner)? };
         examiner.finish(stats);
-        self.watch.advance(-scan.share(scan.reported.load(Ordering::Relaxed)));
         let ranked = scan.agenda.into_inner().unwrap_or_else(PoisonError::into_inner).leaders.ranked();
         if self.options.needs_detail() {
             self.add_details(query, ranked.collect(), &mut answer, stats)?;
@@ -130,12 +112,16 @@ impl Search<'_> {
 }
 
 impl<'a> Scan<'a> {
-    fn new(search: &'a Search<'a>, query: &'a Body, examiner: &mut Examiner<'_>) -> Result<Scan<'a>> {
-        let (start, options) = (Instant::now(), search.options);
-        let cutoff = Cutoff::new(options, &search.context.setup.costs);
+    fn new(inquiry: &'a Inquiry<'a>, query: &'a Body, examiner: &mut Examiner<'_>) -> Result<Scan<'a>> {
+        let (start, options) = (Instant::now(), inquiry.options);
+        let cutoff = Cutoff::new(options, &inquiry.context.setup.costs);
         let mut agenda = Agenda::new(Leaders::new(cutoff, options.top), options.top);
-        let probes: Vec<Probe<'a>> =
-            search.targets.parts_for(query).iter().map(|part| examiner.probe(part)).collect::<Result<_>>()?;
+        let probes: Vec<Probe<'a>> = inquiry
+            .targets
+            .parts_for(query)
+            .iter()
+            .map(|part| examiner.probe(part))
+            .collect::<Result<_>>()?;
         for (number, probe) in probes.iter().enumerate() {
             let table = &probe.part.table;
             let mut runs = table.size_runs();
@@ -152,14 +138,7 @@ impl<'a> Scan<'a> {
             }
         }
         examiner.stats.charge(Stage::Size, start);
-        Ok(Scan {
-            search,
-            query,
-            probes,
-            agenda: Mutex::new(agenda),
-            deferred: Mutex::default(),
-            reported: AtomicUsize::new(0),
-        })
+        Ok(Scan { inquiry, query, probes, agenda: Mutex::new(agenda), deferred: Mutex::default() })
     }
 
     fn share(&self, trees: usize) -> f64 {
@@ -168,8 +147,8 @@ impl<'a> Scan<'a> {
 
     /// Takes tasks until none is left.
     fn work(&self) -> Result<Stats> {
-        let (targets, watch) = (self.search.targets, self.search.watch);
-        let mut examiner = self.search.examiner(self.query);
+        let (targets, watch) = (self.inquiry.targets, self.inquiry.watch);
+        let mut examiner = self.inquiry.examiner(self.query);
         let (mut blocks, mut candidates, mut numbered) = (Vec::new(), Vec::new(), Vec::new());
         let mut clock = Instant::now();
         let mut agenda = lock(&self.agenda);
@@ -179,9 +158,8 @@ impl<'a> Scan<'a> {
             let stage = match task {
                 Task::Chunk(number, trees) => {
                     let probe = &self.probes[number];
-                    let selected = |tree| {
-                        Ok(!targets.is_filtered() || targets.records(probe.part, tree)?.next().is_some())
-                    };
+                    let selected = |tree| Ok(targets.records(probe.part, tree)?.next().is_some());
+                    let selected = targets.is_filtered().then_some(selected);
                     watch.check()?;
                     probe.by_counts(trees, &cutoff, selected, &mut blocks, &mut examiner.stats)?;
                     agenda = lock(&self.agenda);
@@ -189,6 +167,9 @@ impl<'a> Scan<'a> {
                     Stage::Counts
                 }
                 Task::Blocks(turn) => {
+                    for &(number, survivors) in &turn {
+                        self.probes[number].prefetch(survivors)?;
+                    }
                     for (number, survivors) in turn {
                         let Examiner { strings, stats, .. } = &mut examiner;
                         self.probes[number].by_strings(
@@ -208,7 +189,6 @@ impl<'a> Scan<'a> {
                     if self.settle(&mut examiner, number, candidate, &cutoff)?.is_some() {
                         lock(&self.deferred).push((number, candidate));
                     }
-                    self.reported.fetch_add(1, Ordering::Relaxed);
                     watch.advance(self.share(1));
                     agenda = lock(&self.agenda);
                     Stage::Exact
@@ -231,12 +211,18 @@ impl<'a> Scan<'a> {
         cutoff: &Cutoff,
     ) -> Result<Option<TooLarge>> {
         let probe = &self.probes[number];
-        let mut records = self.search.targets.records(probe.part, candidate.tree)?.peekable();
+        let mut records = self.inquiry.targets.records(probe.part, candidate.tree)?.peekable();
         let Some(&first) = records.peek() else {
             examiner.stats.remove(Stage::Selection, 1);
             return Ok(None);
         };
-        let scored = match examiner.examine(probe, candidate, first, cutoff)?.transpose() {
+        if !self.inquiry.options.exhaustive
+            && candidate.known.least > probe.limit_for(candidate.tree, first, cutoff)
+        {
+            examiner.stats.remove(Stage::Strings, 1);
+            return Ok(None);
+        }
+        let scored = match examiner.examine(probe.part, candidate, first, cutoff)?.transpose() {
             Ok(scored) => scored,
             Err(refusal) => return Ok(Some(refusal)),
         };
@@ -245,7 +231,7 @@ impl<'a> Scan<'a> {
             .map_or(0, |scored| records.take_while(|&record| agenda.leaders.offer(scored, record)).count())
             == 0
         {
-            agenda.stop_eagerness();
+            agenda.miss();
         }
         Ok(None)
     }
@@ -260,7 +246,7 @@ impl<'a> Scan<'a> {
             refusals.clear();
             for (number, candidate) in std::mem::take(&mut deferred) {
                 if let Some(cause) = self.settle(examiner, number, candidate, &cutoff)? {
-                    let records = self.search.targets.records(self.probes[number].part, candidate.tree)?;
+                    let records = self.inquiry.targets.records(self.probes[number].part, candidate.tree)?;
                     refusals.extend(records.map(|target| Refusal { target, cause }));
                     deferred.push((number, candidate));
                 }

@@ -7,16 +7,16 @@ use crate::Costs;
 use crate::kernel::Weights;
 
 /// A node that can be neither paired nor passed over.
-pub(super) const BARRED: u32 = 0;
+pub(crate) const BARRED: u32 = 0;
 /// A query node that pairs with any node at no cost.
-pub(super) const WILDCARD: u32 = 1;
+pub(crate) const WILDCARD: u32 = 1;
 /// Under uniform costs, every label that the query lacks.
 const FOREIGN: u32 = 2;
 /// More than any mapping gains.
-pub(super) const PROHIBITIVE: i64 = 1 << 62;
+pub(crate) const PROHIBITIVE: i64 = 1 << 62;
 
 /// The costs of the operations, by symbol.
-pub(super) trait Prices: Sync {
+pub(crate) trait Prices: Sync {
     fn delete(&self, query: u32) -> i64;
     fn insert(&self, target: u32) -> i64;
     fn rename(&self, query: u32, target: u32) -> i64;
@@ -24,7 +24,7 @@ pub(super) trait Prices: Sync {
 
 /// What a measure counts as the gain of a pair. None is below that of deleting one node and inserting the other.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Gain {
+pub(crate) enum Gain {
     /// What the pair saves, when both gaps are paid in advance.
     Saving,
     /// The same when only the query's gaps are paid in advance.
@@ -33,7 +33,7 @@ pub(super) enum Gain {
     Score,
 }
 
-pub(super) struct Gains<'a, P>(pub &'a P, pub Gain);
+pub(crate) struct Gains<'a, P>(pub &'a P, pub Gain);
 
 impl<P: Prices> Weights for Gains<'_, P> {
     fn gains(&self, target: u32, query: &[u32], out: &mut Vec<i64>) {
@@ -58,7 +58,7 @@ impl<P: Prices> Weights for Gains<'_, P> {
 }
 
 /// The symbols of one query's labels and of the targets that it has met.
-pub(super) struct Alphabet {
+pub(crate) struct Alphabet {
     costs: Costs,
     labels: Vec<Label>,
     /// Symbols of RNA labels by their ids, or 0; these are found without hashing.
@@ -132,7 +132,7 @@ impl Prices for Alphabet {
 }
 
 /// The mean gain of the query's nodes against their own labels, for guessing how wide the lanes must be.
-pub(super) fn mean_self_gain(query: &Tree, costs: &Costs, kind: Gain) -> f64 {
+pub(crate) fn mean_self_gain(query: &Tree, costs: &Costs, kind: Gain) -> f64 {
     let gain = |&label: &Label| match kind {
         Gain::Saving => costs.gain(label, label),
         Gain::SavingOfQuery => costs.delete(label) - costs.rename(label, label),
@@ -142,7 +142,7 @@ pub(super) fn mean_self_gain(query: &Tree, costs: &Costs, kind: Gain) -> f64 {
 }
 
 /// The pairs of a trace that are better than a deletion and an insertion, or as good.
-pub(super) fn true_pairs(
+pub(crate) fn true_pairs(
     pairs: &[(u32, u32)],
     prices: &impl Prices,
     query: &[u32],
