@@ -17,6 +17,10 @@ use dendrex::{Error, ErrorKind, Result};
 
 use commands::Command;
 
+/// Short runs spend a sixth of their time in the system's allocator and its page faults, and more on two threads.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const AFTER_HELP: &str = "\
 An input is a file, a folder of files, - for standard input, an index, or a structure typed in place.
 Formats and compression are detected from the content.
