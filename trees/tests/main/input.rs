@@ -233,3 +233,23 @@ fn mutated_samples_give_records_or_errors() {
     }
     assert!(good > 500 && bad > 500, "{good} {bad}");
 }
+
+#[test]
+fn records_errors_and_notes_keep_their_order_from_batch_to_batch() {
+    let is_bad = |number: usize| number % 1013 == 1012;
+    let structure = |number: usize| if is_bad(number) { "((...)." } else { "((...))" };
+    let rnas: String =
+        (0..30_000).map(|number| format!(">{number}\nGG-AACC\n{}\n", structure(number))).collect();
+    let trees: String = (0..30_000)
+        .map(|number| format!("{number}:{{a{{b}}{}\n", if is_bad(number) { "" } else { "}" }))
+        .collect();
+    for (text, lines, body) in [(&rnas, 3, "GGNAACC ((...))"), (&trees, 1, "{a{b}}")] {
+        let expected = |number| {
+            if is_bad(number) { format!("!{}", lines * (number + 1)) } else { format!("{number} {body}") }
+        };
+        assert_eq!(outline(text), Vec::from_iter((0..30_000).map(expected)));
+    }
+    let notes = notes(rnas.replace("((...).", "((...))"));
+    let places: Vec<_> = notes.lines().map(|note| note.split_once(": placeholders").unwrap().0).collect();
+    assert_eq!(places, ["in:3", "in:6", "in:9", "and 29997 more like this"]);
+}
