@@ -108,3 +108,32 @@ pub(crate) fn in_order<T: Send>(
     own += &lock(&totals);
     Ok(own)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Error, Unwatched};
+
+    /// Streams 500 heavy items on three threads. Gives those that arrived, and whether the work failed.
+    fn streamed(failing: usize, last_wanted: usize) -> (Vec<usize>, bool) {
+        let mut arrived = Vec::new();
+        let compute = |number: usize, _: &dyn Watch, _: &mut Stats| {
+            if number >= failing { Err(Error::Cancelled) } else { Ok(number) }
+        };
+        let sink = |number: usize, result: usize| {
+            assert_eq!(number, result);
+            arrived.push(number);
+            if number == last_wanted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+        let outcome = pool.install(|| in_order(500, &Unwatched, compute, |_| WAITING_HITS / 2, sink));
+        (arrived, outcome.is_err())
+    }
+
+    #[test]
+    fn results_keep_their_order_through_full_queues_failures_and_breaks() {
+        assert_eq!(streamed(500, 500), (Vec::from_iter(0..500), false));
+        assert_eq!(streamed(321, 500), (Vec::from_iter(0..321), true));
+        assert_eq!(streamed(321, 320), (Vec::from_iter(0..321), false));
+    }
+}
