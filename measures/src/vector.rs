@@ -44,18 +44,26 @@ pub(crate) trait Registers {
 pub(crate) trait Vector<S: Simd>: fearless_simd::SimdInt<S> {
     /// All ones in each byte of `self` that is less than the byte repeated in `bound`, as signed numbers.
     fn bytes_below(self, bound: u32) -> Self;
+    /// The same eight bytes throughout.
+    fn repeated(simd: S, bytes: u64) -> Self;
     /// All ones in each lane that is zero, and zero in the others.
     fn all_ones_where_zero(self) -> Self;
 }
 
 macro_rules! vectors {
-    ($bytes:ident, $words:ident: $($vector:ident),*) => {$(
+    ($bytes:ident, $words:ident, $longs:ident: $($vector:ident),*) => {$(
         impl<S: Simd> Vector<S> for fearless_simd::$vector<S> {
             #[inline(always)]
             fn bytes_below(self, bound: u32) -> Self {
                 use fearless_simd::prelude::*;
                 let bound: fearless_simd::$bytes<S> = fearless_simd::$words::splat(self.simd, bound).bitcast();
                 bound.simd_gt(self.bitcast::<fearless_simd::$bytes<S>>()).to_vector().bitcast()
+            }
+
+            #[inline(always)]
+            fn repeated(simd: S, bytes: u64) -> Self {
+                use fearless_simd::prelude::*;
+                fearless_simd::$longs::splat(simd, bytes).bitcast()
             }
 
             #[inline(always)]
@@ -67,9 +75,9 @@ macro_rules! vectors {
     )*};
 }
 
-vectors!(i8x16, u32x4: u8x16, u16x8, u32x4);
-vectors!(i8x32, u32x8: u8x32, u16x16, u32x8, u64x4);
-vectors!(i8x64, u32x16: u8x64, u16x32, u32x16, u64x8);
+vectors!(i8x16, u32x4, u64x2: u8x16, u16x8, u32x4);
+vectors!(i8x32, u32x8, u64x4: u8x32, u16x16, u32x8, u64x4);
+vectors!(i8x64, u32x16, u64x8: u8x64, u16x32, u32x16, u64x8);
 
 macro_rules! registers {
     ($name:ident: $u8:ident, $u16:ident, $u32:ident, $u64:ident) => {

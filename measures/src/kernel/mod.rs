@@ -176,12 +176,13 @@ impl Kernel {
         route.runs.filter(|_| affordable).map(|runs| runs.nanos * self.machine.runs_handicap)
     }
 
-    /// The gain of the best mapping between the whole trees, if the [run kernel](runs) applies. Only when gaps
-    /// are free.
+    /// As [`best`](Self::best), if the [run kernel](runs) applies.
     pub fn best_by_runs(&mut self, request: Request<'_>) -> Option<i64> {
         let (query, route) =
-            (Operand { shape: &self.shape, symbols: &self.symbols, gaps: &[] }, request.route.runs?);
-        let runs = self.runs.get_or_insert_with(|| Box::new(RunKernel::new(query, self.machine.level)));
+            (Operand { shape: &self.shape, symbols: &self.symbols, gaps: &self.gaps }, request.route.runs?);
+        let runs = self
+            .runs
+            .get_or_insert_with(|| Box::new(RunKernel::new(query, self.recurrence, self.machine.level)));
         let gain = runs.best(query, request, route, self.budget.bytes)?;
         self.work.tiles += route.tiles as u64;
         self.work.pairs_by_runs += 1;

@@ -61,13 +61,6 @@ impl Side {
         self.leftmost[node] as usize == node
     }
 
-    /// One past the top of the chain that starts at the inner node `bottom`.
-    #[inline(always)]
-    pub fn chain_end(&self, bottom: usize) -> usize {
-        let first = self.leftmost[bottom];
-        bottom + self.leftmost[bottom..].iter().take_while(|&&other| other == first).count()
-    }
-
     /// The operand's number for `node`.
     pub fn origin(&self, node: usize) -> usize {
         self.origins.get(node).map_or(node, |&origin| origin as usize)

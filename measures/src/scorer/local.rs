@@ -57,7 +57,11 @@ impl Regions {
 
     /// The best score, negated.
     pub fn cost(&mut self, target: &Tree, symbols: &[u32], prices: &impl Prices) -> Result<i64, TooLarge> {
-        Ok(-self.with_request(target, symbols, prices, |kernel, request| kernel.best(request))?)
+        Ok(-self.with_request(target, symbols, prices, |kernel, request| {
+            let is_faster =
+                kernel.nanos_by_runs(request.route).is_some_and(|nanos| nanos < request.route.nanos());
+            is_faster.then(|| kernel.best_by_runs(request)).flatten().map_or_else(|| kernel.best(request), Ok)
+        })?)
     }
 
     /// The best region, then the best that shares no target node with those before it, and so on.

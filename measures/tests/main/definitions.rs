@@ -67,6 +67,14 @@ pub fn part(tree: &Tree, nodes: &[u32]) -> Tree {
     Tree::from_postorder(labels, nodes.iter().map(first).collect()).unwrap()
 }
 
+/// The best score between a connected part of each tree, negated.
+pub fn local(query: &Tree, target: &Tree, scores: &Costs) -> i64 {
+    let parts = |tree| connected_sets(tree).iter().map(|nodes| part(tree, nodes)).collect::<Vec<Tree>>();
+    let target_parts = parts(target);
+    let against = |from: &Tree| target_parts.iter().map(|to| edit(from, to, scores)).min().unwrap();
+    parts(query).iter().map(against).min().unwrap().min(0)
+}
+
 /// Every non-empty connected set of nodes.
 pub fn connected_sets(tree: &Tree) -> Vec<Vec<u32>> {
     let parents = tree.parents();

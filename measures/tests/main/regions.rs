@@ -7,7 +7,7 @@ use dendrex_trees::{ClassRule, Join, Label, Quotient, Tree, random};
 use fastrand::Rng;
 
 use crate::definitions::{
-    Recursion, connected_sets, edit, machines, on_three_threads, part, random_costs, random_scores,
+    Recursion, connected_sets, edit, local, machines, on_three_threads, part, random_costs, random_scores,
 };
 
 fn small_tree(rng: &mut Rng, most: usize) -> Tree {
@@ -52,11 +52,7 @@ fn local_is_the_best_global_between_connected_parts() {
         let rng = &mut Rng::with_seed(1);
         for _ in 0..120 {
             let (query, target, scores) = (small_tree(rng, 7), small_tree(rng, 7), random_scores(rng));
-            let parts =
-                |tree| connected_sets(tree).iter().map(|nodes| part(tree, nodes)).collect::<Vec<Tree>>();
-            let target_parts = parts(&target);
-            let against = |from: &Tree| target_parts.iter().map(|to| edit(from, to, &scores)).min().unwrap();
-            let best = parts(&query).iter().map(against).min().unwrap().min(0);
+            let best = local(&query, &target, &scores);
             let found = checked(&query, &target, &Setup::new(Measure::Local, scores), best);
             assert!(found.mapping.is_valid(&query, &target));
             for (tree, region) in

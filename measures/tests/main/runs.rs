@@ -5,11 +5,13 @@ use dendrex_measures::{Costs, Machine, Measure, Scorer, Setup, VectorLevel};
 use dendrex_trees::{Label, Step, Tree, TreeBuilder, View, random};
 use fastrand::Rng;
 
-use crate::definitions::{edit, random_costs, random_scores};
+use crate::definitions::{edit, local, random_costs, random_scores};
 
-fn scorer(query: &Tree, costs: &Costs, level: VectorLevel, runs_handicap: f64) -> Scorer {
-    let machine = Machine { level, parallel_from: u64::MAX, runs_handicap };
-    Scorer::new(query, &Setup { machine, ..Setup::new(Measure::Edit, costs.clone()) })
+fn scorer(query: &Tree, setup: &Setup, level: VectorLevel, runs_handicap: f64) -> Scorer {
+    Scorer::new(
+        query,
+        &Setup { machine: Machine { level, parallel_from: u64::MAX, runs_handicap }, ..setup.clone() },
+    )
 }
 
 /// A random tree with chains, whose leaves and inner nodes share no label.
@@ -32,28 +34,40 @@ fn apart(rng: &mut Rng, nodes: usize, alphabet: usize) -> Tree {
 }
 
 /// Checks every level, with one scorer for all targets. Gives how many of them the run kernel took.
-fn check(query: &Tree, targets: &[Tree], costs: &Costs, expected: impl Fn(&Tree) -> i64) -> usize {
+fn check(query: &Tree, targets: &[Tree], setup: &Setup, expected: impl Fn(&Tree) -> i64) -> u64 {
     let mut scorers: Vec<Scorer> =
-        VectorLevel::available().into_iter().map(|level| scorer(query, costs, level, 0.0)).collect();
+        VectorLevel::available().into_iter().map(|level| scorer(query, setup, level, 0.0)).collect();
     for target in targets {
         let cost = expected(target);
         for (level, scorer) in scorers.iter_mut().enumerate() {
-            assert_eq!(
-                scorer.cost(target, Known::NOTHING),
-                Ok(Some(cost)),
-                "{query:?} {target:?} {costs:?} {level}"
-            );
+            let found = scorer.cost(target, Known::NOTHING);
+            assert_eq!(found, Ok(Some(cost)), "{query:?} {target:?} {:?} {level}", setup.costs);
         }
     }
-    scorers[0].work().pairs_by_runs as usize
+    scorers[0].work().pairs_by_runs
 }
 
-fn by_lanes(query: &Tree, target: &Tree, costs: &Costs) -> i64 {
-    scorer(query, costs, VectorLevel::best(), f64::INFINITY).cost(target, Known::NOTHING).unwrap().unwrap()
+fn check_with_definition(query: &Tree, targets: &[Tree], measure: Measure, costs: Costs) -> u64 {
+    let definition = if measure == Measure::Local { local } else { edit };
+    check(query, targets, &Setup::new(measure, costs.clone()), |target| definition(query, target, &costs))
+}
+
+fn check_with_lanes(query: &Tree, targets: &[Tree], measure: Measure, costs: Costs) -> u64 {
+    let setup = Setup::new(measure, costs);
+    let lanes = || scorer(query, &setup, VectorLevel::best(), f64::INFINITY);
+    check(query, targets, &setup, |target| lanes().cost(target, Known::NOTHING).unwrap().unwrap())
+}
+
+fn scores(matched: i64, mismatch: i64, gap: i64) -> Costs {
+    Costs::uniform_scores(matched.into(), (-mismatch).into(), (-gap).into()).unwrap()
+}
+
+fn small_scores(rng: &mut Rng) -> Costs {
+    scores(rng.i64(1..9), rng.i64(0..6), rng.i64(0..6))
 }
 
 #[test]
-fn every_level_equals_the_plain_recursion() {
+fn whole_trees_equal_the_plain_recursion() {
     let (rng, mut taken) = (&mut Rng::with_seed(1), 0);
     for round in 0..400 {
         let [query, targets @ ..] = [(); 4].map(|()| {
@@ -61,50 +75,73 @@ fn every_level_equals_the_plain_recursion() {
             apart(rng, nodes, 1 + round % 3)
         });
         let costs = if round % 4 == 0 { random_scores(rng) } else { random_costs(rng) };
-        taken += check(&query, &targets, &costs, |target| edit(&query, target, &costs));
+        taken += check_with_definition(&query, &targets, Measure::Edit, costs);
     }
     assert!(taken > 350, "{taken}");
 }
 
 #[test]
-fn it_declines_where_a_leaf_may_be_paired_with_an_inner_node() {
-    let (rng, mut taken) = (&mut Rng::with_seed(2), 0);
-    for _ in 0..600 {
-        let [query, targets @ ..] = [(); 4].map(|()| {
-            let nodes = rng.usize(2..8);
-            random::tree(rng, nodes, 6)
-        });
-        taken += check(&query, &targets, &Costs::default(), |target| edit(&query, target, &Costs::default()));
-    }
-    assert!((200..1400).contains(&taken), "{taken}");
-}
-
-#[test]
-fn many_chains_deep_nesting_and_wide_lanes_equal_the_lane_kernel() {
-    let (rng, mut taken) = (&mut Rng::with_seed(3), 0);
-    for round in 0..60 {
-        let [query, targets @ ..] = [(); 4].map(|()| {
-            let nodes = rng.usize(20..300);
-            if round % 2 == 0 { apart(rng, nodes, 3) } else { random::rna(rng, 2 * nodes).bases_tree() }
-        });
-        let costs = match round % 3 {
-            0 => Costs::default(),
-            1 => Costs::uniform(rng.i64(50..150).into(), 101.into(), 77.into()).unwrap(),
-            _ => Costs::rna_preset(View::Bases),
-        };
-        taken += check(&query, &targets, &costs, |target| by_lanes(&query, target, &costs));
+fn regions_are_the_best_between_connected_parts() {
+    let (rng, mut taken) = (&mut Rng::with_seed(5), 0);
+    for round in 0..80 {
+        let mut small = || apart(rng, 5, 2);
+        let [query, targets @ ..] =
+            [(); 3].map(|()| std::iter::repeat_with(&mut small).find(|tree| tree.len() < 9).unwrap());
+        let scores = if round % 4 == 0 { random_scores(rng) } else { small_scores(rng) };
+        taken += check_with_definition(&query, &targets, Measure::Local, scores);
     }
     assert!(taken > 100, "{taken}");
 }
 
 #[test]
-fn levels_may_reach_the_top_of_the_lanes() {
+fn it_declines_where_a_leaf_may_be_paired_with_an_inner_node() {
+    let rng = &mut Rng::with_seed(2);
+    for (measure, costs) in [(Measure::Edit, Costs::default()), (Measure::Local, scores(3, 1, 1))] {
+        let mut taken = 0;
+        for _ in 0..300 {
+            let [query, targets @ ..] = [(); 4].map(|()| {
+                let nodes = rng.usize(2..7);
+                random::tree(rng, nodes, 6)
+            });
+            taken += check_with_definition(&query, &targets, measure, costs.clone());
+        }
+        assert!((100..700).contains(&taken), "{taken}");
+    }
+}
+
+#[test]
+fn many_chains_deep_nesting_and_wide_lanes_equal_the_lane_kernel() {
+    let (rng, mut whole, mut regions) = (&mut Rng::with_seed(3), 0, 0);
+    for round in 0..240 {
+        let [query, targets @ ..] = [(); 4].map(|()| {
+            let nodes = rng.usize(10..if round < 48 { 300 } else { 50 });
+            if round % 2 == 0 { apart(rng, nodes, 3) } else { random::rna(rng, 2 * nodes).bases_tree() }
+        });
+        let (costs, scores) = match round % 3 {
+            0 => (Costs::default(), small_scores(rng)),
+            1 => {
+                (Costs::uniform(rng.i64(50..150).into(), 101.into(), 77.into()).unwrap(), random_scores(rng))
+            }
+            _ => (Costs::rna_preset(View::Bases), Costs::rna_preset(View::Bases)),
+        };
+        whole += check_with_lanes(&query, &targets, Measure::Edit, costs);
+        regions += check_with_lanes(&query, &targets, Measure::Local, scores);
+    }
+    assert!(whole > 400 && regions > 300, "{whole} {regions}");
+}
+
+#[test]
+fn gains_may_reach_the_top_of_the_lanes() {
     let rng = &mut Rng::with_seed(4);
     let query = apart(rng, 40, 1);
-    let targets = [apart(rng, 41, 1), random::mutated(rng, &query, 0, 1), apart(rng, 25, 1)];
-    let with_gap = |gap: i64| {
+    let targets = [apart(rng, 41, 1), query.clone(), apart(rng, 25, 1)];
+    for gap in (100..900).step_by(7) {
         let costs = Costs::uniform(gap.into(), (gap + 1).into(), gap.into()).unwrap();
-        check(&query, &targets, &costs, |target| by_lanes(&query, target, &costs))
-    };
-    assert!((100..900).step_by(7).map(with_gap).all(|taken| taken >= 2));
+        assert!(check_with_lanes(&query, &targets, Measure::Edit, costs) >= 2);
+    }
+    let greatest = i64::from(i16::MAX) / query.len() as i64;
+    let taken = [greatest, greatest + 1].map(|matched| {
+        check_with_lanes(&query, &targets[1..2], Measure::Local, scores(matched, 70_001, 70_001))
+    });
+    assert_eq!(taken, [1, 0]);
 }

@@ -1,6 +1,6 @@
 //! Whether leaves and inner nodes can be kept apart.
 
-use crate::kernel::{Operand, Weights};
+use crate::kernel::{Operand, Recurrence, Weights};
 
 /// The gains of one target symbol against the query's leaves and inner nodes.
 #[derive(Clone, Copy)]
@@ -15,6 +15,8 @@ struct Extremes {
 pub(super) struct Apart {
     /// No pair of nodes gains more.
     pub most_gain: i64,
+    /// The most that a target leaf gains with a query leaf.
+    pub most_of_leaves: i64,
     /// The distinct symbols of its leaves, and those of its inner nodes.
     pub symbols: usize,
 }
@@ -40,11 +42,17 @@ impl Kinds {
         Kinds { leaves: leaves.len(), symbols: [leaves, inner].concat(), ..kinds }
     }
 
-    /// `None` if some leaf gains more with an inner node than two leaves might.
+    /// `None` if some leaf gains more with an inner node than it can do without.
     ///
-    /// Otherwise such a pair can move down from the inner node to a leaf below it, none of which is paired.
-    pub fn apart(&mut self, target: Operand<'_>, weights: &dyn Weights) -> Option<Apart> {
-        let mut apart = Apart { most_gain: 0, symbols: 0 };
+    /// When gaps are free, such a pair can move down from the inner node to a leaf below it, none of which is
+    /// paired. Otherwise that move has a price, and the pair can only be dropped.
+    pub fn apart(
+        &mut self,
+        target: Operand<'_>,
+        weights: &dyn Weights,
+        recurrence: Recurrence,
+    ) -> Option<Apart> {
+        let mut apart = Apart { most_gain: 0, most_of_leaves: 0, symbols: 0 };
         let (mut least_of_leaves, mut most_across) = (i64::MAX, 0);
         self.targets += 1;
         for_distinct(target, &mut self.met, self.targets, |symbol, is_leaf| {
@@ -54,12 +62,18 @@ impl Kinds {
             apart.symbols += 1;
             apart.most_gain = apart.most_gain.max(extremes.most_with_leaves).max(extremes.most_with_inner);
             if is_leaf {
+                apart.most_of_leaves = apart.most_of_leaves.max(extremes.most_with_leaves);
                 least_of_leaves = least_of_leaves.min(extremes.least_with_leaves);
             }
             most_across =
                 most_across.max(if is_leaf { extremes.most_with_inner } else { extremes.most_with_leaves });
         });
-        (most_across <= least_of_leaves).then_some(apart)
+        match recurrence {
+            Recurrence::Plain => most_across <= least_of_leaves,
+            Recurrence::Dropping => most_across == 0,
+            Recurrence::Pruning => false,
+        }
+        .then_some(apart)
     }
 }
 

@@ -1,66 +1,76 @@
-//! The run kernel: the best gain between whole trees whose leaves need only be paired with leaves.
+//! The run kernel: the best gain between trees whose leaves need only be paired with leaves.
 //!
 //! Suppose that no leaf gains more with an inner node than with any leaf, as in RNA structures and parse trees.
 //! Then some best mapping pairs leaves with leaves and inner nodes with inner nodes, and Zhang and Shasha's
 //! tables fall into two kinds of work:
 //!
-//! - A *run* of target leaves fills its rows as a string alignment does, several rows in one pass and with no
-//!   look back: [`forests`].
+//! - A *run* of target leaves fills its rows as a string alignment does, several rows in one pass, and reads no
+//!   earlier row but the last.
 //! - A *chain*, an inner node with the only-children below it, is one row or column of the tables. Its nodes
 //!   meet those of the query's chains in a small table of their own: [`chains`].
 //!
-//! The query's tables lie end to end in a few *bins* of about equal length, and a vector holds one column of
-//! each bin for four nested target tables:
-//!
-//! ```text
-//!   bin 0   | root's table . . . . . . . . . . . . . |
-//!   bin 1   | table . . . . . . . . | table . . |          a step: 4 bins by 4 target tables
-//!   bin 2   | table . . . . . . | table . . | table |
-//! ```
-//!
-//! No lane is ever masked. A table's values start from a *level* above all that its lane can hold by then, so the
-//! running maximum forgets earlier tables by itself. The levels are known beforehand, so nothing saturates.
+//! The tables of [`whole`] trees and those of [`regions`] are laid out differently. Neither gives a mapping.
 
-mod bins;
-mod cell;
 mod chains;
-mod forests;
 mod kinds;
 mod outline;
 mod profile;
+mod regions;
 mod route;
-mod sweep;
+mod rows;
+mod walk;
+mod whole;
 
 use super::side::Side;
-use super::{Operand, Request};
+use super::{Operand, Recurrence, Request, Weights};
 use crate::VectorLevel;
-use kinds::Kinds;
+use kinds::{Apart, Kinds};
 use outline::Outline;
 pub(super) use route::RunRoute;
-use sweep::{Job, Pair, Sweep};
 
 /// One query, ready to meet many targets.
 pub(super) struct RunKernel {
+    recurrence: Recurrence,
     level: VectorLevel,
     kinds: Kinds,
     directions: [Option<Direction>; 2],
     target: Side,
 }
 
-/// The query as it is or mirrored, with a sweep for each width of lane.
+/// The query as it is or mirrored, with the sweeps that it has needed.
 struct Direction {
     outline: Outline,
-    narrow: Option<Sweep<u16>>,
-    wide: Option<Sweep<u32>>,
+    narrow: Option<whole::Sweep<u16>>,
+    wide: Option<whole::Sweep<u32>>,
+    regions: Option<regions::Sweep>,
+}
+
+/// One query against one target.
+#[derive(Clone, Copy)]
+struct Pair<'a> {
+    outline: &'a Outline,
+    target: &'a Side,
+    /// The most target tables open at once.
+    deepest: usize,
+    weights: &'a dyn Weights,
+    apart: Apart,
+    /// The memory that the pair may take.
+    bytes: u64,
 }
 
 impl RunKernel {
-    pub fn new(query: Operand<'_>, level: VectorLevel) -> RunKernel {
-        RunKernel { level, kinds: Kinds::new(query), directions: [None, None], target: Side::default() }
+    pub fn new(query: Operand<'_>, recurrence: Recurrence, level: VectorLevel) -> RunKernel {
+        RunKernel {
+            recurrence,
+            level,
+            kinds: Kinds::new(query),
+            directions: [None, None],
+            target: Side::default(),
+        }
     }
 
-    /// The gain of the best mapping. `None` if leaves and inner nodes may have to be paired, or if the pair
-    /// does not fit the lanes or `bytes`.
+    /// As [`Kernel::best`](super::Kernel::best). `None` if leaves and inner nodes may have to be paired, or if the
+    /// pair does not fit the lanes or `bytes`.
     pub fn best(
         &mut self,
         query: Operand<'_>,
@@ -68,11 +78,11 @@ impl RunKernel {
         route: RunRoute,
         bytes: u64,
     ) -> Option<i64> {
-        let apart = self.kinds.apart(request.target, request.weights)?;
-        let Direction { outline, narrow, wide } = self.directions[usize::from(route.mirrored)]
+        let apart = self.kinds.apart(request.target, request.weights, self.recurrence)?;
+        let Direction { outline, narrow, wide, regions } = self.directions[usize::from(route.mirrored)]
             .get_or_insert_with(|| {
                 self.target.load(query, route.mirrored);
-                Direction { outline: Outline::of(&self.target), narrow: None, wide: None }
+                Direction { outline: Outline::of(&self.target), narrow: None, wide: None, regions: None }
             });
         self.target.load(request.target, route.mirrored);
         let pair = Pair {
@@ -83,6 +93,10 @@ impl RunKernel {
             apart,
             bytes,
         };
-        self.level.run(Job { sweep: narrow, pair }).or_else(|| self.level.run(Job { sweep: wide, pair }))
+        if self.recurrence == Recurrence::Dropping {
+            return self.level.run(regions::Job { sweep: regions, pair });
+        }
+        (self.level.run(whole::Job { sweep: narrow, pair }))
+            .or_else(|| self.level.run(whole::Job { sweep: wide, pair }))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::walk::{Piece, Walk};
 use crate::kernel::side::Side;
 
 /// A leaf, or a whole chain.
@@ -20,10 +21,11 @@ pub(super) enum Column {
 pub(super) struct Chain {
     /// From the bottom up.
     pub nodes: Range<usize>,
-    pub column: usize,
+    /// The sum of their gaps.
+    pub gap: i64,
     /// The root's chain is its own parent.
     pub parent: usize,
-    /// The table that has the chain's children as a prefix.
+    /// The table that starts with the chain's children.
     pub table: usize,
 }
 
@@ -31,47 +33,68 @@ pub(super) struct Chain {
 pub(super) struct Table {
     pub columns: Range<usize>,
     pub nodes: usize,
+    /// The number of tables around it.
+    pub depth: usize,
 }
 
 /// Everything is in postorder.
+#[derive(Default)]
 pub(super) struct Outline {
+    /// By node, as in [`Side`].
     pub symbols: Vec<u32>,
+    pub gaps: Vec<i64>,
     pub columns: Vec<Column>,
+    /// For each column, the number of tables that it lies in.
+    pub open: Vec<u32>,
     pub chains: Vec<Chain>,
     pub tables: Vec<Table>,
 }
 
 impl Outline {
     pub fn of(side: &Side) -> Outline {
-        let (mut columns, mut chains, mut tables) = (Vec::new(), Vec::<Chain>::new(), Vec::new());
-        let mut column_of_node = vec![0; side.len()];
+        let mut outline =
+            Outline { symbols: side.symbols.clone(), gaps: side.gaps.clone(), ..Outline::default() };
+        let Outline { columns, open, chains, tables, .. } = &mut outline;
+        // For each open table: its first column, and the first of `untabled` in it.
+        let mut starts = Vec::new();
         // The chains whose parent, and those whose table, is still to come.
-        let (mut orphans, mut untabled) = (Vec::<usize>::new(), Vec::<usize>::new());
-        let mut node = 0;
-        while node < side.len() {
-            column_of_node[node] = columns.len();
-            if side.is_leaf(node) {
-                columns.push(Column::Leaf { symbol: side.symbols[node] });
-                node += 1;
-                continue;
-            }
-            let (nodes, leftmost) = (node..side.chain_end(node), side.leftmost[node] as usize);
-            let (number, first) = (chains.len(), column_of_node[leftmost]);
-            chains.push(Chain { nodes: nodes.clone(), column: columns.len(), parent: number, table: 0 });
-            while let Some(child) = orphans.pop_if(|child| chains[*child].column >= first) {
-                chains[child].parent = number;
-            }
-            orphans.push(number);
-            untabled.push(number);
-            if side.open[nodes.end - 1] < side.open[node - 1] {
-                while let Some(chain) = untabled.pop_if(|chain| chains[*chain].column >= first) {
-                    chains[chain].table = tables.len();
+        let (mut orphans, mut untabled) = (Vec::<usize>::new(), Vec::new());
+        for piece in Walk::over(side) {
+            match piece {
+                Piece::Run(run) => {
+                    starts.extend(run.opens.then_some((columns.len(), untabled.len())));
+                    columns.extend(
+                        side.symbols[run.first..][..run.leaves].iter().map(|&symbol| Column::Leaf { symbol }),
+                    );
+                    open.resize(columns.len(), run.table as u32 + 1);
                 }
-                tables.push(Table { columns: first..columns.len(), nodes: node - leftmost });
+                Piece::Chain(chain) => {
+                    let (number, (first, first_untabled)) = (chains.len(), starts[chain.table]);
+                    let (nodes, leftmost) = (chain.nodes.clone(), side.leftmost[chain.nodes.start] as usize);
+                    while let Some(child) = orphans.pop_if(|child| chains[*child].nodes.start > leftmost) {
+                        chains[child].parent = number;
+                    }
+                    let gap = side
+                        .gaps
+                        .get(nodes.clone())
+                        .map_or(0, |gaps| gaps.iter().copied().fold(0, i64::saturating_add));
+                    chains.push(Chain { nodes, gap, parent: number, table: 0 });
+                    orphans.push(number);
+                    untabled.push(number);
+                    if chain.closes {
+                        starts.pop();
+                        untabled.drain(first_untabled..).for_each(|chain| chains[chain].table = tables.len());
+                        tables.push(Table {
+                            columns: first..columns.len(),
+                            nodes: chain.nodes.start - leftmost,
+                            depth: chain.table,
+                        });
+                    }
+                    columns.push(Column::Chain { number, first });
+                    open.push(chain.open_tables() as u32);
+                }
             }
-            columns.push(Column::Chain { number, first });
-            node = nodes.end;
         }
-        Outline { symbols: side.symbols.clone(), columns, chains, tables }
+        outline
     }
 }

@@ -1,56 +1,70 @@
 //! The gains of each target symbol against the query, computed when the symbol is first met.
 
+use std::ops::Range;
+
+use super::Pair;
 use crate::aligned::Aligned;
 use crate::kernel::{Lane, Weights};
 
 /// Rows are dropped between targets once they fill this many bytes.
 const CAPACITY: usize = 8 << 20;
 
-/// A row of gains for each target symbol, against query nodes that lie at fixed places of the row.
-pub(super) struct Profile<L> {
+/// The symbols of some query nodes, and the lanes of a row that each lies in.
+#[derive(Default)]
+pub(super) struct Placed {
     symbols: Vec<u32>,
-    places: Vec<u32>,
-    /// The lanes that one place takes.
-    repeat: usize,
+    lanes: Vec<Range<u32>>,
+}
+
+/// A row of gains for each target symbol. The lanes of no node are zero.
+pub(super) struct Profile<L> {
+    nodes: Placed,
     length: usize,
+    /// What is added to each gain, so that lanes can hold one below zero.
+    bias: i64,
     /// One more than where each symbol's row starts, or 0.
-    starts: Vec<u32>,
+    starts: Vec<usize>,
     rows: Aligned<L>,
     exact: Vec<i64>,
 }
 
+impl Placed {
+    pub fn push(&mut self, symbol: u32, first_lane: usize, lanes: usize) {
+        self.symbols.push(symbol);
+        self.lanes.push(first_lane as u32..(first_lane + lanes) as u32);
+    }
+}
+
 impl<L: Lane> Profile<L> {
-    pub fn new(symbols: Vec<u32>, places: Vec<u32>, repeat: usize, length: usize) -> Profile<L> {
-        Profile {
-            symbols,
-            places,
-            repeat,
-            length,
-            starts: Vec::new(),
-            rows: Default::default(),
-            exact: Vec::new(),
-        }
+    pub fn new(nodes: Placed, length: usize, bias: i64) -> Profile<L> {
+        Profile { nodes, length, bias, starts: Vec::new(), rows: Aligned::default(), exact: Vec::new() }
     }
 
-    /// Keeps the memory bounded. The rows of one target's symbols must stay together.
-    pub fn before_target(&mut self) {
-        if size_of_val(self.rows()) > CAPACITY {
+    /// The most lanes that the pair adds.
+    pub fn needed(&self, pair: &Pair<'_>) -> usize {
+        pair.apart.symbols * self.length
+    }
+
+    /// Keeps the memory bounded from target to target.
+    pub fn make_room(&mut self) {
+        if size_of_val::<[L]>(&self.rows) > CAPACITY {
             (self.starts, self.rows) = Default::default();
         }
     }
 
-    /// Where the row of `symbol` starts in [`rows`](Self::rows).
+    /// The rows of the first `ROWS` of `symbols`.
     #[inline(always)]
-    pub fn start(&mut self, symbol: u32, weights: &dyn Weights) -> usize {
-        match self.starts.get(symbol as usize) {
-            Some(&start) if start > 0 => start as usize - 1,
-            _ => self.compute(symbol, weights),
+    pub fn rows<const ROWS: usize>(&mut self, symbols: &[u32], weights: &dyn Weights) -> [&[L]; ROWS] {
+        let mut starts = [0; ROWS];
+        for (start, &symbol) in starts.iter_mut().zip(&symbols[..ROWS]) {
+            *start = match self.starts.get(symbol as usize) {
+                Some(&start) if start > 0 => start - 1,
+                _ => self.compute(symbol, weights),
+            };
         }
-    }
-
-    #[inline(always)]
-    pub fn rows(&self) -> &[L] {
-        &self.rows
+        let mut rows = [&self.rows[..]; ROWS];
+        rows.iter_mut().zip(starts).for_each(|(row, start)| *row = &row[start..][..self.length]);
+        rows
     }
 
     #[inline(never)]
@@ -58,12 +72,12 @@ impl<L: Lane> Profile<L> {
         let start = self.rows.len();
         self.rows.grow(start + self.length);
         self.starts.resize(self.starts.len().max(symbol as usize + 1), 0);
-        self.starts[symbol as usize] = start as u32 + 1;
+        self.starts[symbol as usize] = start + 1;
         self.exact.clear();
-        weights.gains(symbol, &self.symbols, &mut self.exact);
+        weights.gains(symbol, &self.nodes.symbols, &mut self.exact);
         let row = &mut self.rows[start..];
-        for (&place, &gain) in self.places.iter().zip(&self.exact) {
-            row[place as usize * self.repeat..][..self.repeat].fill(L::clamped(gain));
+        for (lanes, &gain) in self.nodes.lanes.iter().zip(&self.exact) {
+            row[lanes.start as usize..lanes.end as usize].fill(L::clamped(gain + self.bias));
         }
         start
     }

@@ -5,7 +5,9 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::outline::{Column, Outline};
+use super::cell::NESTED;
+use crate::kernel::runs::outline::{Column, Outline};
+use crate::kernel::runs::profile::Placed;
 
 /// The cell before a table's first column.
 #[derive(Clone, Copy)]
@@ -21,7 +23,7 @@ pub(super) struct Top {
     pub cell: u32,
     /// The cell before the chain's descendants.
     pub before: u32,
-    /// The chain's place in [`Chains`](super::chains::Chains).
+    /// The chain's place in [`Chains`](crate::kernel::runs::chains::Chains).
     pub place: u32,
 }
 
@@ -42,37 +44,42 @@ pub(super) struct Bins {
     pub tops_by_bin: Vec<Range<usize>>,
     /// By the chains' places.
     pub children: Vec<Children>,
-    /// The cells of leaves, and their symbols.
-    pub leaf_cells: Vec<u32>,
-    pub leaf_symbols: Vec<u32>,
 }
 
 impl Bins {
-    pub fn new(outline: &Outline, count: usize, places: &[u32]) -> Bins {
+    /// Also gives the lanes of the leaves.
+    pub fn new(outline: &Outline, count: usize, places: &[u32]) -> (Bins, Placed) {
+        let mut leaves = Placed::default();
         let mut bins = Bins {
             steps: 0,
             borders: Vec::with_capacity(outline.tables.len()),
             tops: Vec::new(),
             tops_by_bin: Vec::with_capacity(count),
             children: vec![Children::default(); places.len()],
-            leaf_cells: Vec::new(),
-            leaf_symbols: Vec::new(),
         };
         for (bin, tables) in packed(outline, count).into_iter().enumerate() {
             let (first_top, mut step, mut earlier_nodes) = (bins.tops.len(), 0, 0);
             for table in tables {
                 let border = Border { cell: (step * count + bin) as u32, earlier_nodes };
-                bins.add(outline, table, border, count, places);
+                bins.add(outline, table, border, count, places, &mut leaves);
                 step += outline.tables[table].columns.len() + 1;
                 earlier_nodes += outline.tables[table].nodes as u32;
             }
             bins.steps = bins.steps.max(step);
             bins.tops_by_bin.push(first_top..bins.tops.len());
         }
-        bins
+        (bins, leaves)
     }
 
-    fn add(&mut self, outline: &Outline, table: usize, border: Border, count: usize, places: &[u32]) {
+    fn add(
+        &mut self,
+        outline: &Outline,
+        table: usize,
+        border: Border,
+        count: usize,
+        places: &[u32],
+        leaves: &mut Placed,
+    ) {
         let columns = outline.tables[table].columns.clone();
         let cell_before = |column: usize| border.cell + ((column - columns.start) * count) as u32;
         let mut last_top = border.cell;
@@ -81,10 +88,7 @@ impl Bins {
         for column in columns.start..=columns.end {
             let cell = cell_before(column + 1);
             match outline.columns[column] {
-                Column::Leaf { symbol } => {
-                    self.leaf_cells.push(cell);
-                    self.leaf_symbols.push(symbol);
-                }
+                Column::Leaf { symbol } => leaves.push(symbol, cell as usize * NESTED, NESTED),
                 Column::Chain { number, first } => {
                     let place = places[number];
                     if outline.chains[number].table == table {

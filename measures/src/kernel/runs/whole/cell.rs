@@ -12,7 +12,7 @@ pub(super) const NESTED: usize = 4;
 pub(super) type Cell<L> = [L; NESTED];
 
 /// A lane whose cells fit the smallest vector. The compiler leaves plain arrays of this size scalar.
-pub(super) trait CellLane: Lane {
+pub(in crate::kernel::runs) trait CellLane: Lane {
     type Small<S: Simd>: Vector<S, Element = Self>;
 
     /// `value`, which must fit.
