@@ -7,7 +7,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 from pathlib import Path
 
 BRACKET_TOKEN = re.compile(r"\{((?:\\.|[^{}\\])*)|\}")
@@ -64,15 +65,34 @@ class Dendrex:
             output.seek(0)
             return Run(output.read(), seconds, int(peak.read()) * 1024 / 1e6)
 
-    def on_one_and_two_threads(self, *arguments: object) -> tuple[Run, Run]:
-        """They take turns, since the speed of a shared machine drifts."""
-        turns = [[self.once(*arguments, threads=threads) for threads in (1, 2)] for _ in range(self.runs)]
-        one, two = (median([turn[which] for turn in turns]) for which in (0, 1))
-        require(one.output == two.output, "one thread and two printed different results")
-        return one, two
-
     def brackets(self, source: Path) -> list[str]:
         return self.once("convert", source, "--to", "bracket").output.splitlines()
+
+
+@dataclass
+class Scaling:
+    """One command on one thread, on two, and twice side by side, which shows what two cores can give."""
+
+    dendrex: Dendrex
+    arguments: list[object]
+    turns: list[tuple[Run, Run, Run]] = field(default_factory=list)
+
+    def take_turns(self, turns: int) -> "Scaling":
+        """They alternate, since the speed of a shared machine drifts."""
+        for _ in range(turns):
+            one, two = (self.dendrex.once(*self.arguments, threads=threads) for threads in (1, 2))
+            require(one.output == two.output, "one thread and two printed different results")
+            with ThreadPoolExecutor(2) as pool:
+                both = list(pool.map(lambda _: self.dendrex.once(*self.arguments), range(2)))
+            self.turns.append((one, two, max(both, key=lambda run: run.seconds)))
+        return self
+
+    def one(self) -> Run:
+        return median([turn[0] for turn in self.turns])
+
+    def print_two(self) -> None:
+        one, two, both = (median([turn[which] for turn in self.turns]).seconds for which in range(3))
+        print(f"two threads  {two:8.3f} s  {one / two:.2f} times one; two processes {2 * one / both:.2f}")
 
 
 def median(runs: list[Run]) -> Run:

@@ -12,14 +12,15 @@ from pathlib import Path
 
 import xted
 
-from harness import Dendrex, Tree, parser_for, require
+from harness import Dendrex, Scaling, Tree, parser_for, require
 
 SAMPLE = 300
 
 
 def time_pairs(dendrex: Dendrex, collection: Path, limit: int) -> None:
     columns = ["--columns", "qnumber,tnumber,distance", "--no-header"]
-    one, two = dendrex.on_one_and_two_threads("pairs", collection, "--max-distance", limit, *columns)
+    scaling = Scaling(dendrex, ["pairs", collection, "--max-distance", limit, *columns])
+    one = scaling.take_turns(dendrex.runs).one()
     found = {(int(first) - 1, int(second) - 1): int(distance) for first, second, distance in one.rows()}
 
     trees = [Tree.from_bracket(text) for text in dendrex.brackets(collection)]
@@ -36,15 +37,14 @@ def time_pairs(dendrex: Dendrex, collection: Path, limit: int) -> None:
             )
 
     print(f"one thread   {one.seconds:8.3f} s  {len(found)} pairs, peak {one.peak_megabytes:.0f} MB")
-    print(f"two threads  {two.seconds:8.3f} s  {one.seconds / two.seconds:.2f} times one")
+    scaling.print_two()
 
 
 def time_dedup(dendrex: Dendrex, collection: Path, similarity: str) -> None:
-    one, two = dendrex.on_one_and_two_threads(
-        "dedup", collection, "--min-similarity", similarity, "--to", "bracket"
-    )
-    for name, run in (("one thread ", one), ("two threads", two)):
-        print(f"{name}  {run.seconds:8.3f} s  keeps {len(run.rows())}, peak {run.peak_megabytes:.0f} MB")
+    scaling = Scaling(dendrex, ["dedup", collection, "--min-similarity", similarity, "--to", "bracket"])
+    one = scaling.take_turns(dendrex.runs).one()
+    print(f"one thread   {one.seconds:8.3f} s  keeps {len(one.rows())}, peak {one.peak_megabytes:.0f} MB")
+    scaling.print_two()
 
 
 def main() -> None:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import xted
 
-from harness import Dendrex, Run, Tree, median, parser_for, require
+from harness import Dendrex, Run, Scaling, Tree, median, parser_for, require
 
 
 def main() -> None:
@@ -33,7 +33,7 @@ def main() -> None:
     scan = ["search", options.queries, options.targets, "--exhaustive", "--top", "all", "--no-header"]
     edit = [*scan, "--columns", "qnumber,tnumber,distance"]
     local = [*scan, "--measure", "local", "--columns", "qnumber,tnumber,score,evalue"]
-    wanted, peer = [], 0.0
+    wanted, peer, scaling = [], 0.0, Scaling(dendrex, edit)
     runs: dict[str, list[Run]] = defaultdict(list)
     # x-ted does a share of the targets between runs of dendrex, since the speed of a shared machine drifts.
     for turn in range(options.runs):
@@ -42,15 +42,13 @@ def main() -> None:
             b = targets[t]
             wanted.append((q, t, xted.x_ted_compute(a.parents, a.labels, b.parents, b.labels)))
         peer += time.perf_counter() - start
-        runs["one"].append(dendrex.once(*edit))
+        scaling.take_turns(1)
         if options.local:
             runs["local"].append(dendrex.once(*local))
-        runs["two"].append(dendrex.once(*edit, threads=2))
         for vectors in options.vectors:
             runs[vectors].append(dendrex.once(*edit, vectors=vectors))
 
-    one, two = median(runs["one"]), median(runs["two"])
-    require(one.output == two.output, "one thread and two printed different results")
+    one = scaling.one()
     found = sorted((int(query) - 1, int(target) - 1, int(distance)) for query, target, distance in one.rows())
     require(found == sorted(wanted), "the distances differ from x-ted's")
 
@@ -58,7 +56,7 @@ def main() -> None:
     print(f"x-ted        {peer:8.3f} s")
     print(f"one thread   {one.seconds:8.3f} s  {peer / one.seconds:.1f} times x-ted", end="")
     print(f", {one.seconds / node_pairs * 1e9:.2f} ns a node pair")
-    print(f"two threads  {two.seconds:8.3f} s  {one.seconds / two.seconds:.2f} times one")
+    scaling.print_two()
     for vectors in options.vectors:
         run = median(runs[vectors])
         require(run.output == one.output, f"{vectors} printed different results")

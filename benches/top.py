@@ -4,9 +4,11 @@
 
 The peer is the best exact search that a user can assemble: the Levenshtein distances of the preorder and the
 postorder strings of all distinct trees, then x-ted in rising order of that bound. Its loading is not timed.
-dendrex is timed as a whole process. The ten distances of every query are compared.
+dendrex is timed as a whole process, in turns with the peer, and medians are shown. The ten distances
+of every query are compared.
 """
 
+import math
 import tempfile
 import time
 from collections import Counter
@@ -17,9 +19,10 @@ import xted
 from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import cdist
 
-from harness import Dendrex, Tree, parser_for, require
+from harness import Dendrex, Scaling, Tree, parser_for, require
 
 TOP = 10
+PEER_RUNS = 5
 
 
 def peer_search(
@@ -61,19 +64,23 @@ def main() -> None:
     options = parser.parse_args()
     dendrex = Dendrex(options.dendrex, options.runs)
 
+    distinct = Counter(dendrex.brackets(options.collection))
+    queries = [Tree.from_bracket(text) for text in dendrex.brackets(options.queries)]
+    targets = [Tree.from_bracket(text) for text in distinct]
+
     with tempfile.TemporaryDirectory() as folder:
         index = Path(folder, "index")
         build = dendrex.once("index", index, options.collection)
         size = sum(file.stat().st_size for file in index.rglob("*") if file.is_file())
         print(f"index        {build.seconds:8.3f} s  peak {build.peak_megabytes:.0f} MB, {size / 1e6:.1f} MB")
         search = ["search", options.queries, index, "--top", TOP, "--columns", "distance", "--no-header"]
-        one, two = dendrex.on_one_and_two_threads(*search)
+        scaling, peer_runs = Scaling(dendrex, search), []
+        for _ in range(PEER_RUNS):
+            peer_runs.append(peer_search(queries, targets, [*distinct.values()]))
+            scaling.take_turns(math.ceil(options.runs / PEER_RUNS))
 
-    distinct = Counter(dendrex.brackets(options.collection))
-    queries = [Tree.from_bracket(text) for text in dendrex.brackets(options.queries)]
-    expected, bounds, exact = peer_search(
-        queries, [Tree.from_bracket(text) for text in distinct], [*distinct.values()]
-    )
+    one = scaling.one()
+    expected, bounds, exact = sorted(peer_runs, key=lambda run: run[1] + run[2])[PEER_RUNS // 2]
     found = [int(distance) for (distance,) in one.rows()]
     require(
         found == [distance for best in expected for distance in best], "the distances differ from the peer's"
@@ -82,7 +89,7 @@ def main() -> None:
     print(f"peer         {bounds + exact:8.3f} s  rapidfuzz {bounds:.2f} s, x-ted {exact:.2f} s")
     print(f"one thread   {one.seconds:8.3f} s  {(bounds + exact) / one.seconds:.0f} times the peer", end="")
     print(f", peak {one.peak_megabytes:.0f} MB")
-    print(f"two threads  {two.seconds:8.3f} s  {one.seconds / two.seconds:.2f} times one")
+    scaling.print_two()
 
 
 if __name__ == "__main__":
