@@ -40,6 +40,10 @@ impl Drafter for Bracket {
         };
         record.map_err(|error| error.at(number, &line))
     }
+
+    fn bytes((_, line): &(u64, String)) -> usize {
+        line.len()
+    }
 }
 
 /// A tree may follow its name and a colon or a tab.

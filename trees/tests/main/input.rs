@@ -2,6 +2,7 @@
 
 use std::ffi::OsStr;
 use std::io::{self, Read, Write};
+use std::sync::mpsc;
 
 use dendrex_trees::formats::{
     Format, ReadOptions, Reader, Source, limits, parse_record, parse_tree, to_text,
@@ -252,4 +253,26 @@ fn records_errors_and_notes_keep_their_order_from_batch_to_batch() {
     let notes = notes(rnas.replace("((...).", "((...))"));
     let places: Vec<_> = notes.lines().map(|note| note.split_once(": placeholders").unwrap().0).collect();
     assert_eq!(places, ["in:3", "in:6", "in:9", "and 29997 more like this"]);
+}
+
+/// Tells how many bytes each read gives.
+struct Told(io::Cursor<String>, mpsc::Sender<usize>);
+
+impl Read for Told {
+    fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        self.0.read(output).inspect(|&bytes| self.1.send(bytes).unwrap())
+    }
+}
+
+#[test]
+fn structures_that_each_copy_a_long_sequence_are_not_read_far_ahead() {
+    let windows = "((((((((((((....)))))))))))) (-9.50) 1\n".repeat(10_000);
+    let text = format!(">genome\n{}\n{windows}", "ACGU".repeat(35_000));
+    let (sender, reads) = mpsc::channel();
+    let options = ReadOptions { format: Some(Format::Dbn), ..ReadOptions::default() };
+    let source = Source::stream("in", Told(io::Cursor::new(text), sender));
+    let mut reader = Reader::open(source, &options).unwrap();
+    assert_eq!(reader.next().unwrap().unwrap_err().line(), Some(3));
+    let read: usize = reads.try_iter().sum();
+    assert!(read < 240_000, "{read}");
 }

@@ -85,6 +85,10 @@ impl Drafter for DotBracket {
         let rna = notation::rna(sequence.as_deref(), &brackets, line, notes);
         Ok(header.record(rna.map_err(|error| error.at(line, &brackets))?))
     }
+
+    fn bytes(Draft { header, sequence, brackets, .. }: &Draft) -> usize {
+        header.bytes() + sequence.as_ref().map_or(0, String::len) + brackets.len()
+    }
 }
 
 impl DotBracket {

@@ -8,8 +8,8 @@ use super::input::Input;
 use super::notes::Notes;
 use crate::Record;
 
-/// A batch ends after about this many bytes of text, or this many records.
-const BATCH_BYTES: u64 = 1 << 17;
+/// A batch ends once its drafts hold this many bytes, or after this many records.
+const BATCH_BYTES: usize = 1 << 17;
 const BATCH_RECORDS: usize = 4096;
 /// An input of fewer records, such as a typed one, does not start a pool of threads.
 const FEW: usize = 64;
@@ -21,6 +21,8 @@ pub(crate) trait Drafter: Send {
     /// As [`Parser::next`], but leaving whatever it can to [`finish`](Self::finish).
     fn draft(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Self::Draft>>;
     fn finish(draft: Self::Draft, notes: &mut Notes) -> Parsed<Record>;
+    /// About how much text the draft holds, which may be far more than was read for it.
+    fn bytes(draft: &Self::Draft) -> usize;
 }
 
 /// A draft or a record, with its line and the remarks on it. `None` stands for the end of the text.
@@ -44,10 +46,13 @@ impl<D: Drafter> Batches<D> {
     }
 
     fn draft_batch(&mut self, input: &mut Input) {
-        let end = input.consumed() + BATCH_BYTES;
-        while !self.has_ended && input.consumed() < end && self.drafts.len() < BATCH_RECORDS {
+        let mut bytes = 0;
+        while !self.has_ended && bytes < BATCH_BYTES && self.drafts.len() < BATCH_RECORDS {
             let mut notes = Notes::default();
             let item = self.drafter.draft(input, &mut notes);
+            if let Ok(Some(draft)) = &item {
+                bytes += D::bytes(draft);
+            }
             self.has_ended = item.as_ref().map_or_else(|error| !error.is_skippable(), Option::is_none);
             self.drafts.push(Entry { line: input.record_line(), notes, item });
         }

@@ -16,6 +16,12 @@ pub(crate) struct Header {
 }
 
 impl Header {
+    /// The length of all its texts.
+    pub(crate) fn bytes(&self) -> usize {
+        let fields: usize = self.metadata.iter().map(|(key, value)| key.len() + value.len()).sum();
+        self.name.len() + self.description.len() + fields
+    }
+
     /// Takes the name from the first word or quoted string of `title`, and the description from the rest.
     pub(crate) fn set_title(&mut self, title: &str) {
         let title = title.trim();

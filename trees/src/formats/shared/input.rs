@@ -52,7 +52,7 @@ impl Input {
     }
 
     /// The bytes of decoded text that lie behind.
-    pub(crate) fn consumed(&self) -> u64 {
+    fn consumed(&self) -> u64 {
         self.dropped + self.position as u64
     }
 
