@@ -20,7 +20,8 @@ pub(super) struct Quotiented {
     symbols: Vec<u32>,
     classes: Classes,
     solver: Solver,
-    tiles_forgotten: u64,
+    /// The work of earlier solvers.
+    forgotten: Work,
 }
 
 enum Solver {
@@ -53,16 +54,13 @@ impl Quotiented {
             symbols,
             classes,
             solver,
-            tiles_forgotten: 0,
+            forgotten: Work::default(),
         }
     }
 
     fn encode(&mut self, target: &Tree) -> Result<(Quotient, Vec<u32>), TooLarge> {
         if self.classes.bytes() > MEMORY {
-            *self = Quotiented {
-                tiles_forgotten: self.work().tiles,
-                ..Quotiented::new(&self.query, &self.setup)
-            };
+            *self = Quotiented { forgotten: self.work(), ..Quotiented::new(&self.query, &self.setup) };
         }
         let quotient = Quotient::of(target, self.setup.classes);
         let symbols = self.classes.encode(target, &quotient, self.query.len())?;
@@ -144,10 +142,11 @@ impl Engine for Quotiented {
     }
 
     fn work(&self) -> Work {
-        let tiles = match &self.solver {
-            Solver::Global(kernel) => kernel.work.tiles,
-            Solver::Local(regions) => regions.work().tiles,
+        let mut work = match &self.solver {
+            Solver::Global(kernel) => kernel.work,
+            Solver::Local(regions) => regions.work(),
         };
-        Work { tiles: self.tiles_forgotten + tiles, ..Work::default() }
+        work += self.forgotten;
+        work
     }
 }
