@@ -1,8 +1,10 @@
 //! The run kernel against the plain recursion, and on larger trees against the lane kernel.
 
+use std::ops::Range;
+
 use dendrex_measures::bounds::Known;
 use dendrex_measures::{Costs, Machine, Measure, Scorer, Setup, VectorLevel};
-use dendrex_trees::{Label, Step, Tree, TreeBuilder, View, random};
+use dendrex_trees::{ClassRule, Label, Step, Tree, TreeBuilder, View, random};
 use fastrand::Rng;
 
 use crate::definitions::{edit, local, random_costs, random_scores};
@@ -142,6 +144,41 @@ fn gains_may_reach_the_top_of_the_lanes() {
     let greatest = i64::from(i16::MAX) / query.len() as i64;
     let taken = [greatest, greatest + 1].map(|matched| {
         check_with_lanes(&query, &targets[1..2], Measure::Local, scores(matched, 70_001, 70_001))
+    });
+    assert_eq!(taken, [1, 0]);
+}
+
+#[test]
+fn trees_of_classes_equal_the_lane_kernel() {
+    let (rng, mut taken) = (&mut Rng::with_seed(6), 0);
+    for _ in 0..60 {
+        let [query, targets @ ..] = [(); 4].map(|()| {
+            let length = rng.usize(20..120);
+            random::rna(rng, length).bases_tree()
+        });
+        let setup = Setup {
+            classes: ClassRule::StacksAndRuns,
+            ..Setup::new(Measure::QuotientLocal, small_scores(rng))
+        };
+        let lanes = || scorer(&query, &setup, VectorLevel::best(), f64::INFINITY);
+        taken +=
+            check(&query, &targets, &setup, |target| lanes().cost(target, Known::NOTHING).unwrap().unwrap());
+    }
+    assert!(taken > 100, "{taken}");
+}
+
+#[test]
+fn it_declines_large_trees_of_many_labels() {
+    let star = |leaves: Range<usize>| {
+        let mut builder = TreeBuilder::default();
+        builder.open(Label::new("root"));
+        leaves.for_each(|leaf| _ = builder.leaf(Label::new(&leaf.to_string())));
+        builder.close();
+        builder.finish().unwrap()
+    };
+    let taken = [200, 2000].map(|leaves| {
+        let (query, target) = (star(0..leaves), star(leaves / 2..2 * leaves));
+        check_with_lanes(&query, &[target], Measure::Edit, Costs::default())
     });
     assert_eq!(taken, [1, 0]);
 }

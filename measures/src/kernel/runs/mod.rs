@@ -69,8 +69,8 @@ impl RunKernel {
         }
     }
 
-    /// As [`Kernel::best`](super::Kernel::best). `None` if leaves and inner nodes may have to be paired, or if the
-    /// pair does not fit the lanes or `bytes`.
+    /// As [`Kernel::best`](super::Kernel::best). `None` if leaves and inner nodes may have to be paired, if the
+    /// target has too many labels, or if the pair does not fit the lanes or `bytes`.
     pub fn best(
         &mut self,
         query: Operand<'_>,
@@ -84,6 +84,9 @@ impl RunKernel {
                 self.target.load(query, route.mirrored);
                 Direction { outline: Outline::of(&self.target), narrow: None, wide: None, regions: None }
             });
+        if !profile::pays(outline, apart.symbols) {
+            return None;
+        }
         self.target.load(request.target, route.mirrored);
         let pair = Pair {
             outline,
@@ -91,7 +94,8 @@ impl RunKernel {
             deepest: route.deepest,
             weights: request.weights,
             apart,
-            bytes,
+            // Cells and lanes are numbered in 32 bits.
+            bytes: bytes.min(u32::MAX.into()),
         };
         if self.recurrence == Recurrence::Dropping {
             return self.level.run(regions::Job { sweep: regions, pair });

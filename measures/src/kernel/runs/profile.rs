@@ -3,11 +3,23 @@
 use std::ops::Range;
 
 use super::Pair;
+use super::outline::Outline;
 use crate::aligned::Aligned;
 use crate::kernel::{Lane, Weights};
 
 /// Rows are dropped between targets once they fill this many bytes.
 const CAPACITY: usize = 8 << 20;
+/// A target may have this many symbols whatever the query. RNA has fewer.
+const FEW_SYMBOLS: usize = 64;
+/// About what a row takes for one column of one table.
+const CELL_BYTES: usize = 8;
+
+/// Whether a target with this many symbols is worth its rows. Many rows that cannot be kept take longer to compute
+/// than the sweep saves, and memory that grows with the product of the trees' sizes.
+pub(super) fn pays(outline: &Outline, symbols: usize) -> bool {
+    let cells = || outline.tables.iter().map(|table| table.columns.len()).sum::<usize>();
+    symbols <= FEW_SYMBOLS || cells() <= CAPACITY / CELL_BYTES / symbols
+}
 
 /// The symbols of some query nodes, and the lanes of a row that each lies in.
 #[derive(Default)]
