@@ -56,6 +56,7 @@ impl Census {
 
 impl Nesting {
     fn of(open: &[u32]) -> Nesting {
+        #[allow(clippy::manual_div_ceil, reason = "`div_ceil` guards against an overflow that cannot happen")]
         let tiles = |&tables: &u32| u64::from((tables + TILE_COLUMNS as u32 - 1) / TILE_COLUMNS as u32);
         Nesting {
             tables: open.iter().copied().map(u64::from).sum(),
