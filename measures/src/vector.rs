@@ -153,10 +153,25 @@ impl VectorLevel {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
             Token::Avx512(simd) => compiled_for::<_, Bits512, _>(simd, job),
-            #[cfg(target_arch = "x86_64")]
-            Token::Avx2(simd) => compiled_for::<_, Bits256, _>(simd, job),
             #[cfg(all(target_arch = "x86_64", debug_assertions))]
             Token::Avx2Pairs(simd) => compiled_for::<_, Bits512, _>(simd, job),
+            _ => self.run_within_256_bits(job),
+        }
+    }
+
+    /// The same for a job that would leave wider vectors half empty.
+    #[inline]
+    pub(crate) fn run_within_256_bits<J: VectorJob>(self, job: J) -> J::Output {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx512(simd) => {
+                let simd = simd.level().as_avx2().expect("AVX-512 includes AVX2");
+                compiled_for::<_, Bits256, _>(simd, job)
+            }
+            #[cfg(all(target_arch = "x86_64", debug_assertions))]
+            Token::Avx2Pairs(simd) => compiled_for::<_, Bits256, _>(simd, job),
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx2(simd) => compiled_for::<_, Bits256, _>(simd, job),
             #[cfg(target_arch = "x86_64")]
             Token::Sse2(simd) => compiled_for::<_, Bits128, _>(simd, job),
             #[cfg(target_arch = "aarch64")]

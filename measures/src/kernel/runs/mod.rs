@@ -98,9 +98,9 @@ impl RunKernel {
             bytes: bytes.min(u32::MAX.into()),
         };
         if self.recurrence == Recurrence::Dropping {
-            return self.level.run(regions::Job { sweep: regions, pair });
+            return self.level.run_within_256_bits(regions::Job { sweep: regions, pair });
         }
-        (self.level.run(whole::Job { sweep: narrow, pair }))
-            .or_else(|| self.level.run(whole::Job { sweep: wide, pair }))
+        (self.level.run_within_256_bits(whole::Job { sweep: narrow, pair }))
+            .or_else(|| self.level.run_within_256_bits(whole::Job { sweep: wide, pair }))
     }
 }

@@ -16,7 +16,7 @@ use crate::kernel::runs::walk::{Chain, MOST_LEAVES, Piece, Run, Walk};
 use crate::vector::{Registers, Vector, VectorJob};
 
 /// The lanes of the widest vector.
-const MOST_LANES: usize = 32;
+const MOST_LANES: usize = 16;
 /// Read from its middle backwards, this keeps any number of a vector's first lanes.
 const ONES_THEN_ZEROS: [[u16; MOST_LANES]; 2] = [[u16::MAX; MOST_LANES], [0; MOST_LANES]];
 
