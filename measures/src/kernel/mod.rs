@@ -72,9 +72,10 @@ pub(crate) enum Recurrence {
 
 /// The highest pair of a traced mapping.
 #[derive(Clone, Copy)]
-pub(crate) enum Start {
+pub(crate) enum Start<'a> {
     Anywhere,
-    AtTargetNode(usize),
+    /// At the target node that this picks, given each one's greatest gain. With none the mapping is empty.
+    AtTargetNode(&'a dyn Fn(&[i64]) -> Option<usize>),
 }
 
 /// How the kernel may use the machine. None of it changes an answer.
@@ -126,10 +127,10 @@ struct Direction {
     sweeps: (Sweep<u8>, Sweep<u16>, Sweep<u32>, Sweep<u64>),
 }
 
-enum Goal {
+enum Goal<'a> {
     Best,
     RowBests,
-    Trace(Start),
+    Trace(Start<'a>),
 }
 
 enum Outcome {
@@ -213,14 +214,14 @@ impl Kernel {
     }
 
     /// A best mapping whose highest pair is at `start`.
-    pub fn trace(&mut self, request: Request<'_>, start: Start) -> Result<Trace, TooLarge> {
+    pub fn trace(&mut self, request: Request<'_>, start: Start<'_>) -> Result<Trace, TooLarge> {
         match self.run(request, Goal::Trace(start))? {
             Outcome::Trace(trace) => Ok(trace),
             _ => unreachable!("the goal decides the outcome"),
         }
     }
 
-    fn run(&mut self, request: Request<'_>, goal: Goal) -> Result<Outcome, TooLarge> {
+    fn run(&mut self, request: Request<'_>, goal: Goal<'_>) -> Result<Outcome, TooLarge> {
         let route = request.route;
         self.target.load(request.target, route.mirrored);
         for width in request.narrowest().. {
@@ -275,7 +276,7 @@ fn attempt<L: Lane>(
     sweep: &mut Sweep<L>,
     rows: &mut Rows,
     task: Task<'_>,
-    goal: &Goal,
+    goal: &Goal<'_>,
     strips: usize,
 ) -> Option<Outcome> {
     let nodes = task.target.len();

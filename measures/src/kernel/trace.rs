@@ -28,16 +28,21 @@ struct Tracer<'a, L> {
 }
 
 /// Traces the best mapping, given every match gain that a sweep of `task` kept.
-pub(super) fn trace<L: Lane>(task: Task<'_>, matches: Vec<L>, start: Start) -> Trace {
+pub(super) fn trace<L: Lane>(task: Task<'_>, matches: Vec<L>, start: Start<'_>) -> Trace {
     let (query, target) = (&task.columns.side, task.target);
     let matches = Table::new(1..target.len() + 1, 0..query.len() + 1, task.layout.band, matches);
-    let candidates = (0..target.len()).filter(|&node| match start {
-        Start::Anywhere => true,
-        Start::AtTargetNode(wanted) => target.origin(node) == wanted,
-    });
-    // The last of equal gains is the highest pair, which leaves the fewest nodes out.
     let best_in = |node: usize| matches.values(node + 1).iter().copied().max();
-    let best = candidates.max_by_key(|&node| best_in(node)).and_then(|node| {
+    // The last of equal gains is the highest pair, which leaves the fewest nodes out.
+    let node = match start {
+        Start::Anywhere => (0..target.len()).max_by_key(|&node| best_in(node)),
+        Start::AtTargetNode(pick) => {
+            let mut gains = vec![0; target.len()];
+            (0..target.len())
+                .for_each(|node| gains[target.origin(node)] = best_in(node).map_or(0, L::widened));
+            pick(&gains).and_then(|picked| (0..target.len()).find(|&node| target.origin(node) == picked))
+        }
+    };
+    let best = node.and_then(|node| {
         let (gain, values) = (best_in(node)?, matches.values(node + 1));
         Some((node, matches.positions(node + 1).start + values.iter().rposition(|&value| value == gain)?))
     });

@@ -75,16 +75,14 @@ impl Regions {
     ) -> Result<Vec<Match>, TooLarge> {
         let mut matches = Vec::new();
         while matches.len() < places.most() {
-            let scores = self.with_request(target, &symbols, prices, |kernel, request| {
-                kernel.best_by_target_node(request)
+            let is_wanted = |score: i64| -score <= limit && (score > 0 || matches.is_empty());
+            let top = |scores: &[i64]| Some(first_best(target, scores)).filter(|&top| is_wanted(scores[top]));
+            let trace = self.with_request(target, &symbols, prices, |kernel, request| {
+                kernel.trace(request, Start::AtTargetNode(&top))
             })?;
-            let top = first_best(target, &scores);
-            if -scores[top] > limit || (scores[top] == 0 && !matches.is_empty()) {
+            if !is_wanted(trace.gain) {
                 break;
             }
-            let trace = self.with_request(target, &symbols, prices, |kernel, request| {
-                kernel.trace(request, Start::AtTargetNode(top))
-            })?;
             let region = connected(target, trace.pairs.iter().map(|pair| pair.1));
             let mapping = Mapping::new(true_pairs(&trace.pairs, prices, &self.query_symbols, &symbols));
             region.iter().for_each(|&node| symbols[node as usize] = BARRED);

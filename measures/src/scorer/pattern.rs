@@ -121,7 +121,7 @@ impl Pattern {
     fn match_at(&mut self, target: &Tree, place: Place) -> Result<Match, TooLarge> {
         let first = target.leftmost(place.highest_pair);
         let part = target.subtree(place.highest_pair);
-        let start = Start::AtTargetNode(part.root());
+        let start = Start::AtTargetNode(&|_| Some(part.root()));
         let mut pairs =
             self.with_request(&part, first, |kernel, request| kernel.trace(request, start))?.pairs;
         pairs.iter_mut().for_each(|pair| pair.1 += first as u32);
