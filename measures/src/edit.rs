@@ -61,9 +61,8 @@ impl Edit {
     /// The least cost, or `None` if it is above `known.limit`.
     pub fn cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge> {
         let cost = if self.strategy_is_chosen() {
-            let (cost, subproblems) = self.plan(target)?.cost_and_subproblems();
-            self.subproblems += subproblems;
-            cost
+            let planned = self.plan(target)?.cost_and_subproblems();
+            self.counted(planned)
         } else {
             self.cheapest(target, known)?
         };
@@ -175,31 +174,31 @@ impl Edit {
             let (spare, runs) = if worth_probing { (probe, None) } else { (wanted, runs_are_faster) };
             let route = whole.within(spare);
             let all_gaps = self.delete_all + self.setup.costs.insert_all(target);
-            let (cost, subproblems) = match self.faster_plan(target, runs.unwrap_or(route.nanos())) {
-                Some(plan) => plan.cost_and_subproblems(),
-                None if runs.is_some() => {
-                    match self
-                        .with_request(target, route, limit, |kernel, request| kernel.best_by_runs(request))
-                    {
-                        Some(gain) => return Ok(all_gaps - gain),
-                        None => by_runs = None,
-                    }
-                    continue;
+            if let Some(plan) = self.faster_plan(target, runs.unwrap_or(route.nanos())) {
+                let planned = plan.cost_and_subproblems();
+                return Ok(self.counted(planned));
+            }
+            if runs.is_some() {
+                match self.with_request(target, route, limit, Kernel::best_by_runs) {
+                    Some(gain) => return Ok(all_gaps - gain),
+                    None => by_runs = None,
                 }
-                None => match self.with_request(target, route, limit, |kernel, request| kernel.best(request))
-                {
-                    Ok(gain) => {
-                        (best, tried) = (best.min(all_gaps - gain), Some(spare));
-                        continue;
-                    }
-                    Err(refusal) => {
-                        self.plan(target).map_err(|other| refusal.or_smaller(other))?.cost_and_subproblems()
-                    }
-                },
-            };
-            self.subproblems += subproblems;
-            return Ok(cost);
+                continue;
+            }
+            match self.with_request(target, route, limit, Kernel::best) {
+                Ok(gain) => (best, tried) = (best.min(all_gaps - gain), Some(spare)),
+                Err(refusal) => {
+                    let planned =
+                        self.plan(target).map_err(|other| refusal.or_smaller(other))?.cost_and_subproblems();
+                    return Ok(self.counted(planned));
+                }
+            }
         }
+    }
+
+    fn counted(&mut self, (cost, subproblems): (i64, u64)) -> i64 {
+        self.subproblems += subproblems;
+        cost
     }
 
     /// A mapping that has `cost`, which is the least.

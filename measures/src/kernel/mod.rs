@@ -18,6 +18,8 @@
 //!
 //! Time is the product of both trees' sums of tiles a node; memory is one row for each open target table.
 //! Both trees are mirrored when that is cheaper. Lanes start narrow, saturate, and widen if they did.
+//!
+//! Where only the best gain is wanted, the kernel of [`runs`] is often faster.
 
 mod band;
 mod columns;
