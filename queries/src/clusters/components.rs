@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Clusters, Speculation};
+use super::{Clusters, Speculation, counted};
 use crate::join::{Join, Near};
 use crate::{Result, Stats, Watch};
 
@@ -47,12 +47,12 @@ pub(super) fn connect(join: &Join<'_>, watch: &dyn Watch) -> Result<(Clusters, S
         let batch: Vec<u32> =
             (next..records).filter(|&record| !is_settled(&sets, record)).take(speculation.batch).collect();
         let search = |&record: &u32| {
-            let (mut stats, own) = (Stats::default(), sets.root(record));
+            let own = sets.root(record);
             let wanted = |part: usize, tree: usize| {
                 let end = ends[part][tree];
                 end > record + 1 && !(united[part][tree] && sets.root(end - 1) == own)
             };
-            (join.near(record, wanted, &mut stats), stats)
+            counted(|stats| join.near(record, wanted, stats))
         };
         let results: Vec<_> = batch.par_iter().with_max_len(1).map(search).collect();
         let mut wasted = 0;

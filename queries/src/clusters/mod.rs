@@ -98,3 +98,9 @@ impl Speculation {
         self.batch = wanted.clamp(threads, if threads == 1 { 1 } else { 64 * threads });
     }
 }
+
+/// The outcome of one task of a batch, and what it took.
+fn counted<T>(work: impl FnOnce(&mut Stats) -> T) -> (T, Stats) {
+    let mut stats = Stats::default();
+    (work(&mut stats), stats)
+}

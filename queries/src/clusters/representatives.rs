@@ -7,7 +7,7 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::{Clusters, Speculation};
+use super::{Clusters, Speculation, counted};
 use crate::join::{Join, Near, Suspect};
 use crate::{Result, Stage, Stats, Watch};
 
@@ -124,9 +124,4 @@ impl<'a> Greedy<'a> {
         self.ends[part.number][tree] = 0;
         Ok(())
     }
-}
-
-fn counted<T>(work: impl FnOnce(&mut Stats) -> T) -> (T, Stats) {
-    let mut stats = Stats::default();
-    (work(&mut stats), stats)
 }

@@ -4,7 +4,7 @@
 //! target is interpolated. Every point has a seed of its own, so no answer depends on the other targets.
 
 use std::f64::consts::SQRT_2;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use dendrex_measures::bounds::Known;
 use dendrex_measures::{Budget, Machine, Measure, Scorer, Setup};
@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::odds::{Tail, damped};
 use super::style::Styles;
+use crate::lock::lock;
 
 const DECOYS: usize = 48;
 /// The grid of plain trees has up to 49 styles at each size, so a point there has only as many decoys as make
@@ -110,8 +111,7 @@ impl Calibration {
     }
 
     fn remembered(&self, place: Place) -> Point {
-        let cell =
-            self.points.lock().unwrap_or_else(PoisonError::into_inner).entry(place).or_default().clone();
+        let cell = lock(&self.points).entry(place).or_default().clone();
         *cell.get_or_init(|| self.measured(place))
     }
 

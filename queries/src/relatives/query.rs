@@ -1,13 +1,14 @@
 //! One query and what it scores by chance, shared by all threads.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use dendrex_measures::Measure;
 use dendrex_trees::{Body, Tree, Viewpoint};
 
 use super::calibration::{Calibration, Measured};
 use super::fitted::{self, Features, Makeup};
+use crate::lock::lock;
 use crate::method::Context;
 
 /// Whatever it needs is made on first use.
@@ -91,7 +92,7 @@ pub(crate) struct RecentQueries<'a>(Mutex<VecDeque<Arc<Query<'a>>>>);
 
 impl<'a> RecentQueries<'a> {
     pub fn get(&self, context: &'a Context, body: &'a Body) -> Arc<Query<'a>> {
-        let mut recent = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut recent = lock(&self.0);
         if let Some(known) = recent.iter().find(|query| std::ptr::eq(query.body, body)) {
             return known.clone();
         }

@@ -12,6 +12,7 @@ use super::candidates::{self, Candidate};
 use super::judge::{Judge, Verdict};
 use super::query::Query;
 use crate::inquiry::Inquiry;
+use crate::lock::lock;
 use crate::targets::Part;
 use crate::{Answer, Rank, Refusal, Result, Stage, Stats};
 
@@ -155,7 +156,7 @@ impl<'a> Scan<'a> {
         items: &[T],
         work: impl Fn(&mut Judge<'a>, &T) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let idle = || lock(&self.idle);
         let stats = Mutex::new(Stats::default());
         let turn = |items: &[T]| {
             let (start, lent) = (Instant::now(), idle().pop());
@@ -166,7 +167,7 @@ impl<'a> Scan<'a> {
             if stage == Stage::Exact {
                 self.inquiry.watch.advance(self.step * items.len() as f64);
             }
-            stats.lock().unwrap_or_else(PoisonError::into_inner).charge(stage, start);
+            lock(&stats).charge(stage, start);
             results
         };
         let length = (items.len() / (8 * rayon::current_num_threads())).clamp(1, TURN);

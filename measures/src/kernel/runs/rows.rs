@@ -6,9 +6,9 @@ use crate::kernel::Lane;
 /// The target tables that share a vector are a *group*. Each group has its row, and its row as it was when each
 /// of its own tables and of the later ones opened.
 pub(super) struct Rows<L> {
-    pub lanes: Aligned<L>,
+    lanes: Aligned<L>,
     /// The lanes of one row.
-    pub length: usize,
+    length: usize,
     groups: usize,
 }
 
