@@ -98,13 +98,26 @@ registers!(Bits128: u8x16, u16x8, u32x4, u64x4);
 registers!(Bits256: u8x32, u16x16, u32x8, u64x4);
 registers!(Bits512: u8x64, u16x32, u32x16, u64x8);
 
+static REQUESTED: LazyLock<Option<String>> = LazyLock::new(|| {
+    let value = std::env::var_os("DENDREX_VECTORS").filter(|value| !value.is_empty())?;
+    Some(value.to_string_lossy().into_owned())
+});
+
 static BEST: LazyLock<VectorLevel> = LazyLock::new(|| {
     let available = VectorLevel::available();
-    let wanted = std::env::var("DENDREX_VECTORS").unwrap_or_default();
-    *available.iter().find(|level| level.name() == wanted).unwrap_or(&available[0])
+    let requested = available.iter().find(|level| Some(level.name()) == VectorLevel::requested());
+    *requested.unwrap_or(&available[0])
 });
 
 impl VectorLevel {
+    /// The names of the levels of all architectures.
+    pub const NAMES: [&str; 5] = ["avx512", "avx2", "sse2", "neon", "portable"];
+
+    /// The value of the environment variable `DENDREX_VECTORS`, which need not name a level.
+    pub fn requested() -> Option<&'static str> {
+        REQUESTED.as_deref()
+    }
+
     /// The widest level, or the one that the environment variable `DENDREX_VECTORS` names if the CPU has it.
     pub fn best() -> VectorLevel {
         *BEST
