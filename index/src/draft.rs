@@ -60,6 +60,10 @@ impl Draft {
         })
     }
 
+    pub fn folder(&self) -> &LockedFolder {
+        &self.folder
+    }
+
     /// The number of live records.
     pub fn len(&self) -> usize {
         self.live as usize

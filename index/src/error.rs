@@ -36,6 +36,13 @@ pub enum Error {
     /// Another writer has the index.
     #[error("{} is locked: another process is writing to it; try again when that has finished", .0.display())]
     Busy(PathBuf),
+    /// A writer on a file system without locks has the index, or was killed while it had.
+    #[error(
+        "{} is locked: another process is writing to it; if none is, delete {}",
+        index.display(),
+        marker.display()
+    )]
+    Marked { index: PathBuf, marker: PathBuf },
     /// RNA structures and plain trees were given together.
     #[error("{found} cannot be mixed with {expected}: record {name:?} is the first of them")]
     MixedKinds { name: String, expected: Kind, found: Kind },
@@ -57,6 +64,10 @@ impl Error {
     /// For `map_err`.
     pub(crate) fn io(action: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Error {
         move |cause| Error::Io { action, path: path.to_owned(), cause }
+    }
+
+    pub(crate) fn query(query: &str, cause: impl Into<String>) -> Error {
+        Error::Query { query: query.to_owned(), cause: cause.into() }
     }
 
     #[cold]

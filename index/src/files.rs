@@ -7,6 +7,8 @@ pub(crate) const MANIFEST: &str = "meta.json";
 pub(crate) const NEXT_MANIFEST: &str = "dendrex.next";
 /// An empty file that the writer locks. The system unlocks it when the process ends, however it ends.
 pub(crate) const LOCK: &str = "dendrex.lock";
+/// Names the writer, on a file system that has no locks.
+pub(crate) const WRITER: &str = "dendrex.writer";
 /// Present until the first commit. It tells leftovers from an index that has lost its manifest.
 pub(crate) const UNFINISHED: &str = "dendrex.unfinished";
 

@@ -12,6 +12,7 @@ mod error;
 mod files;
 mod folder;
 mod inverted;
+mod lock;
 mod manifest;
 mod progress;
 mod record_set;
@@ -35,7 +36,7 @@ pub use progress::Progress;
 pub use record_set::RecordSet;
 pub use seed_index::SeedIndex;
 pub use table::{SizeRun, Tables, TreeTable};
-pub use writer::{OnClash, Summary, Writer, compact};
+pub use writer::{OnClash, Summary, Writer};
 
 /// The number of records or trees that are unpacked together, on all threads.
 const BATCH: usize = 1024;

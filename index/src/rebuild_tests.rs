@@ -7,7 +7,7 @@ use dendrex_trees::{Body, Record, random};
 
 use crate::files::MANIFEST;
 use crate::manifest::Manifest;
-use crate::{Collection, OnClash, Writer, check, compact};
+use crate::{Collection, OnClash, Writer, check};
 
 fn build(path: &Path, name: &str, trees: u64) -> Manifest {
     let mut writer = Writer::open_or_create(path, OnClash::KeepBoth).unwrap();
@@ -28,7 +28,7 @@ fn assert_is_rebuilt(path: &Path, manifest: &Manifest) {
         let seeds = collection.seeds().unwrap();
         assert_eq!((seeds.trees(), seeds.frequency(u64::MAX).unwrap()), (3, 0));
         check(path, |_| {}).unwrap();
-        assert_eq!(compact(path, |_| {}).unwrap(), is_outdated);
+        assert_eq!(Writer::open(path).and_then(Writer::compact).unwrap(), is_outdated);
     }
 }
 

@@ -1,5 +1,7 @@
 //! A set of record numbers.
 
+use std::ops::{BitAndAssign, BitOrAssign, SubAssign};
+
 /// Some of a collection's records, one bit each.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct RecordSet {
@@ -24,7 +26,7 @@ impl RecordSet {
         }
     }
 
-    pub(crate) fn combine(&mut self, other: &RecordSet, operation: impl Fn(u64, u64) -> u64) {
+    fn combine(&mut self, other: &RecordSet, operation: impl Fn(u64, u64) -> u64) {
         self.words.iter_mut().zip(&other.words).for_each(|(word, &other)| *word = operation(*word, other));
     }
 
@@ -47,5 +49,23 @@ impl RecordSet {
     /// The records, in rising order.
     pub fn iter(&self) -> impl Iterator<Item = u32> + '_ {
         (0..self.words.len() * 64).map(|record| record as u32).filter(|&record| self.contains(record))
+    }
+}
+
+impl BitOrAssign for RecordSet {
+    fn bitor_assign(&mut self, other: RecordSet) {
+        self.combine(&other, |ours, theirs| ours | theirs);
+    }
+}
+
+impl BitAndAssign for RecordSet {
+    fn bitand_assign(&mut self, other: RecordSet) {
+        self.combine(&other, |ours, theirs| ours & theirs);
+    }
+}
+
+impl SubAssign for RecordSet {
+    fn sub_assign(&mut self, other: RecordSet) {
+        self.combine(&other, |ours, theirs| ours & !theirs);
     }
 }

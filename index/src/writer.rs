@@ -84,6 +84,11 @@ impl Writer {
         Ok(Writer { draft: Draft::new(folder)?, on_clash, displaced, crowds, clashed, summary })
     }
 
+    /// Why the file system gave no lock, if a marker file keeps other writers out instead.
+    pub fn lock_refusal(&self) -> Option<&std::io::Error> {
+        self.draft.folder().lock_refusal()
+    }
+
     /// Calls `report` while segments are written, which is in `commit` and now and then in `add`.
     pub fn with_progress(mut self, report: impl Fn(Progress) + Send + Sync + 'static) -> Writer {
         self.draft.report = Box::new(report);
@@ -198,10 +203,13 @@ impl Writer {
         }
         Ok(summary)
     }
-}
 
-/// Frees the space of removed records, merges segments, stores equal trees once, and renews an outdated
-/// catalogue. No exact answer changes. Tells whether there was anything to do.
-pub fn compact(path: impl AsRef<Path>, report: impl Fn(Progress) + Send + Sync + 'static) -> Result<bool> {
-    Writer::open(path)?.with_progress(report).draft.compact()
+    /// Frees the space of removed records, merges segments, stores equal trees once, and renews an outdated
+    /// catalogue. No exact answer changes. Tells whether there was anything to do.
+    ///
+    /// The writer must have no changes of its own.
+    pub fn compact(self) -> Result<bool> {
+        debug_assert_eq!(self.summary, Summary::default());
+        self.draft.compact()
+    }
 }

@@ -56,12 +56,13 @@ impl Engine {
     ///
     /// With `replace`, a record takes the place of others with its name; otherwise both stay, with a warning.
     pub fn index(&self, path: impl AsRef<Path>, replace: bool) -> Result<IndexWriter> {
-        self.writer(Writer::open_or_create(path, if replace { OnClash::Replace } else { OnClash::KeepBoth }))
+        let on_clash = if replace { OnClash::Replace } else { OnClash::KeepBoth };
+        self.writer(path.as_ref(), Writer::open_or_create(&path, on_clash))
     }
 
     /// Locks the index at `path`, which must exist.
     pub fn alter(&self, path: impl AsRef<Path>) -> Result<IndexWriter> {
-        self.writer(Writer::open(path))
+        self.writer(path.as_ref(), Writer::open(&path))
     }
 
     /// Verifies every byte of an index. The error names the first file found to be wrong.
@@ -72,15 +73,19 @@ impl Engine {
 
     /// Frees the space of removed records and merges the pieces of an index. Tells whether anything changed.
     pub fn compact(&self, path: impl AsRef<Path>) -> Result<bool> {
-        let path = path.as_ref();
-        self.install(|| dendrex_index::compact(path, self.teller())).map_err(Cause::lift)
+        let writer = self.alter(path)?.inner;
+        self.install(|| writer.compact()).map_err(Cause::lift)
     }
 
-    fn writer(&self, opened: dendrex_index::Result<Writer>) -> Result<IndexWriter> {
-        Ok(IndexWriter {
-            inner: opened.map_err(Cause::lift)?.with_progress(self.teller()),
-            engine: self.clone(),
-        })
+    fn writer(&self, path: &Path, opened: dendrex_index::Result<Writer>) -> Result<IndexWriter> {
+        let writer = opened.map_err(Cause::lift)?;
+        if let Some(refusal) = writer.lock_refusal() {
+            self.warn(&format!(
+                "{}: the file system cannot lock files: {refusal}; a marker file keeps other writers out instead",
+                path.display()
+            ));
+        }
+        Ok(IndexWriter { inner: writer.with_progress(self.teller()), engine: self.clone() })
     }
 
     fn teller(&self) -> impl Fn(Progress) + Send + Sync + 'static {

@@ -3,8 +3,10 @@
 //! Metadata keys are not known in advance, so the schema does not list them. Instead each term starts with its
 //! key, and the fields tell apart the ways in which a value can be found.
 
-mod leaf;
+mod condition;
+mod number;
 mod query;
+mod reader;
 mod syntax;
 
 use std::borrow::Borrow;
@@ -27,7 +29,7 @@ pub(crate) const SCHEME: u32 = 1;
 const WORDS: Field = Field::from_field_id(0);
 /// The whole value.
 const WHOLE: Field = Field::from_field_id(1);
-/// The value as a number, if it is one.
+/// The value as a float, if it is one. That is exact for sizes and lengths, so only theirs are searched.
 const NUMBERS: Field = Field::from_field_id(2);
 /// The key alone.
 pub(crate) const KEYS: Field = Field::from_field_id(3);
@@ -92,9 +94,14 @@ fn document(record: &Record) -> TantivyDocument {
         add(LENGTH, None, Some(rna.len() as f64));
     }
     for (key, value) in &record.metadata {
-        add(&format!("{METADATA}{}", plain_key(key)), Some(value), number(value));
+        add(&format!("{METADATA}{}", plain_key(key)), Some(value), float(value));
     }
     document
+}
+
+/// Whether `key` holds a count, and no text.
+fn is_count(key: &str) -> bool {
+    [SIZE, LENGTH].contains(&key)
 }
 
 fn term(key: &str, text: &str) -> String {
@@ -114,7 +121,7 @@ fn words(text: &str) -> impl Iterator<Item = String> {
     text.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).map(folded)
 }
 
-fn number(text: &str) -> Option<f64> {
+fn float(text: &str) -> Option<f64> {
     text.trim().parse().ok().filter(|value: &f64| value.is_finite())
 }
 
@@ -123,4 +130,10 @@ fn sortable(value: f64) -> String {
     // Adding zero makes -0 into 0.
     let bits = (value + 0.0).to_bits();
     format!("{:016x}", if bits >> 63 == 1 { !bits } else { bits | 1 << 63 })
+}
+
+/// Undoes [`sortable`].
+fn from_sortable(text: &str) -> Option<f64> {
+    let bits = u64::from_str_radix(text, 16).ok()?;
+    Some(f64::from_bits(if bits >> 63 == 1 { bits ^ 1 << 63 } else { !bits }))
 }

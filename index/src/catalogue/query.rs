@@ -2,133 +2,103 @@
 
 use std::collections::BTreeSet;
 
-use tantivy::query::{EnableScoring, Query};
-use tantivy::query_grammar::{Occur, UserInputAst, UserInputLeaf};
+use tantivy::query_grammar::{Occur, UserInputAst};
 
-use super::leaf::Key;
-use super::{DESCRIPTION, KEYS, METADATA, NAME, Part, SIZE, plain_key, syntax};
+use super::condition::{Condition, KeySearch};
+use super::reader::CatalogueReader;
+use super::{DESCRIPTION, METADATA, NAME, Part, SIZE, is_count, plain_key, syntax};
 use crate::{Error, RecordSet, Result};
 
 /// The most fields that an error lists.
 const MAX_LISTED: usize = 30;
+/// A query may name these even if there is no record.
+const STANDARD_KEYS: [&str; 3] = [NAME, DESCRIPTION, SIZE];
 
-/// Which of the `records` live records of `parts` match `text`.
-pub(crate) fn matching(parts: &[Part], records: usize, text: &str) -> Result<RecordSet> {
-    let mut search =
-        Search { parts, records, text, keys: [NAME, DESCRIPTION, SIZE].map(str::to_owned).into() };
-    let query = syntax::parse(text).map_err(|cause| search.error(cause))?;
-    for part in parts {
-        part.inverted.read(|reader| {
-            let index = reader.inverted_index(KEYS)?;
-            let mut terms = index.terms().stream()?;
-            while terms.advance() {
-                search.keys.insert(String::from_utf8_lossy(terms.key()).into_owned());
-            }
-            Ok(())
-        })?;
+/// Which of the `records` live records of `parts` match `query`.
+pub(crate) fn matching(parts: &[Part], records: usize, query: &str) -> Result<RecordSet> {
+    let catalogue = CatalogueReader { parts, records };
+    let mut keys = BTreeSet::from(STANDARD_KEYS.map(str::to_owned));
+    for key in catalogue.keys()? {
+        // Keys that only removed records have are unknown, as they will be after a compaction.
+        if !keys.contains(&key) && (has_no_removals(parts) || !catalogue.with_key(&key)?.is_empty()) {
+            keys.insert(key);
+        }
     }
-    search.evaluate(&query)
+    let evaluator = Evaluator { catalogue, query, keys };
+    let parsed = syntax::parse(query, |field| evaluator.key(field).is_some());
+    evaluator.evaluate(&parsed.map_err(|cause| Error::query(query, cause))?)
 }
 
-struct Search<'a> {
-    parts: &'a [Part],
-    records: usize,
-    text: &'a str,
-    /// The keys of all records, removed ones too.
+fn has_no_removals(parts: &[Part]) -> bool {
+    parts.iter().all(|part| part.numbering.removed.is_empty())
+}
+
+struct Evaluator<'a> {
+    catalogue: CatalogueReader<'a>,
+    query: &'a str,
     keys: BTreeSet<String>,
 }
 
-impl Search<'_> {
-    fn error(&self, cause: impl Into<String>) -> Error {
-        Error::Query { query: self.text.to_owned(), cause: cause.into() }
-    }
-
+impl Evaluator<'_> {
     fn evaluate(&self, query: &UserInputAst) -> Result<RecordSet> {
         let clauses = match query {
-            UserInputAst::Leaf(leaf) => return self.leaf(leaf),
+            UserInputAst::Leaf(condition) => return self.meeting(condition),
             UserInputAst::Boost(query, _) => return self.evaluate(query),
             UserInputAst::Clause(clauses) => clauses,
         };
-        let (mut all_of, mut any_of) = (RecordSet::all(self.records), None::<RecordSet>);
+        let mut all_of = self.catalogue.all();
+        let mut any_of = None;
         for (occur, clause) in clauses {
             let found = self.evaluate(clause)?;
-            match (occur, &mut any_of) {
-                (Some(Occur::Must), _) => all_of.combine(&found, |kept, found| kept & found),
-                (Some(Occur::MustNot), _) => all_of.combine(&found, |kept, found| kept & !found),
-                (_, Some(any_of)) => any_of.combine(&found, |kept, found| kept | found),
-                (_, None) => any_of = Some(found),
+            match occur {
+                Some(Occur::Must) => all_of &= found,
+                Some(Occur::MustNot) => all_of -= found,
+                _ => *any_of.get_or_insert_with(|| self.catalogue.none()) |= found,
             }
         }
         // As in tantivy, optional clauses decide nothing beside a required one.
-        if let Some(any_of) = any_of.filter(|_| clauses.iter().all(|clause| clause.0 != Some(Occur::Must))) {
-            all_of.combine(&any_of, |kept, found| kept & found);
+        let has_required = clauses.iter().any(|(occur, _)| *occur == Some(Occur::Must));
+        if let Some(any_of) = any_of.filter(|_| !has_required) {
+            all_of &= any_of;
         }
         Ok(all_of)
     }
 
-    fn leaf(&self, leaf: &UserInputLeaf) -> Result<RecordSet> {
-        let field = match leaf {
-            UserInputLeaf::All => return Ok(RecordSet::all(self.records)),
-            UserInputLeaf::Range { field: None, .. } => {
-                return Err(self.error("a range needs a field, as in size:>50"));
+    fn meeting(&self, condition: &Condition) -> Result<RecordSet> {
+        let field = match condition {
+            Condition::All => return Ok(self.catalogue.all()),
+            Condition::Range { field: None, .. } => {
+                return Err(Error::query(self.query, "a range needs a field, as in size:>50"));
             }
-            UserInputLeaf::Literal(literal) => literal.field_name.as_ref(),
-            UserInputLeaf::Exists { field } => Some(field),
-            UserInputLeaf::Range { field, .. }
-            | UserInputLeaf::Set { field, .. }
-            | UserInputLeaf::Regex { field, .. } => field.as_ref(),
+            Condition::Literal(literal) => literal.field_name.as_ref(),
+            Condition::Exists { field } => Some(field),
+            Condition::Range { field, .. } | Condition::Set { field, .. } | Condition::Regex { field, .. } => {
+                field.as_ref()
+            }
         };
         let keys = match field {
-            Some(field) => vec![self.key(field)?],
-            None => self.keys.iter().map(|key| Key(key)).filter(|key| !key.is_numeric()).collect(),
+            Some(field) => vec![self.key(field).ok_or_else(|| self.unknown_field(field))?],
+            None => self.keys.iter().filter(|key| !is_count(key)).collect(),
         };
-        let mut found = RecordSet::none(self.records);
+        let mut found = self.catalogue.none();
         for key in keys {
-            for query in key.queries(leaf).map_err(|cause| self.error(cause))? {
-                self.collect(&*query, &mut found)?;
-            }
+            let search =
+                KeySearch { catalogue: &self.catalogue, key, is_named: field.is_some(), query: self.query };
+            found |= search.meeting(condition)?;
         }
         Ok(found)
     }
 
     /// The key that a user's field name stands for.
-    fn key(&self, field: &str) -> Result<Key<'_>> {
+    fn key(&self, field: &str) -> Option<&String> {
         let plain = plain_key(field);
-        for key in [plain.clone(), format!("{METADATA}{plain}")].iter().filter_map(|key| self.keys.get(key)) {
-            if self.is_in_use(key)? {
-                return Ok(Key(key));
-            }
-        }
-        let mut known = BTreeSet::new();
-        for key in self.keys.iter().rev() {
-            if known.len() < MAX_LISTED && self.is_in_use(key)? {
-                known.insert(key.strip_prefix(METADATA).unwrap_or(key));
-            }
-        }
-        let known: Vec<&str> = known.into_iter().collect();
-        Err(self.error(format!("no record has a field {field:?}; the fields are {}", known.join(", "))))
+        self.keys.get(&plain).or_else(|| self.keys.get(&format!("{METADATA}{plain}")))
     }
 
-    /// Keys that only removed records have are unknown, as they will be after a compaction.
-    fn is_in_use(&self, key: &str) -> Result<bool> {
-        if [NAME, DESCRIPTION, SIZE].contains(&key) {
-            return Ok(true);
-        }
-        let mut found = RecordSet::none(self.records);
-        self.collect(&*Key(key).present(), &mut found)?;
-        Ok(!found.is_empty())
-    }
-
-    fn collect(&self, query: &dyn Query, found: &mut RecordSet) -> Result<()> {
-        for Part { inverted, numbering } in self.parts {
-            inverted.read(|reader| {
-                let weight = query.weight(EnableScoring::disabled_from_schema(reader.schema()))?;
-                weight.for_each_no_score(reader, &mut |positions| {
-                    let live = positions.iter().filter_map(|&position| numbering.number(position));
-                    live.for_each(|record| found.insert(record));
-                })
-            })?;
-        }
-        Ok(())
+    fn unknown_field(&self, field: &str) -> Error {
+        let listed = self.keys.iter().rev().take(MAX_LISTED);
+        let fields: BTreeSet<&str> = listed.map(|key| key.strip_prefix(METADATA).unwrap_or(key)).collect();
+        let fields = Vec::from_iter(fields).join(", ");
+        Error::query(self.query, format!("no record has a field {field:?}; the fields are {fields}"))
     }
 }

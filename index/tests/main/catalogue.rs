@@ -108,6 +108,23 @@ fn queries_match_the_right_records() {
         ("bprna AND energy:<-3", &[0]),
         ("(energy:[-13 TO -0.5} AND energy:-3)", &[1]),
         (&stem, &[5]),
+        ("bprna AND energy:<-1e1", &[0]),
+        ("energy:[-1.3e1 TO -3,5]", &[0]),
+        (r"name:/\w+_\d+/", &[0, 1, 2]),
+        (r"name:/\w+?_\d{2,}/", &[1]),
+        (r"description:/\w+ia/", &[0, 1]),
+        (r"description:/\w+baum/", &[3]),
+        (r"description:/.*\bcoli\b.+\d+S/", &[0]),
+        ("description:/^coli/", &[1]),
+        ("name:/_5$/", &[0, 2]),
+        ("size>39", &[4, 5]),
+        ("size >= 39 AND length<60", &[3, 4]),
+        ("NOT size>9", &[0]),
+        ("(energy<-3) OR size==59", &[0, 5]),
+        ("host_name=\"homo sapiens\"", &[0]),
+        ("size:(>9 AND <29)", &[1]),
+        ("escherichia=coli", &[0]),
+        ("\"size>9\"", &[]),
     ];
     for collection in collections() {
         let found = |query| {
@@ -119,6 +136,64 @@ fn queries_match_the_right_records() {
         let wrong = cases.iter().filter(|(query, expected)| found(query).as_deref() != Ok(expected));
         assert_eq!(wrong.map(|(query, _)| (query, found(query))).collect::<Vec<_>>(), []);
     }
+}
+
+/// The values of the field `x` that match `query`, which must be the same in memory and on disk.
+fn matching_values<'a>(values: &[&'a str], query: &str) -> Result<Vec<&'a str>, String> {
+    let record = |name: &str, value: &str| Record {
+        name: name.to_owned(),
+        metadata: vec![("x".to_owned(), value.to_owned())],
+        ..model().remove(2)
+    };
+    let records: Vec<Record> = values.iter().map(|value| record("kept", value)).collect();
+    let (_parent, path) = place();
+    // A removed record must not decide what a comma means.
+    add(&path, &[records.clone(), vec![record("gone", "7,8,9,10")]].concat());
+    remove(&path, &["gone"]);
+    let collections = [Collection::from_records(records).unwrap(), Collection::open(&path).unwrap()];
+    let [in_memory, on_disk] = collections.map(|collection| {
+        let found = collection.matching(query).map_err(|error| error.to_string())?;
+        Ok(found.iter().map(|number| values[number as usize]).collect())
+    });
+    assert_eq!(in_memory, on_disk, "{query}");
+    in_memory
+}
+
+#[test]
+fn long_numbers_and_codes_are_compared_exactly() {
+    let long = ["9007199254740992", "9007199254740993", "0.1", "0.10000000000000000001", "1e-400", "0"];
+    assert_eq!(matching_values(&long, "x:9007199254740993").unwrap(), [long[1]]);
+    assert_eq!(matching_values(&long, "9007199254740992").unwrap(), [long[0]]);
+    assert_eq!(matching_values(&long, "x:>9007199254740992").unwrap(), [long[1]]);
+    assert_eq!(matching_values(&long, "x:{0 TO 0.1]").unwrap(), ["0.1", "1e-400"]);
+    assert_eq!(matching_values(&long, "x: IN [0.10 0]").unwrap(), ["0.1", "0"]);
+
+    let codes = ["2E34", "20E33", "007", "7", "7.0", "7e+00"];
+    assert_eq!(matching_values(&codes, "x:2e34").unwrap(), ["2E34"]);
+    assert_eq!(matching_values(&codes, "x:007").unwrap(), ["007"]);
+    assert_eq!(matching_values(&codes, "x:7").unwrap(), ["7", "7.0", "7e+00"]);
+    assert_eq!(matching_values(&codes, "x:>1e3").unwrap(), ["2E34", "20E33"]);
+}
+
+#[test]
+fn a_field_shows_what_its_commas_mean() {
+    let decimals = ["-7,5", "7,5", "-2", "1,250", "1.200,5", "2,5E-3"];
+    assert_eq!(matching_values(&decimals, "x:<-3").unwrap(), ["-7,5"]);
+    assert_eq!(matching_values(&decimals, "x:-7.5").unwrap(), ["-7,5"]);
+    assert_eq!(matching_values(&decimals, "x:7,50").unwrap(), ["7,5"]);
+    assert_eq!(matching_values(&decimals, "x:7").unwrap(), [""; 0]);
+    assert_eq!(matching_values(&decimals, "x:[0 TO 2]").unwrap(), ["1,250", "2,5E-3"]);
+    assert_eq!(matching_values(&decimals, "x>1000").unwrap(), ["1.200,5"]);
+
+    assert_eq!(matching_values(&["1,250", "3,000,000", "9"], "x:<10").unwrap(), ["9"]);
+    assert_eq!(matching_values(&["1,2", "1,2,3", "4"], "x:2").unwrap(), ["1,2", "1,2,3"]);
+    assert_eq!(matching_values(&["1,2", "1,2,3", "4"], "x:<9").unwrap(), ["4"]);
+
+    let unclear = ["1,250", "900"];
+    assert_eq!(matching_values(&unclear, "x:>1").unwrap(), unclear);
+    assert!(matching_values(&unclear, "x:>10").unwrap_err().contains("may be 1.25 or 1250"));
+    assert_eq!(matching_values(&unclear, "x:>10,0").unwrap(), ["900"]);
+    assert_eq!(matching_values(&unclear, "x:>1,000.0").unwrap(), ["1,250"]);
 }
 
 #[test]
@@ -141,7 +216,13 @@ fn bad_queries_say_what_is_wrong() {
         (&quoted, "nest"),
         (&negated, "nest"),
         (&after_pattern, "nest"),
-        ("bprna AND energy:<-1e5", "-1e5"),
+        ("name:/a)|(b/", "unopened group"),
+        ("size!=9", "write NOT size:9"),
+        ("size=>9", "no comparison"),
+        ("sise>9", "no record has a field \"sise\""),
+        ("9<size<30", "the field comes first"),
+        ("size>9 and size<30", "write AND"),
+        ("size:>1,000", "may be 1.25 or 1250"),
         ("bprna AND energy:-3kcal", "-3kcal"),
     ];
     for collection in collections() {

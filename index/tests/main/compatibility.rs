@@ -5,7 +5,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use dendrex_index::{Collection, FORMAT_VERSION, OnClash, Writer, check, compact};
+use dendrex_index::{Collection, FORMAT_VERSION, OnClash, Writer, check};
 use dendrex_trees::{Body, Join, Label, Record, Rna, TreeBuilder};
 
 use crate::support::{add, broom, files, place, verify};
@@ -138,7 +138,7 @@ fn read_and_extend(fixture: &Path, records: &[Record]) {
 
     let grown = [records, &[Record::new("new", records[0].body.clone())]].concat();
     assert_eq!(add(&copy, &grown).added, 1);
-    compact(&copy, |_| {}).unwrap();
+    Writer::open(&copy).and_then(Writer::compact).unwrap();
     verify(&Collection::open(&copy).unwrap(), &grown).unwrap();
 }
 

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use dendrex_index::{Collection, Error, OnClash, Writer, check, compact};
+use dendrex_index::{Collection, Error, OnClash, Writer, check};
 use dendrex_trees::{Kind, Record};
 
 use crate::support::{add, files, place, records, remove, verify};
@@ -88,7 +88,7 @@ fn a_short_long_or_missing_file_is_caught_at_once_and_stops_writers() {
             assert!(Collection::is_index(&path));
             assert_names(Collection::open(&path).err(), &name);
             assert_names(Writer::open_or_create(&path, OnClash::KeepBoth).err(), &name);
-            assert_names(compact(&path, |_| {}).err(), &name);
+            assert_names(Writer::open(&path).and_then(Writer::compact).err(), &name);
             assert!(files(&path) == before);
         }
         fs::write(path.join(&name), bytes).unwrap();
@@ -121,7 +121,7 @@ fn opening_leaves_most_of_a_file_unread_and_compaction_does_not_copy_damage() {
     assert_eq!(collection.name(0).unwrap(), "r_0");
     assert_names(collection.name(499).err(), name);
     let before = files(&path);
-    assert_names(compact(&path, |_| {}).err(), name);
+    assert_names(Writer::open(&path).and_then(Writer::compact).err(), name);
     assert!(files(&path) == before);
 }
 

@@ -3,7 +3,7 @@
 use std::fs;
 use std::sync::{Arc, Mutex};
 
-use dendrex_index::{Collection, Error, OnClash, Writer, check, compact};
+use dendrex_index::{Collection, Error, OnClash, Writer, check};
 use dendrex_trees::{Kind, Record};
 use fastrand::Rng;
 
@@ -63,7 +63,7 @@ fn random_operations_agree_with_a_plain_list() {
                 drop(writer);
             }
             if rng.u8(..5) == 0 {
-                compact(&path, |_| {}).unwrap();
+                Writer::open(&path).and_then(Writer::compact).unwrap();
             }
             verify(&Collection::open(&path).unwrap(), &committed).unwrap();
             let info = check(&path, |_| {}).unwrap();
@@ -153,7 +153,7 @@ fn compaction_gives_the_files_of_an_index_built_at_once() {
     assert!(stages.lock().unwrap().iter().any(|progress| (progress.done, progress.total) == (899, 899)));
     let data = |path| files(path).into_iter().filter(|(name, _)| name != "meta.json").map(|(_, bytes)| bytes);
     assert!(data(&grown).eq(data(&whole)));
-    assert!(!compact(&grown, |_| {}).unwrap());
+    assert!(!Writer::open(&grown).and_then(Writer::compact).unwrap());
 }
 
 #[test]

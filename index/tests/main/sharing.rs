@@ -3,7 +3,7 @@
 use std::fs;
 use std::thread;
 
-use dendrex_index::{Collection, Error, OnClash, Writer, compact};
+use dendrex_index::{Collection, Error, OnClash, Writer};
 use dendrex_trees::Kind;
 
 use crate::support::{add, export, files, place, records, remove, verify};
@@ -61,7 +61,7 @@ fn an_open_collection_outlives_its_files() {
     add(&path, &model);
     let early = Collection::open(&path).unwrap();
     remove(&path, &["r_0"]);
-    compact(&path, |_| {}).unwrap();
+    Writer::open(&path).and_then(Writer::compact).unwrap();
     assert!(!path.join("dendrex-000001.catalogue").exists());
     verify(&early, &model).unwrap();
 }
@@ -80,7 +80,7 @@ fn readers_see_whole_states_during_writes_and_compactions() {
                 writer.add(model[step + 4].clone()).unwrap();
                 writer.commit().unwrap();
                 remove(&path, &[&model[step + 4].name]);
-                compact(&path, |_| {}).unwrap();
+                Writer::open(&path).and_then(Writer::compact).unwrap();
                 add(&path, &model[step + 4..step + 5]);
             }
         });
