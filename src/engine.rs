@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
+use dendrex_measures::VectorLevel;
 use dendrex_queries::Watch;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -88,6 +89,27 @@ impl Engine {
         Engine { observer: Some(Arc::new(observer)), ..self }
     }
 
+    /// The vector instructions that comparisons run on: `avx512`, `avx2`, `sse2`, `neon` or `portable`.
+    ///
+    /// That is the widest set of the CPU, or the one that the environment variable `DENDREX_VECTORS` names.
+    /// The observer is warned if the CPU lacks that one.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Usage`] if the variable names no instruction set. Every comparison then fails in this way.
+    pub fn instruction_set(&self) -> Result<&'static str> {
+        let used = VectorLevel::best().name();
+        if let Some(requested) = VectorLevel::requested().filter(|&requested| requested != used) {
+            if !VectorLevel::NAMES.contains(&requested) {
+                let names = VectorLevel::NAMES.join(", ");
+                return Err(Error::usage(format!(
+                    "unknown DENDREX_VECTORS {requested:?}; choose from {names}"
+                )));
+            }
+            self.warn(&format!("DENDREX_VECTORS asks for {requested}, which this CPU lacks; using {used}"));
+        }
+        Ok(used)
+    }
+
     pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         match &self.pool {
             Some(pool) => pool.install(work),
@@ -118,6 +140,7 @@ impl Engine {
         total: usize,
         work: impl FnOnce(&dyn Watch) -> dendrex_queries::Result<T> + Send,
     ) -> Result<T> {
+        self.instruction_set()?;
         let watcher = Watcher { engine: self, stage, total, fractions: AtomicI64::new(0) };
         self.install(|| work(&watcher)).map_err(Cause::lift)
     }

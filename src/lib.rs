@@ -25,7 +25,7 @@
 //! | read files | [`Input`], [`ReadOptions`] | [`Engine::read`], [`Engine::records`] |
 //! | write files | [`Format`] | [`Writer`] |
 //! | build or change an index | [`IndexWriter`] | [`Engine::index`], [`Engine::alter`], [`Engine::check`], [`Engine::compact`] |
-//! | rank targets | [`Search`] | [`Engine::search`], [`Engine::compare`] |
+//! | rank targets | [`Search`] | [`Engine::search`], [`Engine::compare`], [`Engine::compare_by_name`] |
 //! | find near-duplicates | [`Near`], [`Dedup`] | [`Engine::pairs`], [`Engine::dedup`], [`Engine::split`] |
 //! | compare all with all | [`Matrix`] | [`Engine::matrix`] |
 //! | show hits | [`Column`], [`Detail`] | [`Report`] |
@@ -38,11 +38,12 @@
 //! What this crate exports follows semantic versioning. The wording of messages, the names of stages and the look
 //! of pictures may change in any release, and so may everything in the crates `dendrex-*` that it is built from.
 
-// Each module uses only those before it: error, choices, stats, engine, records, method, results, tasks.
+// Each module uses only those before it: error, choices, stats, engine, records, pairing, method, results, tasks.
 mod choices;
 mod engine;
 mod error;
 mod method;
+mod pairing;
 mod records;
 mod results;
 mod stats;

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
+use dendrex_measures::VectorLevel;
 use dendrex_queries::Stage;
 
 /// Counts of pairs of a query and a distinct target tree. They vary a little with the number of threads.
@@ -53,6 +54,7 @@ impl fmt::Display for Stats {
             ("vector cells", self.0.work.tiles),
             ("subproblems", self.subproblems()),
         ];
-        counts.iter().try_for_each(|(name, count)| writeln!(formatter, "{name:<14}{count:>16}"))
+        counts.iter().try_for_each(|(name, count)| writeln!(formatter, "{name:<14}{count:>16}"))?;
+        writeln!(formatter, "{:<14}{:>16}", "instructions", VectorLevel::best().name())
     }
 }

@@ -231,7 +231,8 @@ impl Drop for LockedFolder {
 /// Fails unless `folder` holds only what an unfinished first write leaves, and the files in `also`.
 fn require_unused(folder: &Path, also: &[&str]) -> Result<()> {
     let ours = |name: &String| {
-        let is_known = [LOCK, WRITER, NEXT_MANIFEST, UNFINISHED].iter().chain(also).any(|known| known == name);
+        let is_known =
+            [LOCK, WRITER, NEXT_MANIFEST, UNFINISHED].iter().chain(also).any(|known| known == name);
         // NFS keeps a deleted file under such a name while it is open.
         is_known || is_data_file(name) || name.starts_with(".nfs")
     };

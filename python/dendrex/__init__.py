@@ -17,7 +17,7 @@ from ._groups import Clusters, Split
 from ._hits import Hit, Hits
 from ._index import Changes, Index
 from ._native import Record
-from ._tasks import compare, compare_each, dedup, matrix, pairs, search, split
+from ._tasks import compare, compare_each, dedup, instruction_set, matrix, pairs, search, split
 
 __version__: str = _native.VERSION
 
@@ -38,6 +38,7 @@ __all__ = [
     "compare",
     "compare_each",
     "dedup",
+    "instruction_set",
     "matrix",
     "pairs",
     "parse",

@@ -55,4 +55,4 @@ class SearchOptions(CompareOptions, total=False):
     sensitivity: float | None
 
 
-OPTION_NAMES = ReadOptions.__optional_keys__ | SearchOptions.__optional_keys__ | {"replace"}
+OPTION_NAMES = ReadOptions.__optional_keys__ | SearchOptions.__optional_keys__ | {"replace", "by_name"}

@@ -36,18 +36,23 @@ def compare(query: Record | PathName, target: Record | PathName, **options: Unpa
         raise InputError(
             f"compare takes one record a side, not {len(queries)} and {len(targets)}; see compare_each"
         )
-    hits = complete(_native.compare(queries, targets, options))
+    hits = complete(_native.compare(queries, targets, False, options))
     if not hits:
         raise InputError("the two trees have no alignment within max_blanks")
     return hits[0]
 
 
-def compare_each(queries: Source, targets: Source, **options: Unpack[CompareOptions]) -> Hits:
+def compare_each(
+    queries: Source, targets: Source, *, by_name: bool = False, **options: Unpack[CompareOptions]
+) -> Hits:
     """Compares the first query with the first target, and so on. A lone record meets all of the other side.
+
+    It warns if the names of a pair differ. With `by_name`, each query meets the target that has its name, and
+    a warning lists the records without a partner.
 
     It takes the options of `search`, but for `top`, `rank`, `where` and `sensitivity`.
     """
-    return complete(_native.compare(collected(queries), collected(targets), options))
+    return complete(_native.compare(collected(queries), collected(targets), by_name, options))
 
 
 def search(queries: Source, targets: Source, **options: Unpack[SearchOptions]) -> Hits:
@@ -131,3 +136,11 @@ def matrix(
     rows, columns = collected(records), None if other is None else collected(other)
     cells = numpy.asarray(_native.matrix(rows, columns, {**options, "value": value}))
     return cells.reshape(len(rows), len(rows if columns is None else columns))
+
+
+def instruction_set() -> str:
+    """The vector instructions that comparisons run on: "avx512", "avx2", "sse2", "neon" or "portable".
+
+    The environment variable `DENDREX_VECTORS` chooses one. Any other value of it raises `ValueError`.
+    """
+    return _native.instruction_set()

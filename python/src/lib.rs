@@ -21,7 +21,7 @@ mod _native {
         hits::Hits,
         index::{add, check, compact, remove},
         record::Record,
-        tasks::{compare, dedup, matrix, pairs, search, split},
+        tasks::{compare, dedup, instruction_set, matrix, pairs, search, split},
     };
 
     #[pymodule_export]

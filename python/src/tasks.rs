@@ -19,14 +19,25 @@ pub fn search(queries: &Collection, targets: &Collection, options: &Bound<'_, Py
 }
 
 #[pyfunction]
-pub fn compare(queries: &Collection, targets: &Collection, options: &Bound<'_, PyDict>) -> PyResult<Hits> {
-    find(queries, targets, options, Pairing::OneWithOne)
+pub fn compare(
+    queries: &Collection,
+    targets: &Collection,
+    by_name: bool,
+    options: &Bound<'_, PyDict>,
+) -> PyResult<Hits> {
+    find(queries, targets, options, if by_name { Pairing::ByName } else { Pairing::ByPlace })
+}
+
+#[pyfunction]
+pub fn instruction_set(py: Python<'_>) -> PyResult<&'static str> {
+    job::run(py, Some(1), |listener| listener.engine().instruction_set())
 }
 
 #[derive(Clone, Copy)]
 enum Pairing {
     EachWithAll,
-    OneWithOne,
+    ByPlace,
+    ByName,
 }
 
 fn find(
@@ -39,7 +50,7 @@ fn find(
     let method = options.method()?;
     let search = match pairing {
         Pairing::EachWithAll => options.search(&method)?,
-        Pairing::OneWithOne => options.selection(&method)?,
+        Pairing::ByPlace | Pairing::ByName => options.selection(&method)?,
     };
     let (queries, targets, threads) = (queries.0.clone(), targets.0.clone(), options.threads()?);
     job::run(py, threads, move |listener| {
@@ -48,7 +59,8 @@ fn find(
         let each = |answer| found.add(answer);
         match pairing {
             Pairing::EachWithAll => engine.search(&search, &queries, &targets, each)?,
-            Pairing::OneWithOne => engine.compare(&search, &queries, &targets, each)?,
+            Pairing::ByPlace => engine.compare(&search, &queries, &targets, each)?,
+            Pairing::ByName => engine.compare_by_name(&search, &queries, &targets, each)?,
         };
         Ok(Hits(Arc::new(found)))
     })

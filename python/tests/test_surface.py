@@ -21,7 +21,7 @@ Record Record.description Record.kind Record.length Record.metadata Record.name 
 Record.sequence Record.size Record.structure Record.to_text(format)
 Split Split.indices(part) Split.to_pandas()
 compare(query,target) compare_each(queries,targets) dedup(records) matrix(records,other) pairs(records,other)
-parse(text) read(file) search(queries,targets) split(records,parts)
+instruction_set() parse(text) read(file) search(queries,targets) split(records,parts)
 dask.Shards dask.Shards.path dask.Shards.size_ranges
 dask.build(path) dask.pair_blocks(shards,other) dask.pairs(shards,other) dask.search(queries,shards)
 """

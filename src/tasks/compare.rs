@@ -1,5 +1,6 @@
 //! Comparing given pairs.
 
+use crate::pairing::{self, Pair};
 use crate::results::hit::Scene;
 use crate::{Answer, Collection, Engine, Error, Hit, Method, Record, Result, Search, Stats};
 
@@ -19,12 +20,42 @@ impl Engine {
     /// Compares record 0 of `queries` with record 0 of `targets`, and so on, and calls `each` once a pair.
     ///
     /// A lone record meets all of the other side; other unequal counts are an error. [`Search::top`] and
-    /// [`Search::matching`] do not apply.
+    /// [`Search::matching`] do not apply. The observer is warned if the names of a pair differ.
+    ///
+    /// # Errors
+    /// [`Input`](crate::ErrorKind::Input) if the records cannot be paired; otherwise as [`Engine::search`].
     pub fn compare(
         &self,
         search: &Search,
         queries: &Collection,
         targets: &Collection,
+        each: impl FnMut(Answer) -> Result<()> + Send,
+    ) -> Result<Stats> {
+        self.compare_pairs(search, queries, targets, pairing::by_place, each)
+    }
+
+    /// Like [`compare`](Self::compare), but each query meets the target that has its name.
+    ///
+    /// The observer is warned of the records without a partner. Several records of one name pair as in `compare`.
+    ///
+    /// # Errors
+    /// As for `compare`.
+    pub fn compare_by_name(
+        &self,
+        search: &Search,
+        queries: &Collection,
+        targets: &Collection,
+        each: impl FnMut(Answer) -> Result<()> + Send,
+    ) -> Result<Stats> {
+        self.compare_pairs(search, queries, targets, pairing::by_name, each)
+    }
+
+    fn compare_pairs(
+        &self,
+        search: &Search,
+        queries: &Collection,
+        targets: &Collection,
+        pair_up: fn(&Engine, &Collection, &Collection) -> Result<Vec<Pair>>,
         mut each: impl FnMut(Answer) -> Result<()> + Send,
     ) -> Result<Stats> {
         let options = search.options()?;
@@ -33,24 +64,17 @@ impl Engine {
                 "--where picks the targets of a search; a comparison takes its pairs as given",
             ));
         }
-        let count = match (queries.len(), targets.len()) {
-            (1, count) | (count, 1) => count,
-            (first, second) if first == second => first,
-            (first, second) => {
-                return Err(Error::input(format!(
-                    "cannot pair {first} records with {second}: give equally many, or one on either side; \
-                     search and matrix compare each with each"
-                )));
-            }
-        };
+        let numbers = pair_up(self, queries, targets)?;
         let scene = Scene::new(self, &search.method, queries, targets)?;
-        let sides = [queries.borrow_all()?, targets.borrow_all()?];
-        let numbers = |pair: usize| sides.each_ref().map(|side| if side.len() == 1 { 0 } else { pair });
-        let pairs: Vec<_> =
-            (0..count).map(numbers).map(|[query, target]| (&*sides[0][query], &*sides[1][target])).collect();
-        self.stream("comparing", count, |watch, outlet| {
+        let query_records = queries.borrow_all()?;
+        let target_records = targets.borrow_all()?;
+        let pairs: Vec<_> = numbers
+            .iter()
+            .map(|&[query, target]| (&*query_records[query], &*target_records[target]))
+            .collect();
+        self.stream("comparing", pairs.len(), |watch, outlet| {
             dendrex_queries::compare(&pairs, &scene.method, &options, watch, &mut |pair, mut found| {
-                let [query, target] = numbers(pair);
+                let [query, target] = numbers[pair];
                 found.hits.iter_mut().for_each(|hit| hit.target = target as u32);
                 found.refused.iter_mut().for_each(|refusal| refusal.target = target as u32);
                 outlet.pass(each(scene.answer(query, found)))

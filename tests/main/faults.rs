@@ -67,7 +67,7 @@ impl Trial {
 
     /// Sends `signal` as soon as the list of files has changed `changes` times.
     fn interrupt(&self, signal: &str, changes: usize) {
-        let list = || [self.folder.list("db"), self.folder.list(".db.dendrex-new")];
+        let list = || [self.folder.list("db"), self.folder.list(".db.dendrex-new/index")];
         // The shell is there beforehand, and the writer is not waited for until it has been signalled.
         let script = format!("read writer && kill -{signal} $writer");
         let mut sender =

@@ -267,22 +267,12 @@ fn a_similarity_with_all_its_digits_admits_its_own_hit() {
 #[test]
 fn a_filter_that_matches_nothing_is_warned_of() {
     let said = |command: &str| Folder::new().run(command).stderr;
-    assert!(said(&format!("{SEARCH} --where size>50")).contains("takes a colon"));
+    assert!(said(&format!("{SEARCH} --where size>500")).contains("no record matches"));
     assert_eq!(
         said("convert examples/rnas.dbn --where size:>500"),
         "warning: no record matches --where \"size:>500\"\n"
     );
     assert_eq!(said(&format!("{SEARCH} --where size:>50 --max-distance 0")), "");
-}
-
-#[test]
-fn the_same_names_in_another_order_are_warned_of() {
-    let folder = Folder::new();
-    folder.write("known", "a:{x}\nb:{y}\n");
-    folder.write("shuffled", "b:{y}\na:{x}\n");
-    folder.write("others", "b:{y}\nc:{x}\n");
-    let warns = |other| folder.run(&format!("compare known {other}")).stderr.contains("paired by place");
-    assert_eq!(["shuffled", "known", "others"].map(warns), [true, false, false]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! End-to-end tests of the `dendrex` binary, and of the library front.
 
 mod bad_input;
+mod decisions;
 mod docs;
 mod duplicates;
 mod faults;

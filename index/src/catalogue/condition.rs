@@ -70,7 +70,9 @@ impl KeySearch<'_> {
                     numbers.iter().filter_map(|text| Number::parse(text, comma)).collect();
                 wanted.sort_unstable();
                 let is_wanted = |number: Number| wanted.binary_search(&number).is_ok();
-                self.scan_values(|value| !is_code(value) && Number::parse(value, comma).is_some_and(is_wanted))
+                self.scan_values(|value| {
+                    !is_code(value) && Number::parse(value, comma).is_some_and(is_wanted)
+                })
             })?;
         }
         Ok(found)

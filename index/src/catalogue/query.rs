@@ -72,9 +72,9 @@ impl Evaluator<'_> {
             }
             Condition::Literal(literal) => literal.field_name.as_ref(),
             Condition::Exists { field } => Some(field),
-            Condition::Range { field, .. } | Condition::Set { field, .. } | Condition::Regex { field, .. } => {
-                field.as_ref()
-            }
+            Condition::Range { field, .. }
+            | Condition::Set { field, .. }
+            | Condition::Regex { field, .. } => field.as_ref(),
         };
         let keys = match field {
             Some(field) => vec![self.key(field).ok_or_else(|| self.unknown_field(field))?],

@@ -39,7 +39,9 @@ fn hide_quoted(text: &str) -> String {
         let mut rest = letters.clone();
         let is_quoted = match letter {
             '\\' => rest.next().is_some(),
-            '"' | '\'' | '/' => bare.chars().next_back().is_none_or(starts_value) && skip_past(&mut rest, letter),
+            '"' | '\'' | '/' => {
+                bare.chars().next_back().is_none_or(starts_value) && skip_past(&mut rest, letter)
+            }
             _ => false,
         };
         if is_quoted {

@@ -18,6 +18,7 @@ from .. import _native
 from .._collection import at_path
 from .._errors import InputError, keeping_notes, tell
 from .._options import PathName, ReadOptions
+from ._durable import sync_folder, write_array, write_bytes
 from ._shards import FORMAT_VERSION, INDEX, MANIFEST, PLACES, REPEATS, Shards
 
 STAGING, SUMMARY = "staging", "summary.json"
@@ -65,7 +66,8 @@ def build(
     except BaseException:
         for made in [staging, *folder.glob("shard-*")]:
             shutil.rmtree(made, ignore_errors=True)
-        (folder / REPEATS).unlink(missing_ok=True)
+        for name in (MANIFEST, REPEATS):
+            (folder / name).unlink(missing_ok=True)
         raise
     shutil.rmtree(staging, ignore_errors=True)
     tell(notes)
@@ -90,18 +92,19 @@ def _fill(folder: Path, sources: list[str], shard_size: int, options: Mapping[st
     shares = {folder / f"shard-{number:05}": share for number, share in enumerate(_plan(sizes, shard_size))}
     built = _make_all(staging, {home: partial(_gather, pieces, share) for home, share in shares.items()})
 
-    numpy.save(
-        folder / REPEATS, numpy.sort(numpy.concatenate([numpy.load(home / REPEATS) for home in shares]))
-    )
+    repeats = numpy.concatenate([numpy.load(home / REPEATS) for home in shares])
+    write_array(folder / REPEATS, numpy.sort(repeats))
     shards = {
         home.name: {key: summary[key] for key in ("records", "smallest", "largest", "keys")}
         for home, summary in zip(shares, built, strict=True)
         if summary["records"]
     }
-    (staging / MANIFEST).write_text(
-        json.dumps({"format_version": FORMAT_VERSION, "shards": shards}, indent=1)
-    )
+    manifest = json.dumps({"format_version": FORMAT_VERSION, "shards": shards}, indent=1)
+    write_bytes(staging / MANIFEST, manifest.encode())
+    # The rename is the commit, so all that the manifest names must be on the disk before it.
+    sync_folder(folder)
     (staging / MANIFEST).rename(folder / MANIFEST)
+    sync_folder(folder)
     return [note for summary in (*staged, *built) for note in summary["notes"]]
 
 
@@ -119,8 +122,10 @@ def make_once(home: Path, staging: Path, make: Callable[[Path], Summary]) -> Sum
         try:
             with keeping_notes() as notes:
                 made = make(draft)
-            (draft / SUMMARY).write_text(json.dumps({**made, "notes": notes}))
+            write_bytes(draft / SUMMARY, json.dumps({**made, "notes": notes}).encode())
+            sync_folder(draft)
             draft.rename(home)
+            sync_folder(home.parent)
         except OSError:
             if not home.exists():
                 raise
@@ -178,8 +183,8 @@ def _gather(pieces: list[tuple[str, int]], share: Share, draft: Path) -> Summary
 
     places: dict[bytes, int] = {}
     repeats = [place for place, _, line in found if places.setdefault(line, place) != place]
-    numpy.save(draft / PLACES, numpy.array(list(places.values()), numpy.int64))
-    numpy.save(draft / REPEATS, numpy.array(repeats, numpy.int64))
+    write_array(draft / PLACES, numpy.array(list(places.values()), numpy.int64))
+    write_array(draft / REPEATS, numpy.array(repeats, numpy.int64))
     if not places:
         return {"records": 0}
     # The notes of reading were kept when the inputs were staged.

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::sync::mpsc;
 use std::{iter, panic, thread};
 
-use dendrex::{Collection, Engine, Input, Record, Result};
+use dendrex::{Collection, Engine, Input, ReadOptions, Record, Result};
 
 use crate::options::Reading;
 use crate::{console, usage};
@@ -15,8 +15,8 @@ const WAITING: usize = 4;
 
 /// Reads every argument whole. The collections are never freed, since that would only delay the exit.
 pub fn read(engine: &Engine, arguments: &[&OsString], reading: &Reading) -> Result<&'static [Collection]> {
-    let options = reading.options();
-    let collections = resolve(arguments)?.into_iter().map(|input| engine.read(input, &options));
+    let collections =
+        resolve(arguments, reading)?.into_iter().map(|(input, options)| engine.read(input, &options));
     Ok(collections.collect::<Result<Vec<_>>>()?.leak())
 }
 
@@ -26,8 +26,8 @@ pub fn stream(
     arguments: &[&OsString],
     reading: &Reading,
 ) -> Result<Box<dyn Iterator<Item = Result<Record>> + Send>> {
-    let (engine, options) = (engine.clone(), reading.options());
-    let records = resolve(arguments)?.into_iter().flat_map(move |input| {
+    let engine = engine.clone();
+    let records = resolve(arguments, reading)?.into_iter().flat_map(move |(input, options)| {
         let opened = engine.records(input, &options);
         let failure = opened.as_ref().err().cloned();
         opened.into_iter().flatten().chain(failure.map(Err))
@@ -35,20 +35,19 @@ pub fn stream(
     Ok(if rayon::current_num_threads() > 1 { Box::new(ahead(records)) } else { Box::new(records) })
 }
 
-/// For a `--where` that chose nothing. `size>50` is no error in that syntax, but the words `size` and `50`.
+/// For a `--where` that chose nothing.
 pub fn warn_of_no_match(query: &str) {
-    let lacks_colon =
-        query.split_whitespace().any(|term| term.contains(['=', '<', '>']) && !term.contains(':'));
-    let tip = if lacks_colon { "; a field takes a colon, as in name:tRNA_1 or size:>50" } else { "" };
-    console::warn(format_args!("no record matches --where {query:?}{tip}"));
+    console::warn(format_args!("no record matches --where {query:?}"));
 }
 
 /// A mistyped last argument is reported before the first is read.
-fn resolve(arguments: &[&OsString]) -> Result<Vec<Input>> {
+fn resolve(arguments: &[&OsString], reading: &Reading) -> Result<Vec<(Input, ReadOptions)>> {
     if arguments.iter().filter(|&&argument| argument == "-").count() > 1 {
         return Err(usage("standard input can be only one of the inputs"));
     }
-    arguments.iter().map(Input::argument).collect()
+    let with_options =
+        |(number, argument)| Ok((Input::argument(argument)?, reading.options_for(number, arguments.len())));
+    arguments.iter().enumerate().map(with_options).collect()
 }
 
 fn ahead(
@@ -56,7 +55,8 @@ fn ahead(
 ) -> impl Iterator<Item = Result<Record>> {
     let (sender, batches) = mpsc::sync_channel(WAITING);
     let mut reader = Some(thread::spawn(move || {
-        let (mut batch, mut positions) = (Vec::new(), 0);
+        let mut batch = Vec::new();
+        let mut positions = 0;
         for record in records {
             let has_failed = record.is_err();
             positions += record.as_ref().map_or(0, Record::length);

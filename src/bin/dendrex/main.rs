@@ -13,7 +13,7 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, value_parser};
-use dendrex::{Error, ErrorKind, Result};
+use dendrex::{Engine, Error, ErrorKind, Result};
 
 use commands::Command;
 
@@ -49,7 +49,8 @@ struct Arguments {
 fn main() -> ExitCode {
     let Arguments { command, threads } = Arguments::try_parse()
         .unwrap_or_else(|error| options::with_better_tip(error, Arguments::command()).exit());
-    let outcome = start_threads(threads).and_then(|()| command.run());
+    options::warn_of_repeats(Arguments::command());
+    let outcome = run(&command, threads);
     console::end_progress();
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
@@ -59,6 +60,13 @@ fn main() -> ExitCode {
             ExitCode::from(if error.kind() == ErrorKind::Usage { 2 } else { 1 })
         }
     }
+}
+
+fn run(command: &Command, threads: Option<u16>) -> Result<()> {
+    // A misspelt DENDREX_VECTORS is refused before any input is read.
+    Engine::new().instruction_set()?;
+    start_threads(threads)?;
+    command.run()
 }
 
 /// The main thread is one of the workers, so `--threads 1` starts none.

@@ -4,19 +4,20 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use dendrex::{Collection, Engine, Result};
+use dendrex::{Answer, Engine, Result};
 
 use crate::options::{Comparing, Display, Reading, Selection, rehearse};
 use crate::output::{Guard, HitPrinter};
 use crate::{console, inputs, usage};
 
 const EXAMPLES: &str = "\
-Records are paired by place, not by name. A lone record meets all of the other side.
+Records are paired by place, or with --by-name by name. A lone record meets all of the other side.
 
 Examples:
   dendrex compare '{a{b}{c}}' '{a{c}}' --show
   dendrex compare '((((....))))' '(((......)))' --view full --costs rnadistance
-  dendrex compare predicted.dbn known.dbn --columns query,similarity
+  dendrex compare predicted.dbn known.dbn --by-name --columns query,similarity
+  dendrex compare both.csv both.csv --structure-column predicted --structure-column known
   dendrex compare one.ct other.ct --measure local --svg pair.svg";
 
 #[derive(clap::Args)]
@@ -29,6 +30,10 @@ pub struct Compare {
     /// The targets
     #[arg(value_hint = ValueHint::AnyPath)]
     b: OsString,
+
+    /// Pair the records that share a name, and report those without a partner
+    #[arg(long)]
+    by_name: bool,
 
     #[command(flatten)]
     selection: Selection,
@@ -61,22 +66,22 @@ impl Compare {
                 "--svg draws a single pair, so each side must have one record; --report draws many",
             ));
         }
-        if are_shuffled(queries, targets)? {
-            console::warn(
-                "both sides have the same names in another order; records are paired by place, not by name",
-            );
-        }
 
         let mut printer = outputs.start("dendrex compare", &method, queries, targets)?;
         let search = search.detail(printer.needs_detail() || svg.is_some());
         let mut drawn = false;
-        let stats = engine.compare(&search, queries, targets, |answer| {
+        let print = |answer: Answer| {
             if let Some((svg, hit)) = svg.as_mut().zip(answer.hits.first()) {
                 svg.write(hit.detail()?.svg(self.display.layout)?)?;
                 drawn = true;
             }
             printer.print(&answer)
-        })?;
+        };
+        let stats = if self.by_name {
+            engine.compare_by_name(&search, queries, targets, print)?
+        } else {
+            engine.compare(&search, queries, targets, print)?
+        };
         if svg.take_if(|_| !drawn).is_some() {
             console::warn("there is no hit, so no picture was written");
         }
@@ -84,17 +89,4 @@ impl Compare {
         self.comparing.tell(&stats, reading);
         outcome
     }
-}
-
-/// Whether the two sides differ in the order of their names alone.
-fn are_shuffled(queries: &Collection, targets: &Collection) -> Result<bool> {
-    if queries.len() != targets.len() {
-        return Ok(false);
-    }
-    let [first, second] = [queries, targets]
-        .map(|side| (0..side.len()).map(|number| side.name(number)).collect::<Result<Vec<_>>>());
-    let mut names = [first?, second?];
-    let differ = names[0] != names[1];
-    names.iter_mut().for_each(|side| side.sort_unstable());
-    Ok(differ && names[0] == names[1])
 }

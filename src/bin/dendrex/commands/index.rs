@@ -63,6 +63,7 @@ impl Index {
         if self.stats {
             let [adding, committing] = [adding, console::elapsed() - adding].map(|time| time.as_secs_f64());
             console::say(format_args!("reading and adding {adding:.4} s, committing {committing:.4} s"));
+            console::say(format_args!("instructions {}", engine.instruction_set()?));
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 mod display;
 mod method;
 mod reading;
+mod repeats;
 mod selection;
 mod style;
 mod tips;
@@ -13,6 +14,7 @@ use dendrex::{Collection, Engine, Result};
 pub use display::{Display, Tabular};
 pub use method::Comparing;
 pub use reading::Reading;
+pub use repeats::warn_of_repeats;
 pub use selection::{Nearness, Selection, warn_unless_local};
 pub use style::{Style, extension};
 pub use tips::with_better_tip;

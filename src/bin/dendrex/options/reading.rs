@@ -3,7 +3,10 @@
 use dendrex::{Format, ReadOptions};
 
 use super::given;
+use super::repeats::warn_of_dropped;
 use super::values::{Formats, encoding};
+
+type SetColumn = fn(ReadOptions, &str) -> ReadOptions;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
@@ -16,17 +19,18 @@ pub struct Reading {
     #[arg(long)]
     skip_invalid: bool,
 
-    /// The column of a CSV or TSV file that holds the structures: its heading, or its number from 1
+    /// The column of a CSV or TSV file that holds the structures: its heading, or its number from 1.
+    /// Give it once for all inputs, or once for each
     #[arg(long, value_name = "COLUMN")]
-    structure_column: Option<String>,
+    structure_column: Vec<String>,
 
     /// The same for the sequences, or "none"
     #[arg(long, value_name = "COLUMN")]
-    sequence_column: Option<String>,
+    sequence_column: Vec<String>,
 
     /// The same for the names, or "none"
     #[arg(long, value_name = "COLUMN")]
-    name_column: Option<String>,
+    name_column: Vec<String>,
 
     /// The encoding of files without a byte-order mark, such as latin1 or shift_jis
     #[arg(long, value_name = "NAME", value_parser = encoding)]
@@ -34,12 +38,24 @@ pub struct Reading {
 }
 
 impl Reading {
-    pub fn options(&self) -> ReadOptions {
-        let options =
-            given(ReadOptions::new().skip_invalid(self.skip_invalid), self.from, ReadOptions::format);
-        let options = given(options, self.structure_column.as_deref(), ReadOptions::structure_column);
-        let options = given(options, self.sequence_column.as_deref(), ReadOptions::sequence_column);
-        let options = given(options, self.name_column.as_deref(), ReadOptions::name_column);
-        given(options, self.encoding.as_deref(), ReadOptions::encoding)
+    /// The options for the input `number`, from 0, of a command that has this many `inputs`.
+    pub fn options_for(&self, number: usize, inputs: usize) -> ReadOptions {
+        let mut options = ReadOptions::new().skip_invalid(self.skip_invalid);
+        options = given(options, self.from, ReadOptions::format);
+        options = given(options, self.encoding.as_deref(), ReadOptions::encoding);
+        let columns: [(_, _, SetColumn); 3] = [
+            ("structure-column", &self.structure_column, ReadOptions::structure_column),
+            ("sequence-column", &self.sequence_column, ReadOptions::sequence_column),
+            ("name-column", &self.name_column, ReadOptions::name_column),
+        ];
+        for (long, values, set) in columns {
+            let is_one_each = values.len() == inputs;
+            if !is_one_each && number == 0 {
+                warn_of_dropped(long, values);
+            }
+            let value = if is_one_each { values.get(number) } else { values.last() };
+            options = given(options, value.map(String::as_str), set);
+        }
+        options
     }
 }
