@@ -1,4 +1,7 @@
 //! The settings that are chosen by name.
+//!
+//! Each mirrors an enum of an inner crate. A re-export would not do: parsing fails with this crate's [`Error`],
+//! and only the crate that defines a type may implement `FromStr` for it.
 
 use std::fmt;
 use std::str::FromStr;

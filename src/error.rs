@@ -1,5 +1,8 @@
 //! The one error type.
 
+use std::panic::AssertUnwindSafe;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::{fmt, io};
 
 use dendrex_trees::formats::{ReadError, WriteError};
@@ -10,6 +13,9 @@ pub type Result<T> = std::result::Result<T, Error>;
 /// Why something could not be done. It displays as a message for the user, which names settings as the command
 /// line does.
 ///
+/// A program can ask for its [`kind`](Self::kind), [`path`](Self::path) and [`line`](Self::line). Under
+/// [`ErrorKind::Io`], its [`source`](std::error::Error::source) is the system's [`io::Error`].
+///
 /// ```
 /// let error = dendrex::Record::parse("((...)").unwrap_err();
 /// assert_eq!(error.kind(), dendrex::ErrorKind::Input);
@@ -19,6 +25,10 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    path: Option<PathBuf>,
+    line: Option<u64>,
+    /// The wrappers keep `Error` cloneable and unwind-safe, which an `io::Error` is not.
+    source: Option<Arc<AssertUnwindSafe<io::Error>>>,
 }
 
 /// The kinds of [`Error`].
@@ -42,12 +52,30 @@ pub enum ErrorKind {
 impl Error {
     /// An error of your own, for instance to stop a stream of results.
     pub fn new(kind: ErrorKind, message: impl fmt::Display) -> Error {
-        Error { kind, message: message.to_string() }
+        Error { kind, message: message.to_string(), path: None, line: None, source: None }
     }
 
     /// What kind of error this is.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// The file or folder that is at fault, if one is. An input that is no file has the name that messages give it.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// The line that is at fault, from 1, if one is.
+    pub fn line(&self) -> Option<u64> {
+        self.line
+    }
+
+    pub(crate) fn at(self, path: Option<&Path>, line: Option<u64>) -> Error {
+        Error { path: path.map(Path::to_owned), line, ..self }
+    }
+
+    pub(crate) fn caused_by(self, cause: io::Error) -> Error {
+        Error { source: Some(Arc::new(AssertUnwindSafe(cause))), ..self }
     }
 
     pub(crate) fn usage(message: impl fmt::Display) -> Error {
@@ -65,11 +93,15 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&self.source.as_deref()?.0)
+    }
+}
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Error {
-        Error::new(ErrorKind::Io(error.kind()), error)
+        Error::new(ErrorKind::Io(error.kind()), &error).caused_by(error)
     }
 }
 
@@ -77,14 +109,22 @@ impl From<io::Error> for Error {
 pub(crate) trait Cause: fmt::Display + Sized {
     fn kind(&self) -> ErrorKind;
 
+    /// Gives `error` the path, the line and the source, as far as they are known.
+    fn add_details(self, error: Error) -> Error;
+
     fn lift(self) -> Error {
-        Error::new(self.kind(), self)
+        let error = Error::new(self.kind(), &self);
+        self.add_details(error)
     }
 }
 
 impl Cause for ReadError {
     fn kind(&self) -> ErrorKind {
         ErrorKind::Input
+    }
+
+    fn add_details(self, error: Error) -> Error {
+        error.at(Some(Path::new(self.file())), self.line())
     }
 }
 
@@ -94,6 +134,13 @@ impl Cause for WriteError {
             WriteError::NotWritable(_) => ErrorKind::Usage,
             WriteError::Unfit { .. } => ErrorKind::Input,
             WriteError::Io(error) => ErrorKind::Io(error.kind()),
+        }
+    }
+
+    fn add_details(self, error: Error) -> Error {
+        match self {
+            WriteError::Io(cause) => error.caused_by(cause),
+            _ => error,
         }
     }
 }
@@ -107,6 +154,14 @@ impl Cause for dendrex_index::Error {
             _ => ErrorKind::Index,
         }
     }
+
+    fn add_details(self, error: Error) -> Error {
+        let error = error.at(self.path(), None);
+        match self {
+            Self::Io { cause, .. } => error.caused_by(cause),
+            _ => error,
+        }
+    }
 }
 
 impl Cause for dendrex_queries::Error {
@@ -117,6 +172,13 @@ impl Cause for dendrex_queries::Error {
             Self::Index(error) => error.kind(),
             Self::Cancelled => ErrorKind::Cancelled,
             _ => ErrorKind::Input,
+        }
+    }
+
+    fn add_details(self, error: Error) -> Error {
+        match self {
+            Self::Index(cause) => cause.add_details(error),
+            _ => error,
         }
     }
 }

@@ -6,7 +6,8 @@
 //! ```
 //! use dendrex::{Collection, Measure, Method, Record, Search};
 //!
-//! let (a, b) = (Record::parse("{r{x}{y}}")?, Record::parse("{r{x}}")?);
+//! let a = Record::parse("{r{x}{y}}")?;
+//! let b = Record::parse("{r{x}}")?;
 //! assert_eq!(Method::default().compare(&a, &b)?.distance(), Some(1.0));
 //!
 //! let queries = Collection::parse("((((....))))")?;
@@ -53,7 +54,7 @@ pub use choices::{Algorithm, Kind, Layout, Measure, Quantity, View};
 pub use engine::{Engine, Observer, Progress};
 pub use error::{Error, ErrorKind, Result};
 pub use method::Method;
-pub use method::prices::Table;
+pub use method::table::Table;
 pub use records::builder::TreeBuilder;
 pub use records::collection::{Collection, Info};
 pub use records::format::{Format, Writer};

@@ -108,7 +108,8 @@ fn check_records(segment: &Segment, report: Report) -> Result<Totals> {
     }
     require(file, listed == file.len() as usize, "its trees do not list all its records")?;
     require(file, file.names_agree()?, "its table of names is not that of its records")?;
-    let (mut live, mut position) = (Totals::default(), 0);
+    let mut live = Totals::default();
+    let mut position = 0;
     for batch in file.batches(|_| true) {
         for record in batch? {
             if segment.numbering.number(position).is_some() {

@@ -83,7 +83,8 @@ impl Collection {
     pub fn from_records(records: Vec<Record>) -> Result<Collection> {
         if let Some([before, other]) = records.windows(2).find(|two| two[0].body.kind() != two[1].body.kind())
         {
-            let (expected, found) = (before.body.kind(), other.body.kind());
+            let expected = before.body.kind();
+            let found = other.body.kind();
             return Err(Error::MixedKinds { name: other.name.clone(), expected, found });
         }
         let len = i32::try_from(records.len()).map_err(|_| Error::TooLarge("more than 2^31 records"))?;
@@ -91,7 +92,9 @@ impl Collection {
     }
 
     fn new(source: Source, len: usize) -> Collection {
-        let (totals, catalogue, seeds) = (OnceLock::new(), OnceLock::new(), OnceLock::new());
+        let totals = OnceLock::new();
+        let catalogue = OnceLock::new();
+        let seeds = OnceLock::new();
         Collection { source, len, totals, tables: Mutex::default(), catalogue, seeds }
     }
 

@@ -19,7 +19,7 @@ const SLIGHT_WEIGHT: u64 = 32 << 10;
 
 /// Where a record is. The segment after the last holds the records that are not yet written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Place {
+pub(crate) struct RecordAddress {
     segment: usize,
     position: u32,
 }
@@ -31,7 +31,7 @@ pub(crate) struct Draft {
     segments: Vec<Segment>,
     unwritten: Option<SegmentBuilder>,
     /// The records that this write removes.
-    removed: BTreeMap<Place, Totals>,
+    removed: BTreeMap<RecordAddress, Totals>,
     live: u64,
     last_file: u64,
     /// Set when a failed write has lost records.
@@ -82,19 +82,19 @@ impl Draft {
         }
     }
 
-    pub fn append(&mut self, record: Record) -> Result<Place> {
+    pub fn append(&mut self, record: Record) -> Result<RecordAddress> {
         self.live += 1;
         self.store(record)
     }
 
-    fn store(&mut self, record: Record) -> Result<Place> {
+    fn store(&mut self, record: Record) -> Result<RecordAddress> {
         let kind = *self.kind.get_or_insert(record.body.kind());
         let unwritten = self.unwritten.get_or_insert_with(|| SegmentBuilder::new(kind));
-        let place = Place { segment: self.segments.len(), position: unwritten.add(record) };
+        let address = RecordAddress { segment: self.segments.len(), position: unwritten.add(record) };
         if unwritten.weight() >= self.segment_weight {
             self.write_segment()?;
         }
-        Ok(place)
+        Ok(address)
     }
 
     fn write_segment(&mut self) -> Result<()> {
@@ -108,39 +108,39 @@ impl Draft {
     }
 
     /// The records with this name that are live, or were until this write.
-    pub fn named(&self, name: &str) -> Result<Vec<Place>> {
-        let mut places = Vec::new();
+    pub fn named(&self, name: &str) -> Result<Vec<RecordAddress>> {
+        let mut addresses = Vec::new();
         for (segment, Segment { trees, numbering, .. }) in self.segments.iter().enumerate() {
             let live =
                 trees.named(name)?.into_iter().filter(|&position| numbering.number(position).is_some());
-            places.extend(live.map(|position| Place { segment, position }));
+            addresses.extend(live.map(|position| RecordAddress { segment, position }));
         }
         let unwritten = self.unwritten.iter().flat_map(|unwritten| unwritten.named(name));
-        places.extend(unwritten.map(|position| Place { segment: self.segments.len(), position }));
-        Ok(places)
+        addresses.extend(unwritten.map(|position| RecordAddress { segment: self.segments.len(), position }));
+        Ok(addresses)
     }
 
-    pub fn record(&self, place: Place) -> Result<Record> {
-        match self.segments.get(place.segment) {
-            Some(segment) => segment.trees.record(place.position),
-            None => Ok(self.unwritten.as_ref().ok_or(Error::Abandoned)?.record(place.position)),
+    pub fn record(&self, address: RecordAddress) -> Result<Record> {
+        match self.segments.get(address.segment) {
+            Some(segment) => segment.trees.record(address.position),
+            None => Ok(self.unwritten.as_ref().ok_or(Error::Abandoned)?.record(address.position)),
         }
     }
 
-    pub fn is_removed(&self, place: Place) -> bool {
-        self.removed.contains_key(&place)
+    pub fn is_removed(&self, address: RecordAddress) -> bool {
+        self.removed.contains_key(&address)
     }
 
     /// Removes a live record.
-    pub fn remove(&mut self, place: Place) -> Result<()> {
-        self.removed.insert(place, Totals::of(&self.record(place)?.body));
+    pub fn remove(&mut self, address: RecordAddress) -> Result<()> {
+        self.removed.insert(address, Totals::of(&self.record(address)?.body));
         self.live -= 1;
         Ok(())
     }
 
     /// Undoes [`remove`](Self::remove).
-    pub fn restore(&mut self, place: Place) {
-        self.live += u64::from(self.removed.remove(&place).is_some());
+    pub fn restore(&mut self, address: RecordAddress) {
+        self.live += u64::from(self.removed.remove(&address).is_some());
     }
 
     /// Commits, unless nothing would change, and tells whether it did.
@@ -175,11 +175,11 @@ impl Draft {
     }
 
     fn apply_removals(&mut self) {
-        let removed: Vec<(Place, Totals)> = std::mem::take(&mut self.removed).into_iter().collect();
+        let removed: Vec<(RecordAddress, Totals)> = std::mem::take(&mut self.removed).into_iter().collect();
         for removed in removed.chunk_by(|a, b| a.0.segment == b.0.segment) {
             let segment = &mut self.segments[removed[0].0.segment];
             let mut positions = segment.numbering.removed.to_vec();
-            positions.extend(removed.iter().map(|(place, _)| place.position));
+            positions.extend(removed.iter().map(|(address, _)| address.position));
             positions.sort_unstable();
             segment.numbering.removed = positions.into();
             segment.entry.live -= removed.iter().map(|&(_, totals)| totals).sum();
@@ -207,7 +207,8 @@ impl Draft {
 
     fn rewrite_from(&mut self, first: usize) -> Result<()> {
         let old = self.segments.split_off(first);
-        let (mut done, total) = (0, old.iter().map(|segment| segment.entry.live.records as usize).sum());
+        let mut done = 0;
+        let total = old.iter().map(|segment| segment.entry.live.records as usize).sum();
         for segment in old {
             for batch in segment.live_batches() {
                 for record in batch? {

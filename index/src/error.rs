@@ -61,6 +61,20 @@ pub enum Error {
 }
 
 impl Error {
+    /// The file or folder that is at fault, if one is.
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Error::Io { path, .. }
+            | Error::Damaged { path, .. }
+            | Error::Version { path, .. }
+            | Error::Marked { index: path, .. }
+            | Error::NotAnIndex(path)
+            | Error::Occupied(path)
+            | Error::Busy(path) => Some(path),
+            _ => None,
+        }
+    }
+
     /// For `map_err`.
     pub(crate) fn io(action: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Error {
         move |cause| Error::Io { action, path: path.to_owned(), cause }

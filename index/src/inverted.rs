@@ -17,7 +17,7 @@ use tantivy::schema::{Field, Schema};
 use tantivy::store::Compressor;
 use tantivy::{Directory, HasLen, Index, IndexSettings, SegmentReader, TantivyDocument, TantivyError};
 
-use crate::storage::{Column, Output, Section, Storage};
+use crate::storage::{Output, Section, Storage, StoredArray};
 use crate::{Error, Result};
 
 const COMPONENTS: [SegmentComponent; 6] = [
@@ -34,17 +34,17 @@ const INITIAL_MEMORY: usize = 1 << 21;
 /// Documents numbered from 0 in the order in which they were added.
 pub(crate) struct Inverted {
     reader: SegmentReader,
-    source: Source,
+    backing: Backing,
 }
 
-enum Source {
+enum Backing {
     /// tantivy's files, by extension.
     Memory(Vec<(String, OwnedBytes)>),
-    File(Arc<Watched>),
+    File(Arc<CheckedFile>),
 }
 
 /// A file, and whether tantivy has met damage in it.
-struct Watched {
+struct CheckedFile {
     storage: Arc<Storage>,
     damaged: OnceLock<()>,
 }
@@ -99,7 +99,7 @@ impl InvertedBuilder {
             Ok((extension(&path), self.directory.open_read(&path)?.read_bytes()?))
         };
         let files = COMPONENTS.into_iter().map(file).collect::<tantivy::Result<_>>()?;
-        Ok(Inverted { reader: SegmentReader::open(&segment)?, source: Source::Memory(files) })
+        Ok(Inverted { reader: SegmentReader::open(&segment)?, backing: Backing::Memory(files) })
     }
 }
 
@@ -114,22 +114,22 @@ impl Inverted {
         schema: Schema,
         probe: Field,
     ) -> Result<Option<Inverted>> {
-        let watched = Arc::new(Watched { storage: storage.clone(), damaged: OnceLock::new() });
+        let checked = Arc::new(CheckedFile { storage: storage.clone(), damaged: OnceLock::new() });
         let mut files = HashMap::new();
         for (extension, section) in &layout.files {
-            let file = SectionFile { bytes: Column::new(storage, *section)?, watched: watched.clone() };
+            let file = SectionFile { bytes: StoredArray::new(storage, *section)?, checked: checked.clone() };
             files.insert(extension.clone(), Arc::new(file));
         }
         let index = Index::create(SectionDirectory(files), schema, settings())?;
         let segment = index.segment(index.new_segment_meta(SegmentId::generate_random(), layout.documents));
         let reader =
             SegmentReader::open(&segment).and_then(|reader| reader.inverted_index(probe).map(|_| reader));
-        watched.verdict()?;
-        Ok(reader.ok().map(|reader| Inverted { reader, source: Source::File(watched) }))
+        checked.require_intact()?;
+        Ok(reader.ok().map(|reader| Inverted { reader, backing: Backing::File(checked) }))
     }
 
     pub fn write(&self, output: &mut impl Output) -> Result<InvertedLayout> {
-        let Source::Memory(files) = &self.source else { unreachable!("only a new segment is written") };
+        let Backing::Memory(files) = &self.backing else { unreachable!("only a new segment is written") };
         let write =
             |(extension, bytes): &(String, OwnedBytes)| Ok((extension.clone(), output.section(bytes)?));
         Ok(InvertedLayout {
@@ -148,15 +148,15 @@ impl Inverted {
         read: impl FnOnce(&SegmentReader) -> std::result::Result<T, TantivyError>,
     ) -> Result<T> {
         let result = read(&self.reader);
-        if let Source::File(watched) = &self.source {
-            watched.verdict()?;
+        if let Backing::File(checked) = &self.backing {
+            checked.require_intact()?;
         }
         result.map_err(Error::from)
     }
 }
 
-impl Watched {
-    fn verdict(&self) -> Result<()> {
+impl CheckedFile {
+    fn require_intact(&self) -> Result<()> {
         self.damaged
             .get()
             .map_or(Ok(()), |()| Err(self.storage.damaged("part of this file fails its checksum")))
@@ -164,8 +164,8 @@ impl Watched {
 }
 
 struct SectionFile {
-    bytes: Column<u8>,
-    watched: Arc<Watched>,
+    bytes: StoredArray<u8>,
+    checked: Arc<CheckedFile>,
 }
 
 impl fmt::Debug for SectionFile {
@@ -183,7 +183,7 @@ impl HasLen for SectionFile {
 impl FileHandle for SectionFile {
     fn read_bytes(&self, range: Range<usize>) -> io::Result<OwnedBytes> {
         self.bytes.slice(range).map(|bytes| OwnedBytes::new(bytes.to_vec())).map_err(|error| {
-            self.watched.damaged.get_or_init(|| ());
+            self.checked.damaged.get_or_init(|| ());
             io::Error::other(error)
         })
     }

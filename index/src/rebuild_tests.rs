@@ -35,7 +35,8 @@ fn assert_is_rebuilt(path: &Path, manifest: &Manifest) {
 #[test]
 fn a_catalogue_of_another_scheme_is_rebuilt() {
     let parent = tempfile::tempdir().unwrap();
-    let (path, other) = (parent.path().join("index"), parent.path().join("other"));
+    let path = parent.path().join("index");
+    let other = parent.path().join("other");
     let mut manifest = build(&path, "right", 3);
     // A catalogue that would give wrong answers if it were used.
     let wrong = build(&other, "wrong", 2).segments.remove(0).catalogue;

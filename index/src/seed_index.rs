@@ -18,11 +18,11 @@ const PART_MEMORY: usize = 256 << 20;
 /// It counts trees as the tables hold them: one that is in two segments counts twice, and one whose records were
 /// removed counts until a compaction.
 pub struct SeedIndex {
-    parts: Vec<Part>,
+    parts: Vec<SeedPart>,
 }
 
 /// One document for each of some consecutive trees.
-struct Part {
+struct SeedPart {
     table: usize,
     first_tree: usize,
     inverted: Inverted,
@@ -46,7 +46,8 @@ pub(crate) fn build<T>(
         seeds::terms(&table.tree(tree)?, kind).into_iter().for_each(|term| document.add_u64(SEED, term));
         Ok(document)
     };
-    let (mut parts, mut done) = (Vec::new(), 0);
+    let mut parts = Vec::new();
+    let mut done = 0;
     while done < table.len() {
         let mut builder = InvertedBuilder::new(schema())?;
         while done < table.len() && builder.memory() < PART_MEMORY {
@@ -70,7 +71,7 @@ impl SeedIndex {
             let mut first_tree = 0;
             for inverted in inverteds {
                 let trees = inverted.documents() as usize;
-                parts.push(Part { table, first_tree, inverted });
+                parts.push(SeedPart { table, first_tree, inverted });
                 first_tree += trees;
             }
         }
@@ -85,7 +86,7 @@ impl SeedIndex {
     /// The number of trees that have `term`.
     pub fn frequency(&self, term: u64) -> Result<usize> {
         let term = Term::from_field_u64(SEED, term);
-        let count = |part: &Part| {
+        let count = |part: &SeedPart| {
             part.inverted.read(|reader| Ok(reader.inverted_index(SEED)?.doc_freq(&term)? as usize))
         };
         self.parts.iter().map(count).sum()

@@ -46,7 +46,8 @@ fn open_segments(folder: &Path, manifest: &Manifest) -> Result<Vec<Segment>> {
         storage.verify()?;
         lists = Some(Blobs::new(&storage, storage.contents()?)?);
     }
-    let (mut segments, mut first) = (Vec::new(), 0u32);
+    let mut segments = Vec::new();
+    let mut first = 0u32;
     for (index, entry) in manifest.segments.iter().enumerate() {
         let removed: Arc<[u32]> = lists.as_ref().map_or(Ok(&[][..]), |lists| lists.get(index))?.into();
         let adds_up = removed.is_sorted_by(|a, b| a < b)

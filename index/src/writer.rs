@@ -7,12 +7,12 @@ use std::path::Path;
 use dendrex_trees::Record;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::draft::{Draft, Place};
+use crate::draft::{Draft, RecordAddress};
 use crate::folder::LockedFolder;
 use crate::{Progress, Result};
 
 /// A name with this many records is remembered, so that each further one costs no more than the first.
-const CROWD: usize = 4;
+const CACHED_FROM: usize = 4;
 
 /// What to do with a record whose name belongs to a different record already.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -50,18 +50,18 @@ pub struct Writer {
     draft: Draft,
     on_clash: OnClash,
     /// Records that this write has replaced. Given again, such a record returns to its place.
-    displaced: FxHashSet<Place>,
-    crowds: FxHashMap<String, Namesakes>,
+    displaced: FxHashSet<RecordAddress>,
+    cached_names: FxHashMap<String, SameName>,
     clashed: HashSet<String>,
     summary: Summary,
 }
 
 /// The records of one name.
 #[derive(Default)]
-struct Namesakes {
-    live: Vec<Place>,
+struct SameName {
+    live: Vec<RecordAddress>,
     /// The live and the displaced ones, by a hash of the structure and the texts.
-    by_content: FxHashMap<u64, Vec<Place>>,
+    by_content: FxHashMap<u64, Vec<RecordAddress>>,
 }
 
 fn content_hash(record: &Record) -> u64 {
@@ -80,8 +80,14 @@ impl Writer {
     }
 
     fn new(folder: LockedFolder, on_clash: OnClash) -> Result<Writer> {
-        let (displaced, crowds, clashed, summary) = Default::default();
-        Ok(Writer { draft: Draft::new(folder)?, on_clash, displaced, crowds, clashed, summary })
+        Ok(Writer {
+            draft: Draft::new(folder)?,
+            on_clash,
+            displaced: FxHashSet::default(),
+            cached_names: FxHashMap::default(),
+            clashed: HashSet::new(),
+            summary: Summary::default(),
+        })
     }
 
     /// Why the file system gave no lock, if a marker file keeps other writers out instead.
@@ -104,34 +110,36 @@ impl Writer {
     /// Appends `record`, unless the index has it already.
     pub fn add(&mut self, record: Record) -> Result<()> {
         self.draft.admit(&record)?;
-        let mut namesakes = self.take_namesakes(&record.name)?;
-        if namesakes.by_content.is_empty() {
+        let mut same_name = self.take_same_name(&record.name)?;
+        if same_name.by_content.is_empty() {
             self.summary.added += 1;
             return self.draft.append(record).map(drop);
         }
         let name = record.name.clone();
-        self.add_among(record, &mut namesakes)?;
-        if namesakes.by_content.len() >= CROWD {
-            self.crowds.insert(name, namesakes);
+        self.add_among(record, &mut same_name)?;
+        if same_name.by_content.len() >= CACHED_FROM {
+            self.cached_names.insert(name, same_name);
         }
         Ok(())
     }
 
-    fn add_among(&mut self, record: Record, namesakes: &mut Namesakes) -> Result<()> {
-        let alike = namesakes.by_content.entry(content_hash(&record)).or_default();
-        let mut twin = None;
-        for &place in alike.iter() {
-            twin = twin.or((self.draft.record(place)? == record).then_some(place));
+    fn add_among(&mut self, record: Record, same_name: &mut SameName) -> Result<()> {
+        let alike = same_name.by_content.entry(content_hash(&record)).or_default();
+        let mut duplicate = None;
+        for &address in alike.iter() {
+            duplicate = duplicate.or((self.draft.record(address)? == record).then_some(address));
         }
-        if twin.is_some_and(|twin| self.on_clash == OnClash::KeepBoth || namesakes.live == [twin]) {
+        if duplicate
+            .is_some_and(|duplicate| self.on_clash == OnClash::KeepBoth || same_name.live == [duplicate])
+        {
             self.summary.unchanged += 1;
             return Ok(());
         }
         if self.on_clash == OnClash::Replace {
             self.summary.replaced += 1;
-            for place in namesakes.live.drain(..) {
-                self.draft.remove(place)?;
-                self.displaced.insert(place);
+            for address in same_name.live.drain(..) {
+                self.draft.remove(address)?;
+                self.displaced.insert(address);
             }
         } else {
             self.summary.added += 1;
@@ -139,31 +147,35 @@ impl Writer {
                 self.summary.clashes.push(record.name.clone());
             }
         }
-        if let Some(twin) = twin {
-            self.displaced.remove(&twin);
-            self.draft.restore(twin);
-            namesakes.live.push(twin);
+        if let Some(duplicate) = duplicate {
+            self.displaced.remove(&duplicate);
+            self.draft.restore(duplicate);
+            same_name.live.push(duplicate);
         } else {
-            let place = self.draft.append(record)?;
-            alike.push(place);
-            namesakes.live.push(place);
+            let address = self.draft.append(record)?;
+            alike.push(address);
+            same_name.live.push(address);
         }
         Ok(())
     }
 
-    fn take_namesakes(&mut self, name: &str) -> Result<Namesakes> {
-        if let Some(namesakes) = self.crowds.remove(name) {
-            return Ok(namesakes);
+    fn take_same_name(&mut self, name: &str) -> Result<SameName> {
+        if let Some(same_name) = self.cached_names.remove(name) {
+            return Ok(same_name);
         }
-        let mut namesakes = Namesakes::default();
-        for place in self.draft.named(name)? {
-            let is_live = !self.draft.is_removed(place);
-            namesakes.live.extend(is_live.then_some(place));
-            if is_live || self.displaced.contains(&place) {
-                namesakes.by_content.entry(content_hash(&self.draft.record(place)?)).or_default().push(place);
+        let mut same_name = SameName::default();
+        for address in self.draft.named(name)? {
+            let is_live = !self.draft.is_removed(address);
+            same_name.live.extend(is_live.then_some(address));
+            if is_live || self.displaced.contains(&address) {
+                same_name
+                    .by_content
+                    .entry(content_hash(&self.draft.record(address)?))
+                    .or_default()
+                    .push(address);
             }
         }
-        Ok(namesakes)
+        Ok(same_name)
     }
 
     /// Removes every record that has one of these names.
@@ -171,12 +183,12 @@ impl Writer {
         let mut seen = HashSet::new();
         for name in names {
             let name = name.as_ref();
-            self.crowds.remove(name);
+            self.cached_names.remove(name);
             let before = self.summary.removed;
-            for place in self.draft.named(name)? {
-                self.displaced.remove(&place);
-                if !self.draft.is_removed(place) {
-                    self.draft.remove(place)?;
+            for address in self.draft.named(name)? {
+                self.displaced.remove(&address);
+                if !self.draft.is_removed(address) {
+                    self.draft.remove(address)?;
                     self.summary.removed += 1;
                 }
             }

@@ -12,9 +12,9 @@ within a record from 1. `dendrex.dask` spreads the work over several machines.
 
 from . import _native
 from ._collection import Collection, Source, parse, read
-from ._errors import BadIndexError, DendrexWarning, InputError, TooLargeError
+from ._errors import BadIndexError, DendrexWarning, InputError
 from ._groups import Clusters, Split
-from ._hits import Hit, Hits
+from ._hits import Hit, Hits, TooLargeError
 from ._index import Changes, Index
 from ._native import Record
 from ._tasks import compare, compare_each, dedup, instruction_set, matrix, pairs, search, split

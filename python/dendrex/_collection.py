@@ -4,7 +4,6 @@ import gzip
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from io import IOBase
-from operator import index as integer
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, Unpack, overload
 
@@ -13,6 +12,7 @@ from ._errors import keeping_notes
 from ._frames import frame
 from ._native import Record
 from ._options import PathName, ReadOptions
+from ._sequences import position
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -117,16 +117,6 @@ def parse(text: str, **options: Unpack[ReadOptions]) -> Collection:
     return wrapped(_native.Source.text(text, options).read())
 
 
-def position(key: SupportsIndex, count: int) -> int:
-    """Python's rule for an index into `count` items. A mask must not pass for the numbers 0 and 1."""
-    if isinstance(key, bool):
-        raise TypeError("expected a number, not a bool")
-    number = integer(key)
-    if not -count <= number < count:
-        raise IndexError(f"there is no item {number} among {count}")
-    return number % count
-
-
 def wrapped(inner: _native.Collection) -> Collection:
     collection = Collection.__new__(Collection)
     collection._inner = inner
@@ -139,9 +129,11 @@ def at_path(path: PathName, options: Mapping[str, object]) -> _native.Source:
 
 
 def _in_stream(file: IO[Any] | IOBase, options: Mapping[str, object]) -> _native.Source:
-    name, content = getattr(file, "name", None), file.read()
+    name = getattr(file, "name", None)
+    content = file.read()
     if isinstance(content, str):
-        content, options = content.encode(), {**options, "encoding": None}
+        content = content.encode()
+        options = {**options, "encoding": None}
     return _native.Source.content(name if isinstance(name, str) else "stream", content, options)
 
 

@@ -1,18 +1,14 @@
-"""Exceptions and warnings. The extension module calls `exception` and `tell`."""
+"""Exceptions and warnings. The extension module calls `tell`."""
 
 import re
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
-from typing import TYPE_CHECKING, Any
 
 from ._options import OPTION_NAMES
-
-if TYPE_CHECKING:
-    from ._hits import Hits
 
 _FLAG = re.compile(r"(?<![\w\"-])--([a-z]+(?:-[a-z]+)*)")
 _kept_notes: ContextVar[list[str] | None] = ContextVar("dendrex_notes", default=None)
@@ -30,22 +26,6 @@ class BadIndexError(OSError):
     """An index that is missing, damaged, locked or too new."""
 
 
-class TooLargeError(RuntimeError):
-    """A pair of trees needs more memory than `max_memory`.
-
-    After a search, a comparison or a join, `refused` has a message for each such pair, and `hits` has all
-    that was found among the others. Pickling drops `hits`.
-    """
-
-    def __init__(self, message: str, *, refused: Sequence[str] = (), hits: "Hits | None" = None) -> None:
-        super().__init__(message)
-        self.refused = list(refused) or [message]
-        self.hits = hits
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return TooLargeError, (str(self),), {"refused": self.refused}
-
-
 def reworded(message: str) -> str:
     """`message` with the command line's options spelt as keywords."""
 
@@ -56,12 +36,6 @@ def reworded(message: str) -> str:
     return _FLAG.sub(keyword, message)
 
 
-def exception(kind: str, message: str) -> Exception:
-    classes = {"usage": ValueError, "input": InputError, "index": BadIndexError, "too large": TooLargeError}
-    error: Exception = classes[kind](reworded(message))
-    return error
-
-
 def tell(notes: Iterable[str]) -> None:
     """Warns of each different note, at the line that called into this package."""
     if (kept := _kept_notes.get()) is not None:
@@ -70,7 +44,8 @@ def tell(notes: Iterable[str]) -> None:
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "dendrex":
-        level, frame = level + 1, frame.f_back
+        level = level + 1
+        frame = frame.f_back
     for note in dict.fromkeys(notes):
         warnings.warn(reworded(note), DendrexWarning, stacklevel=level)
 

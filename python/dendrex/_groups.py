@@ -22,7 +22,8 @@ class Clusters:
     ) -> None:
         import numpy
 
-        self._records, self._against = _records, _against
+        self._records = _records
+        self._against = _against
         self._representative, outside, self._distance, self._similarity = map(numpy.asarray, _arrays)
         self._outside = outside.astype(bool)
 
@@ -67,7 +68,8 @@ class Split(Mapping[str, Collection]):
     def __init__(self, _records: Collection, _names: list[str], _parts: _native.Array, /) -> None:
         import numpy
 
-        self._records, self._parts = _records, numpy.asarray(_parts)
+        self._records = _records
+        self._parts = numpy.asarray(_parts)
         self._numbers = {name: number for number, name in enumerate(_names)}
 
     def indices(self, part: str) -> "NDArray[intp]":

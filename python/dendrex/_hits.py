@@ -5,9 +5,9 @@ from html import escape
 from typing import TYPE_CHECKING, Any, NoReturn, overload
 
 from . import _native
-from ._collection import position
-from ._errors import TooLargeError, reworded
+from ._errors import reworded
 from ._frames import frame
+from ._sequences import position
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -38,7 +38,8 @@ class Hit:
     __slots__ = ("_hits", "_row")
 
     def __init__(self, _hits: _native.Hits, _row: int, /) -> None:
-        self._hits, self._row = _hits, _row
+        self._hits = _hits
+        self._row = _row
 
     @property
     def query(self) -> str:
@@ -178,6 +179,22 @@ class Hits(Sequence[Hit]):
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("hits refer to their collections and cannot be pickled; to_pandas() gives what can")
+
+
+class TooLargeError(RuntimeError):
+    """A pair of trees needs more memory than `max_memory`.
+
+    After a search, a comparison or a join, `refused` has a message for each such pair, and `hits` has all
+    that was found among the others. Pickling drops `hits`.
+    """
+
+    def __init__(self, message: str, *, refused: Sequence[str] = (), hits: Hits | None = None) -> None:
+        super().__init__(message)
+        self.refused = list(refused) or [message]
+        self.hits = hits
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return TooLargeError, (str(self),), {"refused": self.refused}
 
 
 def complete(inner: _native.Hits) -> Hits:

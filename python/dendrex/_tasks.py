@@ -31,7 +31,8 @@ def compare(query: Record | PathName, target: Record | PathName, **options: Unpa
     """
     for name in options.keys() - MethodOptions.__optional_keys__:
         raise TypeError(f"unexpected keyword argument {name!r}")
-    queries, targets = collected(query), collected(target)
+    queries = collected(query)
+    targets = collected(target)
     if (len(queries), len(targets)) != (1, 1):
         raise InputError(
             f"compare takes one record a side, not {len(queries)} and {len(targets)}; see compare_each"
@@ -94,7 +95,8 @@ def dedup(
     """
     if only_against and (against is None or components):
         raise ValueError("only_against needs against, and excludes components")
-    ours, others = Collection(records), Collection(() if against is None else against)
+    ours = Collection(records)
+    others = Collection(() if against is None else against)
     given = {**options, "components": components, "only_against": only_against}
     return Clusters(
         ours, others, _native.dedup(ours._inner, None if against is None else others._inner, given)
@@ -113,7 +115,8 @@ def split(
     `parts` has shares that add up to 1; the default is `{"train": 0.8, "test": 0.2}`. The same `seed` gives
     the same split. It warns when a large group of linked records puts the shares out of reach.
     """
-    shares, ours = {"train": 0.8, "test": 0.2} if parts is None else parts, Collection(records)
+    shares = {"train": 0.8, "test": 0.2} if parts is None else parts
+    ours = Collection(records)
     return Split(
         ours, list(shares), _native.split(ours._inner, list(shares.values()), {**options, "seed": seed})
     )
@@ -133,7 +136,8 @@ def matrix(
     """
     import numpy
 
-    rows, columns = collected(records), None if other is None else collected(other)
+    rows = collected(records)
+    columns = None if other is None else collected(other)
     cells = numpy.asarray(_native.matrix(rows, columns, {**options, "value": value}))
     return cells.reshape(len(rows), len(rows if columns is None else columns))
 

@@ -46,7 +46,8 @@ pub fn add(
 }
 
 fn read_ahead(records: impl Iterator<Item = Result<Record>>, sender: &SyncSender<Vec<Result<Record>>>) {
-    let (mut batch, mut positions) = (Vec::new(), 0);
+    let mut batch = Vec::new();
+    let mut positions = 0;
     for record in records {
         let length = record.as_ref().ok().map(Record::length);
         batch.push(record);

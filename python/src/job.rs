@@ -75,7 +75,8 @@ impl Pool {
         if threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
             return Err(PyValueError::new_err(format!("threads must be from 1 to {MOST_THREADS}")));
         }
-        let (mut idle, process) = (lock(&IDLE), process::id());
+        let mut idle = lock(&IDLE);
+        let process = process::id();
         if idle.first().is_some_and(|pool| pool.process != process) {
             // A forked child has none of these threads; even waking them to end could block.
             mem::forget(mem::take(&mut *idle));
@@ -120,7 +121,8 @@ fn supervise<T: Send + 'static>(
     waits: bool,
     work: impl FnOnce(&Listener) -> dendrex::Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let (pool, listener) = (Pool::take(threads)?, Listener::default());
+    let pool = Pool::take(threads)?;
+    let listener = Listener::default();
     let (sender, mut receiver) = mpsc::channel();
     let theirs = listener.clone();
     pool.workers.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(&theirs))).ok())));
@@ -157,7 +159,7 @@ pub fn raise(error: Error) -> PyErr {
         _ => return PyRuntimeError::new_err(error.to_string()),
     };
     Python::attach(|py| {
-        let errors = py.import("dendrex._errors");
+        let errors = py.import("dendrex._raising");
         let made = errors.and_then(|errors| errors.call_method1("exception", (kind, error.to_string())));
         made.map_or_else(|failure| failure, PyErr::from_value)
     })

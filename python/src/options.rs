@@ -26,7 +26,8 @@ impl<'py> Options<'py> {
             return Ok(None);
         }
         value.extract::<T>().map(Some).map_err(|error| {
-            let (error, py): (PyErr, _) = (error.into(), value.py());
+            let error: PyErr = error.into();
+            let py = value.py();
             if error.is_instance_of::<PyOverflowError>(py) {
                 PyValueError::new_err(format!("{key} cannot be {value}"))
             } else {

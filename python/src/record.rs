@@ -161,7 +161,8 @@ fn rna(listener: &Listener, name: &str, sequence: &str, structure: &str) -> dend
 
 fn nested(root: &Bound<'_, PyAny>) -> PyResult<dendrex::Record> {
     let mut builder = TreeBuilder::new();
-    let (mut path, mut on_path) = (Vec::new(), HashSet::new());
+    let mut path = Vec::new();
+    let mut on_path = HashSet::new();
     let mut next = Some(root.clone());
     loop {
         root.py().check_signals()?;

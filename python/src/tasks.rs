@@ -46,16 +46,20 @@ fn find(
     options: &Bound<'_, PyDict>,
     pairing: Pairing,
 ) -> PyResult<Hits> {
-    let (py, options) = (options.py(), Options::new(options)?);
+    let py = options.py();
+    let options = Options::new(options)?;
     let method = options.method()?;
     let search = match pairing {
         Pairing::EachWithAll => options.search(&method)?,
         Pairing::ByPlace | Pairing::ByName => options.selection(&method)?,
     };
-    let (queries, targets, threads) = (queries.0.clone(), targets.0.clone(), options.threads()?);
+    let queries = queries.0.clone();
+    let targets = targets.0.clone();
+    let threads = options.threads()?;
     job::run(py, threads, move |listener| {
         let mut found = Found::new(&method, &queries, &targets, threads);
-        let (engine, search) = (listener.engine(), search.detail(found.needs_detail(&method)));
+        let engine = listener.engine();
+        let search = search.detail(found.needs_detail(&method));
         let each = |answer| found.add(answer);
         match pairing {
             Pairing::EachWithAll => engine.search(&search, &queries, &targets, each)?,
@@ -72,10 +76,13 @@ pub fn pairs(
     other: Option<&Collection>,
     options: &Bound<'_, PyDict>,
 ) -> PyResult<Hits> {
-    let (py, options) = (options.py(), Options::new(options)?);
+    let py = options.py();
+    let options = Options::new(options)?;
     let method = options.method()?;
-    let (near, threads) = (options.near(&method)?, options.threads()?);
-    let (records, other) = (records.0.clone(), other.map(|other| other.0.clone()));
+    let near = options.near(&method)?;
+    let threads = options.threads()?;
+    let records = records.0.clone();
+    let other = other.map(|other| other.0.clone());
     job::run(py, threads, move |listener| {
         let mut found = Found::new(&method, &records, other.as_ref().unwrap_or(&records), threads);
         listener.engine().pairs(&near, &records, other.as_ref(), |answer| found.add(answer))?;
@@ -90,14 +97,18 @@ pub fn dedup(
     against: Option<&Collection>,
     options: &Bound<'_, PyDict>,
 ) -> PyResult<(Array, Array, Array, Array)> {
-    let (py, options) = (options.py(), Options::new(options)?);
+    let py = options.py();
+    let options = Options::new(options)?;
     let dedup = Dedup::new(options.near(&options.method()?)?)
         .components(options.flag("components")?)
         .within(!options.flag("only_against")?);
-    let (dedup, records) = (given(dedup, against.map(|other| &other.0), Dedup::against), records.0.clone());
+    let dedup = given(dedup, against.map(|other| &other.0), Dedup::against);
+    let records = records.0.clone();
     job::run(py, options.threads()?, move |listener| {
-        let (mut representative, mut outside) = (vec![0; records.len()], vec![0; records.len()]);
-        let (mut distance, mut similarity) = (vec![0.0; records.len()], vec![0.0; records.len()]);
+        let mut representative = vec![0; records.len()];
+        let mut outside = vec![0; records.len()];
+        let mut distance = vec![0.0; records.len()];
+        let mut similarity = vec![0.0; records.len()];
         for cluster in listener.engine().dedup(&dedup, &records)?.all() {
             for member in &cluster.members {
                 representative[member.record] = cluster.representative;
@@ -114,8 +125,10 @@ pub fn dedup(
 /// For each record, the number of its part.
 #[pyfunction]
 pub fn split(records: &Collection, shares: Vec<f64>, options: &Bound<'_, PyDict>) -> PyResult<Array> {
-    let (py, options) = (options.py(), Options::new(options)?);
-    let (near, seed) = (options.near(&options.method()?)?, options.take("seed")?.unwrap_or(0));
+    let py = options.py();
+    let options = Options::new(options)?;
+    let near = options.near(&options.method()?)?;
+    let seed = options.take("seed")?.unwrap_or(0);
     let records = records.0.clone();
     job::run(py, options.threads()?, move |listener| {
         Ok(Array::integers(listener.engine().split(&near, &records, &shares, seed)?.parts))
@@ -129,11 +142,15 @@ pub fn matrix(
     columns: Option<&Collection>,
     options: &Bound<'_, PyDict>,
 ) -> PyResult<Array> {
-    let (py, options) = (options.py(), Options::new(options)?);
+    let py = options.py();
+    let options = Options::new(options)?;
     let matrix = given(Matrix::new(options.method()?), options.choice("value")?, Matrix::of);
-    let (rows, columns) = (rows.0.clone(), columns.map(|columns| columns.0.clone()));
+    let rows = rows.0.clone();
+    let columns = columns.map(|columns| columns.0.clone());
     job::run(py, options.threads()?, move |listener| {
-        let (height, width, mut cells) = (rows.len(), columns.as_ref().unwrap_or(&rows).len(), Vec::new());
+        let height = rows.len();
+        let width = columns.as_ref().unwrap_or(&rows).len();
+        let mut cells = Vec::new();
         cells.try_reserve_exact(height.saturating_mul(width)).map_err(|_| {
             let message =
                 format!("no memory for {height} by {width} cells; the command line streams its rows");

@@ -6,10 +6,10 @@ import sys
 
 import dask
 import pytest
-from support import RNAS
 
 import dendrex
 import dendrex.dask
+from support import RNAS
 
 
 def test_records_pair_by_name():

@@ -1,12 +1,13 @@
 //! How two records are compared.
 
-pub mod prices;
+pub mod costs;
+pub mod table;
 
 use dendrex_measures::Budget;
 
 use crate::error::Cause;
 use crate::{Algorithm, Collection, Engine, Error, ErrorKind, Kind, Measure, Quantity, Result, Table, View};
-use prices::Prices;
+use costs::{GivenCosts, GivenScores};
 
 /// A measure with its costs or scores, and the tree that each record is taken as.
 ///
@@ -16,7 +17,8 @@ use prices::Prices;
 /// ```
 /// use dendrex::{Measure, Method, Record};
 ///
-/// let (a, b) = (Record::parse("{r{x}{y}}")?, Record::parse("{s{x}}")?);
+/// let a = Record::parse("{r{x}{y}}")?;
+/// let b = Record::parse("{s{x}}")?;
 /// let method = Method::new(Measure::Edit).insert(2.0).delete(2.0);
 /// assert_eq!(method.compare(&a, &b)?.distance(), Some(3.0));
 /// assert_eq!(Method::new(Measure::Local).matched(5.0).compare(&a, &b)?.score(), Some(5.0));
@@ -27,8 +29,8 @@ use prices::Prices;
 pub struct Method {
     pub(crate) measure: Measure,
     view: View,
-    costs: Prices,
-    scores: Prices,
+    costs: GivenCosts,
+    scores: GivenScores,
     /// All but the measure, the view and the costs.
     rest: dendrex_queries::Method,
 }
@@ -42,29 +44,34 @@ impl Default for Method {
 impl Method {
     /// `measure` with its default costs or scores.
     pub fn new(measure: Measure) -> Method {
-        let (costs, scores, rest) = Default::default();
-        Method { measure, view: View::Bases, costs, scores, rest }
+        Method {
+            measure,
+            view: View::Bases,
+            costs: GivenCosts::default(),
+            scores: GivenScores::default(),
+            rest: dendrex_queries::Method::default(),
+        }
     }
 
     /// The cost of inserting a node; 1 by default.
     pub fn insert(mut self, cost: f64) -> Method {
-        self.costs.numbers[0] = Some(cost);
+        self.costs.insert = Some(cost);
         self
     }
 
     /// The cost of deleting a node; 1 by default.
     pub fn delete(mut self, cost: f64) -> Method {
-        self.costs.numbers[1] = Some(cost);
+        self.costs.delete = Some(cost);
         self
     }
 
     /// The cost of changing a label; 1 by default.
     pub fn rename(mut self, cost: f64) -> Method {
-        self.costs.numbers[2] = Some(cost);
+        self.costs.rename = Some(cost);
         self
     }
 
-    /// Costs by label. The three above price whatever a table leaves out.
+    /// Costs by label. The three above apply to whatever a table leaves out.
     pub fn costs(mut self, table: Table) -> Method {
         self.costs.table = Some(table);
         self
@@ -72,23 +79,23 @@ impl Method {
 
     /// The score of equal labels; 1 by default. RNA has the preset `rna` until any score is set.
     pub fn matched(mut self, score: f64) -> Method {
-        self.scores.numbers[0] = Some(score);
+        self.scores.matched = Some(score);
         self
     }
 
     /// The score of different labels; -1 by default.
     pub fn mismatch(mut self, score: f64) -> Method {
-        self.scores.numbers[1] = Some(score);
+        self.scores.mismatch = Some(score);
         self
     }
 
     /// The score of a node without a partner; -1 by default.
     pub fn gap(mut self, score: f64) -> Method {
-        self.scores.numbers[2] = Some(score);
+        self.scores.gap = Some(score);
         self
     }
 
-    /// Scores by label. The three above price whatever a table leaves out. With any score, `Align` gives scores.
+    /// Scores by label. The three above apply to whatever a table leaves out. With any score, `Align` gives scores.
     pub fn scores(mut self, table: Table) -> Method {
         self.scores.table = Some(table);
         self
@@ -156,12 +163,13 @@ impl Method {
     pub(crate) fn resolved(&self, kind: Option<Kind>) -> Result<dendrex_queries::Method> {
         let costs = match (self.costs.are_given(), self.scores.are_given()) {
             (true, true) => Err(Error::usage("give costs or scores, not both")),
-            (true, false) => self.costs.as_costs(self.view).map(Some),
-            (false, true) => self.scores.as_scores(self.view).map(Some),
+            (true, false) => self.costs.resolve(self.view).map(Some),
+            (false, true) => self.scores.resolve(self.view).map(Some),
             (false, false) => Ok(None),
         }?;
-        if kind == Some(Kind::Tree) && (self.costs.is_preset() || self.scores.is_preset()) {
-            return Err(Error::input("the presets price the labels of RNA, and these are plain trees"));
+        let has_preset = self.costs.table.iter().chain(&self.scores.table).any(Table::is_preset);
+        if kind == Some(Kind::Tree) && has_preset {
+            return Err(Error::input("the presets are for the labels of RNA, and these are plain trees"));
         }
         Ok(dendrex_queries::Method {
             measure: self.measure.inner(),
@@ -176,8 +184,8 @@ impl Method {
         let facts = [
             ("measure", self.measure.to_string()),
             ("view", if self.view == View::Bases { String::new() } else { self.view.to_string() }),
-            ("costs", self.costs.describe(["insert", "delete", "rename"])),
-            ("scores", self.scores.describe(["match", "mismatch", "gap"])),
+            ("costs", self.costs.describe()),
+            ("scores", self.scores.describe()),
             ("children", if self.rest.sort_children { "sorted".to_owned() } else { String::new() }),
         ];
         facts

@@ -68,7 +68,9 @@ impl Engine {
     /// Verifies every byte of an index. The error names the first file found to be wrong.
     pub fn check(&self, path: impl AsRef<Path>) -> Result<Info> {
         let path = path.as_ref();
-        self.install(|| dendrex_index::check(path, self.teller())).map(Info::of).map_err(Cause::lift)
+        self.install(|| dendrex_index::check(path, self.progress_reporter()))
+            .map(Info::of)
+            .map_err(Cause::lift)
     }
 
     /// Frees the space of removed records and merges the pieces of an index. Tells whether anything changed.
@@ -85,10 +87,10 @@ impl Engine {
                 path.display()
             ));
         }
-        Ok(IndexWriter { inner: writer.with_progress(self.teller()), engine: self.clone() })
+        Ok(IndexWriter { inner: writer.with_progress(self.progress_reporter()), engine: self.clone() })
     }
 
-    fn teller(&self) -> impl Fn(Progress) + Send + Sync + 'static {
+    fn progress_reporter(&self) -> impl Fn(Progress) + Send + Sync + 'static {
         let engine = self.clone();
         move |progress| engine.tell(progress.stage, progress.done as f64, Some(progress.total))
     }
@@ -105,7 +107,8 @@ impl IndexWriter {
         &mut self,
         records: impl IntoIterator<Item = Result<Record>, IntoIter: Send>,
     ) -> Result<()> {
-        let (mut records, IndexWriter { inner, engine }) = (records.into_iter(), self);
+        let mut records = records.into_iter();
+        let IndexWriter { inner, engine } = self;
         engine.install(|| {
             records.try_for_each(|record| {
                 engine.go_on()?;

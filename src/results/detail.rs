@@ -5,12 +5,12 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use dendrex_pictures::{Comparison, Side, alignment_text, comparison_svg};
-use dendrex_trees::{Span, Viewed};
+use dendrex_trees::Span;
 
 use super::hit::Scene;
-use super::script::{Edit, script};
+use super::script::{Edit, position, script};
 use crate::records::record::bracket;
-use crate::{Kind, Layout, Result, Value, printable};
+use crate::{Kind, Layout, Measure, Result, Value, printable};
 
 /// The mapping and the regions of a [`Hit`](crate::Hit).
 ///
@@ -73,7 +73,10 @@ impl Detail {
 
     /// The steps that turn the query's region into the target's: renames, then deletions, then insertions.
     pub fn script(&self) -> Vec<Edit> {
-        script(self)
+        let scene = &self.scene;
+        let root_is_free = scene.measure == Measure::Unrooted
+            || (scene.measure.inner().is_pattern() && scene.queries.kind() == Some(Kind::Rna));
+        script(&self.inner, &scene.costs, root_is_free)
     }
 
     /// Under `Align`: the aligned tree in bracket notation, labelled `query|target` with `-` for a blank.
@@ -138,8 +141,4 @@ impl fmt::Debug for Detail {
 
 fn ranges(spans: &[Span]) -> Vec<RangeInclusive<u32>> {
     spans.iter().map(|span| span.start..=span.end).collect()
-}
-
-pub(super) fn position(viewed: &Viewed, node: u32) -> u32 {
-    viewed.spans(node as usize).next().map_or(0, |span| span.start)
 }

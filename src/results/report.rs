@@ -13,7 +13,8 @@ const ALIGNMENT_WIDTH: usize = 120;
 /// ```
 /// use dendrex::{Collection, Column, Layout, Method, Report, Search};
 ///
-/// let (rnas, method) = (Collection::parse("((...))\n(((...)))\n")?, Method::default());
+/// let rnas = Collection::parse("((...))\n(((...)))\n")?;
+/// let method = Method::default();
 /// let mut report = Report::new("Hairpins", &method, Column::defaults(&method, rnas.kind()), Layout::Loops);
 /// for hit in Search::new(method).run(&rnas, &rnas)? {
 ///     report.add(&hit)?;

@@ -2,12 +2,9 @@
 
 use std::fmt;
 
-use dendrex_measures::Mapping;
 use dendrex_measures::script::{self as inner, edit_script};
+use dendrex_measures::{Costs, Mapping};
 use dendrex_trees::{Label, Step, Tree, TreeBuilder, Viewed};
-
-use super::detail::position;
-use crate::{Detail, Kind, Measure};
 
 /// One step of an edit script. It displays as, for instance, `rename q3 a to t4 b (1)`.
 #[derive(Clone, Debug, PartialEq)]
@@ -47,7 +44,7 @@ pub enum Operation {
 pub struct Node {
     /// Whether it is a node of the target.
     pub in_target: bool,
-    /// Its position, as in [`Detail`].
+    /// Its position, as in [`Detail`](crate::Detail).
     pub position: u32,
     /// Its label.
     pub label: String,
@@ -135,17 +132,21 @@ impl<'a> Region<'a> {
     }
 }
 
-pub(super) fn script(detail: &Detail) -> Vec<Edit> {
-    let (scene, found) = (&detail.scene, &detail.inner.found);
-    let query = Region::new(&detail.inner.query, found.query_region.as_deref(), false);
-    let target = Region::new(&detail.inner.target, found.target_region.as_deref(), true);
+/// The first position of `node`, or 0 if it has none.
+pub(super) fn position(viewed: &Viewed, node: u32) -> u32 {
+    viewed.spans(node as usize).next().map_or(0, |span| span.start)
+}
+
+/// If `root_is_free`, the measure charges nothing for the label of the query's root.
+pub(super) fn script(detail: &dendrex_queries::Detail, costs: &Costs, root_is_free: bool) -> Vec<Edit> {
+    let found = &detail.found;
+    let query = Region::new(&detail.query, found.query_region.as_deref(), false);
+    let target = Region::new(&detail.target, found.target_region.as_deref(), true);
     let pairs =
         found.mapping.pairs().iter().filter_map(|&(from, to)| query.number(from).zip(target.number(to)));
     let mapping =
         Mapping::new(pairs.chain([(query.tree.root() as u32, target.tree.root() as u32)]).collect());
 
-    let root_is_free = scene.measure == Measure::Unrooted
-        || (scene.measure.inner().is_pattern() && scene.queries.kind() == Some(Kind::Rna));
     let free_root = query.number(query.viewed.tree.root() as u32).filter(|_| root_is_free);
     let edit = |step: inner::Operation| {
         let (node, operation) = match step {
@@ -162,7 +163,7 @@ pub(super) fn script(detail: &Detail) -> Vec<Edit> {
                 (target.node(node)?, Operation::Insert { parent, child: position + 1, adopts: adopted })
             }
         };
-        Some(Edit { operation, node, value: scene.costs.value(step.cost()).to_f64() })
+        Some(Edit { operation, node, value: costs.value(step.cost()).to_f64() })
     };
-    edit_script(&query.tree, &target.tree, &mapping, &scene.costs).into_iter().filter_map(edit).collect()
+    edit_script(&query.tree, &target.tree, &mapping, costs).into_iter().filter_map(edit).collect()
 }

@@ -2,7 +2,7 @@
 
 use dendrex_queries::Nearness;
 
-use crate::method::prices::{least_similarity, optional_decimal};
+use crate::method::costs::{least_similarity, optional_decimal};
 use crate::results::hit::Scene;
 use crate::{Answer, Collection, Engine, Method, Result, Stats};
 

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use dendrex_measures::Places;
 use dendrex_queries::SearchOptions;
 
-use crate::method::prices::{least_similarity, optional_decimal};
+use crate::method::costs::{least_similarity, optional_decimal};
 use crate::results::hit::Scene;
 use crate::{Answer, Collection, Engine, Error, Hit, Method, Quantity, Result, Stats};
 

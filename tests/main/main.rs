@@ -4,6 +4,7 @@ mod bad_input;
 mod decisions;
 mod docs;
 mod duplicates;
+mod errors;
 mod faults;
 mod files;
 mod hits;

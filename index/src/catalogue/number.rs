@@ -144,7 +144,7 @@ fn is_grouped(text: &str, separator: char) -> bool {
 fn short_numbers_compare_as_floats_do() {
     let mut rng = fastrand::Rng::with_seed(1);
     let mut random_text = || -> String {
-        let letters = (0..rng.usize(1..6)).map(|_| rng.choice("-+.00159".chars()).unwrap());
+        let letters = (0..rng.usize(1..6)).map(|_| char::from(rng.choice(*b"-+.00159").unwrap()));
         letters.collect::<String>() + rng.choice(["", "", "e1", "E-2", "e"]).unwrap()
     };
     let mut compared = 0;

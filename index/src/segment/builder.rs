@@ -56,7 +56,8 @@ impl SegmentBuilder {
 
     /// Appends a record and gives its position.
     pub fn add(&mut self, record: Record) -> u32 {
-        let (position, totals) = (self.len(), Totals::of(&record.body));
+        let position = self.len();
+        let totals = Totals::of(&record.body);
         self.entries.push(|bytes| entry::write(bytes, &record));
         self.earlier.push(self.latest_by_name.insert(name_hash(&record.name), position));
         self.totals += totals;
@@ -75,7 +76,8 @@ impl SegmentBuilder {
     }
 
     pub fn record(&self, position: u32) -> Record {
-        let (position, packed) = (position as usize, self.entries.len() - self.waiting.len());
+        let position = position as usize;
+        let packed = self.entries.len() - self.waiting.len();
         if position >= packed {
             return self.waiting[position - packed].clone();
         }
@@ -93,13 +95,17 @@ impl SegmentBuilder {
     /// Writes both files, with `number` in their names.
     pub fn write(mut self, folder: &Path, number: u64, report: Report) -> Result<Segment> {
         self.pack_waiting();
-        let (kind, records, live, weight) = (self.kind, self.len(), self.totals, self.weight());
+        let kind = self.kind;
+        let records = self.len();
+        let live = self.totals;
+        let weight = self.weight();
         let trees =
             self.write_trees(FileOutput::create(folder, files::data_file(number, files::TREES))?, report)?;
         let written = TreesFile::open(folder, &trees, kind, &Numbering::default())?;
         let output = FileOutput::create(folder, files::data_file(number, files::CATALOGUE))?;
         let catalogue = write_catalogue(&written, output, report)?;
-        let (catalogue_scheme, seed_scheme) = (catalogue::SCHEME, seeds::SCHEME);
+        let catalogue_scheme = catalogue::SCHEME;
+        let seed_scheme = seeds::SCHEME;
         let entry =
             SegmentEntry { kind, records, live, weight, trees, catalogue, catalogue_scheme, seed_scheme };
         // Mapping the file anew lets go of the pages that the catalogue needed.

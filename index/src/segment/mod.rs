@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use crate::inverted::{Inverted, InvertedLayout};
 use crate::manifest::SegmentEntry;
 use crate::progress::SILENT;
-use crate::storage::{Blobs, BlobsLayout, Column, FileEntry, Section, Storage};
+use crate::storage::{Blobs, BlobsLayout, FileEntry, Section, Storage, StoredArray};
 use crate::table::{Numbering, TableLayout, TreeAddress};
 use crate::{BATCH, Result, TreeTable, catalogue, seed_index, seeds};
 
@@ -41,8 +41,8 @@ pub(crate) struct TreesFile {
     kind: Kind,
     tables: [Option<Arc<TreeTable>>; 2],
     entries: Blobs<u8>,
-    addresses: Column<TreeAddress>,
-    names: Column<[u32; 2]>,
+    addresses: StoredArray<TreeAddress>,
+    names: StoredArray<[u32; 2]>,
 }
 
 pub(crate) struct Segment {
@@ -69,8 +69,8 @@ impl TreesFile {
             kind,
             tables: [table(false)?, table(true)?],
             entries: Blobs::new(&storage, contents.entries)?,
-            addresses: Column::new(&storage, contents.addresses)?,
-            names: Column::new(&storage, contents.names)?,
+            addresses: StoredArray::new(&storage, contents.addresses)?,
+            names: StoredArray::new(&storage, contents.names)?,
             storage,
         })
     }
@@ -114,7 +114,8 @@ impl TreesFile {
 
     /// The positions of the records with this name, rising, removed ones too.
     pub fn named(&self, name: &str) -> Result<Vec<u32>> {
-        let (hash, mut positions) = (name_hash(name), Vec::new());
+        let hash = name_hash(name);
+        let mut positions = Vec::new();
         for place in self.names.partition_point(|[other, _]| Ok(other < hash))?..self.names.len() {
             let [other, position] = self.names.get(place)?;
             if other != hash {

@@ -2,8 +2,8 @@
 //!
 //! A file is its sections, then its table of contents, then one checksum for each chunk of all that.
 
+mod array;
 mod binary;
-mod column;
 mod output;
 pub(crate) mod varint;
 
@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-pub(crate) use column::{Blobs, BlobsBuilder, BlobsLayout, Column};
+pub(crate) use array::{Blobs, BlobsBuilder, BlobsLayout, StoredArray};
 use memmap2::Mmap;
 pub(crate) use output::{FileOutput, MemoryOutput, Output};
 use serde::de::DeserializeOwned;
@@ -79,7 +79,8 @@ impl Storage {
             ErrorKind::NotFound => Error::damaged(&path, "this file is missing"),
             _ => Error::io("read", &path)(cause),
         })?;
-        let (found, expected) = (file.metadata().map_err(Error::io("read", &path))?.len(), entry.bytes());
+        let found = file.metadata().map_err(Error::io("read", &path))?.len();
+        let expected = entry.bytes();
         if found != expected {
             return Err(Error::damaged(&path, format!("this file has {found} bytes instead of {expected}")));
         }
@@ -138,7 +139,8 @@ impl MappedFile {
     #[cold]
     fn verify(&self, chunk: usize) -> Result<()> {
         let (data, checksums) = self.map.split_at(self.entry.checked_bytes() as usize);
-        let (start, end) = (chunk * CHUNK, data.len().min((chunk + 1) * CHUNK));
+        let start = chunk * CHUNK;
+        let end = data.len().min((chunk + 1) * CHUNK);
         let sealed = crc32fast::hash(&data[start..end]) ^ self.entry.seal;
         if checksums[4 * chunk..][..4] != sealed.to_le_bytes() {
             return Err(Error::damaged(&self.path, format!("bytes {start} to {end} fail their checksum")));

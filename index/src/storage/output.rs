@@ -47,7 +47,8 @@ impl Output for MemoryOutput {
 impl MemoryOutput {
     pub fn finish(self) -> Arc<Storage> {
         // A `Vec<u8>` may lie anywhere, so the bytes move up to an aligned address.
-        let (length, mut buffer) = (self.0.len(), self.0);
+        let length = self.0.len();
+        let mut buffer = self.0;
         buffer.resize(length + ALIGNMENT, 0);
         let start = buffer.as_ptr().addr().wrapping_neg() % ALIGNMENT;
         buffer.copy_within(..length, start);

@@ -95,7 +95,8 @@ impl TablesBuilder {
             if table.packed.len() > 0 {
                 let mut output = MemoryOutput::default();
                 let (layout, labels) = table.write(&mut output, shape_only, &mut self.addresses, SILENT)?;
-                let (storage, labels) = (output.finish(), Dictionary::Interned(labels));
+                let storage = output.finish();
+                let labels = Dictionary::Interned(labels);
                 tables.push(Arc::new(TreeTable::new(
                     &storage,
                     &layout,

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::packing::{self, COMMON, LabelPairs};
 use crate::Result;
-use crate::storage::{Blobs, BlobsLayout, Column, Output, Section, Storage};
+use crate::storage::{Blobs, BlobsLayout, Output, Section, Storage, StoredArray};
 
 /// In place of the code of a label that the table lacks.
 const ABSENT: u8 = u8::MAX;
@@ -30,8 +30,8 @@ pub(crate) struct Interned {
 /// A dictionary in a file. A label is interned when a tree that has it is unpacked.
 pub(super) struct Stored {
     texts: Blobs<u8>,
-    codes: Column<u8>,
-    ranks_by_text: Column<u32>,
+    codes: StoredArray<u8>,
+    ranks_by_text: StoredArray<u32>,
     common: Box<LabelPairs>,
     rare: OnceLock<Box<[OnceLock<Label>]>>,
     /// A label's id plus one, then eight bits of code, in the slot that the id's low bits choose.
@@ -103,8 +103,8 @@ impl Stored {
         let common: Vec<Label> = (0..texts.len().min(COMMON)).map(label).collect::<Result<_>>()?;
         Ok(Stored {
             texts,
-            codes: Column::new(storage, layout.codes)?,
-            ranks_by_text: Column::new(storage, layout.ranks_by_text)?,
+            codes: StoredArray::new(storage, layout.codes)?,
+            ranks_by_text: StoredArray::new(storage, layout.ranks_by_text)?,
             common: Box::new(LabelPairs::new(&common)),
             rare: OnceLock::new(),
             remembered: (0..REMEMBERED).map(|_| AtomicU64::new(0)).collect(),
@@ -122,7 +122,8 @@ impl Stored {
 
     #[inline]
     fn code(&self, label: Label) -> Result<u8> {
-        let (slot, key) = (&self.remembered[label.id() % REMEMBERED], label.id() as u64 + 1);
+        let slot = &self.remembered[label.id() % REMEMBERED];
+        let key = label.id() as u64 + 1;
         let remembered = slot.load(Relaxed);
         if remembered >> 8 == key {
             return Ok(remembered as u8);

@@ -16,7 +16,7 @@ pub(crate) use numbering::Numbering;
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
-use crate::storage::{Blobs, BlobsLayout, Column, Section, Storage};
+use crate::storage::{Blobs, BlobsLayout, Section, Storage, StoredArray};
 
 /// The tables of a collection; cheap to clone. None is empty, and each live record is in exactly one.
 pub type Tables = Arc<[Arc<TreeTable>]>;
@@ -28,9 +28,9 @@ pub struct TreeTable {
     storage: Arc<Storage>,
     shape_only: bool,
     runs: Vec<SizeRun>,
-    sizes: Column<u32>,
-    leaves: Column<u32>,
-    counts: Column<Counts>,
+    sizes: StoredArray<u32>,
+    leaves: StoredArray<u32>,
+    counts: StoredArray<Counts>,
     blocks: Blobs<Word>,
     trees: Blobs<u8>,
     positions: Blobs<u32>,
@@ -91,10 +91,10 @@ impl TreeTable {
         let table = TreeTable {
             storage: storage.clone(),
             shape_only,
-            runs: Column::new(storage, layout.runs)?.all()?.iter().map(run).collect(),
-            sizes: Column::new(storage, layout.sizes)?,
-            leaves: Column::new(storage, layout.leaves)?,
-            counts: Column::new(storage, layout.counts)?,
+            runs: StoredArray::new(storage, layout.runs)?.all()?.iter().map(run).collect(),
+            sizes: StoredArray::new(storage, layout.sizes)?,
+            leaves: StoredArray::new(storage, layout.leaves)?,
+            counts: StoredArray::new(storage, layout.counts)?,
             blocks: Blobs::new(storage, layout.blocks)?,
             trees: Blobs::new(storage, layout.trees)?,
             positions: Blobs::new(storage, layout.positions)?,

@@ -22,7 +22,8 @@ impl Numbering {
     pub fn position(&self, number: u32) -> u32 {
         let live_before = number - self.first;
         // `removed[k] - k` live records come before the `k`-th removed one.
-        let (mut low, mut high) = (0, self.removed.len());
+        let mut low = 0;
+        let mut high = self.removed.len();
         while low < high {
             let middle = (low + high) / 2;
             let passed = self.removed[middle] - middle as u32 <= live_before;

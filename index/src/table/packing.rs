@@ -35,7 +35,8 @@ pub(super) fn pack(tree: &Tree, rank: impl Fn(Label) -> u32) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(2 * tree.len() + 16);
     varint::put(&mut bytes, 2 * tree.len() + usize::from(tree.joins().is_some()));
     pack_shape(tree, &mut bytes);
-    let (mut rare, mut last_rare) = (Vec::with_capacity(tree.len()), 0);
+    let mut rare = Vec::with_capacity(tree.len());
+    let mut last_rare = 0;
     let mut nibble = |node: usize| {
         let rank = tree.labels().get(node).map_or(0, |&label| rank(label) as usize);
         if rank < COMMON {
@@ -62,7 +63,9 @@ fn pack_shape(tree: &Tree, bytes: &mut Vec<u8>) {
         }
     };
     // Nodes from `next` up are done. `floor` is the first node below the innermost open path.
-    let (mut next, mut floor, mut outer_floors) = (tree.len(), 0, Vec::new());
+    let mut next = tree.len();
+    let mut floor = 0;
+    let mut outer_floors = Vec::new();
     loop {
         let run_end = next;
         while !outer_floors.is_empty() && next > floor && tree.is_leaf(next - 1) {
@@ -125,7 +128,8 @@ fn unpack_shape(bytes: &mut &[u8], nodes: u32) -> Option<Vec<u32>> {
         Some(usize::from(value & full) + excess)
     };
     let mut leftmost: Vec<u32> = (0..nodes).collect();
-    let (mut next, mut open) = (leftmost.len(), Vec::with_capacity(32));
+    let mut next = leftmost.len();
+    let mut open = Vec::with_capacity(32);
     loop {
         let token = *bytes.split_off_first()?;
         if token & OPEN != 0 {

@@ -275,7 +275,8 @@ fn any_text_gives_records_or_an_error() {
         "\u{a0}",
         "\u{10ffff}",
     ];
-    let (collection, mut rng) = (Collection::from_records(model()).unwrap(), fastrand::Rng::with_seed(1));
+    let collection = Collection::from_records(model()).unwrap();
+    let mut rng = fastrand::Rng::with_seed(1);
     let mut answered = 0;
     for _ in 0..5000 {
         let query: String = (0..rng.usize(1..7)).map(|_| pieces[rng.usize(..pieces.len())]).collect();

@@ -11,7 +11,8 @@ use dendrex_trees::{Body, Join, Label, Record, Rna, TreeBuilder};
 use crate::support::{add, broom, files, place, verify};
 
 fn rna(name: &str, sequence: Option<&str>, structure: &str) -> Record {
-    let (mut pairs, mut open) = (Vec::new(), [Vec::new(), Vec::new()]);
+    let mut pairs = Vec::new();
+    let mut open = [Vec::new(), Vec::new()];
     for (position, symbol) in (0..).zip(structure.replace('&', "").chars()) {
         match ("([".find(symbol), ")]".find(symbol)) {
             (Some(level), _) => open[level].push(position),

@@ -32,7 +32,8 @@ impl Model {
 fn random_operations_agree_with_a_plain_list() {
     for seed in 0..16 {
         let rng = &mut Rng::with_seed(seed);
-        let (kind, names) = ([Kind::Rna, Kind::Tree][rng.usize(..2)], [2, 12, 60][rng.usize(..3)]);
+        let kind = [Kind::Rna, Kind::Tree][rng.usize(..2)];
+        let names = [2, 12, 60][rng.usize(..3)];
         let (_parent, path) = place();
         let mut committed = Vec::new();
         add(&path, &[]);
@@ -42,7 +43,8 @@ fn random_operations_agree_with_a_plain_list() {
             let mut writer =
                 Writer::open_or_create(&path, on_clash).unwrap().with_segment_bytes(segment_bytes);
             let mut model = Model(committed.iter().cloned().map(|record| (record, true)).collect());
-            let (mut given, removals) = (0, rng.f64() * rng.f64());
+            let mut given = 0;
+            let removals = rng.f64() * rng.f64();
             for _ in 0..rng.usize(..30) {
                 let record = record(rng, kind, names, 6);
                 if rng.f64() < removals {
@@ -88,7 +90,8 @@ fn the_same_input_twice_changes_no_byte() {
             writer.commit().unwrap()
         };
         assert!(write().changed);
-        let (before, again) = (files(&path), write());
+        let before = files(&path);
+        let again = write();
         assert_eq!((again.changed, again.unchanged, again.clashes.len()), (false, input.len(), 0));
         assert!(files(&path) == before);
     }
@@ -149,7 +152,13 @@ fn compaction_gives_the_files_of_an_index_built_at_once() {
     assert_eq!(Collection::open(&grown).unwrap().info().unwrap().segments, 2);
     let stages = Arc::new(Mutex::new(Vec::new()));
     let log = stages.clone();
-    assert!(compact(&grown, move |progress| log.lock().unwrap().push(progress)).unwrap());
+    assert!(
+        Writer::open(&grown)
+            .unwrap()
+            .with_progress(move |progress| log.lock().unwrap().push(progress))
+            .compact()
+            .unwrap()
+    );
     assert!(stages.lock().unwrap().iter().any(|progress| (progress.done, progress.total) == (899, 899)));
     let data = |path| files(path).into_iter().filter(|(name, _)| name != "meta.json").map(|(_, bytes)| bytes);
     assert!(data(&grown).eq(data(&whole)));
@@ -170,7 +179,8 @@ fn small_additions_leave_few_segments_and_the_large_one_alone() {
 #[test]
 fn kinds_do_not_mix_until_the_index_is_empty() {
     let (_parent, path) = place();
-    let (rna, tree) = (Record::new("rna", body(Kind::Rna, 1)), Record::new("tree", body(Kind::Tree, 1)));
+    let rna = Record::new("rna", body(Kind::Rna, 1));
+    let tree = Record::new("tree", body(Kind::Tree, 1));
     add(&path, &[rna]);
     assert!(matches!(Writer::open(&path).unwrap().add(tree.clone()), Err(Error::MixedKinds { .. })));
     remove(&path, &["rna"]);

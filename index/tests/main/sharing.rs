@@ -104,7 +104,8 @@ fn a_copy_is_read_without_a_write_and_can_grow() {
 
     // Permissions do not bind root, so the folder's time of change is the witness.
     let state = || (files(&copy), copy.metadata().unwrap().modified().unwrap());
-    let (before, writable) = (state(), copy.metadata().unwrap().permissions());
+    let before = state();
+    let writable = copy.metadata().unwrap().permissions();
     let mut read_only = writable.clone();
     read_only.set_readonly(true);
     fs::set_permissions(&copy, read_only).unwrap();

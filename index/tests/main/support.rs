@@ -63,7 +63,8 @@ pub fn body(kind: Kind, seed: u64) -> Body {
 
 /// A path of `depth` nodes, with `before` leaves on its left and `after` on its right, and `below` under it.
 pub fn broom(before: usize, depth: usize, below: usize, after: usize) -> Tree {
-    let (mut builder, label) = (TreeBuilder::default(), Label::new("x"));
+    let mut builder = TreeBuilder::default();
+    let label = Label::new("x");
     builder.open(label);
     for (opens, leaves, closes) in [(0, before, 0), (depth, below, depth), (0, after, 1)] {
         (0..opens).for_each(|_| builder.open(label));
@@ -168,7 +169,8 @@ fn verify_seeds(collection: &Collection) -> Result<()> {
     let tables = collection.tables(Viewpoint::default())?;
     for (number, table) in tables.iter().enumerate() {
         for tree in 0..table.len() {
-            let (unpacked, kind) = (table.tree(tree)?, collection.kind().unwrap());
+            let unpacked = table.tree(tree)?;
+            let kind = collection.kind().unwrap();
             // A seed outside the sample must not be stored either.
             for term in seeds::query_terms(&unpacked, kind) {
                 postings.entry(term).or_default();

@@ -21,7 +21,8 @@ from .._options import PathName, ReadOptions
 from ._durable import sync_folder, write_array, write_bytes
 from ._shards import FORMAT_VERSION, INDEX, MANIFEST, PLACES, REPEATS, Shards
 
-STAGING, SUMMARY = "staging", "summary.json"
+STAGING = "staging"
+SUMMARY = "summary.json"
 PIECE_RECORDS = 100_000
 
 # A piece is a file of records as lines of JSON, and a file with this entry for each, by rising size.
@@ -51,7 +52,8 @@ def build(
     """
     if not inputs or shard_size < 1:
         raise ValueError("build needs at least one input, and a shard_size of at least 1")
-    folder, sources = Path(path).absolute(), [os.path.abspath(source) for source in inputs]
+    folder = Path(path).absolute()
+    sources = [os.path.abspath(source) for source in inputs]
     for source in sources:
         at_path(source, options)
         if folder.resolve().is_relative_to(Path(source).resolve()):
@@ -136,10 +138,14 @@ def make_once(home: Path, staging: Path, make: Callable[[Path], Summary]) -> Sum
 
 
 def _stage(source: str, options: Mapping[str, object], draft: Path) -> Summary:
-    stream, pieces, kinds = at_path(source, options).stream(), 0, set()
+    stream = at_path(source, options).stream()
+    pieces = 0
+    kinds = set()
     sizes: Counter[int] = Counter()
     while records := stream.take(PIECE_RECORDS):
-        own, first, entries = [record.size for record in records], sizes.total(), []
+        own = [record.size for record in records]
+        first = sizes.total()
+        entries = []
         with open(draft / f"{pieces}.jsonl", "wb") as lines:
             for number in sorted(range(len(records)), key=own.__getitem__):
                 line = records[number].to_text("json").encode()

@@ -37,7 +37,9 @@ def search(
     """
     if batch_size < 1:
         raise ValueError("batch_size must be at least 1")
-    shards, queries, given = opened(shards), Collection(queries), for_workers(options)
+    shards = opened(shards)
+    queries = Collection(queries)
+    given = for_workers(options)
     if "database_size" not in given:
         given["database_size"] = _database_size(shards, given.get("where"))
     given.setdefault("top", "all" if given.keys() & THRESHOLDS else DEFAULT_TOP)
@@ -69,12 +71,16 @@ class _Batch:
     def __init__(
         self, queries: Collection, first: int, columns: list[str] | None, options: dict[str, Any]
     ) -> None:
-        self.queries, self.first, self.columns, self.options = queries, first, columns, options
+        self.queries = queries
+        self.first = first
+        self.columns = columns
+        self.options = options
 
 
 def _plan(batch: _Batch, shards: Sequence[Shard]) -> Any:
     """The tasks for one batch. If it narrows the rest, each query first meets the shard of its size."""
-    shared, everyone = dask.delayed(batch, traverse=False), numpy.arange(len(batch.queries))
+    shared = dask.delayed(batch, traverse=False)
+    everyone = numpy.arange(len(batch.queries))
     if not batch.queries or limited_quantity(batch.options) is None:
         blocks = [dask.delayed(partial(_search_shard, shard, everyone))(shared) for shard in shards]
         return dask.delayed(_best)(blocks, batch.first, batch.options["top"])
@@ -113,7 +119,8 @@ def _block(
     with keeping_notes() as notes:
         hits = _tasks.search(some, index, **options)
         rows = table(hits, batch.columns, _keys(some) if batch.columns else frozenset(), shard.keys)
-    queries, targets = picked[hits.column("qindex")], shard.numbers(hits.column("tindex"))
+    queries = picked[hits.column("qindex")]
+    targets = shard.numbers(hits.column("tindex"))
     renumber(rows, queries + batch.first, targets)
     # All places of a target rank as its first, which is its best.
     starts = _starts(queries, targets)

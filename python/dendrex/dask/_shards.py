@@ -17,7 +17,8 @@ from .._options import PathName
 MANIFEST = "shards.json"
 FORMAT_VERSION = 1
 # In a shard's folder: the index, and each of its records' place in the inputs.
-INDEX, PLACES = "index", "places.npy"
+INDEX = "index"
+PLACES = "places.npy"
 # Beside the manifest: the places of records that repeat an earlier one exactly, which an index leaves out.
 REPEATS = "repeats.npy"
 

@@ -37,7 +37,8 @@ pub fn warn(message: impl Display) {
 
 /// The table of `--stats`. `reading` is the time that the inputs took.
 pub fn stats(stats: &Stats, reading: Duration) {
-    let (reading, total) = (reading.as_secs_f64(), elapsed().as_secs_f64());
+    let reading = reading.as_secs_f64();
+    let total = elapsed().as_secs_f64();
     say(format_args!("{stats}{:<14}{reading:>44.4}\n{:<14}{total:>44.4}", "reading", "whole run"));
 }
 

@@ -52,7 +52,8 @@ pub struct Compare {
 
 impl Compare {
     pub fn run(&self, engine: &Engine) -> Result<()> {
-        let (method, arguments) = (self.comparing.method()?, [&self.a, &self.b]);
+        let method = self.comparing.method()?;
+        let arguments = [&self.a, &self.b];
         let search = self.selection.search(&method);
         rehearse(|engine, none| engine.compare(&search, none, none, |_| Ok(())))?;
         let mut guard = Guard::new(arguments.into_iter().chain(self.comparing.tables()));
@@ -60,7 +61,9 @@ impl Compare {
         svg.iter().for_each(|svg| svg.declare("svg"));
         let outputs = HitPrinter::open(&self.display, &mut guard)?;
         let sides = inputs::read(engine, &arguments, &self.reading)?;
-        let (queries, targets, reading) = (&sides[0], &sides[1], console::elapsed());
+        let queries = &sides[0];
+        let targets = &sides[1];
+        let reading = console::elapsed();
         if svg.is_some() && (queries.len(), targets.len()) != (1, 1) {
             return Err(usage(
                 "--svg draws a single pair, so each side must have one record; --report draws many",

@@ -56,7 +56,8 @@ impl Index {
         let adding = console::elapsed();
         let Changes { added, replaced, unchanged, records, .. } = writer.commit()?;
 
-        let (db, records) = (self.db.display(), console::records(records));
+        let db = self.db.display();
+        let records = console::records(records);
         console::say(format_args!(
             "{db} holds {records}: {added} added, {replaced} replaced, {unchanged} unchanged"
         ));

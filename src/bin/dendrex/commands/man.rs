@@ -35,7 +35,8 @@ impl Man {
             return Sink::print(page(chosen?)?.1);
         };
         create_folder(folder)?;
-        let (mut guard, mut sinks) = (Guard::new([""; 0]), Vec::new());
+        let mut guard = Guard::new([""; 0]);
+        let mut sinks = Vec::new();
         for command in root.get_subcommands().chain([&root]) {
             let (name, roff) = page(command)?;
             let mut sink = guard.sink(Some(&folder.join(name)))?;
@@ -48,7 +49,8 @@ impl Man {
 
 /// The file name and the text of a command's page.
 fn page(command: &clap::Command) -> Result<(String, Vec<u8>)> {
-    let (page, mut roff) = (clap_mangen::Man::new(command.clone()), Vec::new());
+    let page = clap_mangen::Man::new(command.clone());
+    let mut roff = Vec::new();
     page.render(&mut roff)?;
     Ok((page.get_filename(), roff))
 }

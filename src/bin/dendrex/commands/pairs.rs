@@ -47,7 +47,9 @@ impl Pairs {
         let mut guard = Guard::new(arguments.iter().copied().chain(self.comparing.tables()));
         let outputs = HitPrinter::open(&self.display, &mut guard)?;
         let sides = inputs::read(engine, &arguments, &self.reading)?;
-        let (records, other, reading) = (&sides[0], sides.get(1), console::elapsed());
+        let records = &sides[0];
+        let other = sides.get(1);
+        let reading = console::elapsed();
 
         let mut printer = outputs.start("dendrex pairs", &method, records, other.unwrap_or(records))?;
         let stats = engine.pairs(&near, records, other, |answer| {

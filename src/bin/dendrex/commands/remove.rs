@@ -40,7 +40,8 @@ impl Remove {
         let listed = listed.trim_start_matches('\u{feff}').lines().filter(|name| !name.is_empty());
         let names: Vec<&str> = self.names.iter().map(String::as_str).chain(listed).collect();
 
-        let (db, mut writer) = (self.db.display(), engine.alter(&self.db)?);
+        let db = self.db.display();
+        let mut writer = engine.alter(&self.db)?;
         let missing = writer.remove(&names)?;
         let tell = if self.ignore_missing { console::warn } else { console::error };
         missing.iter().for_each(|name| tell(format!("{db} has no record named {name:?}")));

@@ -70,15 +70,19 @@ fn top(text: &str) -> std::result::Result<Top, &'static str> {
 
 impl Search {
     pub fn run(&self, engine: &Engine) -> Result<()> {
-        let (method, arguments) = (self.comparing.method()?, [&self.queries, &self.target]);
+        let method = self.comparing.method()?;
+        let arguments = [&self.queries, &self.target];
         let search = self.search(&method)?;
         let mut guard = Guard::new(arguments.into_iter().chain(self.comparing.tables()));
         let outputs = HitPrinter::open(&self.display, &mut guard)?;
         let sides = inputs::read(engine, &arguments, &self.reading)?;
-        let (queries, targets, reading) = (&sides[0], &sides[1], console::elapsed());
+        let queries = &sides[0];
+        let targets = &sides[1];
+        let reading = console::elapsed();
 
         let mut printer = outputs.start("dendrex search", &method, queries, targets)?;
-        let (search, mut has_hits) = (search.detail(printer.needs_detail()), false);
+        let search = search.detail(printer.needs_detail());
+        let mut has_hits = false;
         let stats = engine.search(&search, queries, targets, |answer| {
             has_hits |= !answer.hits.is_empty();
             printer.print(&answer)

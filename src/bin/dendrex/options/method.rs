@@ -9,7 +9,7 @@ use super::given;
 use super::values::{bytes, choice, decimal};
 use crate::console;
 
-const PRICES: &str = "Costs and scores";
+const COSTS: &str = "Costs and scores";
 const RUNNING: &str = "Running";
 
 #[derive(clap::Args)]
@@ -32,35 +32,35 @@ pub struct Comparing {
     max_blanks: Option<u32>,
 
     /// The cost of inserting a node [default: 1]
-    #[arg(long, value_name = "C", value_parser = decimal, allow_hyphen_values = true, help_heading = PRICES)]
+    #[arg(long, value_name = "C", value_parser = decimal, allow_hyphen_values = true, help_heading = COSTS)]
     insert: Option<f64>,
 
     /// The cost of deleting a node [default: 1]
-    #[arg(long, value_name = "C", value_parser = decimal, allow_hyphen_values = true, help_heading = PRICES)]
+    #[arg(long, value_name = "C", value_parser = decimal, allow_hyphen_values = true, help_heading = COSTS)]
     delete: Option<f64>,
 
     /// The cost of changing a label [default: 1]
-    #[arg(long, value_name = "C", value_parser = decimal, allow_hyphen_values = true, help_heading = PRICES)]
+    #[arg(long, value_name = "C", value_parser = decimal, allow_hyphen_values = true, help_heading = COSTS)]
     rename: Option<f64>,
 
     /// Costs by label: a table, or one of RNAdistance's two
-    #[arg(long, value_name = "FILE|rnadistance|shapiro", value_hint = clap::ValueHint::FilePath, help_heading = PRICES)]
+    #[arg(long, value_name = "FILE|rnadistance|shapiro", value_hint = clap::ValueHint::FilePath, help_heading = COSTS)]
     costs: Option<OsString>,
 
     /// The score of equal labels [default: 1; RNA has the preset until any score is given]
-    #[arg(long = "match", value_name = "S", value_parser = decimal, allow_hyphen_values = true, help_heading = PRICES)]
+    #[arg(long = "match", value_name = "S", value_parser = decimal, allow_hyphen_values = true, help_heading = COSTS)]
     matched: Option<f64>,
 
     /// The score of different labels [default: -1]
-    #[arg(long, value_name = "S", value_parser = decimal, allow_hyphen_values = true, help_heading = PRICES)]
+    #[arg(long, value_name = "S", value_parser = decimal, allow_hyphen_values = true, help_heading = COSTS)]
     mismatch: Option<f64>,
 
     /// The score of a node without a partner [default: -1]
-    #[arg(long, value_name = "S", value_parser = decimal, allow_hyphen_values = true, help_heading = PRICES)]
+    #[arg(long, value_name = "S", value_parser = decimal, allow_hyphen_values = true, help_heading = COSTS)]
     gap: Option<f64>,
 
     /// Scores by label: a table, or the preset for RNA. With any score, align gives scores
-    #[arg(long, value_name = "FILE|rna", value_hint = clap::ValueHint::FilePath, help_heading = PRICES)]
+    #[arg(long, value_name = "FILE|rna", value_hint = clap::ValueHint::FilePath, help_heading = COSTS)]
     scores: Option<OsString>,
 
     /// For edit and global: how trees are taken apart; all give the same result

@@ -12,21 +12,22 @@ use crate::{Error, Result};
 
 /// An array of fixed-size items.
 #[derive(Clone)]
-pub(crate) struct Column<T> {
+pub(crate) struct StoredArray<T> {
     storage: Arc<Storage>,
     start: usize,
     len: usize,
     item: PhantomData<T>,
 }
 
-impl<T: Pod> Column<T> {
-    pub fn new(storage: &Arc<Storage>, Section { start, bytes }: Section) -> Result<Column<T>> {
+impl<T: Pod> StoredArray<T> {
+    pub fn new(storage: &Arc<Storage>, Section { start, bytes }: Section) -> Result<StoredArray<T>> {
         let inside = start.checked_add(bytes).is_some_and(|end| end <= storage.len() as u64);
-        let (start, bytes) = (start as usize, bytes as usize);
+        let start = start as usize;
+        let bytes = bytes as usize;
         if !inside || !start.is_multiple_of(ALIGNMENT) || !bytes.is_multiple_of(size_of::<T>()) {
             return Err(storage.damaged("a section is misplaced"));
         }
-        Ok(Column { storage: storage.clone(), start, len: bytes / size_of::<T>(), item: PhantomData })
+        Ok(StoredArray { storage: storage.clone(), start, len: bytes / size_of::<T>(), item: PhantomData })
     }
 
     #[inline]
@@ -54,7 +55,8 @@ impl<T: Pod> Column<T> {
 
     /// The first index whose item is not `before`, touching only the items that a binary search needs.
     pub fn partition_point(&self, mut before: impl FnMut(T) -> Result<bool>) -> Result<usize> {
-        let (mut low, mut high) = (0, self.len);
+        let mut low = 0;
+        let mut high = self.len;
         while low < high {
             let middle = low + (high - low) / 2;
             (low, high) = if before(self.get(middle)?)? { (middle + 1, high) } else { (low, middle) };
@@ -65,8 +67,8 @@ impl<T: Pod> Column<T> {
 
 /// A list of arrays of any lengths: their items end to end, and where each starts.
 pub(crate) struct Blobs<T> {
-    bounds: Column<u32>,
-    items: Column<T>,
+    bounds: StoredArray<u32>,
+    items: StoredArray<T>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -77,7 +79,10 @@ pub(crate) struct BlobsLayout {
 
 impl<T: Pod> Blobs<T> {
     pub fn new(storage: &Arc<Storage>, layout: BlobsLayout) -> Result<Blobs<T>> {
-        Ok(Blobs { bounds: Column::new(storage, layout.bounds)?, items: Column::new(storage, layout.items)? })
+        Ok(Blobs {
+            bounds: StoredArray::new(storage, layout.bounds)?,
+            items: StoredArray::new(storage, layout.items)?,
+        })
     }
 
     pub fn len(&self) -> usize {
@@ -98,7 +103,8 @@ impl BlobsLayout {
         produce: impl FnOnce(&mut dyn FnMut(&[T]) -> Result<()>) -> Result<()>,
     ) -> Result<BlobsLayout> {
         let start = output.align()?;
-        let (mut bounds, mut items) = (vec![0], 0);
+        let mut bounds = vec![0];
+        let mut items = 0;
         produce(&mut |blob| {
             items += blob.len();
             bounds.push(u32::try_from(items).map_err(|_| Error::TooLarge("a section passes 2^32 items"))?);
