@@ -7,6 +7,8 @@
 use dendrex_trees::Tree;
 
 use crate::bounds::{Floor, Known};
+use crate::cost_model::PATIENCE_NANOS;
+use crate::cost_model::strategy::PLAN_NODE_NANOS;
 use crate::kernel::{Kernel, Operand, Recurrence, Request, Route, Start};
 use crate::strategy::{Algorithm, Plan};
 use crate::symbols::{Alphabet, Gain, Gains, mean_self_gain, true_pairs};
@@ -20,10 +22,6 @@ const PROBE_ADVANTAGE: f64 = 10.0;
 const NEAR_PROBE_ADVANTAGE: f64 = 2.0;
 /// Few edits are one for this many nodes.
 const NODES_AN_EDIT: usize = 5;
-/// A pair that would be refused in the end is not probed with further sweeps as long as this.
-const PATIENCE_NANOS: f64 = 3e8;
-/// About how long making a plan takes for each node of both trees.
-const PLAN_NODE_NANOS: f64 = 100.0;
 /// The share of the greatest possible gain that unrelated trees reach.
 const UNRELATED_GAIN: f64 = 0.7;
 

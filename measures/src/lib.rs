@@ -6,6 +6,7 @@ pub mod align;
 mod aligned;
 pub mod bounds;
 mod budget;
+pub mod cost_model;
 pub mod costs;
 mod edit;
 mod gain;

@@ -5,15 +5,10 @@ use super::nesting::{Census, Nesting, TILE_COLUMNS};
 use super::rows::Layout;
 use super::runs::RunRoute;
 use crate::Budget;
+use crate::cost_model::lane_kernel::{FRESH_BYTE_NANOS, REUSED_BYTES, ROW_NANOS, TILE_NANOS};
 
 /// A band costs a little in each cell, so one that covers more than this share of them is not used.
 const WIDEST_BAND: f64 = 0.85;
-/// About how long one tile takes, and a row besides.
-const TILE_NANOS: f64 = 0.9;
-const ROW_NANOS: f64 = 40.0;
-/// Rows beyond this many bytes are taken to be new memory, which the system must clear first.
-const REUSED_BYTES: u64 = 16 << 20;
-const FRESH_BYTE_NANOS: f64 = 0.8;
 /// Estimates assume this register on every CPU, so that all refuse the same pairs and trace the same mappings.
 const TILE_BYTES: usize = 32;
 

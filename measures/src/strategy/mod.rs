@@ -7,6 +7,7 @@
 //! A gain is 0 for an empty forest and never falls when a forest grows, whatever the costs.
 
 mod algorithm;
+mod effort;
 pub(crate) mod forests;
 mod inner;
 pub(crate) mod layout;
@@ -14,7 +15,7 @@ mod optimal;
 mod outer;
 mod packed;
 mod plan;
-pub(crate) mod prices;
+
 pub(crate) mod shape;
 mod subtrees;
 mod sweep;

@@ -1,10 +1,10 @@
 //! The cheapest path for every pair of subtrees, in quadratic time (after the thesis's Theorem 3.1.8).
 //!
-//! The price of a pair is that of its path plus those of the subtrees that hang off it, each against the whole
+//! The effort of a pair is that of its path plus that of the subtrees that hang off it, each against the whole
 //! other subtree. A node gathers these sums from its children, for its leftmost path, its rightmost path and its
 //! cheapest path of any course. A leaf is its own cheapest path, so only pairs of inner nodes are searched.
 
-use super::prices::Prices;
+use super::effort::PathEffort;
 use super::shape::{LEFT, Path, RIGHT, Shape};
 
 /// The path chosen for each pair of subtrees.
@@ -20,7 +20,7 @@ const INNER: usize = 2;
 /// What the children of a node add to its paths, against one subtree of the other tree.
 #[derive(Clone, Copy)]
 struct Below {
-    /// The sum of the children's prices.
+    /// The sum of the children's efforts.
     children: f64,
     /// What changes when the leftmost, the rightmost or the best inner path runs on through a child.
     through: [f64; 3],
@@ -30,7 +30,7 @@ struct Below {
 
 /// What the search needs to know of an inner node.
 struct Node {
-    prices: Prices,
+    effort: PathEffort,
     nodes: f64,
     /// The rank of its parent.
     parent: usize,
@@ -45,11 +45,11 @@ struct Node {
 }
 
 impl Node {
-    fn new(shape: &Shape, ranks: &[usize], node: usize, prices: Prices) -> Node {
+    fn new(shape: &Shape, ranks: &[usize], node: usize, effort: PathEffort) -> Node {
         let leaves = || shape.children(node).filter(|&child| shape.size(child) == 1);
         let orders = shape.orders.each_ref();
         Node {
-            prices,
+            effort,
             nodes: shape.size(node) as f64,
             parent: ranks[shape.parent(node)],
             is_first: orders.map(|order| !order.entries[order.place(node)].is_keyroot),
@@ -65,7 +65,7 @@ impl Below {
 
     /// With the children of `own` that are leaves, each of which is one call.
     #[inline]
-    fn with_leaves(mut self, own: &Node, other: &Prices) -> Below {
+    fn with_leaves(mut self, own: &Node, other: &PathEffort) -> Below {
         self.children += own.leaves * other.call;
         for side in [LEFT, RIGHT] {
             self.through[side] -= own.first_is_leaf[side] * other.call;
@@ -76,18 +76,18 @@ impl Below {
         self
     }
 
-    /// The price of each kind of path.
+    /// The effort of each kind of path.
     #[inline]
-    fn paths(&self, own: &Node, other: &Prices) -> [f64; 3] {
-        let prices = [other.outer(LEFT, own.nodes), other.outer(RIGHT, own.nodes), other.inner(own.nodes)];
-        [LEFT, RIGHT, INNER].map(|kind| prices[kind] + self.children + self.through[kind])
+    fn paths(&self, own: &Node, other: &PathEffort) -> [f64; 3] {
+        let effort = [other.outer(LEFT, own.nodes), other.outer(RIGHT, own.nodes), other.inner(own.nodes)];
+        [LEFT, RIGHT, INNER].map(|kind| effort[kind] + self.children + self.through[kind])
     }
 
-    /// Takes in a child that has the sums `below` and the best `price`.
+    /// Takes in a child that has the sums `below` and the best `least`.
     #[inline]
-    fn add_child(&mut self, child: &Node, below: &Below, price: f64, other: &Prices) {
-        let through = below.through.map(|through| below.children + through - price);
-        self.children += price;
+    fn add_child(&mut self, child: &Node, below: &Below, least: f64, other: &PathEffort) {
+        let through = below.through.map(|through| below.children + through - least);
+        self.children += least;
         for side in [LEFT, RIGHT] {
             if child.is_first[side] {
                 self.through[side] = through[side];
@@ -117,8 +117,8 @@ impl Choices {
             + rows * (shapes[1].len() * size_of::<Below>()) as u64
     }
 
-    /// The cheapest paths, when `prices(tree, node)` are those against a subtree of the query (0) or target (1).
-    pub fn cheapest(shapes: &[Shape; 2], prices: impl Fn(usize, usize) -> Prices) -> Choices {
+    /// The cheapest paths, when `effort(tree, node)` is that against a subtree of the query (0) or target (1).
+    pub fn cheapest(shapes: &[Shape; 2], effort: impl Fn(usize, usize) -> PathEffort) -> Choices {
         let ranks = shapes.each_ref().map(|shape| {
             let before = |count: &mut usize, node| {
                 Some(std::mem::replace(count, *count + usize::from(shape.size(node) > 1)))
@@ -126,7 +126,7 @@ impl Choices {
             (0..shape.len()).scan(0, before).collect::<Vec<usize>>()
         });
         let [query, target] = [0, 1].map(|tree| {
-            let node = |node| Node::new(&shapes[tree], &ranks[tree], node, prices(tree, node));
+            let node = |node| Node::new(&shapes[tree], &ranks[tree], node, effort(tree, node));
             inner_nodes(&shapes[tree]).map(node).collect::<Vec<Node>>()
         });
         let mut packed = vec![0; query.len() * target.len()];
@@ -144,21 +144,21 @@ impl Choices {
             in_target.copy_from_slice(&blank);
             for (index, ((choice, other), (query_below, query_parent))) in cells.enumerate() {
                 let below = [
-                    query_below.with_leaves(own, &other.prices),
-                    in_target[index].with_leaves(other, &own.prices),
+                    query_below.with_leaves(own, &other.effort),
+                    in_target[index].with_leaves(other, &own.effort),
                 ];
-                let options = [below[0].paths(own, &other.prices), below[1].paths(other, &own.prices)];
-                let (mut price, mut best) = (f64::INFINITY, 0);
+                let options = [below[0].paths(own, &other.effort), below[1].paths(other, &own.effort)];
+                let (mut least, mut best) = (f64::INFINITY, 0);
                 for (tree, options) in options.into_iter().enumerate() {
                     for (kind, option) in options.into_iter().enumerate() {
-                        if option < price {
-                            (price, best) = (option, below[tree].leaf << 3 | (tree << 2 | kind) as u32);
+                        if option < least {
+                            (least, best) = (option, below[tree].leaf << 3 | (tree << 2 | kind) as u32);
                         }
                     }
                 }
                 *choice = best;
-                query_parent.add_child(own, &below[0], price, &other.prices);
-                in_target[other.parent].add_child(other, &below[1], price, &own.prices);
+                query_parent.add_child(own, &below[0], least, &other.effort);
+                in_target[other.parent].add_child(other, &below[1], least, &own.effort);
             }
         }
         Choices { packed, ranks }

@@ -2,13 +2,14 @@
 
 use dendrex_trees::Tree;
 
+use super::effort::Counts;
 use super::inner::InnerPaths;
 use super::optimal::Choices;
 use super::outer::Prefixes;
-use super::prices::{self, Counts};
 use super::shape::{LEFT, Path, RIGHT, Shape};
 use super::subtrees::{self, Subtrees};
 use super::{Algorithm, forests, traceback};
+use crate::cost_model::strategy::{CHOICE_NANOS, NODE_PAIR_NANOS};
 use crate::gain::{Gain, Width};
 use crate::{Budget, Costs, Mapping, Solution, TooLarge, VectorLevel};
 
@@ -112,11 +113,11 @@ impl<'a> Plan<'a> {
         rule.visit(&shapes, |path, own, other| {
             let (shape, other_tree) = (&shapes[usize::from(path.in_target)], usize::from(!path.in_target));
             let (nodes, against) = (shape.size(own), &counts[other_tree][other]);
-            let prices = against.in_nanos(width);
+            let effort = against.in_nanos(width);
             subproblems = subproblems.saturating_add(against.subproblems(path, nodes, short_top));
             nanos += match path.side {
-                Some(side) => prices.outer(side, nodes as f64),
-                None => prices.inner(nodes as f64) + prices.turn * shape.climb(path.leaf, own).count() as f64,
+                Some(side) => effort.outer(side, nodes as f64),
+                None => effort.inner(nodes as f64) + effort.turn * shape.climb(path.leaf, own).count() as f64,
             };
             if path.side.is_none() && nodes > 1 {
                 let others = shapes[other_tree].size(other);
@@ -131,7 +132,7 @@ impl<'a> Plan<'a> {
 
     /// A time that no plan for these trees is predicted to beat. A faster method need not ask for a plan.
     pub fn least_nanos(query: &Tree, target: &Tree) -> f64 {
-        prices::NODE_PAIR * query.len() as f64 * target.len() as f64
+        NODE_PAIR_NANOS * query.len() as f64 * target.len() as f64
     }
 
     /// The same plan, run with the vector instructions of `level` rather than the CPU's best.
@@ -248,9 +249,9 @@ impl Rule {
 
 /// The better side for outer paths alone, if they take so little time that choosing paths would not repay it.
 fn side_not_worth_improving([query, target]: &[Vec<Counts>; 2], pairs: u64, width: Width) -> Option<usize> {
-    let (rows, prices) = (query.last()?.in_subproblems().outer_row, target.last()?.in_nanos(width));
-    let nanos = [LEFT, RIGHT].map(|side| prices.outer(side, rows[side]));
+    let (rows, effort) = (query.last()?.in_subproblems().outer_row, target.last()?.in_nanos(width));
+    let nanos = [LEFT, RIGHT].map(|side| effort.outer(side, rows[side]));
     let side = if nanos[RIGHT] < nanos[LEFT] { RIGHT } else { LEFT };
     // Chosen paths save about half on such trees.
-    (nanos[side] <= 2.0 * prices::CHOICE * pairs as f64).then_some(side)
+    (nanos[side] <= 2.0 * CHOICE_NANOS * pairs as f64).then_some(side)
 }

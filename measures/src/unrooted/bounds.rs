@@ -4,12 +4,11 @@ use dendrex_trees::{Label, Tree};
 use rustc_hash::FxHashMap;
 
 use super::circle::{Circle, reversed};
+use crate::cost_model::unrooted::BOUND_WORD_NANOS;
 use crate::costs::Uniform;
 
 /// The codes of labels in the string bound. Labels that share one look equal, which can only lower the bound.
 const CODES: usize = 255;
-/// About how long one word of the string bound takes.
-const WORD_NANOS: f64 = 2.5;
 
 /// What the bounds need to know of the query.
 pub struct Bounds {
@@ -95,7 +94,7 @@ impl Bounds {
 
     /// Roughly how long [`by_rooting`](Self::by_rooting) takes.
     pub fn rooting_nanos(&self, codes: &[u8]) -> f64 {
-        (codes.len() / 2 * self.words) as f64 * WORD_NANOS
+        (codes.len() / 2 * self.words) as f64 * BOUND_WORD_NANOS
     }
 
     fn by_dart_edits(&self, edges: usize, dart_edits: i64) -> i64 {

@@ -8,13 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::circle::Circle;
 use crate::VectorLevel;
+use crate::cost_model::strategy::{INNER_LANE_NANOS, INNER_VECTOR_NANOS, LAYOUT_ROWS, TURN_ROWS};
+use crate::cost_model::unrooted::KLEIN_SLOWDOWN;
 use crate::gain::{Gain, Width};
 use crate::strategy::forests::{self, Forests, SubtreeGains};
-use crate::strategy::prices;
 use crate::strategy::shape::{LEFT, RIGHT, Shape};
-
-/// How much longer a row takes than for a rooted tree with as many subforests: its tables are twice as wide.
-const SLOWDOWN: f64 = 2.0;
 
 /// One tree, which keeps its root, ready to meet all rootings of another.
 pub struct Klein<'a> {
@@ -57,12 +55,12 @@ impl<'a> Klein<'a> {
         let (shape, branches) = (&self.shape, self.turning.len() as f64);
         let rows = self.tops().map(|top| {
             let turns = shape.climb(shape.heavy_leaf(top), top).count();
-            (shape.size(top) - 1) as f64 + turns as f64 * prices::TURN_ROWS
+            (shape.size(top) - 1) as f64 + turns as f64 * TURN_ROWS
         });
         let vectors = branches * (branches / 4.0 / self.width.lanes() as f64 + 1.0);
-        SLOWDOWN
-            * (rows.sum::<f64>() + prices::LAYOUT_ROWS)
-            * (vectors * prices::VECTOR + branches * prices::LANE)
+        KLEIN_SLOWDOWN
+            * (rows.sum::<f64>() + LAYOUT_ROWS)
+            * (vectors * INNER_VECTOR_NANOS + branches * INNER_LANE_NANOS)
     }
 
     /// For each rooting, the best gain of a mapping, given `gain(fixed label, turning label)`.

@@ -5,13 +5,10 @@ use dendrex_trees::Tree;
 use super::bounds::Bounds;
 use super::circle::Circle;
 use crate::bounds::Known;
+use crate::cost_model::unrooted::{TRIAL_NODE_NANOS, TRIAL_SUBPROBLEM_NANOS, TRIAL_TILE_NANOS};
 use crate::edit::Edit;
 use crate::{Budget, Costs, Machine, Measure, Setup, TooLarge, Work};
 
-/// About how long a trial takes for each node of the target, for each tile and for each subproblem.
-const NODE_NANOS: f64 = 40.0;
-const TILE_NANOS: f64 = 0.8;
-const SUBPROBLEM_NANOS: f64 = 0.5;
 /// The share of the time at hand that tighter bounds may take.
 const BOUNDS_SHARE: f64 = 0.25;
 
@@ -84,7 +81,7 @@ impl<'a> Trials<'a> {
             let cost = self.edit.cost(&tree, Known::up_to(goal(best, rooting)))?;
             best = cost.map(|cost| (cost, rooting)).or(best);
             let trial_nanos =
-                tree.len() as f64 * NODE_NANOS + work_nanos(self.edit.work()) - work_nanos(before);
+                tree.len() as f64 * TRIAL_NODE_NANOS + work_nanos(self.edit.work()) - work_nanos(before);
 
             candidates.retain(|&(bound, rooting)| bound <= goal(best, rooting));
             if !is_tightened && candidates.len() as f64 * bounds.rooting_nanos(codes) < nanos * BOUNDS_SHARE {
@@ -114,5 +111,5 @@ impl<'a> Trials<'a> {
 }
 
 fn work_nanos(work: Work) -> f64 {
-    work.tiles as f64 * TILE_NANOS + work.subproblems as f64 * SUBPROBLEM_NANOS
+    work.tiles as f64 * TRIAL_TILE_NANOS + work.subproblems as f64 * TRIAL_SUBPROBLEM_NANOS
 }

@@ -1,16 +1,11 @@
 //! Which way the run kernel would sweep a pair, and what that takes.
 
+use crate::cost_model::run_kernel::{CHAIN_NANOS, NODE_NANOS, STEP_NANOS, TOP_NANOS};
 use crate::kernel::nesting::Census;
 
 /// Estimates assume this many bins and chains to a vector on every CPU.
 const BINS: f64 = 4.0;
 const LANES: f64 = 16.0;
-/// About how long the kernel takes for a vector of a leaf's row, for a cell of a chain's row, for a query chain
-/// at each inner target node, and for each target node besides.
-const STEP_NANOS: f64 = 0.5;
-const TOP_NANOS: f64 = 1.0;
-const CHAIN_NANOS: f64 = 1.5;
-const NODE_NANOS: f64 = 25.0;
 
 #[derive(Clone, Copy)]
 pub(in crate::kernel) struct RunRoute {

@@ -1,26 +1,11 @@
-//! What each single-path function costs, in subproblems or in predicted nanoseconds.
+//! The effort of each single-path function, in subproblems or in predicted nanoseconds.
 
 use super::shape::{LEFT, Path, RIGHT, Shape};
+use crate::cost_model::strategy::{
+    CALL_NANOS, INNER_LANE_NANOS, INNER_ROW_NANOS, INNER_VECTOR_NANOS, LAYOUT_ROWS, OUTER_CELL_NANOS,
+    OUTER_ROW_NANOS, TURN_ROWS,
+};
 use crate::gain::Width;
-
-// Rough nanoseconds on one core with AVX2. They are constants so that plans are the same on every machine.
-/// Settling one pair of original nodes.
-pub const NODE_PAIR: f64 = 6.0;
-/// Choosing the path for one pair of inner nodes.
-pub const CHOICE: f64 = 15.0;
-/// Calling a single-path function.
-const CALL: f64 = 40.0;
-const OUTER_CELL: f64 = 1.3;
-const OUTER_ROW: f64 = 6.0;
-/// One vector of an inner path's row.
-pub const VECTOR: f64 = 1.8;
-/// Beginning one lane of an inner path's row.
-pub const LANE: f64 = 7.0;
-const INNER_ROW: f64 = 10.0;
-/// The rows' worth of time that an inner path takes to load, transpose and store its table at one node.
-pub const TURN_ROWS: f64 = 3.0;
-/// The rows' worth of time that laying out the subforests takes.
-pub const LAYOUT_ROWS: f64 = 8.0;
 
 /// The relevant subforests of one subtree.
 #[derive(Clone, Copy, Default)]
@@ -33,9 +18,9 @@ pub struct Counts {
     all: u64,
 }
 
-/// The prices of a path against one subtree of the other tree.
+/// The effort of a path against one subtree of the other tree.
 #[derive(Clone, Copy)]
-pub struct Prices {
+pub struct PathEffort {
     /// Each node under an outer path, but its top, from the left and from the right.
     pub outer_row: [f64; 2],
     /// Each node under an inner path, but its top.
@@ -78,23 +63,24 @@ impl Counts {
         row.saturating_mul(nodes as u64 - 1).saturating_add(if short_top { self.nodes } else { row })
     }
 
-    /// Prices in subproblems.
-    pub fn in_subproblems(&self) -> Prices {
+    /// The effort in subproblems.
+    pub fn in_subproblems(&self) -> PathEffort {
         let (outer_row, inner_row) = (self.outer.map(|count| count as f64), self.all as f64);
-        Prices { outer_row, inner_row, turn: 0.0, layout: 0.0, call: self.nodes as f64 }
+        PathEffort { outer_row, inner_row, turn: 0.0, layout: 0.0, call: self.nodes as f64 }
     }
 
-    /// Prices in nanoseconds, without [`NODE_PAIR`], which all strategies pay alike.
-    pub fn in_nanos(&self, width: Width) -> Prices {
-        let outer_row = self.outer.map(|count| count as f64 * OUTER_CELL + self.leaves as f64 * OUTER_ROW);
+    /// The effort in nanoseconds, without that for each pair of nodes, which is the same for all strategies.
+    pub fn in_nanos(&self, width: Width) -> PathEffort {
+        let outer_row =
+            self.outer.map(|count| count as f64 * OUTER_CELL_NANOS + self.leaves as f64 * OUTER_ROW_NANOS);
         let vectors = self.all as f64 / width.lanes() as f64;
-        let inner_row = vectors * VECTOR + self.nodes as f64 * LANE + INNER_ROW;
+        let inner_row = vectors * INNER_VECTOR_NANOS + self.nodes as f64 * INNER_LANE_NANOS + INNER_ROW_NANOS;
         let (turn, layout) = (inner_row * TURN_ROWS, inner_row * LAYOUT_ROWS);
-        Prices { outer_row, inner_row, turn, layout, call: CALL }
+        PathEffort { outer_row, inner_row, turn, layout, call: CALL_NANOS }
     }
 }
 
-impl Prices {
+impl PathEffort {
     /// An outer path over a subtree of `nodes` nodes.
     #[inline]
     pub fn outer(&self, side: usize, nodes: f64) -> f64 {
