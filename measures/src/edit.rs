@@ -14,8 +14,10 @@ use crate::strategy::{Algorithm, Plan};
 use crate::symbols::{Alphabet, Gain, Gains, mean_self_gain, true_pairs};
 use crate::{Mapping, Setup, Solution, TooLarge, Work};
 
-/// The spare nodes of the first narrow sweep; each further one allows four times as many.
+/// The spare nodes of the first narrow sweep.
 const FIRST_PROBE: usize = 8;
+/// Each further narrow sweep allows this many times as many.
+const PROBE_GROWTH: usize = 4;
 /// A narrow sweep is tried while it is this many times cheaper than the sweep that it may save.
 const PROBE_ADVANTAGE: f64 = 10.0;
 /// The same where the bounds have found few edits, so that the narrow sweep is likely to settle the pair.
@@ -25,6 +27,7 @@ const NODES_AN_EDIT: usize = 5;
 /// The share of the greatest possible gain that unrelated trees reach.
 const UNRELATED_GAIN: f64 = 0.7;
 
+/// One query, ready to meet many targets.
 pub(crate) struct Edit {
     setup: Setup,
     query: Tree,
@@ -33,9 +36,61 @@ pub(crate) struct Edit {
     alphabet: Alphabet,
     kernel: Kernel,
     floor: Floor,
+    /// The cost of deleting the whole query.
     delete_all: i64,
+    /// The mean gain of a query node with its own label.
     self_gain: f64,
+    /// The subproblems of all strategies run so far.
     subproblems: u64,
+}
+
+/// How far the search for the least cost of one pair has come.
+///
+/// The *spare* nodes of a mapping are those of the smaller tree that it leaves unpaired. Their number decides how
+/// wide a band must be to hold the mapping.
+struct Search {
+    known: Known,
+    /// The cost of the best mapping found, or `i64::MAX`.
+    best: i64,
+    /// Every mapping with at most this many spare nodes has been tried.
+    tried: Option<usize>,
+    /// The predicted time of the run kernel, while that may take the pair.
+    runs_nanos: Option<f64>,
+}
+
+/// One step of a [`Search`].
+enum Step<'a> {
+    /// The lane kernel, in the band of so many spare nodes.
+    Lanes { spare: usize },
+    /// The run kernel, which ends the search unless it declines the pair.
+    Runs,
+    /// A path strategy, which ends the search.
+    Strategy(Box<Plan<'a>>),
+}
+
+/// A narrow sweep that may save a wide one.
+struct Probe {
+    spare: usize,
+    /// How many times cheaper than the wide sweep it must be.
+    advantage: f64,
+}
+
+impl Search {
+    /// Between equal shapes, the one mapping without spare nodes is tried already, and costs `in_place`.
+    fn new(known: Known, in_place: Option<i64>) -> Search {
+        Search { known, best: in_place.unwrap_or(i64::MAX), tried: in_place.map(|_| 0), runs_nanos: None }
+    }
+
+    /// The greatest cost that is still of interest.
+    fn limit(&self) -> i64 {
+        self.known.limit.min(self.best - 1)
+    }
+
+    /// Ends the search with the least cost of all mappings.
+    fn settle(&mut self, cost: i64) {
+        self.best = cost;
+        self.tried = Some(usize::MAX);
+    }
 }
 
 impl Edit {
@@ -59,8 +114,9 @@ impl Edit {
     /// The least cost, or `None` if it is above `known.limit`.
     pub fn cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge> {
         let cost = if self.strategy_is_chosen() {
-            let planned = self.plan(target)?.cost_and_subproblems();
-            self.counted(planned)
+            let (cost, subproblems) = self.plan(target)?.cost_and_subproblems();
+            self.subproblems += subproblems;
+            cost
         } else {
             self.cheapest(target, known)?
         };
@@ -95,8 +151,10 @@ impl Edit {
     /// A plan that fits the budget and is predicted to take less than `nanos`.
     fn faster_plan<'a>(&'a self, target: &'a Tree, nanos: f64) -> Option<Plan<'a>> {
         let nanos = nanos - PLAN_NODE_NANOS * (self.query.len() + target.len()) as f64;
-        let possible = Plan::least_nanos(&self.query, target) < nanos;
-        possible.then(|| self.plan(target).ok()).flatten().filter(|plan| plan.predicted_nanos() < nanos)
+        if Plan::least_nanos(&self.query, target) >= nanos {
+            return None;
+        }
+        self.plan(target).ok().filter(|plan| plan.predicted_nanos() < nanos)
     }
 
     /// The cost of pairing each node with the one of its number, if the shapes are equal.
@@ -112,6 +170,17 @@ impl Edit {
         self.floor.most_spare(slack, known.unmatched).filter(|_| limit >= known.least)
     }
 
+    /// The cost of deleting the whole query and inserting the whole target. Any mapping costs this less its gain.
+    fn all_gaps(&self, target: &Tree) -> i64 {
+        self.delete_all + self.setup.costs.insert_all(target)
+    }
+
+    /// A guess at the best gain: enough to be within `limit`, and at least that of unrelated trees.
+    fn likely_gain(&self, target: &Tree, limit: i64) -> i64 {
+        let unrelated = UNRELATED_GAIN * self.self_gain * self.query.len().min(target.len()) as f64;
+        (self.all_gaps(target) - limit).max(unrelated as i64)
+    }
+
     /// Hands `run` the kernel and a request for the target whose symbols are loaded.
     fn with_request<T>(
         &mut self,
@@ -120,83 +189,120 @@ impl Edit {
         limit: i64,
         run: impl FnOnce(&mut Kernel, Request<'_>) -> T,
     ) -> T {
-        let all_gaps = self.delete_all + self.setup.costs.insert_all(target);
-        let unrelated = UNRELATED_GAIN * self.self_gain * self.query.len().min(target.len()) as f64;
         let request = Request {
             target: Operand { shape: target, symbols: &self.target_symbols, gaps: &[] },
             weights: &Gains(&self.alphabet, Gain::Saving),
-            likely_gain: (all_gaps - limit).max(unrelated as i64),
+            likely_gain: self.likely_gain(target, limit),
             route,
         };
         run(&mut self.kernel, request)
     }
 
-    /// The spare nodes of the first narrow sweep, and how many times cheaper a narrow sweep must be.
-    fn probing(&self, target: &Tree, known: Known) -> (usize, f64) {
-        let slack = known.least - self.floor.of_sizes(self.query.len(), target.len());
-        let few_edits = self.floor.of_edits(self.query.len().min(target.len()) / NODES_AN_EDIT);
-        match self.floor.most_spare(slack, known.unmatched).filter(|_| slack < few_edits) {
-            Some(spare) => (spare.clamp(1, FIRST_PROBE), NEAR_PROBE_ADVANTAGE),
-            None => (FIRST_PROBE, PROBE_ADVANTAGE),
-        }
-    }
-
     /// The least cost if that is within the limit; otherwise some greater cost.
     fn cheapest(&mut self, target: &Tree, known: Known) -> Result<i64, TooLarge> {
-        let in_place = self.cost_in_place(target);
-        let mut best = in_place.unwrap_or(i64::MAX);
-        // Every mapping with at most this many spare nodes has been tried.
-        let mut tried = in_place.map(|_| 0);
-        let (mut whole, mut by_runs) = (None, None);
-        let (first_probe, advantage) = self.probing(target, known);
-        loop {
-            let limit = known.limit.min(best - 1);
-            let Some(wanted) = self.most_spare(target, limit, known).filter(|&spare| Some(spare) > tried)
-            else {
-                return Ok(best);
-            };
-            let whole = *whole.get_or_insert_with(|| {
-                self.alphabet.encode(target, &mut self.target_symbols);
-                let route = self.kernel.route(target);
-                by_runs = self.kernel.nanos_by_runs(route);
-                route
-            });
-            // A narrow band often holds the best mapping, and otherwise its cost narrows the last band.
-            let probe = tried.map_or(0, |spare: usize| spare.saturating_mul(4)).max(first_probe);
-            let (narrow, wide) = (whole.within(probe), whole.within(wanted));
-            let runs_are_faster = by_runs.filter(|&nanos| nanos < wide.nanos());
-            let worth_probing = narrow.nanos() < runs_are_faster.unwrap_or(wide.nanos()) / advantage
-                && (narrow.nanos() < PATIENCE_NANOS
-                    || tried.is_none_or(|spare| spare == 0)
-                    || self.with_request(target, wide, limit, |kernel, request| kernel.fits(request)));
-            let (spare, runs) = if worth_probing { (probe, None) } else { (wanted, runs_are_faster) };
-            let route = whole.within(spare);
-            let all_gaps = self.delete_all + self.setup.costs.insert_all(target);
-            if let Some(plan) = self.faster_plan(target, runs.unwrap_or(route.nanos())) {
-                let planned = plan.cost_and_subproblems();
-                return Ok(self.counted(planned));
-            }
-            if runs.is_some() {
-                match self.with_request(target, route, limit, Kernel::best_by_runs) {
-                    Some(gain) => return Ok(all_gaps - gain),
-                    None => by_runs = None,
-                }
-                continue;
-            }
-            match self.with_request(target, route, limit, Kernel::best) {
-                Ok(gain) => (best, tried) = (best.min(all_gaps - gain), Some(spare)),
-                Err(refusal) => {
-                    let planned =
-                        self.plan(target).map_err(|other| refusal.or_smaller(other))?.cost_and_subproblems();
-                    return Ok(self.counted(planned));
+        let mut search = Search::new(known, self.cost_in_place(target));
+        if self.spare_to_try(target, &search).is_none() {
+            return Ok(search.best);
+        }
+        self.alphabet.encode(target, &mut self.target_symbols);
+        let route = self.kernel.route(target);
+        search.runs_nanos = self.kernel.nanos_by_runs(route);
+
+        while let Some(wanted) = self.spare_to_try(target, &search) {
+            match self.choose_step(target, route, wanted, &search) {
+                Step::Lanes { spare } => self.sweep_lanes(target, route, spare, &mut search)?,
+                Step::Runs => self.sweep_runs(target, route, &mut search),
+                Step::Strategy(plan) => {
+                    let (cost, subproblems) = plan.cost_and_subproblems();
+                    self.subproblems += subproblems;
+                    search.settle(cost);
                 }
             }
         }
+        Ok(search.best)
     }
 
-    fn counted(&mut self, (cost, subproblems): (i64, u64)) -> i64 {
-        self.subproblems += subproblems;
-        cost
+    /// The most spare nodes of a mapping that would improve on the search; `None` if all such have been tried.
+    fn spare_to_try(&self, target: &Tree, search: &Search) -> Option<usize> {
+        let wanted = self.most_spare(target, search.limit(), search.known)?;
+        search.tried.is_none_or(|tried| wanted > tried).then_some(wanted)
+    }
+
+    /// The step that is predicted to be fastest, when a band of `wanted` spare nodes would end the search.
+    fn choose_step<'a>(&'a self, target: &'a Tree, route: Route, wanted: usize, search: &Search) -> Step<'a> {
+        let wide = route.within(wanted);
+        let mut step = Step::Lanes { spare: wanted };
+        let mut nanos = wide.nanos();
+        if let Some(runs_nanos) = search.runs_nanos.filter(|&runs_nanos| runs_nanos < nanos) {
+            step = Step::Runs;
+            nanos = runs_nanos;
+        }
+
+        // A narrow band often holds the best mapping, and otherwise its cost narrows the last band.
+        let probe = self.next_probe(target, search);
+        let probe_nanos = route.within(probe.spare).nanos();
+        let is_cheap = probe_nanos < nanos / probe.advantage;
+        let is_futile = probe_nanos >= PATIENCE_NANOS
+            && search.tried.is_some_and(|tried| tried > 0)
+            && !self.kernel.fits(wide, self.likely_gain(target, search.limit()));
+        if is_cheap && !is_futile {
+            step = Step::Lanes { spare: probe.spare };
+            nanos = probe_nanos;
+        }
+
+        match self.faster_plan(target, nanos) {
+            Some(plan) => Step::Strategy(Box::new(plan)),
+            None => step,
+        }
+    }
+
+    /// The narrow sweep that would come next.
+    fn next_probe(&self, target: &Tree, search: &Search) -> Probe {
+        let slack = search.known.least - self.floor.of_sizes(self.query.len(), target.len());
+        let few_edits = self.floor.of_edits(self.query.len().min(target.len()) / NODES_AN_EDIT);
+        let first = match self.floor.most_spare(slack, search.known.unmatched) {
+            Some(spare) if slack < few_edits => {
+                Probe { spare: spare.clamp(1, FIRST_PROBE), advantage: NEAR_PROBE_ADVANTAGE }
+            }
+            _ => Probe { spare: FIRST_PROBE, advantage: PROBE_ADVANTAGE },
+        };
+        let widened = search.tried.unwrap_or(0).saturating_mul(PROBE_GROWTH);
+        Probe { spare: first.spare.max(widened), ..first }
+    }
+
+    /// Tries every mapping with at most `spare` spare nodes. If that is refused, a strategy may still fit the budget.
+    fn sweep_lanes(
+        &mut self,
+        target: &Tree,
+        route: Route,
+        spare: usize,
+        search: &mut Search,
+    ) -> Result<(), TooLarge> {
+        match self.with_request(target, route.within(spare), search.limit(), Kernel::best) {
+            Ok(gain) => {
+                search.best = search.best.min(self.all_gaps(target) - gain);
+                search.tried = Some(spare);
+            }
+            Err(refusal) => {
+                let (cost, subproblems) = self.plan_after(refusal, target)?.cost_and_subproblems();
+                self.subproblems += subproblems;
+                search.settle(cost);
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends the search on the run kernel, or else notes that the run kernel declines this pair.
+    fn sweep_runs(&mut self, target: &Tree, route: Route, search: &mut Search) {
+        match self.with_request(target, route, search.limit(), Kernel::best_by_runs) {
+            Some(gain) => search.settle(self.all_gaps(target) - gain),
+            None => search.runs_nanos = None,
+        }
+    }
+
+    /// A plan for a pair that the lane kernel has refused, or the lesser of the two refusals.
+    fn plan_after<'a>(&'a self, refusal: TooLarge, target: &'a Tree) -> Result<Plan<'a>, TooLarge> {
+        self.plan(target).map_err(|other| refusal.or_smaller(other))
     }
 
     /// A mapping that has `cost`, which is the least.
@@ -210,15 +316,15 @@ impl Edit {
             return Ok(plan.solve().mapping);
         }
         self.alphabet.encode(target, &mut self.target_symbols);
-        match self.with_request(target, route, cost, |kernel, request| kernel.trace(request, Start::Anywhere))
-        {
-            Ok(trace) => Ok(Mapping::new(true_pairs(
-                &trace.pairs,
-                &self.alphabet,
-                &self.query_symbols,
-                &self.target_symbols,
-            ))),
-            Err(refusal) => Ok(self.plan(target).map_err(|other| refusal.or_smaller(other))?.solve().mapping),
+        let traced =
+            self.with_request(target, route, cost, |kernel, request| kernel.trace(request, Start::Anywhere));
+        match traced {
+            Ok(trace) => {
+                let pairs =
+                    true_pairs(&trace.pairs, &self.alphabet, &self.query_symbols, &self.target_symbols);
+                Ok(Mapping::new(pairs))
+            }
+            Err(refusal) => Ok(self.plan_after(refusal, target)?.solve().mapping),
         }
     }
 }

@@ -9,9 +9,9 @@ use std::ops::Range;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Band {
     /// Query nodes outside the mapping.
-    pub deletions: usize,
+    deletions: usize,
     /// Target nodes outside the mapping.
-    pub insertions: usize,
+    insertions: usize,
 }
 
 impl Band {
@@ -25,6 +25,13 @@ impl Band {
     /// The number of query positions that one row may use.
     pub(super) fn width(self) -> usize {
         self.deletions + self.insertions + 1
+    }
+
+    /// What to add, wrapping, to a query position to get its place among the [`positions`](Self::positions) of `rows`,
+    /// had those not been clipped at 0.
+    #[inline(always)]
+    pub(super) fn shift(self, rows: usize) -> usize {
+        self.insertions.wrapping_sub(rows)
     }
 
     /// The query positions that go with `rows` target nodes, before clipping to the query's length.

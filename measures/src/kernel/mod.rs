@@ -20,19 +20,22 @@
 //! Both trees are mirrored when that is cheaper. Lanes start narrow, saturate, and widen if they did.
 //!
 //! Where only the best gain is wanted, the kernel of [`runs`] is often faster.
+//!
+//! docs/kernels.md works through an example, states each recurrence and says why each shortcut is sound.
 
 mod band;
-mod columns;
+mod halo;
 mod lane;
 mod matches;
 mod nesting;
+mod oriented;
 mod pass;
 mod profile;
+mod query;
+mod raw;
 mod route;
 mod rows;
 mod runs;
-mod seam;
-mod side;
 mod sweep;
 mod table;
 mod task;
@@ -41,14 +44,14 @@ mod wavefront;
 
 use dendrex_trees::Tree;
 
-use columns::Columns;
 pub(crate) use lane::Lane;
-use nesting::Census;
+use nesting::TreeStats;
+pub(crate) use oriented::Operand;
+use oriented::OrientedTree;
+use query::QueryLayout;
 pub(crate) use route::Route;
-use rows::Rows;
+use rows::RowPool;
 use runs::RunKernel;
-pub(crate) use side::Operand;
-use side::Side;
 use sweep::Sweep;
 use task::{Keep, Task};
 pub(crate) use trace::Trace;
@@ -68,7 +71,7 @@ pub(crate) enum Recurrence {
     Plain,
     /// Whole subtrees. Passing over a node costs its gap (Ferraro and others, Proposition 5).
     Dropping,
-    /// Like `Dropping`, but a target node's gap is the price of keeping its children, paired or not.
+    /// Like `Dropping`, but a target node's gap is the cost of keeping its children, paired or not.
     Pruning,
 }
 
@@ -115,37 +118,66 @@ pub(crate) struct Kernel {
     recurrence: Recurrence,
     budget: Budget,
     machine: Machine,
-    census: Census,
-    directions: [Option<Box<Direction>>; 2],
+    stats: TreeStats,
+    /// The query from the left and mirrored, each laid out when it is first needed.
+    directions: [Option<Box<OrientedQuery>>; 2],
     runs: Option<Box<RunKernel>>,
-    target: Side,
-    rows: Rows,
+    /// The current target. Its memory is reused, as is that of the rows.
+    target: OrientedTree,
+    rows: RowPool,
     pub work: Work,
 }
 
 /// The query as it is or mirrored, with a sweep for each width of lane.
-struct Direction {
-    columns: Columns,
-    sweeps: (Sweep<u8>, Sweep<u16>, Sweep<u32>, Sweep<u64>),
+struct OrientedQuery {
+    layout: QueryLayout,
+    sweep_u8: Sweep<u8>,
+    sweep_u16: Sweep<u16>,
+    sweep_u32: Sweep<u32>,
+    sweep_u64: Sweep<u64>,
 }
 
+/// What is wanted of a sweep.
+#[derive(Clone, Copy)]
 enum Goal<'a> {
     Best,
     RowBests,
     Trace(Start<'a>),
 }
 
+/// The answer to the [`Goal`] of the same name.
 enum Outcome {
-    Gains(Vec<i64>),
     Best(i64),
+    RowBests(Vec<i64>),
     Trace(Trace),
 }
 
-impl Request<'_> {
-    /// The logarithm of the bytes of the lanes to try first.
-    fn narrowest(&self) -> usize {
-        [u8::TOP, u16::TOP, u32::TOP].iter().take_while(|&&top| self.likely_gain >= top).count()
+impl OrientedQuery {
+    fn new(query: Operand<'_>, mirrored: bool) -> OrientedQuery {
+        OrientedQuery {
+            layout: QueryLayout::new(query, mirrored),
+            sweep_u8: Sweep::default(),
+            sweep_u16: Sweep::default(),
+            sweep_u32: Sweep::default(),
+            sweep_u64: Sweep::default(),
+        }
     }
+}
+
+impl Goal<'_> {
+    fn keep(self) -> Keep {
+        match self {
+            Goal::Best => Keep::Best,
+            Goal::RowBests => Keep::RowBests,
+            Goal::Trace(_) => Keep::Table,
+        }
+    }
+}
+
+/// The bytes of the narrowest lanes that hold `gain` without saturating.
+fn lane_bytes_for(gain: i64) -> usize {
+    let too_narrow = [u8::TOP, u16::TOP, u32::TOP].iter().take_while(|&&top| gain >= top).count();
+    1 << too_narrow
 }
 
 impl Kernel {
@@ -154,11 +186,11 @@ impl Kernel {
             shape: query.shape.clone(),
             symbols: query.symbols.to_vec(),
             gaps: query.gaps.to_vec(),
-            census: Census::of(query.shape, &mut Vec::new()),
+            stats: TreeStats::of(query.shape, &mut Vec::new()),
             directions: [None, None],
             runs: None,
-            target: Side::default(),
-            rows: Rows::default(),
+            target: OrientedTree::default(),
+            rows: RowPool::default(),
             work: Work::default(),
             recurrence,
             budget,
@@ -168,7 +200,7 @@ impl Kernel {
 
     /// The cheaper way to sweep `target`.
     pub fn route(&mut self, target: &Tree) -> Route {
-        Route::cheapest(&self.census, &Census::of(target, &mut self.target.open))
+        Route::cheapest(&self.stats, &TreeStats::of(target, &mut self.target.open))
     }
 
     /// About how long [`best_by_runs`](Self::best_by_runs) takes, if it is to be tried.
@@ -181,11 +213,10 @@ impl Kernel {
 
     /// As [`best`](Self::best), if the [run kernel](runs) applies.
     pub fn best_by_runs(&mut self, request: Request<'_>) -> Option<i64> {
-        let (query, route) =
-            (Operand { shape: &self.shape, symbols: &self.symbols, gaps: &self.gaps }, request.route.runs?);
-        let runs = self
-            .runs
-            .get_or_insert_with(|| Box::new(RunKernel::new(query, self.recurrence, self.machine.level)));
+        let route = request.route.runs?;
+        let query = Operand { shape: &self.shape, symbols: &self.symbols, gaps: &self.gaps };
+        let new_kernel = || Box::new(RunKernel::new(query, self.recurrence, self.machine.level));
+        let runs = self.runs.get_or_insert_with(new_kernel);
         let gain = runs.best(query, request, route, self.budget.bytes)?;
         self.work.tiles += route.tiles as u64;
         self.work.pairs_by_runs += 1;
@@ -193,8 +224,8 @@ impl Kernel {
     }
 
     /// Whether [`best`](Self::best) would at least start within the budget.
-    pub fn fits(&self, request: Request<'_>) -> bool {
-        request.route.bytes(1 << request.narrowest(), false) <= self.budget.bytes
+    pub fn fits(&self, route: Route, likely_gain: i64) -> bool {
+        route.bytes(lane_bytes_for(likely_gain), false) <= self.budget.bytes
     }
 
     /// The greatest gain of any pair of nodes with their children's forests. When gaps are free, that is the
@@ -203,14 +234,14 @@ impl Kernel {
         let goal = if self.recurrence == Recurrence::Plain { Goal::Best } else { Goal::RowBests };
         Ok(match self.run(request, goal)? {
             Outcome::Best(gain) | Outcome::Trace(Trace { gain, .. }) => gain,
-            Outcome::Gains(gains) => gains.into_iter().max().unwrap_or(0),
+            Outcome::RowBests(gains) => gains.into_iter().max().unwrap_or(0),
         })
     }
 
     /// For each target node, the greatest gain of pairing it with a query node.
     pub fn best_by_target_node(&mut self, request: Request<'_>) -> Result<Vec<i64>, TooLarge> {
         match self.run(request, Goal::RowBests)? {
-            Outcome::Gains(gains) => Ok(gains),
+            Outcome::RowBests(gains) => Ok(gains),
             _ => unreachable!("the goal decides the outcome"),
         }
     }
@@ -223,90 +254,86 @@ impl Kernel {
         }
     }
 
+    /// Sweeps with ever wider lanes until none saturates.
     fn run(&mut self, request: Request<'_>, goal: Goal<'_>) -> Result<Outcome, TooLarge> {
-        let route = request.route;
-        self.target.load(request.target, route.mirrored);
-        for width in request.narrowest().. {
-            let traced = matches!(goal, Goal::Trace(_));
-            let needed = route.bytes(1 << width, traced);
-            self.budget.allow(needed, self.shape.len(), request.target.shape.len())?;
-            let spread =
-                route.spread(self.machine.parallel_from, 1 << width, self.budget).filter(|_| !traced);
-            let (route, strips) = spread.unwrap_or((route, 1));
-            let query = Operand { shape: &self.shape, symbols: &self.symbols, gaps: &self.gaps };
-            let Direction { columns, sweeps } = &mut **self.directions[usize::from(route.mirrored)]
-                .get_or_insert_with(|| {
-                    Box::new(Direction {
-                        columns: Columns::new(query, route.mirrored),
-                        sweeps: Default::default(),
-                    })
-                });
-            let task = Task {
-                columns,
-                target: &self.target,
-                deepest: route.deepest,
-                weights: request.weights,
-                recurrence: self.recurrence,
-                layout: route.layout(),
-                keep: match goal {
-                    Goal::Best => Keep::Best,
-                    Goal::RowBests => Keep::RowBests,
-                    Goal::Trace(_) => Keep::Table,
-                },
-                level: self.machine.level,
-            };
-            self.work.tiles += route.tiles();
-            let outcome = match width {
-                0 => attempt(&mut sweeps.0, &mut self.rows, task, &goal, strips),
-                1 => attempt(&mut sweeps.1, &mut self.rows, task, &goal, strips),
-                2 => attempt(&mut sweeps.2, &mut self.rows, task, &goal, strips),
-                _ => Some(
-                    attempt(&mut sweeps.3, &mut self.rows, task, &goal, strips)
-                        .expect("costs are limited to fit"),
-                ),
-            };
-            if let Some(outcome) = outcome {
+        self.target.load(request.target, request.route.mirrored);
+        let mut lane_bytes = lane_bytes_for(request.likely_gain);
+        loop {
+            if let Some(outcome) = self.run_with_lanes(&request, goal, lane_bytes)? {
                 return Ok(outcome);
             }
+            assert!(lane_bytes < size_of::<u64>(), "costs are limited to fit the widest lanes");
+            lane_bytes *= 2;
         }
-        unreachable!("the widest lanes never saturate")
+    }
+
+    /// Sweeps the loaded target with lanes of one width; `None` if they saturate.
+    fn run_with_lanes(
+        &mut self,
+        request: &Request<'_>,
+        goal: Goal<'_>,
+        lane_bytes: usize,
+    ) -> Result<Option<Outcome>, TooLarge> {
+        let traced = matches!(goal, Goal::Trace(_));
+        let needed = request.route.bytes(lane_bytes, traced);
+        self.budget.allow(needed, self.shape.len(), self.target.len())?;
+        let spread = request.route.spread(self.machine.parallel_from, lane_bytes, self.budget);
+        let (route, strips) = spread.filter(|_| !traced).unwrap_or((request.route, 1));
+        self.work.tiles += route.tiles();
+
+        let operand = Operand { shape: &self.shape, symbols: &self.symbols, gaps: &self.gaps };
+        let new_query = || Box::new(OrientedQuery::new(operand, route.mirrored));
+        let query = &mut **self.directions[usize::from(route.mirrored)].get_or_insert_with(new_query);
+        let level = self.machine.level;
+        let task = Task::new(
+            &query.layout,
+            &self.target,
+            route,
+            request.weights,
+            self.recurrence,
+            goal.keep(),
+            level,
+        );
+        Ok(match lane_bytes {
+            1 => attempt(&mut query.sweep_u8, &mut self.rows, task, goal, strips),
+            2 => attempt(&mut query.sweep_u16, &mut self.rows, task, goal, strips),
+            4 => attempt(&mut query.sweep_u32, &mut self.rows, task, goal, strips),
+            _ => attempt(&mut query.sweep_u64, &mut self.rows, task, goal, strips),
+        })
     }
 }
 
-/// Sweeps with one width of lane; `None` if it saturates.
+/// Sweeps `task` on this thread, or in several strips on the pool's; `None` if the lanes saturate.
 fn attempt<L: Lane>(
     sweep: &mut Sweep<L>,
-    rows: &mut Rows,
+    rows: &mut RowPool,
     task: Task<'_>,
-    goal: &Goal<'_>,
+    goal: Goal<'_>,
     strips: usize,
 ) -> Option<Outcome> {
-    let nodes = task.target.len();
     if strips > 1 {
-        sweep.matches.kept = wavefront::sweep(task, strips, nodes.div_ceil(16 * strips))?;
-        sweep.saturated = false;
-    } else {
-        sweep.cover(0..task.columns.positions());
-        sweep.advance(rows, task, 0..nodes);
+        return outcome(&mut wavefront::sweep::<L>(task, strips)?, task, goal);
     }
-    let best = sweep.matches.kept.iter().copied().max().unwrap_or_default().widened();
-    if sweep.saturated || best >= L::TOP {
+    let mut running = sweep.begin(rows, task, 0..task.query().positions());
+    running.advance(task.target.len());
+    outcome(running.kept()?, task, goal)
+}
+
+/// Answers `goal` from the match gains that a sweep kept; `None` if one of them saturated.
+fn outcome<L: Lane>(kept: &mut Vec<L>, task: Task<'_>, goal: Goal<'_>) -> Option<Outcome> {
+    let best = kept.iter().copied().max().unwrap_or_default().widened();
+    if best >= L::TOP {
         return None;
     }
-    Some(match *goal {
+    Some(match goal {
         Goal::Best => Outcome::Best(best),
         Goal::RowBests => {
-            let mut gains = vec![0; nodes];
-            sweep
-                .matches
-                .kept
-                .iter()
-                .enumerate()
-                .for_each(|(node, gain)| gains[task.target.origin(node)] = gain.widened());
-            Outcome::Gains(gains)
+            let mut gains = vec![0; task.target.len()];
+            for (node, gain) in kept.iter().enumerate() {
+                gains[task.target.origin(node)] = gain.widened();
+            }
+            Outcome::RowBests(gains)
         }
-        Goal::Trace(start) => {
-            Outcome::Trace(trace::trace(task, std::mem::take(&mut sweep.matches.kept), start))
-        }
+        Goal::Trace(start) => Outcome::Trace(trace::trace(task, std::mem::take(kept), start)),
     })
 }

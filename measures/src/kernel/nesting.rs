@@ -2,7 +2,7 @@
 
 use dendrex_trees::Tree;
 
-/// The tables of one tree that share a tile; see [the kernel](super).
+/// The query tables that share a tile; see [the kernel](super).
 pub(super) const TILE_COLUMNS: usize = 4;
 
 /// The tables that are open at a tree's nodes, in one direction.
@@ -18,30 +18,32 @@ pub(super) struct Nesting {
 
 /// What the estimates need to know of a tree.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Census {
+pub(super) struct TreeStats {
     pub nodes: usize,
     pub leaves: usize,
-    /// Inner nodes that are no only-child.
+    /// The chains of only-children, counted by their lowest nodes.
     pub chains: usize,
     nestings: [Nesting; 2],
 }
 
-impl Census {
-    pub fn of(shape: &Tree, scratch: &mut Vec<u32>) -> Census {
+impl TreeStats {
+    pub fn of(shape: &Tree, scratch: &mut Vec<u32>) -> TreeStats {
         let leftmost = shape.leftmost_leaves();
         count_open_tables(leftmost, scratch);
         let plain = Nesting::of(scratch);
         // The node after a last child is its parent; after any other child comes a leaf.
+        // The keyroots of the mirrored tree are the root and the nodes that are no last child.
         count_ancestors(leftmost, scratch, |node| {
             leftmost.get(node + 1).is_none_or(|&next| next as usize > node)
         });
-        let (mut leaves, mut only_children) = (0_u32, 0_u32);
+        let mut leaves = 0_u32;
+        let mut only_children = 0_u32;
         for ((node, &first), &next) in (0..).zip(leftmost).zip(&leftmost[1..]) {
             leaves += u32::from(first == node);
             only_children += u32::from((first != node) & (first == next));
         }
         let leaves = (leaves as usize).max(1);
-        Census {
+        TreeStats {
             nodes: shape.len(),
             leaves,
             chains: shape.len() - leaves - only_children as usize,
@@ -71,6 +73,7 @@ impl Nesting {
 pub(super) fn count_open_tables(leftmost: &[u32], open: &mut Vec<u32>) {
     let nodes = leftmost.len();
     open.resize(2 * nodes, 0);
+    // The second half is scratch: for each leaf, the highest node that has it as its leftmost leaf.
     let (counts, keyroots) = open.split_at_mut(nodes);
     for (node, &first) in (0..).zip(leftmost) {
         keyroots[first as usize] = node;
@@ -90,6 +93,7 @@ pub(super) fn count_ancestors(leftmost: &[u32], totals: &mut Vec<u32>, counted: 
     totals.clear();
     totals.resize(leftmost.len(), 0);
     let totals = &mut totals[..];
+    // Each counted node steps the total up at its leftmost leaf and down at itself.
     // A leaf's own step up and step down cancel, so leaves need no branch.
     for (node, &first) in leftmost.iter().enumerate() {
         let step = u32::from(counted(node));

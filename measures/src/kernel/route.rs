@@ -1,8 +1,8 @@
 //! How one pair will be swept, and what that takes.
 
 use super::band::Band;
-use super::nesting::{Census, Nesting, TILE_COLUMNS};
-use super::rows::Layout;
+use super::nesting::{Nesting, TILE_COLUMNS, TreeStats};
+use super::rows::RowLayout;
 use super::runs::RunRoute;
 use crate::Budget;
 use crate::cost_model::lane_kernel::{FRESH_BYTE_NANOS, REUSED_BYTES, ROW_NANOS, TILE_NANOS};
@@ -15,9 +15,11 @@ const TILE_BYTES: usize = 32;
 /// The direction and band of a sweep.
 #[derive(Clone, Copy)]
 pub(crate) struct Route {
+    /// Whether both trees are read from right to left.
     pub(super) mirrored: bool,
     /// The most target tables open at once.
     pub(super) deepest: usize,
+    /// How the run kernel would sweep the pair instead.
     pub(super) runs: Option<RunRoute>,
     query: Nesting,
     target_tiles: u64,
@@ -27,7 +29,8 @@ pub(crate) struct Route {
 }
 
 impl Route {
-    pub(super) fn cheapest(query: &Census, target: &Census) -> Route {
+    /// The direction with fewer tiles, without a band.
+    pub(super) fn cheapest(query: &TreeStats, target: &TreeStats) -> Route {
         let tiles = |mirrored| query.nesting(mirrored).tiles.saturating_mul(target.nesting(mirrored).tiles);
         let mirrored = tiles(true) < tiles(false);
         Route {
@@ -58,14 +61,14 @@ impl Route {
 
     /// About how long the sweep takes.
     pub fn nanos(self) -> f64 {
-        let fresh_bytes = self.bytes(2, false).saturating_sub(REUSED_BYTES);
+        let fresh_bytes = self.bytes(size_of::<u16>(), false).saturating_sub(REUSED_BYTES);
         self.tiles() as f64 * TILE_NANOS
             + self.target_nodes as f64 * ROW_NANOS
             + fresh_bytes as f64 * FRESH_BYTE_NANOS
     }
 
-    pub(super) fn layout(self) -> Layout {
-        Layout::new(self.band, self.query_nodes + 1, self.query.deepest.div_ceil(TILE_COLUMNS).max(1))
+    pub(super) fn layout(self) -> RowLayout {
+        RowLayout::new(self.band, self.query_nodes + 1, self.query.deepest.div_ceil(TILE_COLUMNS).max(1))
     }
 
     /// About how much memory the sweep takes, and the trace after it if there is one.
@@ -74,8 +77,11 @@ impl Route {
         let rows = layout
             .tiles(self.deepest, TILE_BYTES / lane_bytes / TILE_COLUMNS)
             .saturating_mul(TILE_BYTES as u64);
-        let table = layout.slots.min(self.query_nodes + 1) as u64 * (self.target_nodes * lane_bytes) as u64;
-        rows.saturating_add(4 * self.query.tiles + if traced { 2 * table } else { 0 })
+        let table = layout.slots().min(self.query_nodes + 1) as u64 * (self.target_nodes * lane_bytes) as u64;
+        let open_counts = size_of::<u32>() as u64 * self.query.tiles;
+        // A trace holds the match gains and one forest table.
+        let tables = if traced { 2 * table } else { 0 };
+        rows.saturating_add(open_counts + tables)
     }
 
     /// The route and the number of strips to sweep on the pool's threads, if that is faster and fits `budget`.

@@ -1,9 +1,9 @@
 //! What one sweep is asked to do.
 
-use super::columns::Columns;
-use super::rows::Layout;
-use super::side::Side;
-use super::{Recurrence, Weights};
+use super::oriented::OrientedTree;
+use super::query::QueryLayout;
+use super::rows::RowLayout;
+use super::{Recurrence, Route, Weights};
 use crate::VectorLevel;
 
 /// What to remember of the match gains.
@@ -20,12 +20,55 @@ pub(super) enum Keep {
 /// One query against one target.
 #[derive(Clone, Copy)]
 pub(super) struct Task<'a> {
-    pub columns: &'a Columns,
-    pub target: &'a Side,
-    pub deepest: usize,
+    query: &'a QueryLayout,
+    /// It has room for every layer of `query`, and for every position that its band allows.
+    layout: RowLayout,
+    /// The most target tables open at once.
+    deepest: usize,
+    recurrence: Recurrence,
+    pub target: &'a OrientedTree,
     pub weights: &'a dyn Weights,
-    pub recurrence: Recurrence,
-    pub layout: Layout,
     pub keep: Keep,
     pub level: VectorLevel,
+}
+
+impl<'a> Task<'a> {
+    /// Panics unless `route` was made for this query. The unchecked inner loops rely on that.
+    pub fn new(
+        query: &'a QueryLayout,
+        target: &'a OrientedTree,
+        route: Route,
+        weights: &'a dyn Weights,
+        recurrence: Recurrence,
+        keep: Keep,
+        level: VectorLevel,
+    ) -> Task<'a> {
+        let layout = route.layout();
+        assert!(layout == RowLayout::new(layout.band(), query.positions(), query.layers()));
+        if recurrence != Recurrence::Plain {
+            assert!(layout.band().is_none(), "a region may lie anywhere, so it has no band");
+            assert_eq!(query.dropped().len(), query.positions(), "each query node needs a gap");
+        }
+        Task { query, layout, deepest: route.deepest, recurrence, target, weights, keep, level }
+    }
+
+    #[inline(always)]
+    pub fn layout(&self) -> RowLayout {
+        self.layout
+    }
+
+    #[inline(always)]
+    pub fn deepest(&self) -> usize {
+        self.deepest
+    }
+
+    #[inline(always)]
+    pub fn recurrence(&self) -> Recurrence {
+        self.recurrence
+    }
+
+    #[inline(always)]
+    pub fn query(&self) -> &'a QueryLayout {
+        self.query
+    }
 }

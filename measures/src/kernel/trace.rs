@@ -4,8 +4,8 @@
 //! best mapping runs through are filled again here, one lane at a time.
 
 use super::lane::Lane;
-use super::side::Side;
-use super::table::Table;
+
+use super::table::BandedTable;
 use super::task::Task;
 use super::{Recurrence, Start};
 
@@ -19,129 +19,203 @@ pub(crate) struct Trace {
     pub pairs: Vec<(u32, u32)>,
 }
 
+/// A target node and a query node, in the order of the sweep.
+#[derive(Clone, Copy)]
+struct NodePair {
+    target: usize,
+    query: usize,
+}
+
+/// A cell of a forest table: the forests that end after `row` target nodes and `position` query nodes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Cursor {
+    row: usize,
+    position: usize,
+}
+
+/// The term of the recurrence that gave a cell its value.
+enum Move {
+    /// The last nodes of both forests are paired.
+    Pair,
+    DropTargetSubtree,
+    DropQuerySubtree,
+    PassTargetNode,
+    PassQueryNode,
+}
+
 struct Tracer<'a, L> {
     task: Task<'a>,
-    matches: Table<L>,
-    /// By position; 0 for a leaf, which may be dropped instead.
-    column_gaps: Vec<L>,
+    /// The match gains, by the cell whose forests end with the two nodes.
+    matches: BandedTable<L>,
+    /// By position.
+    query_gaps: Vec<L>,
+    /// Whether whole subtrees may be left out for free.
+    drops: bool,
+    /// Pairs of the mapping whose children are still to be traced.
+    pending: Vec<NodePair>,
     trace: Trace,
 }
 
 /// Traces the best mapping, given every match gain that a sweep of `task` kept.
 pub(super) fn trace<L: Lane>(task: Task<'_>, matches: Vec<L>, start: Start<'_>) -> Trace {
-    let (query, target) = (&task.columns.side, task.target);
-    let matches = Table::new(1..target.len() + 1, 0..query.len() + 1, task.layout.band, matches);
-    let best_in = |node: usize| matches.values(node + 1).iter().copied().max();
-    // The last of equal gains is the highest pair, which leaves the fewest nodes out.
-    let node = match start {
-        Start::Anywhere => (0..target.len()).max_by_key(|&node| best_in(node)),
-        Start::AtTargetNode(pick) => {
-            let mut gains = vec![0; target.len()];
-            (0..target.len())
-                .for_each(|node| gains[target.origin(node)] = best_in(node).map_or(0, L::widened));
-            pick(&gains).and_then(|picked| (0..target.len()).find(|&node| target.origin(node) == picked))
-        }
+    let rows = 1..task.target.len() + 1;
+    let mut tracer = Tracer {
+        task,
+        matches: BandedTable::new(rows, 0..task.query().positions(), task.layout().band(), matches),
+        query_gaps: task.query().gaps_by_position(),
+        drops: task.recurrence() != Recurrence::Plain,
+        pending: Vec::new(),
+        trace: Trace::default(),
     };
-    let best = node.and_then(|node| {
-        let (gain, values) = (best_in(node)?, matches.values(node + 1));
-        Some((node, matches.positions(node + 1).start + values.iter().rposition(|&value| value == gain)?))
-    });
-    let gap = |node: usize| if query.is_leaf(node) { L::default() } else { Tracer::gap(query, node) };
-    let column_gaps = [L::default()].into_iter().chain((0..query.len()).map(gap)).collect();
-    let mut tracer = Tracer { task, matches, column_gaps, trace: Trace::default() };
-    if let Some((node, position)) = best.filter(|best| best.1 > 0) {
-        tracer.trace.gain = tracer.matches.get(node + 1, position).widened();
-        let worthless = tracer.trace.gain == 0 && task.recurrence != Recurrence::Plain;
-        let mut pending = if worthless { Vec::new() } else { vec![(position - 1, node)] };
-        while let Some((column, row)) = pending.pop() {
-            tracer.descend(column, row, &mut pending);
-        }
+    let Some(top) = tracer.highest_pair(start) else { return tracer.trace };
+    tracer.trace.gain = tracer.matches.get(top.target + 1, top.query + 1).widened();
+    if tracer.trace.gain > 0 || !tracer.drops {
+        tracer.pending.push(top);
+    }
+    while let Some(pair) = tracer.pending.pop() {
+        tracer.descend(pair);
     }
     tracer.trace
 }
 
 impl<L: Lane> Tracer<'_, L> {
-    fn gap(side: &Side, node: usize) -> L {
-        L::clamped(side.gaps.get(node).copied().unwrap_or(0))
+    /// The pair at which the mapping starts. Of equal gains it is the last, which leaves the fewest nodes out.
+    fn highest_pair(&self, start: Start<'_>) -> Option<NodePair> {
+        let target = self.task.target;
+        let best_in = |node: usize| self.matches.values(node + 1).iter().copied().max();
+        let node = match start {
+            Start::Anywhere => (0..target.len()).max_by_key(|&node| best_in(node))?,
+            Start::AtTargetNode(pick) => {
+                let mut gains = vec![0; target.len()];
+                for node in 0..target.len() {
+                    gains[target.origin(node)] = best_in(node).map_or(0, L::widened);
+                }
+                let picked = pick(&gains)?;
+                (0..target.len()).find(|&node| target.origin(node) == picked)?
+            }
+        };
+        let gain = best_in(node)?;
+        let index = self.matches.values(node + 1).iter().rposition(|&value| value == gain)?;
+        let position = self.matches.positions(node + 1).start + index;
+        Some(NodePair { target: node, query: position.checked_sub(1)? })
     }
 
-    /// The forest table of the children of query node `column` and target node `row`.
-    fn forests(&self, column: usize, row: usize) -> Table<L> {
-        let (query, target) = (&self.task.columns.side, self.task.target);
-        let (rows, positions) =
-            (target.leftmost[row] as usize + 1..row + 1, query.leftmost[column] as usize + 1..column + 1);
-        let mut table = Table::new(rows.clone(), positions, self.task.layout.band, Vec::<L>::new());
-        let drops = self.task.recurrence != Recurrence::Plain;
+    fn target_gap(&self, node: usize) -> L {
+        L::clamped(self.task.target.gaps.get(node).copied().unwrap_or(0))
+    }
+
+    /// The cell just before the subtrees of two nodes.
+    fn before(&self, pair: NodePair) -> Cursor {
+        Cursor {
+            row: self.task.target.leftmost[pair.target] as usize,
+            position: self.task.query().tree().leftmost[pair.query] as usize,
+        }
+    }
+
+    /// The forest table of the children of two nodes.
+    fn forest_table(&self, parents: NodePair) -> BandedTable<L> {
+        let corner = self.before(parents);
+        let rows = corner.row + 1..parents.target + 1;
+        let positions = corner.position + 1..parents.query + 1;
+        let mut table = BandedTable::new(rows.clone(), positions, self.task.layout().band(), Vec::new());
         for row in rows {
-            let (positions, row_gap) = (table.positions(row), Self::gap(target, row - 1));
-            if positions.is_empty() {
-                continue;
-            }
-            let matches = &self.matches.values(row)[positions.start - self.matches.positions(row).start..];
-            let ([saved, above], current) = table.split([target.leftmost[row - 1] as usize, row - 1], row);
-            let before = &self.task.columns.before[positions.clone()];
-            for (((value, &gain), &before), position) in
-                current.iter_mut().zip(matches).zip(before).zip(positions.clone())
-            {
-                *value = saved.get(before as usize).plus(gain).max(above.get(position).minus(row_gap));
-            }
-            let mut left = L::default();
-            if !drops {
-                current.iter_mut().for_each(|value| (left, *value) = (left.max(*value), left.max(*value)));
-                continue;
-            }
-            for (step, position) in positions.clone().enumerate() {
-                // Before the first position this reads the cell itself, which changes nothing.
-                let dropped = current[(before[step] as usize).wrapping_sub(positions.start).min(step)];
-                left = current[step]
-                    .max(saved.get(position))
-                    .max(dropped)
-                    .max(left.minus(self.column_gaps[position]));
-                current[step] = left;
-            }
+            self.fill_row(&mut table, row);
         }
         table
     }
 
-    /// Records the pair and walks back through its children's forests. Pairs that need a table of their own
-    /// go to `pending`.
-    fn descend(&mut self, column: usize, row: usize, pending: &mut Vec<(usize, usize)>) {
-        let (query, target) = (&self.task.columns.side, self.task.target);
-        let table = self.forests(column, row);
-        let (first_position, first_row) = (query.leftmost[column] as usize, target.leftmost[row] as usize);
-        let drops = self.task.recurrence != Recurrence::Plain;
-        let (mut position, mut row) = (column, row);
-        let mut just_paired = true;
-        loop {
-            let here = table.get(row, position);
-            if std::mem::take(&mut just_paired) {
-                self.trace.pairs.push((query.origin(position) as u32, target.origin(row) as u32));
-                if self.task.recurrence == Recurrence::Pruning && here <= Self::gap(target, row) {
-                    return;
-                }
+    fn fill_row(&self, table: &mut BandedTable<L>, row: usize) {
+        let positions = table.positions(row);
+        if positions.is_empty() {
+            return;
+        }
+        let node = row - 1;
+        let target_gap = self.target_gap(node);
+        let matches = &self.matches.values(row)[positions.start - self.matches.positions(row).start..];
+        let befores = &self.task.query().before()[positions.clone()];
+        let ([saved, above], current) = table.split([self.task.target.leftmost[node] as usize, row - 1], row);
+
+        // First the terms that read only earlier rows, in a loop whose rounds do not wait for each other.
+        let inputs = matches.iter().zip(befores).zip(positions.clone());
+        for (value, ((&gain, &before), position)) in current.iter_mut().zip(inputs) {
+            let paired = saved.get(before as usize).plus(gain);
+            *value = paired.max(above.get(position).minus(target_gap));
+        }
+
+        // Then those that read the row itself.
+        let mut left = L::default();
+        if !self.drops {
+            for value in current {
+                left = left.max(*value);
+                *value = left;
             }
-            if row == first_row || position == first_position || (drops && here == L::default()) {
+            return;
+        }
+        for (index, position) in positions.clone().enumerate() {
+            // Before the first position this reads the cell itself, which changes nothing.
+            let query_dropped = current[(befores[index] as usize).wrapping_sub(positions.start).min(index)];
+            let query_passed = left.minus(self.query_gaps[position]);
+            left = current[index].max(saved.get(position)).max(query_dropped).max(query_passed);
+            current[index] = left;
+        }
+    }
+
+    /// Records a pair and walks back through the forest table of its children.
+    fn descend(&mut self, top: NodePair) {
+        let table = self.forest_table(top);
+        let corner = self.before(top);
+        let Some(mut at) = self.record(&table, top) else { return };
+        while at.row > corner.row && at.position > corner.position {
+            if self.drops && table.get(at.row, at.position) == L::default() {
                 return;
             }
-            let (saved, before) = (target.leftmost[row - 1] as usize, query.leftmost[position - 1] as usize);
-            let gain = self.matches.get(row, position);
-            let in_band = table.positions(row).contains(&position);
-            if in_band && here == table.get(saved, before).plus(gain) && (gain > L::default() || !drops) {
-                if (saved, before) == (first_row, first_position) {
-                    (position, row, just_paired) = (position - 1, row - 1, true);
-                } else {
-                    pending.push((position - 1, row - 1));
-                    (position, row) = (before, saved);
+            let last = NodePair { target: at.row - 1, query: at.position - 1 };
+            let before = self.before(last);
+            match self.choose_move(&table, at, before) {
+                // Both nodes are on the table's leftmost paths, so it is their children's table too.
+                Move::Pair if before == corner => {
+                    let Some(children) = self.record(&table, last) else { return };
+                    at = children;
                 }
-            } else if drops && here == table.get(saved, position) {
-                row = saved;
-            } else if drops && here == table.get(row, before) {
-                position = before;
-            } else if here == table.get(row - 1, position).minus(Self::gap(target, row - 1)) {
-                row -= 1;
-            } else {
-                position -= 1;
+                Move::Pair => {
+                    self.pending.push(last);
+                    at = before;
+                }
+                Move::DropTargetSubtree => at.row = before.row,
+                Move::DropQuerySubtree => at.position = before.position,
+                Move::PassTargetNode => at.row -= 1,
+                Move::PassQueryNode => at.position -= 1,
             }
+        }
+    }
+
+    /// Adds `pair` to the mapping. Gives the cell of its children in `table`, or `None` if they are pruned.
+    #[inline]
+    fn record(&mut self, table: &BandedTable<L>, pair: NodePair) -> Option<Cursor> {
+        let query_node = self.task.query().tree().origin(pair.query);
+        let target_node = self.task.target.origin(pair.target);
+        self.trace.pairs.push((query_node as u32, target_node as u32));
+        let is_pruned = self.task.recurrence() == Recurrence::Pruning
+            && table.get(pair.target, pair.query) <= self.target_gap(pair.target);
+        (!is_pruned).then_some(Cursor { row: pair.target, position: pair.query })
+    }
+
+    /// The first term that gives the value at `at`. Their order here decides between equally good mappings.
+    #[inline]
+    fn choose_move(&self, table: &BandedTable<L>, at: Cursor, before: Cursor) -> Move {
+        let here = table.get(at.row, at.position);
+        let gain = self.matches.get(at.row, at.position);
+        let may_pair = table.positions(at.row).contains(&at.position) && (gain > L::default() || !self.drops);
+        if may_pair && here == table.get(before.row, before.position).plus(gain) {
+            Move::Pair
+        } else if self.drops && here == table.get(before.row, at.position) {
+            Move::DropTargetSubtree
+        } else if self.drops && here == table.get(at.row, before.position) {
+            Move::DropQuerySubtree
+        } else if here == table.get(at.row - 1, at.position).minus(self.target_gap(at.row - 1)) {
+            Move::PassTargetNode
+        } else {
+            Move::PassQueryNode
         }
     }
 }

@@ -7,23 +7,29 @@
 //! best[r][k] = max(best[r-1][k] - gap(r), best[r][k-1] - gap(k), best[r-1][k-1] + gain(r, k))
 //! ```
 //!
-//! `best[0][0]` comes from the forest tables. Within `best[0][k]`, node `k` can only be paired in a chain further
-//! down, so a row goes on from the greatest of the rows of the target's lower chains. Likewise `best[r][0]` is the
-//! greatest of the query's lower chains. It is found after the row, so it is kept beside it.
+//! The borders of this table are not zero:
+//!
+//! - `best[0][0]` comes from the forest tables.
+//! - In `best[0][k]`, node `k` can only be paired in a target chain further down. So it is the greater of
+//!   `best[0][k-1] - gap(k)` and entry `k` in the last rows of those chains. One row for each open target table
+//!   holds the greatest of them, and the next chain simply goes on in that row.
+//! - Likewise in `best[r][0]`, node `r` can only be paired in a query chain further down. Those are other lanes of the
+//!   same row, so this border is known only after the row. It is kept beside the row and joins it one row later.
+//!   What the last row misses in this way pairs nothing in the query's chain, and the forest tables find that.
 
 use std::cmp::Reverse;
 
 use fearless_simd::Simd;
 
-use super::Pair;
+use super::RunPair;
 use super::outline::Outline;
-use super::profile::{Placed, Profile};
-use super::walk::Chain;
+use super::profile::{LaneMap, RunProfile};
+use super::walk::WalkedChain;
 use crate::aligned::Aligned;
 use crate::kernel::Lane;
 use crate::vector::Vector;
 
-/// A chain and its parent, by their places.
+/// A chain and its parent, by their ranks.
 #[derive(Clone, Copy)]
 struct Link<L> {
     child: u32,
@@ -32,96 +38,136 @@ struct Link<L> {
     gap: L,
 }
 
-/// Chains lie at *places*, the longest first. Each vector of places is a *bundle*, with a vector of the row for
-/// each node of its longest chain. Gaps are paid only if `GAPS`, and gains must then stay within [`Self::BIAS`].
+/// The query's chains, one in each lane.
+///
+/// A chain's *rank* is its index when they are sorted, the longest first, so that a vector holds chains of similar
+/// length. Such a vector of chains is a *bundle*, and a row has one vector for each node of a bundle's longest chain.
+/// Past the top of a shorter chain gains and gaps are zero, so its result is carried along unchanged.
+///
+/// Gaps are paid only if `GAPS`, and the gain of any mapping must then be at most [`Self::BIAS`].
 pub(super) struct Chains<L, const GAPS: bool> {
     /// By chain.
-    pub places: Vec<u32>,
-    /// By place, `best[r][0]`.
-    pub below: Vec<L>,
-    /// By place, the row at the chain's top.
-    pub tops: Vec<L>,
-    /// The lanes of each bundle in a row, and their sum.
+    ranks: Vec<u32>,
+    /// By rank, `best[r][0]`.
+    below: Vec<L>,
+    /// By rank, the entry of the last row at the chain's top.
+    tops: Vec<L>,
+    /// The lanes that each bundle takes in a row.
     bundles: Vec<usize>,
+    /// The lanes of a row.
     length: usize,
-    /// In postorder.
+    /// In postorder, so that a chain comes after all below it.
     links: Vec<Link<L>>,
+    /// The gaps of the query's nodes, laid out as a row.
     gaps: Vec<L>,
-    profile: Profile<L>,
-    /// For each open target table, the greatest of the rows of its chains.
+    profile: RunProfile<L>,
+    /// For each open target table, the greatest of the last rows of the chains in it.
     rows: Aligned<L>,
 }
 
 impl<L: Lane, const GAPS: bool> Chains<L, GAPS> {
-    /// Where gaps are paid, a pair may lose as much as it may gain.
+    /// What is added to each gain in the profile. Where gaps are paid, a pair may lose as much as it may gain.
     pub const BIAS: i64 = if GAPS { L::TOP / 2 } else { 0 };
 
     pub fn new(outline: &Outline, lanes: usize) -> Self {
         let chains = &outline.chains;
-        let mut by_place: Vec<usize> = (0..chains.len()).collect();
-        by_place.sort_unstable_by_key(|&chain| Reverse(chains[chain].nodes.len()));
-        let (mut places, mut bundles, mut length) = (vec![0; chains.len()], Vec::new(), 0);
-        let (mut nodes, mut gaps) = (Placed::default(), Vec::new());
-        for bundle in by_place.chunks(lanes) {
+        let mut by_rank: Vec<usize> = (0..chains.len()).collect();
+        by_rank.sort_unstable_by_key(|&chain| Reverse(chains[chain].nodes.len()));
+
+        let mut ranks = vec![0; chains.len()];
+        let mut bundles = Vec::new();
+        let mut length = 0;
+        let mut nodes = LaneMap::default();
+        let mut gaps = Vec::new();
+        for bundle in by_rank.chunks(lanes) {
             let bundle_length = chains[bundle[0]].nodes.len() * lanes;
             gaps.resize(length + bundle_length, L::default());
             for (lane, &chain) in bundle.iter().enumerate() {
-                places[chain] = (bundles.len() * lanes + lane) as u32;
-                for (node, lane) in chains[chain].nodes.clone().zip((length + lane..).step_by(lanes)) {
-                    nodes.push(outline.symbols[node], lane, 1);
-                    gaps[lane] = L::clamped(outline.gaps.get(node).copied().unwrap_or(0));
+                ranks[chain] = (bundles.len() * lanes + lane) as u32;
+                for (height, node) in chains[chain].nodes.clone().enumerate() {
+                    let lane_in_row = length + height * lanes + lane;
+                    nodes.push(outline.symbols[node], lane_in_row, 1);
+                    gaps[lane_in_row] = L::clamped(outline.gaps.get(node).copied().unwrap_or(0));
                 }
             }
             bundles.push(bundle_length);
             length += bundle_length;
         }
+
         let link = |chain: usize| Link {
-            child: places[chain],
-            parent: places[chains[chain].parent],
+            child: ranks[chain],
+            parent: ranks[chains[chain].parent],
             gap: L::clamped(chains[chain].gap),
         };
         Chains {
+            // The last chain is the root's.
             links: (0..chains.len() - 1).map(link).collect(),
             below: vec![L::default(); bundles.len() * lanes],
             tops: vec![L::default(); bundles.len() * lanes],
-            profile: Profile::new(nodes, length, Self::BIAS),
+            profile: RunProfile::new(nodes, length, Self::BIAS),
             rows: Aligned::default(),
-            places,
+            ranks,
             bundles,
             length,
             gaps,
         }
     }
 
+    /// The rank of each chain.
+    pub fn ranks(&self) -> &[u32] {
+        &self.ranks
+    }
+
+    /// By rank, where the caller puts `best[0][0]` before it calls [`compare`](Self::compare).
+    #[inline(always)]
+    pub fn below_mut(&mut self) -> &mut [L] {
+        &mut self.below
+    }
+
+    /// By rank, the gain of each query chain's subtree against that of the target chain compared last.
+    #[inline(always)]
+    pub fn tops(&self) -> &[L] {
+        &self.tops
+    }
+
     /// The most lanes that the pair takes.
-    pub fn needed(&self, pair: &Pair<'_>) -> usize {
+    pub fn needed(&self, pair: &RunPair<'_>) -> usize {
         self.profile.needed(pair) + pair.deepest * self.length
     }
 
-    pub fn make_room(&mut self, pair: &Pair<'_>) {
+    pub fn make_room(&mut self, pair: &RunPair<'_>) {
         self.profile.make_room();
         self.rows.renew(pair.deepest * self.length);
     }
 
+    /// Starts the target table of this depth, in which no chain has been compared yet.
     #[inline(always)]
     pub fn open_table(&mut self, table: usize) {
         self.rows[table * self.length..][..self.length].fill(L::default());
     }
 
-    /// From `best[0][0]` in [`below`](Self::below) to the [`tops`](Self::tops) of the chain's last row.
+    /// Compares one target chain with all query chains, from [`below_mut`](Self::below_mut) to [`tops`](Self::tops).
     /// If `GAPS`, gives the greatest gains of a pair of nodes with their children.
     #[inline(always)]
-    pub fn meet<S: Simd, V: Vector<S, Element = L>>(&mut self, simd: S, pair: &Pair<'_>, chain: &Chain) -> V {
+    pub fn compare<S: Simd, V: Vector<S, Element = L>>(
+        &mut self,
+        simd: S,
+        pair: &RunPair<'_>,
+        chain: &WalkedChain,
+    ) -> V {
         let mut peak = V::splat(simd, L::default());
         for node in chain.nodes.clone() {
             if node > chain.nodes.start {
-                self.climb();
+                self.raise_below();
             }
             peak = self.advance(simd, pair, node, chain.table, peak);
         }
+        // The chains of a table that closes lie below the next chain of the table around it.
         if chain.closes && chain.table > 0 {
             let (outer, own) = self.rows[(chain.table - 1) * self.length..].split_at_mut(self.length);
-            outer.iter_mut().zip(own).for_each(|(outer, own)| *outer = (*own).max(*outer));
+            for (outer, own) in outer.iter_mut().zip(own) {
+                *outer = (*own).max(*outer);
+            }
         }
         peak
     }
@@ -131,34 +177,40 @@ impl<L: Lane, const GAPS: bool> Chains<L, GAPS> {
     fn advance<S: Simd, V: Vector<S, Element = L>>(
         &mut self,
         simd: S,
-        pair: &Pair<'_>,
+        pair: &RunPair<'_>,
         node: usize,
         table: usize,
         mut peak: V,
     ) -> V {
         let [gains] = self.profile.rows(&pair.target.symbols[node..], pair.weights);
-        let less = |value: V, gap: V| if GAPS { value.saturating_sub(gap) } else { value };
-        let row_gap = V::splat(simd, L::clamped(if GAPS { pair.target.gaps[node] } else { 0 }));
+        let less = |value: V, amount: V| if GAPS { value.saturating_sub(amount) } else { value };
+        let target_gap = V::splat(simd, L::clamped(if GAPS { pair.target.gaps[node] } else { 0 }));
         let bias = V::splat(simd, L::clamped(Self::BIAS));
-        let (row, mut start) = (&mut self.rows[table * self.length..][..self.length], 0);
+        let row = &mut self.rows[table * self.length..][..self.length];
         let ends = self.below.chunks_exact_mut(V::LEN).zip(self.tops.chunks_exact_mut(V::LEN));
+        let mut start = 0;
         for (&length, (below, top)) in self.bundles.iter().zip(ends) {
+            // `best[r-1][0]`, less the gaps of the query nodes passed since. The stored row lacks this term.
             let mut from_below = V::from_slice(simd, below);
-            let (mut diagonal, mut left) = (from_below, less(from_below, row_gap));
+            let mut diagonal = from_below;
+            let mut left = less(from_below, target_gap);
             if GAPS {
                 left.store_slice(below);
             }
-            let query = gains[start..][..length]
-                .chunks_exact(V::LEN)
-                .zip(self.gaps[start..][..length].chunks_exact(V::LEN));
-            for (cell, (gains, gaps)) in row[start..][..length].chunks_exact_mut(V::LEN).zip(query) {
-                let gaps = V::from_slice(simd, gaps);
-                from_below = less(from_below, gaps);
+            let cells = row[start..][..length].chunks_exact_mut(V::LEN);
+            let gains = gains[start..][..length].chunks_exact(V::LEN);
+            let query_gaps = self.gaps[start..][..length].chunks_exact(V::LEN);
+            for (cell, (gain, query_gap)) in cells.zip(gains.zip(query_gaps)) {
+                let query_gap = V::from_slice(simd, query_gap);
+                from_below = less(from_below, query_gap);
                 let above = V::from_slice(simd, cell).max(from_below);
-                let paired = less(diagonal + V::from_slice(simd, gains), bias);
-                left = less(left, gaps).max(less(above, row_gap).max(paired));
-                (diagonal, peak) = (above, if GAPS { peak.max(paired) } else { peak });
+                let paired = less(diagonal + V::from_slice(simd, gain), bias);
+                left = less(left, query_gap).max(less(above, target_gap).max(paired));
                 left.store_slice(cell);
+                diagonal = above;
+                if GAPS {
+                    peak = peak.max(paired);
+                }
             }
             left.store_slice(top);
             start += length;
@@ -166,13 +218,14 @@ impl<L: Lane, const GAPS: bool> Chains<L, GAPS> {
         peak
     }
 
-    /// Brings `below` up to the last row.
+    /// Completes `best[r][0]` of each chain from the last row of the chains below it.
     #[inline(always)]
-    fn climb(&mut self) {
-        let (below, tops) = (&mut self.below[..], &self.tops[..]);
+    fn raise_below(&mut self) {
+        let below = &mut self.below[..];
+        let tops = &self.tops[..];
         for &Link { child, parent, gap } in &self.links {
-            let through = if GAPS { below[child as usize].minus(gap) } else { below[child as usize] };
-            below[parent as usize] = below[parent as usize].max(tops[child as usize]).max(through);
+            let through_child = if GAPS { below[child as usize].minus(gap) } else { below[child as usize] };
+            below[parent as usize] = below[parent as usize].max(tops[child as usize]).max(through_child);
         }
     }
 }

@@ -10,50 +10,54 @@
 //!   meet those of the query's chains in a small table of their own: [`chains`].
 //!
 //! The tables of [`whole`] trees and those of [`regions`] are laid out differently. Neither gives a mapping.
+//! docs/kernels.md works through an example and says why each shortcut is sound.
 
 mod chains;
-mod kinds;
 mod outline;
 mod profile;
 mod regions;
 mod route;
 mod rows;
+mod separation;
 mod walk;
 mod whole;
 
-use super::side::Side;
+use super::oriented::OrientedTree;
 use super::{Operand, Recurrence, Request, Weights};
 use crate::VectorLevel;
-use kinds::{Apart, Kinds};
 use outline::Outline;
+use regions::{PanelJob, PanelSweep};
 pub(super) use route::RunRoute;
+use separation::{LeafSeparation, TargetGains};
+use whole::{BinJob, BinSweep};
 
 /// One query, ready to meet many targets.
 pub(super) struct RunKernel {
     recurrence: Recurrence,
     level: VectorLevel,
-    kinds: Kinds,
-    directions: [Option<Direction>; 2],
-    target: Side,
+    separation: LeafSeparation,
+    directions: [Option<OrientedOutline>; 2],
+    /// The current target. Its memory is reused.
+    target: OrientedTree,
 }
 
 /// The query as it is or mirrored, with the sweeps that it has needed.
-struct Direction {
+struct OrientedOutline {
     outline: Outline,
-    narrow: Option<whole::Sweep<u16>>,
-    wide: Option<whole::Sweep<u32>>,
-    regions: Option<regions::Sweep>,
+    whole_u16: Option<BinSweep<u16>>,
+    whole_u32: Option<BinSweep<u32>>,
+    regions: Option<PanelSweep>,
 }
 
 /// One query against one target.
 #[derive(Clone, Copy)]
-struct Pair<'a> {
+struct RunPair<'a> {
     outline: &'a Outline,
-    target: &'a Side,
+    target: &'a OrientedTree,
     /// The most target tables open at once.
     deepest: usize,
     weights: &'a dyn Weights,
-    apart: Apart,
+    gains: TargetGains,
     /// The memory that the pair may take.
     bytes: u64,
 }
@@ -63,9 +67,9 @@ impl RunKernel {
         RunKernel {
             recurrence,
             level,
-            kinds: Kinds::new(query),
+            separation: LeafSeparation::new(query),
             directions: [None, None],
-            target: Side::default(),
+            target: OrientedTree::default(),
         }
     }
 
@@ -78,29 +82,34 @@ impl RunKernel {
         route: RunRoute,
         bytes: u64,
     ) -> Option<i64> {
-        let apart = self.kinds.apart(request.target, request.weights, self.recurrence)?;
-        let Direction { outline, narrow, wide, regions } = self.directions[usize::from(route.mirrored)]
-            .get_or_insert_with(|| {
-                self.target.load(query, route.mirrored);
-                Direction { outline: Outline::of(&self.target), narrow: None, wide: None, regions: None }
-            });
-        if !profile::pays(outline, apart.symbols) {
+        let gains = self.separation.check(request.target, request.weights, self.recurrence)?;
+        let oriented = self.directions[usize::from(route.mirrored)].get_or_insert_with(|| {
+            // The target's memory is borrowed for this, since only the outline is kept.
+            self.target.load(query, route.mirrored);
+            OrientedOutline {
+                outline: Outline::of(&self.target),
+                whole_u16: None,
+                whole_u32: None,
+                regions: None,
+            }
+        });
+        if !profile::is_affordable(&oriented.outline, gains.symbols) {
             return None;
         }
         self.target.load(request.target, route.mirrored);
-        let pair = Pair {
-            outline,
+        let pair = RunPair {
+            outline: &oriented.outline,
             target: &self.target,
             deepest: route.deepest,
             weights: request.weights,
-            apart,
+            gains,
             // Cells and lanes are numbered in 32 bits.
             bytes: bytes.min(u32::MAX.into()),
         };
         if self.recurrence == Recurrence::Dropping {
-            return self.level.run_within_256_bits(regions::Job { sweep: regions, pair });
+            return self.level.run_within_256_bits(PanelJob { sweep: &mut oriented.regions, pair });
         }
-        (self.level.run_within_256_bits(whole::Job { sweep: narrow, pair }))
-            .or_else(|| self.level.run_within_256_bits(whole::Job { sweep: wide, pair }))
+        let narrow = self.level.run_within_256_bits(BinJob { sweep: &mut oriented.whole_u16, pair });
+        narrow.or_else(|| self.level.run_within_256_bits(BinJob { sweep: &mut oriented.whole_u32, pair }))
     }
 }

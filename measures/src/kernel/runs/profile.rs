@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Pair;
+use super::RunPair;
 use super::outline::Outline;
 use crate::aligned::Aligned;
 use crate::kernel::{Lane, Weights};
@@ -16,57 +16,61 @@ const CELL_BYTES: usize = 8;
 
 /// Whether a target with this many symbols is worth its rows. Many rows that cannot be kept take longer to compute
 /// than the sweep saves, and memory that grows with the product of the trees' sizes.
-pub(super) fn pays(outline: &Outline, symbols: usize) -> bool {
+pub(super) fn is_affordable(outline: &Outline, symbols: usize) -> bool {
     let cells = || outline.tables.iter().map(|table| table.columns.len()).sum::<usize>();
     symbols <= FEW_SYMBOLS || cells() <= CAPACITY / CELL_BYTES / symbols
 }
 
 /// The symbols of some query nodes, and the lanes of a row that each lies in.
 #[derive(Default)]
-pub(super) struct Placed {
+pub(super) struct LaneMap {
     symbols: Vec<u32>,
     lanes: Vec<Range<u32>>,
 }
 
 /// A row of gains for each target symbol. The lanes of no node are zero.
-pub(super) struct Profile<L> {
-    nodes: Placed,
+pub(super) struct RunProfile<L> {
+    nodes: LaneMap,
+    /// The lanes of one row.
     length: usize,
     /// What is added to each gain, so that lanes can hold one below zero.
     bias: i64,
     /// One more than where each symbol's row starts, or 0.
     starts: Vec<usize>,
     rows: Aligned<L>,
+    /// Scratch for one row before it is narrowed to the lanes.
     exact: Vec<i64>,
 }
 
-impl Placed {
+impl LaneMap {
     pub fn push(&mut self, symbol: u32, first_lane: usize, lanes: usize) {
         self.symbols.push(symbol);
         self.lanes.push(first_lane as u32..(first_lane + lanes) as u32);
     }
 }
 
-impl<L: Lane> Profile<L> {
-    pub fn new(nodes: Placed, length: usize, bias: i64) -> Profile<L> {
-        Profile { nodes, length, bias, starts: Vec::new(), rows: Aligned::default(), exact: Vec::new() }
+impl<L: Lane> RunProfile<L> {
+    pub fn new(nodes: LaneMap, length: usize, bias: i64) -> RunProfile<L> {
+        RunProfile { nodes, length, bias, starts: Vec::new(), rows: Aligned::default(), exact: Vec::new() }
     }
 
     /// The most lanes that the pair adds.
-    pub fn needed(&self, pair: &Pair<'_>) -> usize {
-        pair.apart.symbols * self.length
+    pub fn needed(&self, pair: &RunPair<'_>) -> usize {
+        pair.gains.symbols * self.length
     }
 
     /// Keeps the memory bounded from target to target.
     pub fn make_room(&mut self) {
         if size_of_val::<[L]>(&self.rows) > CAPACITY {
-            (self.starts, self.rows) = Default::default();
+            self.starts = Vec::new();
+            self.rows = Aligned::default();
         }
     }
 
     /// The rows of the first `ROWS` of `symbols`.
     #[inline(always)]
     pub fn rows<const ROWS: usize>(&mut self, symbols: &[u32], weights: &dyn Weights) -> [&[L]; ROWS] {
+        // All rows are computed before any is borrowed, since computing one may move the others.
         let mut starts = [0; ROWS];
         for (start, &symbol) in starts.iter_mut().zip(&symbols[..ROWS]) {
             *start = match self.starts.get(symbol as usize) {
@@ -75,10 +79,13 @@ impl<L: Lane> Profile<L> {
             };
         }
         let mut rows = [&self.rows[..]; ROWS];
-        rows.iter_mut().zip(starts).for_each(|(row, start)| *row = &row[start..][..self.length]);
+        for (row, start) in rows.iter_mut().zip(starts) {
+            *row = &row[start..][..self.length];
+        }
         rows
     }
 
+    /// Appends the row of `symbol`, and gives where it starts.
     #[inline(never)]
     fn compute(&mut self, symbol: u32, weights: &dyn Weights) -> usize {
         let start = self.rows.len();

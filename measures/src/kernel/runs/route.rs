@@ -1,7 +1,7 @@
 //! Which way the run kernel would sweep a pair, and what that takes.
 
 use crate::cost_model::run_kernel::{CHAIN_NANOS, NODE_NANOS, STEP_NANOS, TOP_NANOS};
-use crate::kernel::nesting::Census;
+use crate::kernel::nesting::TreeStats;
 
 /// Estimates assume this many bins and chains to a vector on every CPU.
 const BINS: f64 = 4.0;
@@ -18,32 +18,37 @@ pub(in crate::kernel) struct RunRoute {
 }
 
 impl RunRoute {
-    /// `None` if a tree is a single node.
-    pub fn cheapest(query: &Census, target: &Census) -> Option<RunRoute> {
-        let share = |count: usize, tree: &Census| count as f64 / tree.nodes as f64;
-        let (columns, inner) = (query.leaves + query.chains, target.nodes - target.leaves);
-        let route = |mirrored: bool| {
-            let (tables, groups) =
-                (query.nesting(mirrored).tables as f64, target.nesting(mirrored).tiles as f64);
-            let steps = (tables * share(columns, query) / BINS).max(columns as f64);
-            let leaf_tiles = steps * groups * share(target.leaves, target);
-            let tops = tables * share(query.chains, query) * groups * share(target.chains, target);
-            let chains = (query.chains as f64 + (query.nodes - query.leaves) as f64 / LANES) * inner as f64;
-            RunRoute {
-                mirrored,
-                deepest: target.nesting(mirrored).deepest,
-                tiles: leaf_tiles + tops,
-                nanos: leaf_tiles * STEP_NANOS
-                    + tops * TOP_NANOS
-                    + chains * CHAIN_NANOS
-                    + target.nodes as f64 * NODE_NANOS,
-            }
-        };
-        let (plain, mirrored) = (route(false), route(true));
-        (query.nodes > 1 && target.nodes > 1).then_some(if mirrored.nanos < plain.nanos {
-            mirrored
-        } else {
-            plain
-        })
+    /// The faster direction; `None` if a tree is a single node.
+    pub fn cheapest(query: &TreeStats, target: &TreeStats) -> Option<RunRoute> {
+        if query.nodes == 1 || target.nodes == 1 {
+            return None;
+        }
+        let plain = RunRoute::new(query, target, false);
+        let mirrored = RunRoute::new(query, target, true);
+        Some(if mirrored.nanos < plain.nanos { mirrored } else { plain })
+    }
+
+    /// The estimate takes leaves and chains to be nested as deeply as the tree's other nodes.
+    fn new(query: &TreeStats, target: &TreeStats, mirrored: bool) -> RunRoute {
+        let share = |count: usize, tree: &TreeStats| count as f64 / tree.nodes as f64;
+        let query_tables = query.nesting(mirrored).tables as f64;
+        let target_groups = target.nesting(mirrored).tiles as f64;
+
+        // No bin is shorter than the root's table, which has all columns.
+        let columns = query.leaves + query.chains;
+        let steps = (query_tables * share(columns, query) / BINS).max(columns as f64);
+        let leaf_tiles = steps * target_groups * share(target.leaves, target);
+        let tops = query_tables * share(query.chains, query) * target_groups * share(target.chains, target);
+        let chain_row = query.chains as f64 + (query.nodes - query.leaves) as f64 / LANES;
+        let chains = chain_row * (target.nodes - target.leaves) as f64;
+        RunRoute {
+            mirrored,
+            deepest: target.nesting(mirrored).deepest,
+            tiles: leaf_tiles + tops,
+            nanos: leaf_tiles * STEP_NANOS
+                + tops * TOP_NANOS
+                + chains * CHAIN_NANOS
+                + target.nodes as f64 * NODE_NANOS,
+        }
     }
 }

@@ -7,4 +7,4 @@ mod panels;
 mod passes;
 mod sweep;
 
-pub(super) use sweep::{Job, Sweep};
+pub(super) use sweep::{PanelJob, PanelSweep};

@@ -9,12 +9,15 @@
 //!   bin 2   | table . . . . . . | table . . | table |
 //! ```
 //!
-//! No lane is ever masked. A table's values start from a *level* above all that its lane can hold by then, so the
-//! running maximum forgets earlier tables by itself. The levels are known beforehand, so nothing overflows.
+//! No lane is ever masked. Instead a cell holds its gain plus an *offset*, which for a query table after `e` nodes of
+//! earlier tables in its bin, and a target table that opened after `s` nodes, is `(e + s) * g`. Here `g` is the most
+//! that any pair gains. Each node adds at most `g` to a gain, so nothing that earlier tables left in the lane exceeds
+//! that offset, and the running maximum forgets them by itself. For the same reason no cell exceeds
+//! `(greatest e + target nodes) * g`, which is checked against the lanes beforehand.
 
 mod bins;
 mod cell;
 mod passes;
 mod sweep;
 
-pub(super) use sweep::{Job, Sweep};
+pub(super) use sweep::{BinJob, BinSweep};

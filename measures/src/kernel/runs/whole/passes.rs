@@ -4,14 +4,17 @@
 
 use fearless_simd::{Simd, SimdBase};
 
-use super::bins::Top;
+use super::bins::Bins;
 use super::cell::{Cell, CellLane};
 use crate::kernel::Lane;
-use crate::kernel::pass::{load, store};
+use crate::kernel::raw::{RawSlice, RawSliceMut};
 use crate::vector::Vector;
 
-/// Advances `row` by some leaves: `cell = max(above, left, diagonal + gain)`. First each gain in the row is
-/// carried to its right, and if `SAVE`, the row is then copied to `saved`.
+/// Advances `row` by some leaves, each with its row of `gains`: `cell = max(above, left, diagonal + gain)`.
+///
+/// At a border or a query chain the gain is zero, so those columns need no code of their own. Only the last leaf's
+/// row is stored. The first leaf reads `row` through a running maximum, which finishes what [`chain`] leaves undone
+/// and spreads new offsets from the borders. If `SAVE`, the row so completed is copied to `saved`.
 #[inline(always)]
 pub(super) fn leaves<S: Simd, V: Vector<S, Element: Lane>, const LEAVES: usize, const SAVE: bool>(
     simd: S,
@@ -19,53 +22,66 @@ pub(super) fn leaves<S: Simd, V: Vector<S, Element: Lane>, const LEAVES: usize, 
     saved: &mut [V::Element],
     gains: [&[V::Element]; LEAVES],
 ) {
-    assert!(saved.len() == row.len() && gains.iter().all(|gains| gains.len() == row.len()));
+    assert!(saved.len() == row.len());
+    assert!(gains.iter().all(|gains| gains.len() == row.len()));
+    let steps = row.len() / V::LEN;
+    let row = RawSliceMut::new(row);
+    let saved = RawSliceMut::new(saved);
+
     let zero = V::splat(simd, Default::default());
-    let (mut carried, mut lefts) = (zero, [zero; LEAVES]);
-    for step in 0..row.len() / V::LEN {
-        // SAFETY: all rows are as long as `row`.
+    // At the previous step: the cell of the completed row, and that of each leaf's row.
+    let mut carried = zero;
+    let mut lefts = [zero; LEAVES];
+    for step in 0..steps {
+        // SAFETY: every slice has `steps` vectors, as asserted above.
         unsafe {
             let mut diagonal = carried;
-            carried = carried.max(load::<S, V>(simd, row.as_ptr(), step));
+            carried = carried.max(row.load::<S, V>(simd, step));
             if SAVE {
-                store(carried, saved.as_mut_ptr(), step);
+                saved.store(step, carried);
             }
             let mut above = carried;
             for (left, gains) in lefts.iter_mut().zip(gains) {
-                let paired = diagonal + load::<S, V>(simd, gains.as_ptr(), step);
+                let paired = diagonal + RawSlice::new(gains).load::<S, V>(simd, step);
+                // This leaf's `left` is the next leaf's `diagonal`, and its new cell is the next leaf's `above`.
                 diagonal = *left;
                 *left = paired.max(*left).max(above);
                 above = *left;
             }
-            store(above, row.as_mut_ptr(), step);
+            row.store(step, above);
         }
     }
 }
 
-/// Advances one bin of `row` by a chain: `top = max(top, saved[before] + gain)`. Gains are carried from top to
-/// top, and only the next run of leaves carries them into the cells between.
+/// Advances `row` by a target chain: `top = max(top, saved[before] + gain)`, with the `gains` by rank.
 ///
-/// # Safety
-/// `row` and `saved` must have each top's cells, and `gains` its place.
+/// A chain pairs with no leaf, so only the columns of query chains are visited. Gains are carried from top to top, and
+/// only the next run of leaves carries them into the cells between.
 #[inline(always)]
-pub(super) unsafe fn chain<S: Simd, L: CellLane>(
+pub(super) fn chain<S: Simd, L: CellLane>(
     simd: S,
+    bins: &Bins,
     row: &mut [Cell<L>],
     saved: &[Cell<L>],
     gains: &[Cell<L>],
-    tops: &[Top],
 ) {
-    let mut carried = L::to_vector(simd, Default::default());
-    for top in tops {
-        // SAFETY: the caller's promise.
-        let (cell, &before, &gain) = unsafe {
-            (
-                row.get_unchecked_mut(top.cell as usize),
-                saved.get_unchecked(top.before as usize),
-                gains.get_unchecked(top.place as usize),
-            )
-        };
-        carried = carried.max(L::to_vector(simd, before) + L::to_vector(simd, gain));
-        *cell = L::to_cell(carried.max(L::to_vector(simd, *cell)));
+    assert!(row.len() == bins.cells() && saved.len() == bins.cells());
+    assert!(gains.len() >= bins.children().len());
+    let row = RawSliceMut::new(row);
+    let saved = RawSlice::new(saved);
+    let gains = RawSlice::new(gains);
+    for tops in bins.tops_by_bin() {
+        let mut carried = L::to_vector(simd, Default::default());
+        for top in tops {
+            // SAFETY: `Bins` has checked each top against the lengths that are asserted above.
+            unsafe {
+                let cell = top.cell() as usize;
+                let before = L::to_vector(simd, saved.get(top.before() as usize));
+                let gain = L::to_vector(simd, gains.get(top.rank() as usize));
+                let above = L::to_vector(simd, row.read_only().get(cell));
+                carried = carried.max(before + gain);
+                row.set(cell, L::to_cell(carried.max(above)));
+            }
+        }
     }
 }

@@ -17,17 +17,19 @@ pub(crate) struct Operand<'a> {
 
 /// An [`Operand`] in the order of the sweep.
 #[derive(Default)]
-pub(super) struct Side {
+pub(super) struct OrientedTree {
+    /// For each node, its leftmost leaf, which is also the number of nodes before its subtree.
     pub leftmost: Vec<u32>,
     pub symbols: Vec<u32>,
     pub gaps: Vec<i64>,
-    /// For each node, the number of keyroots above it that have children.
+    /// For each node, the number of tables that it lies in: the keyroots strictly above it.
     pub open: Vec<u32>,
     /// For each node, its number in the operand. Empty unless mirrored.
     origins: Vec<u32>,
 }
 
-impl Side {
+impl OrientedTree {
+    /// Replaces the content with `operand`, reusing the memory.
     pub fn load(&mut self, operand: Operand<'_>, mirrored: bool) {
         let Operand { shape, symbols, gaps } = operand;
         for list in [&mut self.leftmost, &mut self.symbols, &mut self.origins] {
@@ -36,9 +38,12 @@ impl Side {
         self.gaps.clear();
         if mirrored {
             self.origins.resize(shape.len(), 0);
+            // Until it is filled below, `open` holds the depths.
             count_ancestors(shape.leftmost_leaves(), &mut self.open, |_| true);
             for (node, (depth, first)) in self.open.iter().zip(shape.leftmost_leaves()).enumerate() {
-                self.origins[shape.root() - (depth + first) as usize] = node as u32;
+                // The mirrored postorder is the preorder backwards.
+                let preorder_rank = (depth + first) as usize;
+                self.origins[shape.root() - preorder_rank] = node as u32;
             }
             let origins = || self.origins.iter().map(|&origin| origin as usize);
             self.leftmost
