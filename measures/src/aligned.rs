@@ -22,7 +22,8 @@ impl<L: Pod> Aligned<L> {
     #[inline]
     pub fn renew(&mut self, length: usize) {
         if length > self.length {
-            (self.lines, self.length) = (Vec::new(), 0);
+            self.lines = Vec::new();
+            self.length = 0;
             self.grow(length);
         }
     }

@@ -11,7 +11,7 @@ use crate::cost_model::PATIENCE_NANOS;
 use crate::cost_model::strategy::PLAN_NODE_NANOS;
 use crate::kernel::{Kernel, Operand, Recurrence, Request, Route, Start};
 use crate::strategy::{Algorithm, Plan};
-use crate::symbols::{Alphabet, Gain, Gains, mean_self_gain, true_pairs};
+use crate::symbols::{Alphabet, GainKind, Gains, mean_self_gain, true_pairs};
 use crate::{Mapping, Setup, Solution, TooLarge, Work};
 
 /// The spare nodes of the first narrow sweep.
@@ -104,7 +104,7 @@ impl Edit {
             target_symbols: Vec::new(),
             floor: Floor::of(&setup.costs),
             delete_all: setup.costs.delete_all(query),
-            self_gain: mean_self_gain(query, &setup.costs, Gain::Saving),
+            self_gain: mean_self_gain(query, &setup.costs, GainKind::Saving),
             subproblems: 0,
             query_symbols,
             alphabet,
@@ -191,7 +191,7 @@ impl Edit {
     ) -> T {
         let request = Request {
             target: Operand { shape: target, symbols: &self.target_symbols, gaps: &[] },
-            weights: &Gains(&self.alphabet, Gain::Saving),
+            weights: &Gains(&self.alphabet, GainKind::Saving),
             likely_gain: self.likely_gain(target, limit),
             route,
         };

@@ -24,7 +24,7 @@ mod work;
 
 pub use budget::{Budget, TooLarge};
 pub use costs::{Costs, Decimal};
-pub use kernel::Machine;
+pub use kernel::{Machine, RunCounts};
 pub use mapping::{Mapping, Solution};
 pub use measure::{Measure, Setup};
 pub use scorer::{Match, Places, Scorer};

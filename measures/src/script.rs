@@ -76,11 +76,14 @@ impl Operation {
 /// assert_eq!(script, [Operation::Delete { node: 1, cost: 1 }]);
 /// ```
 pub fn edit_script(query: &Tree, target: &Tree, mapping: &Mapping, costs: &Costs) -> Vec<Operation> {
-    let (mut partners, mut origins) = (vec![None; query.len()], vec![None; target.len()]);
+    let mut partners = vec![None; query.len()];
+    let mut origins = vec![None; target.len()];
     for &(node, partner) in mapping.pairs() {
-        (partners[node as usize], origins[partner as usize]) = (Some(partner), Some(node));
+        partners[node as usize] = Some(partner);
+        origins[partner as usize] = Some(node);
     }
-    let (mut script, mut deletions) = (Vec::new(), Vec::new());
+    let mut script = Vec::new();
+    let mut deletions = Vec::new();
     for node in query.preorder() {
         let from = query.label(node as usize);
         let Some(partner) = partners[node as usize] else {
@@ -101,8 +104,9 @@ pub fn edit_script(query: &Tree, target: &Tree, mapping: &Mapping, costs: &Costs
 /// In preorder a node's parent and earlier siblings are complete, and none of its descendants is inserted yet.
 fn insertions(target: &Tree, origins: &[Option<u32>], costs: &Costs) -> impl Iterator<Item = Operation> {
     let parents = target.parents();
-    let (mut degrees, mut positions, mut adopted) =
-        (vec![0; target.len()], vec![0; target.len()], vec![0; target.len()]);
+    let mut degrees = vec![0; target.len()];
+    let mut positions = vec![0; target.len()];
+    let mut adopted = vec![0; target.len()];
     for node in 0..target.root() {
         let parent = parents[node] as usize;
         positions[node] = degrees[parent];
@@ -110,7 +114,8 @@ fn insertions(target: &Tree, origins: &[Option<u32>], costs: &Costs) -> impl Ite
         adopted[parent] += if origins[node].is_some() { 1 } else { adopted[node] };
     }
     target.preorder().into_iter().filter(|&node| origins[node as usize].is_none()).map(move |node| {
-        let (label, parent) = (target.label(node as usize), parents[node as usize]);
+        let label = target.label(node as usize);
+        let parent = parents[node as usize];
         Operation::Insert {
             node,
             label,

@@ -16,7 +16,7 @@ const FOREIGN: u32 = 2;
 pub(crate) const PROHIBITIVE: i64 = 1 << 62;
 
 /// The costs of the operations, by symbol.
-pub(crate) trait Prices: Sync {
+pub(crate) trait SymbolCosts: Sync {
     fn delete(&self, query: u32) -> i64;
     fn insert(&self, target: u32) -> i64;
     fn rename(&self, query: u32, target: u32) -> i64;
@@ -24,7 +24,7 @@ pub(crate) trait Prices: Sync {
 
 /// What a measure counts as the gain of a pair. None is below that of deleting one node and inserting the other.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Gain {
+pub(crate) enum GainKind {
     /// What the pair saves, when both gaps are paid in advance.
     Saving,
     /// The same when only the query's gaps are paid in advance.
@@ -33,25 +33,25 @@ pub(crate) enum Gain {
     Score,
 }
 
-pub(crate) struct Gains<'a, P>(pub &'a P, pub Gain);
+pub(crate) struct Gains<'a, P>(pub &'a P, pub GainKind);
 
-impl<P: Prices> Weights for Gains<'_, P> {
+impl<P: SymbolCosts> Weights for Gains<'_, P> {
     fn gains(&self, target: u32, query: &[u32], out: &mut Vec<i64>) {
-        let Gains(prices, kind) = *self;
+        let Gains(costs, kind) = *self;
         if target == BARRED {
             return out.extend(query.iter().map(|_| -PROHIBITIVE));
         }
-        let insert = prices.insert(target);
+        let insert = costs.insert(target);
         out.extend(query.iter().map(|&query| {
             if query == BARRED {
                 return -PROHIBITIVE;
             }
-            let delete = prices.delete(query);
-            let saving = (delete + insert - prices.rename(query, target)).max(0);
+            let delete = costs.delete(query);
+            let saving = (delete + insert - costs.rename(query, target)).max(0);
             match kind {
-                Gain::Saving => saving,
-                Gain::SavingOfQuery => saving - insert,
-                Gain::Score => saving - insert - delete,
+                GainKind::Saving => saving,
+                GainKind::SavingOfQuery => saving - insert,
+                GainKind::Score => saving - insert - delete,
             }
         }));
     }
@@ -99,17 +99,18 @@ impl Alphabet {
             _ => {
                 let symbol = self.labels.len() as u32;
                 self.labels.push(label);
-                *self
-                    .of_rna
-                    .get_mut(label.id())
-                    .unwrap_or_else(|| self.of_others.entry(label).or_default()) = symbol;
+                if let Some(entry) = self.of_rna.get_mut(label.id()) {
+                    *entry = symbol;
+                } else {
+                    self.of_others.insert(label, symbol);
+                }
                 symbol
             }
         }
     }
 }
 
-impl Prices for Alphabet {
+impl SymbolCosts for Alphabet {
     #[inline]
     fn delete(&self, query: u32) -> i64 {
         self.costs.delete(self.labels[query as usize])
@@ -132,11 +133,11 @@ impl Prices for Alphabet {
 }
 
 /// The mean gain of the query's nodes against their own labels, for guessing how wide the lanes must be.
-pub(crate) fn mean_self_gain(query: &Tree, costs: &Costs, kind: Gain) -> f64 {
+pub(crate) fn mean_self_gain(query: &Tree, costs: &Costs, kind: GainKind) -> f64 {
     let gain = |&label: &Label| match kind {
-        Gain::Saving => costs.gain(label, label),
-        Gain::SavingOfQuery => costs.delete(label) - costs.rename(label, label),
-        Gain::Score => -costs.rename(label, label),
+        GainKind::Saving => costs.gain(label, label),
+        GainKind::SavingOfQuery => costs.delete(label) - costs.rename(label, label),
+        GainKind::Score => -costs.rename(label, label),
     };
     query.labels().iter().map(gain).sum::<i64>() as f64 / query.len() as f64
 }
@@ -144,15 +145,16 @@ pub(crate) fn mean_self_gain(query: &Tree, costs: &Costs, kind: Gain) -> f64 {
 /// The pairs of a trace that are better than a deletion and an insertion, or as good.
 pub(crate) fn true_pairs(
     pairs: &[(u32, u32)],
-    prices: &impl Prices,
+    costs: &impl SymbolCosts,
     query: &[u32],
     target: &[u32],
 ) -> Vec<(u32, u32)> {
     let worthwhile = |&(q, t): &(u32, u32)| {
-        let (query, target) = (query[q as usize], target[t as usize]);
+        let query = query[q as usize];
+        let target = target[t as usize];
         query != BARRED
             && target != BARRED
-            && prices.rename(query, target) <= prices.delete(query) + prices.insert(target)
+            && costs.rename(query, target) <= costs.delete(query) + costs.insert(target)
     };
     pairs.iter().copied().filter(worthwhile).collect()
 }

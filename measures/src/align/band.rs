@@ -9,17 +9,17 @@ use std::ops::Range;
 
 /// The pairs of cuts that an alignment with some number of blanks can pass.
 #[derive(Clone, Copy, Debug)]
-pub struct Band {
+pub struct CutBand {
     behind: usize,
     ahead: usize,
     inner_nodes: usize,
 }
 
-impl Band {
+impl CutBand {
     /// The band between trees of these sizes, which must differ by at most `blanks`.
-    pub fn new(outer_nodes: usize, inner_nodes: usize, blanks: usize) -> Band {
+    pub fn new(outer_nodes: usize, inner_nodes: usize, blanks: usize) -> CutBand {
         let slack = (blanks - outer_nodes.abs_diff(inner_nodes)) / 2;
-        Band {
+        CutBand {
             behind: outer_nodes.saturating_sub(inner_nodes) + slack,
             ahead: inner_nodes.saturating_sub(outer_nodes) + slack,
             inner_nodes,
@@ -51,7 +51,7 @@ impl Band {
     }
 }
 
-/// The places of those rising `cuts` that lie in `window`.
+/// The indexes of those rising `cuts` that lie in `window`.
 #[inline]
 pub fn within(cuts: &[u32], window: &Range<usize>) -> Range<usize> {
     let before = |end: usize| match cuts {

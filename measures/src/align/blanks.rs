@@ -34,8 +34,10 @@ impl BlankBound {
         // One pair more is one blank less in each tree.
         let [deleted, inserted] = self.excesses.each_ref().map(|sums| sums.iter().enumerate().rev());
         let mut choices = deleted.zip(inserted);
-        let (a, b) = choices.find(|(a, b)| self.charges + a.1 + b.1 <= limit.saturating_mul(2))?;
-        Some(a.0 + b.0)
+        let doubled_limit = limit.saturating_mul(2);
+        choices.find_map(|((deletions, of_deleted), (insertions, of_inserted))| {
+            (self.charges + of_deleted + of_inserted <= doubled_limit).then_some(deletions + insertions)
+        })
     }
 
     /// No set of pairs saves more than this over deleting and inserting its nodes.
@@ -49,7 +51,9 @@ fn excesses(gaps: &[i64], charges: &[i64]) -> Vec<i64> {
     let mut sums = vec![0];
     sums.extend(gaps.iter().zip(charges).map(|(gap, charge)| 2 * gap - charge));
     sums[1..].sort_unstable();
-    (1..sums.len()).for_each(|count| sums[count] += sums[count - 1]);
+    for count in 1..sums.len() {
+        sums[count] += sums[count - 1];
+    }
     sums
 }
 
@@ -65,7 +69,8 @@ fn cheapest_renames(query: &Tree, target: &Tree, costs: &Costs) -> [Vec<i64>; 2]
             for (&from, row) in &mut rows {
                 for (&to, column) in &mut columns {
                     let rename = costs.rename(from, to);
-                    (*row, *column) = (rename.min(*row), rename.min(*column));
+                    *row = rename.min(*row);
+                    *column = rename.min(*column);
                 }
             }
             let sides = [(query, rows), (target, columns)];

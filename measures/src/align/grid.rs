@@ -17,7 +17,7 @@ use super::band::{overlap, within};
 use super::intervals::Intervals;
 use super::lanes::{LANES, Lanes};
 use super::program::Program;
-use super::shape::Shape;
+use super::shape::CutTree;
 use crate::gain::Gain;
 
 /// Space that is reused from one outer node to the next.
@@ -47,7 +47,7 @@ struct GridRow {
 }
 
 /// The grids that fill one set of lanes: first those that start on the left edge, then those on the top edge.
-struct Pass {
+struct GridPass {
     left: Range<usize>,
     top: Range<usize>,
     rows: Range<usize>,
@@ -56,7 +56,7 @@ struct Pass {
 
 impl Block {
     #[inline]
-    fn places(&self, end: usize) -> Range<usize> {
+    fn indexes(&self, end: usize) -> Range<usize> {
         let first = self.offset + (end - self.ends.start) * self.starts.len();
         first..first + self.starts.len()
     }
@@ -64,19 +64,21 @@ impl Block {
 
 impl GridRow {
     #[inline]
-    fn place(&self, column: usize) -> usize {
+    fn index(&self, column: usize) -> usize {
         self.origin.wrapping_add(column)
     }
 }
 
 impl<G: Gain> Grids<G> {
-    pub fn new(inner: &Shape) -> Grids<G> {
+    pub fn new(inner: &CutTree) -> Grids<G> {
         let blocks = vec![Block::default(); inner.len() + 1];
         Grids { blocks, block_gains: Vec::new(), rows: Vec::new(), cells: Vec::new() }
     }
 
+    /// Fills the table of the outer node `node`.
     pub fn fill(&mut self, program: &Program<G>, node: usize, table: &mut Intervals<G>) {
-        let (inner, band) = (program.inner, program.band);
+        let inner = program.inner;
+        let band = program.band;
         self.block_gains.clear();
         self.rows.resize(program.outer.degree(node) + 1, GridRow::default());
         // An inner node is relevant if its children end near the end of one of ours,
@@ -97,8 +99,11 @@ impl<G: Gain> Grids<G> {
         }
     }
 
+    /// Fills all grids of `node` against the inner node `other`, and copies out their last rows and columns.
     fn compare(&mut self, program: &Program<G>, node: usize, other: usize, table: &mut Intervals<G>) {
-        let (band, ours, theirs) = (program.band, program.outer.cuts(node), program.inner.cuts(other));
+        let band = program.band;
+        let ours = program.outer.cuts(node);
+        let theirs = program.inner.cuts(other);
         let before_last = |ends: &Range<usize>| if ends.is_empty() { 0..0 } else { 0..ends.end - 1 };
         let row_ends = within(ours, &band.outer_window(other));
         let left = overlap(within(ours, &band.outer_window(theirs[0] as usize)), &before_last(&row_ends));
@@ -111,32 +116,38 @@ impl<G: Gain> Grids<G> {
         let block = Block { owner: node, offset: self.block_gains.len(), starts: left.clone(), ends };
         self.block_gains.resize(block.offset + block.starts.len() * block.ends.len(), G::NONE);
 
-        let (mut left_over, mut top_over) = (left.clone(), top.clone());
+        let mut left_over = left.clone();
+        let mut top_over = top.clone();
         while !left_over.is_empty() || !top_over.is_empty() {
             let left = take(&mut left_over, LANES);
             let top = take(&mut top_over, LANES - left.len());
             let rows = if top.is_empty() { left.start..block.ends.end } else { 0..ours.len() };
             let columns = if left.is_empty() { top.start..column_ends.end } else { 0..theirs.len() };
-            let pass = Pass { left, top, rows, columns };
+            let pass = GridPass { left, top, rows, columns };
             self.run(program, node, other, &pass);
 
             for end in block.ends.clone().filter(|&end| !pass.left.is_empty() && end > pass.left.start) {
-                let cell = &self.cells[self.rows[end].place(theirs.len() - 1)];
-                let gains = &mut self.block_gains[block.places(end)][pass.left.start - block.starts.start..];
+                let cell = &self.cells[self.rows[end].index(theirs.len() - 1)];
+                let gains = &mut self.block_gains[block.indexes(end)][pass.left.start - block.starts.start..];
                 copy(gains, &cell.0[..pass.left.len()]);
             }
             for end in column_ends.clone().filter(|&end| !pass.top.is_empty() && end > pass.top.start) {
-                let cell = &self.cells[self.rows[ours.len() - 1].place(end)];
+                let cell = &self.cells[self.rows[ours.len() - 1].index(end)];
                 let row = table.row(theirs[end] as usize - 1);
                 let skipped = program.inner.first_slot(other) + pass.top.start - row.slots().start;
-                copy(&mut table.gains[row.places()][skipped..], &cell.0[pass.left.len()..][..pass.top.len()]);
+                copy(
+                    &mut table.gains[row.indexes()][skipped..],
+                    &cell.0[pass.left.len()..][..pass.top.len()],
+                );
             }
         }
         self.blocks[other] = block;
     }
 
-    fn run(&mut self, program: &Program<G>, node: usize, other: usize, pass: &Pass) {
-        let (ours, theirs) = (program.outer.cuts(node), program.inner.cuts(other));
+    /// Fills one set of lanes. `p` and `q` are as in the recurrence above.
+    fn run(&mut self, program: &Program<G>, node: usize, other: usize, pass: &GridPass) {
+        let ours = program.outer.cuts(node);
+        let theirs = program.inner.cuts(other);
         let first_slot = program.inner.first_slot(other);
         self.cells.clear();
         let mut above = GridRow::default();
@@ -150,10 +161,9 @@ impl<G: Gain> Grids<G> {
                 cells[0].start(p - pass.left.start);
             }
             if p == 0 {
-                pass.top
-                    .clone()
-                    .zip(pass.left.len()..)
-                    .for_each(|(q, lane)| cells[q - row.columns.start].start(lane));
+                for (q, lane) in pass.top.clone().zip(pass.left.len()..) {
+                    cells[q - row.columns.start].start(lane);
+                }
             }
             let our_child = (ours[p] as usize).saturating_sub(1);
             let table = &program.tables[our_child];
@@ -161,23 +171,23 @@ impl<G: Gain> Grids<G> {
             for (q, cell) in row.columns.clone().zip(cells) {
                 cell.raise(before, G::ZERO);
                 if above.columns.contains(&q) {
-                    cell.raise(&earlier[above.place(q)], G::ZERO);
+                    cell.raise(&earlier[above.index(q)], G::ZERO);
                 }
                 if p > pass.rows.start && q > pass.columns.start {
                     let their_child = theirs[q] as usize - 1;
                     if above.columns.contains(&(q - 1)) {
-                        cell.raise(&earlier[above.place(q - 1)], program.paired(our_child, their_child));
+                        cell.raise(&earlier[above.index(q - 1)], program.paired(our_child, their_child));
                     }
                     let adopted = table.row(their_child);
                     for slot in overlap(first_slot + pass.columns.start..usize::MAX, &adopted.slots()) {
-                        let gain = table.gains[adopted.places().start + slot - adopted.slots().start];
-                        cell.raise(&earlier[above.place(slot - first_slot)], gain);
+                        let gain = table.gains[adopted.indexes().start + slot - adopted.slots().start];
+                        cell.raise(&earlier[above.index(slot - first_slot)], gain);
                     }
                     let block = &self.blocks[their_child];
                     if block.owner == node && block.ends.contains(&p) {
-                        let gains = &self.block_gains[block.places(p)];
+                        let gains = &self.block_gains[block.indexes(p)];
                         for k in overlap(pass.rows.start..p, &block.starts) {
-                            cell.raise(&earlier[self.rows[k].place(q - 1)], gains[k - block.starts.start]);
+                            cell.raise(&earlier[self.rows[k].index(q - 1)], gains[k - block.starts.start]);
                         }
                     }
                 }
@@ -198,5 +208,7 @@ fn take(range: &mut Range<usize>, count: usize) -> Range<usize> {
 
 /// Copies as much as both slices have.
 fn copy<G: Gain>(to: &mut [G], from: &[G]) {
-    to.iter_mut().zip(from).for_each(|(to, from)| *to = *from);
+    for (to, from) in to.iter_mut().zip(from) {
+        *to = *from;
+    }
 }

@@ -18,7 +18,8 @@ impl<G: Gain, const N: usize> Lanes<G, N> {
     /// Raises each lane to that of `before`, plus `gain`.
     #[inline(always)]
     pub fn raise(&mut self, before: &Self, gain: G) {
-        let (own, before) = (self.0, before.0);
+        let own = self.0;
+        let before = before.0;
         self.0 = std::array::from_fn(|lane| own[lane].max(before[lane] + gain));
     }
 

@@ -18,6 +18,7 @@ mod alignment;
 mod band;
 mod blanks;
 mod chain;
+mod fill;
 mod grid;
 mod intervals;
 mod lanes;
@@ -33,11 +34,11 @@ use crate::costs::PairCosts;
 use crate::gain::{Gain, Width};
 use crate::{Budget, Costs, TooLarge};
 use blanks::BlankBound;
-use plan::Plan;
-use program::Program;
-use shape::Shape;
+use plan::BandPlan;
 
-pub use alignment::{Alignment, Column};
+use shape::CutTree;
+
+pub use alignment::{AlignedNode, Alignment};
 
 /// The width of the first band beyond what the sizes of the trees demand.
 const FIRST_BLANKS: usize = 16;
@@ -63,7 +64,7 @@ pub struct Options {
 
 /// The least cost of an alignment, in units. It is `None` only under a `limit` or `max_blanks`.
 pub fn cost(query: &Tree, target: &Tree, costs: &Costs, options: Options) -> Result<Option<i64>, TooLarge> {
-    Ok(Pair::new(query, target, costs, options.budget).search(options, false)?.map(|found| found.cost))
+    Ok(TreePair::new(query, target, costs, options.budget).search(options, false)?.map(|found| found.cost))
 }
 
 /// An alignment of the cost that [`cost`] gives. It needs more memory, since every table is kept.
@@ -73,66 +74,76 @@ pub fn solve(
     costs: &Costs,
     options: Options,
 ) -> Result<Option<Alignment>, TooLarge> {
-    let found = Pair::new(query, target, costs, options.budget).search(options, true)?;
+    let found = TreePair::new(query, target, costs, options.budget).search(options, true)?;
     Ok(found.map(|found| Alignment::new(query, target, found.cost, found.columns)))
 }
 
 /// The least cost of an alignment, from the full tables: the plain twin of the widening bands.
 pub fn full_cost(query: &Tree, target: &Tree, costs: &Costs, budget: Budget) -> Result<i64, TooLarge> {
-    let pair = Pair::new(query, target, costs, budget);
+    let pair = TreePair::new(query, target, costs, budget);
     Ok(pair.best_within(query.len() + target.len(), false)?.expect("any two trees align").cost)
 }
 
 struct Found {
     cost: i64,
     /// Empty unless traced.
-    columns: Vec<Column>,
+    columns: Vec<AlignedNode>,
 }
 
 /// What stays the same for one pair of trees while the band widens.
-struct Pair<'a> {
-    query: Shape,
-    target: Shape,
+struct TreePair<'a> {
+    query: CutTree,
+    target: CutTree,
     costs: PairCosts<'a>,
     bound: BlankBound,
     budget: Budget,
 }
 
-impl<'a> Pair<'a> {
-    fn new(query: &'a Tree, target: &'a Tree, costs: &'a Costs, budget: Budget) -> Pair<'a> {
+impl<'a> TreePair<'a> {
+    fn new(query: &'a Tree, target: &'a Tree, costs: &'a Costs, budget: Budget) -> TreePair<'a> {
         let by_node = PairCosts::new(costs, query, target);
         let bound = BlankBound::new(query, target, costs, &by_node);
-        Pair { query: Shape::of(query), target: Shape::of(target), costs: by_node, bound, budget }
+        TreePair { query: CutTree::of(query), target: CutTree::of(target), costs: by_node, bound, budget }
     }
 
+    /// Widens the band until no alignment outside it could be better, or allowed.
     fn search(&self, options: Options, trace: bool) -> Result<Option<Found>, TooLarge> {
-        let (fewest, larger) =
-            (self.query.len().abs_diff(self.target.len()), self.query.len().max(self.target.len()));
+        let fewest = self.query.len().abs_diff(self.target.len());
         let allowed = options.max_blanks.map_or(usize::MAX, |blanks| blanks as usize);
         if allowed < fewest {
             return Ok(None);
         }
         let limit = options.limit.unwrap_or(i64::MAX);
-        let (mut best, mut searched): (Option<Found>, Option<usize>) = (None, None);
+        let mut best: Option<Found> = None;
+        // The blanks of the widest band so far.
+        let mut searched: Option<usize> = None;
         loop {
             let goal = best.as_ref().map_or(limit, |found| limit.min(found.cost - 1));
             let needed = self.bound.most_blanks(goal).map(|blanks| blanks.min(allowed));
             let Some(needed) = needed.filter(|&needed| Some(needed) > searched) else {
                 return Ok(best.filter(|found| found.cost <= limit));
             };
-            let next = searched.map_or(fewest + FIRST_BLANKS, |blanks| 2 * blanks).min(needed);
-            if searched.is_some() && next.saturating_mul(larger) > PATIENCE {
-                self.plan(needed, trace)?;
-            }
-            let leaps =
-                next < needed && needed.min(larger) <= LEAP * next && self.plan(needed, trace).is_ok();
-            let blanks = if leaps { needed } else { next };
-            (best, searched) = (self.best_within(blanks, trace)?, Some(blanks));
+            let blanks = self.next_band(searched, needed, trace)?;
+            best = self.best_within(blanks, trace)?;
+            searched = Some(blanks);
         }
     }
 
-    fn plan(&self, blanks: usize, trace: bool) -> Result<Plan<'_>, TooLarge> {
-        let plan = Plan::new(&self.query, &self.target, blanks, trace);
+    /// The blanks of the band to try after `searched`, when a band of `needed` would settle the answer.
+    fn next_band(&self, searched: Option<usize>, needed: usize, trace: bool) -> Result<usize, TooLarge> {
+        let fewest = self.query.len().abs_diff(self.target.len());
+        let larger = self.query.len().max(self.target.len());
+        let next = searched.map_or(fewest + FIRST_BLANKS, |blanks| 2 * blanks).min(needed);
+        if searched.is_some() && next.saturating_mul(larger) > PATIENCE {
+            // If the last band would be refused, so is the pair, before more time is spent on it.
+            self.plan(needed, trace)?;
+        }
+        let leaps = next < needed && needed.min(larger) <= LEAP * next && self.plan(needed, trace).is_ok();
+        Ok(if leaps { needed } else { next })
+    }
+
+    fn plan(&self, blanks: usize, trace: bool) -> Result<BandPlan<'_>, TooLarge> {
+        let plan = BandPlan::new(&self.query, &self.target, blanks, trace);
         self.budget.allow(plan.bytes(self.width()), self.query.len(), self.target.len())?;
         Ok(plan)
     }
@@ -151,8 +162,8 @@ impl<'a> Pair<'a> {
         })
     }
 
-    fn run<G: Gain>(&self, plan: &Plan) -> Option<Found> {
-        let program = Program::<G>::filled(plan, &self.costs, |node| plan.method(node));
+    fn run<G: Gain>(&self, plan: &BandPlan) -> Option<Found> {
+        let program = fill::filled::<G>(plan, &self.costs, |node| plan.method(node));
         let gaps: i64 = self.costs.delete.iter().chain(&self.costs.insert).sum();
         let cost = gaps - program.best_gain()?;
         Some(Found { cost, columns: if plan.trace { program.columns() } else { Vec::new() } })

@@ -1,9 +1,9 @@
 //! Which tree goes outside, which method fills each table, and the memory that this takes.
 
-use super::band::Band;
-use super::intervals::Row;
+use super::band::CutBand;
+use super::intervals::IntervalRow;
 use super::lanes::LANES;
-use super::shape::Shape;
+use super::shape::CutTree;
 use crate::gain::Width;
 
 /// A sweep takes over from grids where the square of the degree is this many times the sweep's open starts.
@@ -23,33 +23,33 @@ pub enum Method {
 }
 
 /// One pass over a band. Each node of the outer tree gets a table of intervals of the inner tree.
-pub struct Plan<'a> {
-    pub outer: &'a Shape,
-    pub inner: &'a Shape,
+pub struct BandPlan<'a> {
+    pub outer: &'a CutTree,
+    pub inner: &'a CutTree,
     /// Whether the outer tree is the target.
     pub swapped: bool,
-    pub band: Band,
+    pub band: CutBand,
     /// Whether the tables are kept for a traceback.
     pub trace: bool,
     /// How many intervals' starts a sweep carries past an inner node, on average.
     open_starts: usize,
 }
 
-impl<'a> Plan<'a> {
-    pub fn new(query: &'a Shape, target: &'a Shape, blanks: usize, trace: bool) -> Plan<'a> {
+impl<'a> BandPlan<'a> {
+    pub fn new(query: &'a CutTree, target: &'a CutTree, blanks: usize, trace: bool) -> BandPlan<'a> {
         // Only the inner tree's intervals are stored, so the tree with the wide nodes goes outside.
-        let stored = |outer: &Shape, inner: &Shape| {
+        let stored = |outer: &CutTree, inner: &CutTree| {
             let intervals =
                 inner.parents().map(|node| inner.degree(node) * inner.degree(node).min(blanks + 1));
             intervals.sum::<usize>().saturating_mul(outer.parents().count())
         };
         let swapped = stored(target, query) < stored(query, target);
         let (outer, inner) = if swapped { (target, query) } else { (query, target) };
-        let band = Band::new(outer.len(), inner.len(), blanks);
+        let band = CutBand::new(outer.len(), inner.len(), blanks);
         // A node's start is open from there to the end of its last sibling.
         let open = (0..inner.len()).filter(|&node| inner.slots_up_to(node).len() > 1);
         let open: usize = open.map(|node| inner.parent(node) - inner.leftmost(node)).sum();
-        Plan { outer, inner, swapped, band, trace, open_starts: (open / inner.len()).min(band.width()) }
+        BandPlan { outer, inner, swapped, band, trace, open_starts: (open / inner.len()).min(band.width()) }
     }
 
     pub fn method(&self, node: usize) -> Method {
@@ -62,7 +62,9 @@ impl<'a> Plan<'a> {
 
     /// An upper bound on the memory of the pass, found in linear time.
     pub fn bytes(&self, gains: Width) -> u64 {
-        let (outer, inner, gain_bytes) = (self.outer, self.inner, gains as u64);
+        let outer = self.outer;
+        let inner = self.inner;
+        let gain_bytes = gains as u64;
         let width = self.band.width().min(inner.len() + 1) as u64;
         let mut intervals_before = vec![0];
         for node in 0..inner.len() {
@@ -72,7 +74,7 @@ impl<'a> Plan<'a> {
             let ends = self.band.ending(node);
             let rows = ends.len() as u64;
             let intervals = intervals_before[ends.end] - intervals_before[ends.start];
-            rows * size_of::<Row>() as u64
+            rows * size_of::<IntervalRow>() as u64
                 + gain_bytes * if outer.leftmost(node) == 0 { rows } else { intervals }
         };
         let inner_degree = inner.parents().map(|node| inner.degree(node) as u64).max().unwrap_or(0);
@@ -91,10 +93,13 @@ impl<'a> Plan<'a> {
             };
             filling + if self.trace { rows * width * gain_bytes } else { 0 }
         };
-        let (mut live, mut peak, mut most_scratch) = (0_u64, 0, 0);
+        let mut live = 0_u64;
+        let mut peak = 0;
+        let mut most_scratch = 0;
         for node in outer.parents() {
             live = live.saturating_add(table(node));
-            (peak, most_scratch) = (live.max(peak), scratch(node).max(most_scratch));
+            peak = live.max(peak);
+            most_scratch = scratch(node).max(most_scratch);
             if !self.trace {
                 let freed = outer.children(node).filter(|&child| !outer.is_leaf(child)).map(table);
                 live = freed.fold(live, u64::saturating_sub);

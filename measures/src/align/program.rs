@@ -5,43 +5,32 @@
 //! the last few trees of the other forest, which it *adopts*; perhaps with none. In every subproblem one side is
 //! therefore all children of a node, and the other an interval of siblings.
 
-use super::band::Band;
-use super::grid::Grids;
+use super::band::CutBand;
+
 use super::intervals::Intervals;
-use super::plan::{Method, Plan};
-use super::shape::Shape;
+use super::plan::BandPlan;
+use super::shape::CutTree;
 use crate::costs::PairCosts;
 use crate::gain::Gain;
 
 /// The tables of one pass.
 pub struct Program<'a, G> {
-    pub outer: &'a Shape,
-    pub inner: &'a Shape,
-    pub band: Band,
+    pub outer: &'a CutTree,
+    pub inner: &'a CutTree,
+    pub band: CutBand,
+    /// Whether the outer tree is the target.
     pub swapped: bool,
+    /// By outer node.
     pub tables: Vec<Intervals<G>>,
     costs: &'a PairCosts<'a>,
 }
 
 impl<'a, G: Gain> Program<'a, G> {
-    pub fn filled(plan: &Plan<'a>, costs: &'a PairCosts, method: impl Fn(usize) -> Method) -> Program<'a, G> {
-        let Plan { outer, inner, band, swapped, .. } = *plan;
+    /// A program in which no table is filled yet.
+    pub fn new(plan: &BandPlan<'a>, costs: &'a PairCosts) -> Program<'a, G> {
+        let BandPlan { outer, inner, band, swapped, .. } = *plan;
         let tables = (0..=outer.len()).map(|_| Intervals::empty()).collect();
-        let mut program = Program { outer, inner, band, swapped, tables, costs };
-        let mut grids = Grids::new(inner);
-        for node in outer.parents() {
-            let mut table = Intervals::new(inner, band, outer.leftmost(node), node);
-            match method(node) {
-                Method::Chain => program.fill_chain(node, &mut table),
-                Method::Grid => grids.fill(&program, node, &mut table),
-                Method::Sweep => program.fill_by_sweeps(node, &mut table),
-            }
-            program.tables[node] = table;
-            if !plan.trace {
-                outer.children(node).for_each(|child| program.tables[child] = Intervals::empty());
-            }
-        }
-        program
+        Program { outer, inner, band, swapped, tables, costs }
     }
 
     /// The gain of the whole trees, if the band holds an alignment.
@@ -66,38 +55,5 @@ impl<'a, G: Gain> Program<'a, G> {
             return own;
         }
         own + self.tables[outer_node].against_children(self.inner, inner_node)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use dendrex_trees::random;
-
-    use super::*;
-    use crate::Costs;
-
-    #[test]
-    fn all_methods_fill_the_same_tables() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        let costs = Costs::default();
-        for round in 0..600 {
-            let nodes = 1 + round / 6;
-            let query = random::tree(&mut rng, nodes, 3);
-            let target = if rng.bool() {
-                random::mutated(&mut rng, &query, 6, 3)
-            } else {
-                random::tree(&mut rng, nodes, 3)
-            };
-            let blanks = query.len().abs_diff(target.len()) + rng.usize(..[4, 16, 200][round % 3]);
-            let (shapes, costs) = ([&query, &target].map(Shape::of), PairCosts::new(&costs, &query, &target));
-            let plan = Plan::new(&shapes[0], &shapes[1], blanks, true);
-            let gains = |method: &dyn Fn(usize) -> Method| -> Vec<Vec<i16>> {
-                let tables = Program::<i16>::filled(&plan, &costs, method).tables;
-                tables.iter().map(|table| table.gains.iter().map(|&gain| gain.max(-1)).collect()).collect()
-            };
-            let swept = gains(&|_| Method::Sweep);
-            assert_eq!(gains(&|_| Method::Grid), swept, "{query:?} {target:?} {blanks}");
-            assert_eq!(gains(&|node| plan.method(node)), swept, "{query:?} {target:?} {blanks}");
-        }
     }
 }

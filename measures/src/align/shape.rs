@@ -6,9 +6,9 @@ use dendrex_trees::Tree;
 
 /// A tree under one added node, `len()`, so that its root has a parent and can meet a blank like any node.
 ///
-/// A *slot* is a place in the list of all nodes' cuts. The slot of a node is that of the cut where it starts, in
+/// A *slot* is an index in the list of all nodes' cuts. The slot of a node is that of the cut where it starts, in
 /// its parent's part of the list.
-pub struct Shape {
+pub struct CutTree {
     cuts: Vec<u32>,
     first_slots: Vec<u32>,
     slots: Vec<u32>,
@@ -16,10 +16,10 @@ pub struct Shape {
     leftmost: Vec<u32>,
 }
 
-impl Shape {
-    pub fn of(tree: &Tree) -> Shape {
+impl CutTree {
+    pub fn of(tree: &Tree) -> CutTree {
         let top = tree.len();
-        let mut shape = Shape {
+        let mut shape = CutTree {
             cuts: Vec::with_capacity(2 * top + 1),
             first_slots: Vec::with_capacity(top + 2),
             slots: vec![0; top],
@@ -34,7 +34,8 @@ impl Shape {
             shape.first_slots.push(first as u32);
             for slot in first..shape.cuts.len() - 1 {
                 let child = shape.cuts[slot + 1] as usize - 1;
-                (shape.slots[child], shape.parents[child]) = (slot as u32, node as u32);
+                shape.slots[child] = slot as u32;
+                shape.parents[child] = node as u32;
             }
         }
         shape.first_slots.push(shape.cuts.len() as u32);

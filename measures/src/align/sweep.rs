@@ -30,14 +30,26 @@ impl<G: Gain, const N: usize> SweepRow<G, N> {
     }
 }
 
+impl<G: Gain> SweepRow<G, 1> {
+    /// The gain at `cut` in the only lane.
+    #[inline]
+    pub fn gain(&self, cut: usize) -> Option<G> {
+        self.get(cut).map(|cell| cell.0[0])
+    }
+}
+
 impl<G: Gain> Program<'_, G> {
+    /// Fills the table of `node`, with one sweep for each vector of starts.
     pub fn fill_by_sweeps(&self, node: usize, table: &mut Intervals<G>) {
-        let (window, ends) = (self.band.window(self.outer.leftmost(node)), self.band.ending(node));
+        let window = self.band.window(self.outer.leftmost(node));
+        let ends = self.band.ending(node);
         // For each cut where intervals start, the last cut where one of them ends.
         let mut reach = vec![0; window.len()];
         for last in ends.clone() {
             let starts = self.inner.cuts_at(table.row(last).slots());
-            starts.iter().for_each(|&start| reach[start as usize - window.start] = last + 1);
+            for &start in starts {
+                reach[start as usize - window.start] = last + 1;
+            }
         }
         let starts: Vec<usize> = window.clone().filter(|start| reach[start - window.start] > 0).collect();
         let mut filled = vec![0; ends.len()];
@@ -48,11 +60,12 @@ impl<G: Gain> Program<'_, G> {
             let row =
                 self.outer.children(node).fold(first, |row, child| self.next_row(&row, child, &stretch));
             for last in overlap(stretch.start..end, &ends) {
-                let (intervals, filled) = (table.row(last), &mut filled[last - ends.start]);
+                let intervals = table.row(last);
+                let filled = &mut filled[last - ends.start];
                 let cuts = self.inner.cuts_at(intervals.slots());
                 let lane_of = |&cut: &u32| starts.binary_search(&(cut as usize)).ok();
                 while let Some((lane, cell)) = cuts.get(*filled).and_then(lane_of).zip(row.get(last + 1)) {
-                    table.gains[intervals.places().start + *filled] = cell.0[lane];
+                    table.gains[intervals.indexes().start + *filled] = cell.0[lane];
                     *filled += 1;
                 }
             }
@@ -67,7 +80,8 @@ impl<G: Gain> Program<'_, G> {
         stretch: &Range<usize>,
     ) -> SweepRow<G, N> {
         let cuts = overlap(self.band.window(self.outer.leftmost(node)), stretch);
-        let (mut cell, mut lane) = (Lanes::NONE, 0);
+        let mut cell = Lanes::NONE;
+        let mut lane = 0;
         let next = |cut: usize| {
             if starts.get(lane) == Some(&cut) {
                 cell.start(lane);
@@ -100,7 +114,7 @@ impl<G: Gain> Program<'_, G> {
                 }
                 let adopted = table.row(cut - 1);
                 for (&start, &gain) in
-                    self.inner.cuts_at(adopted.slots()).iter().zip(&table.gains[adopted.places()])
+                    self.inner.cuts_at(adopted.slots()).iter().zip(&table.gains[adopted.indexes()])
                 {
                     if let Some(before) = above.get(start as usize) {
                         cell.raise(before, gain);

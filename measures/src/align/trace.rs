@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Column;
+use super::alignment::AlignedNode;
 use super::program::Program;
 use super::sweep::SweepRow;
 use crate::gain::Gain;
@@ -15,9 +15,17 @@ enum Part {
     Forests(usize, Range<usize>),
 }
 
+/// What becomes of one child of an outer node.
+enum ChildMove {
+    /// It is paired with the inner node `last`.
+    Pair { last: usize },
+    /// It meets a blank and adopts the inner trees from the cut `start` on, of which there may be none.
+    Adopt { start: usize },
+}
+
 impl<G: Gain> Program<'_, G> {
     /// The nodes of the best alignment in postorder. There must be one, and the tables must have been kept.
-    pub fn columns(&self) -> Vec<Column> {
+    pub fn columns(&self) -> Vec<AlignedNode> {
         let mut columns = Vec::new();
         let mut pending = vec![Part::Forests(self.outer.len(), 0..self.inner.len())];
         while let Some(part) = pending.pop() {
@@ -45,19 +53,19 @@ impl<G: Gain> Program<'_, G> {
             rows.push(self.next_row(&rows[rows.len() - 1], child, &stretch));
         }
         let mut cut = others.end;
-        for p in (1..rows.len()).rev() {
-            let child = self.outer.cuts(node)[p] as usize - 1;
-            let gain_at = |row: &SweepRow<G, 1>, cut: usize| row.get(cut).map(|cell| cell.0[0]);
-            let best = gain_at(&rows[p], cut);
-            let leads =
-                |start: usize, gain: G| gain_at(&rows[p - 1], start).map(|before| before + gain) == best;
-            loop {
-                let last = cut.checked_sub(1).filter(|&last| last >= others.start);
-                let pairs = |&last: &usize| {
-                    let start = self.inner.leftmost(last);
-                    rows[p - 1].get(start).is_some() && leads(start, self.paired(child, last))
-                };
-                if let Some(last) = last.filter(pairs) {
+        for count in (1..rows.len()).rev() {
+            let child = self.outer.cuts(node)[count] as usize - 1;
+            let best = rows[count].gain(cut);
+            // Inner nodes meet blanks until the cut is reached at which the child takes part.
+            let child_move = loop {
+                if let Some(found) = self.choose_move(child, &rows[count - 1], others.start..cut, best) {
+                    break found;
+                }
+                cut -= 1;
+                pending.push(Part::Nodes(None, Some(cut)));
+            };
+            match child_move {
+                ChildMove::Pair { last } => {
                     if self.node_gain(child, last) < 0 {
                         pending.extend([Part::Nodes(None, Some(last)), Part::Nodes(Some(child), None)]);
                     } else {
@@ -65,21 +73,38 @@ impl<G: Gain> Program<'_, G> {
                     }
                     cut = self.inner.leftmost(last);
                     pending.push(Part::Forests(child, cut..last));
-                    break;
                 }
-                let adopted = last.into_iter().flat_map(|last| self.adoptions(child, last));
-                if let Some((start, _)) =
-                    [(cut, G::ZERO)].into_iter().chain(adopted).find(|way| leads(way.0, way.1))
-                {
+                ChildMove::Adopt { start } => {
                     pending.extend([Part::Nodes(Some(child), None), Part::Forests(child, start..cut)]);
                     cut = start;
-                    break;
                 }
-                cut -= 1;
-                pending.push(Part::Nodes(None, Some(cut)));
             }
         }
         pending.extend((others.start..cut).rev().map(|other| Part::Nodes(None, Some(other))));
+    }
+
+    /// The first move of `child` at the end of the inner nodes `others` that leads from the row `above` to the gain
+    /// `best`, if there is one.
+    fn choose_move(
+        &self,
+        child: usize,
+        above: &SweepRow<G, 1>,
+        others: Range<usize>,
+        best: Option<G>,
+    ) -> Option<ChildMove> {
+        let leads = |start: usize, gain: G| above.gain(start).map(|before| before + gain) == best;
+        let last = others.clone().next_back();
+        if let Some(last) = last {
+            let start = self.inner.leftmost(last);
+            if above.get(start).is_some() && leads(start, self.paired(child, last)) {
+                return Some(ChildMove::Pair { last });
+            }
+        }
+        if leads(others.end, G::ZERO) {
+            return Some(ChildMove::Adopt { start: others.end });
+        }
+        let (start, _) = self.adoptions(child, last?).find(|&(start, gain)| leads(start, gain))?;
+        Some(ChildMove::Adopt { start })
     }
 
     /// The first cut and the gain of each interval ending with `last` that `child` can adopt, shortest first.
@@ -87,6 +112,6 @@ impl<G: Gain> Program<'_, G> {
         let table = &self.tables[child];
         let row = table.row(last);
         let starts = self.inner.cuts_at(row.slots()).iter().map(|&start| start as usize);
-        starts.zip(table.gains[row.places()].iter().copied()).rev()
+        starts.zip(table.gains[row.indexes()].iter().copied()).rev()
     }
 }

@@ -44,7 +44,8 @@ fn differences(query: &Counts, target: impl Fn(usize) -> Counts) -> Sums {
 fn the_sums_are_the_plain_ones() {
     let mut rng = fastrand::Rng::with_seed(1);
     let mut counts = || -> Counts { std::array::from_fn(|_| rng.u8(..)) };
-    let (query, targets) = (counts(), [(); BLOCK].map(|()| counts()));
+    let query = counts();
+    let targets = [(); BLOCK].map(|()| counts());
     let plain = |term: fn(u8, u8) -> u8| {
         targets.map(|target| {
             query.iter().zip(target).map(|(&own, other)| i16::from(term(own, other))).sum::<i16>()

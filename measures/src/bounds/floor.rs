@@ -2,7 +2,7 @@
 
 use crate::Costs;
 
-/// The cheapest price of each kind of edit, whatever the labels. It assumes no triangle inequality.
+/// The cheapest cost of each kind of edit, whatever the labels. It assumes no triangle inequality.
 ///
 /// A mapping between trees of given sizes pairs every node of the smaller tree except its *spare* ones, each
 /// of which costs one more deletion and one more insertion.
@@ -77,8 +77,7 @@ impl Floor {
     #[inline]
     pub fn most_spare(self, slack: i64, unmatched: usize) -> Option<usize> {
         let beyond_renames = slack.checked_sub(self.of_unmatched(unmatched)).filter(|&rest| rest >= 0)?;
-        let most =
-            |amount: i64, price: i64| amount.checked_div(price).map_or(usize::MAX, |most| most as usize);
+        let most = |amount: i64, each: i64| amount.checked_div(each).map_or(usize::MAX, |most| most as usize);
         Some(most(slack, self.spare).min(most(beyond_renames, self.spare - self.rename)))
     }
 }

@@ -27,7 +27,8 @@ pub fn sums_below(sums: Sums, bound: i16) -> u32 {
 #[inline(always)]
 pub fn least_sum(mask: u32, sums: Sums) -> i16 {
     let simd = baseline();
-    let (sums, greatest) = (i16x16::load_array(simd, sums), i16x16::splat(simd, i16::MAX));
+    let sums = i16x16::load_array(simd, sums);
+    let greatest = i16x16::splat(simd, i16::MAX);
     mask16x16::from_bitmask(simd, mask.into()).select(sums, greatest).reduce_min()
 }
 
@@ -42,7 +43,8 @@ pub fn below(values: [u32; BLOCK], bounds: [u32; BLOCK]) -> u32 {
 #[inline(always)]
 pub fn chosen(mask: u32, set: [u32; BLOCK], clear: [u32; BLOCK]) -> [u32; BLOCK] {
     let simd = baseline();
-    let (set, clear) = (i32x16::load_array(simd, cast(set)), i32x16::load_array(simd, cast(clear)));
+    let set = i32x16::load_array(simd, cast(set));
+    let clear = i32x16::load_array(simd, cast(clear));
     cast(mask32x16::from_bitmask(simd, mask.into()).select(set, clear).to_array())
 }
 
@@ -74,7 +76,8 @@ fn each_lane_is_as_in_plain_code() {
     let mut rng = fastrand::Rng::with_seed(1);
     for _ in 0..100 {
         let [a, b] = [(); 2].map(|()| [(); BLOCK].map(|()| rng.u32(..9)));
-        let (mask, sums) = (rng.u32(1..1 << BLOCK), a.map(|value| value as i16));
+        let mask = rng.u32(1..1 << BLOCK);
+        let sums = a.map(|value| value as i16);
         let lanes =
             |holds: &dyn Fn(usize) -> bool| (0..BLOCK).filter(|&lane| holds(lane)).collect::<Vec<_>>();
         let in_mask = |lane: usize| mask >> lane & 1 == 1;

@@ -28,7 +28,8 @@ pub struct Word {
 pub fn assign_codes(occurrences: &[u64]) -> Vec<u8> {
     let mut by_frequency: Vec<usize> = (0..occurrences.len()).collect();
     by_frequency.sort_by_key(|&label| std::cmp::Reverse(occurrences[label]));
-    let (mut loads, mut codes) = ([0; CODES], vec![0; occurrences.len()]);
+    let mut loads = [0; CODES];
+    let mut codes = vec![0; occurrences.len()];
     for label in by_frequency {
         let lightest = (0..CODES).min_by_key(|&code| loads[code]).unwrap_or(0);
         loads[lightest] += occurrences[label];
@@ -59,10 +60,9 @@ pub fn block(trees: &[Tree], code: impl Fn(Label) -> u8) -> [Vec<Word>; 2] {
     for (lane, tree) in trees.iter().enumerate() {
         let postorder: Vec<u8> = tree.labels().iter().map(|&label| code(label)).collect();
         let mut preorder = vec![0; tree.len()];
-        tree.preorder_ranks()
-            .iter()
-            .zip(&postorder)
-            .for_each(|(&rank, &code)| preorder[rank as usize] = code);
+        for (&rank, &code) in tree.preorder_ranks().iter().zip(&postorder) {
+            preorder[rank as usize] = code;
+        }
         for (words, codes) in orders.iter_mut().zip([postorder, preorder]) {
             for (word, codes) in words.iter_mut().zip(codes.chunks(WORD_NODES)) {
                 word.set_lane(lane, codes);

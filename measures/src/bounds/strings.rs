@@ -21,7 +21,7 @@ const MASKS: usize = 2 * CODES;
 /// The limits are checked after this many query nodes.
 const STRIDE: usize = 8;
 
-type Lanes = [u32; BLOCK];
+type PerTarget = [u32; BLOCK];
 
 /// One query string against one block of targets.
 pub struct StringTask<'a> {
@@ -30,9 +30,9 @@ pub struct StringTask<'a> {
     /// The targets' words, in the same node order.
     pub words: &'a [Word],
     /// The targets' sizes.
-    pub sizes: &'a Lanes,
+    pub sizes: &'a PerTarget,
     /// For each target, one more than the most edits that matter; 0 if it is not wanted.
-    pub too_many: &'a Lanes,
+    pub too_many: &'a PerTarget,
     /// Only alignments with at most this many spare nodes matter.
     pub spare: usize,
 }
@@ -43,12 +43,12 @@ pub struct StringBound {
     masks: Aligned<u32>,
 }
 
-struct Job<'a>(&'a mut Aligned<u32>, &'a StringTask<'a>);
+struct StringJob<'a>(&'a mut Aligned<u32>, &'a StringTask<'a>);
 
 /// The diagonals that matter to some lanes of a block. At query node `j`, bit `b` is target node
 /// `j + b - deletions`.
 #[derive(Clone, Copy)]
-struct Band {
+struct BitBand {
     first_lane: usize,
     deletions: usize,
     words: usize,
@@ -72,24 +72,25 @@ impl StringBound {
 
     /// For each wanted target, the edits that are needed beyond the difference in size; or some number from
     /// `too_many` up.
-    pub fn edits(&mut self, task: &StringTask<'_>) -> Lanes {
-        self.level.run(Job(&mut self.masks, task))
+    pub fn edits(&mut self, task: &StringTask<'_>) -> PerTarget {
+        self.level.run(StringJob(&mut self.masks, task))
     }
 }
 
-impl VectorJob for Job<'_> {
-    type Output = Lanes;
+impl VectorJob for StringJob<'_> {
+    type Output = PerTarget;
 
     #[inline(always)]
-    fn run<S: Simd, R: Registers>(self, simd: S) -> Lanes {
-        let (Job(masks, task), mut edits) = (self, [0; BLOCK]);
+    fn run<S: Simd, R: Registers>(self, simd: S) -> PerTarget {
+        let StringJob(masks, task) = self;
+        let mut edits = [0; BLOCK];
         // One word of one register would only wait for its own last step.
-        if let Some(band) = Band::of::<S, u32x16<S>>(simd, task, 0).filter(|band| band.words == 1) {
+        if let Some(band) = BitBand::of::<S, u32x16<S>>(simd, task, 0).filter(|band| band.words == 1) {
             return band.sweep_in_registers::<S, u32x16<S>, 1>(simd, masks, task).to_array();
         }
         let lanes = R::U32::<S>::LEN;
         for (part, edits) in edits.chunks_exact_mut(lanes).enumerate() {
-            let Some(band) = Band::of::<S, R::U32<S>>(simd, task, part * lanes) else { continue };
+            let Some(band) = BitBand::of::<S, R::U32<S>>(simd, task, part * lanes) else { continue };
             let needed: R::U32<S> = match band.words {
                 1 | 2 => band.sweep_in_registers::<S, _, 2>(simd, masks, task),
                 3 => band.sweep_in_registers::<S, _, 3>(simd, masks, task),
@@ -109,14 +110,14 @@ impl VectorJob for Job<'_> {
     }
 }
 
-impl Band {
+impl BitBand {
     /// The band of one vector of lanes; `None` if none of them is wanted.
     #[inline(always)]
     fn of<S: Simd, V: Vector<S, Element = u32>>(
         simd: S,
         task: &StringTask<'_>,
         first_lane: usize,
-    ) -> Option<Band> {
+    ) -> Option<BitBand> {
         let sizes: V = part(simd, task.sizes, first_lane);
         let unwanted = part::<S, V>(simd, task.too_many, first_lane).simd_eq(V::splat(simd, 0));
         let smallest = unwanted.select(V::splat(simd, u32::MAX), sizes).reduce_min() as usize;
@@ -125,7 +126,7 @@ impl Band {
         let deletions = nodes.saturating_sub(smallest).saturating_add(task.spare).min(nodes);
         let insertions = largest.saturating_sub(nodes).saturating_add(task.spare).min(largest);
         let words = (deletions + insertions + 1).div_ceil(WORD_NODES);
-        (largest > 0).then_some(Band { first_lane, deletions, words })
+        (largest > 0).then_some(BitBand { first_lane, deletions, words })
     }
 
     /// Before the target's first node the distance falls to 0; from there it rises.
@@ -136,7 +137,8 @@ impl Band {
         task: &StringTask<'_>,
         word: usize,
     ) -> Diagonals<V> {
-        let (zero, one) = (V::splat(simd, 0), V::splat(simd, 1));
+        let zero = V::splat(simd, 0);
+        let one = V::splat(simd, 1);
         let before = self.deletions.saturating_sub(word * WORD_NODES).min(WORD_NODES);
         let falls = V::splat(simd, ((1_u64 << before) - 1) as u32);
         let from_size = self.deletions.wrapping_sub(task.query.len() + word * WORD_NODES);
@@ -167,13 +169,15 @@ impl Band {
         masks: &mut Aligned<u32>,
         task: &StringTask<'_>,
     ) -> V {
-        let (words, word_lanes) = (diagonals.len(), MASKS * V::LEN);
+        let words = diagonals.len();
+        let word_lanes = MASKS * V::LEN;
         masks.grow((task.query.len().div_ceil(WORD_NODES) + words) * word_lanes);
         let masks = &mut masks[..];
         for word in 0..words {
             self.expand::<S, V>(simd, task, word, masks);
         }
-        let (zero, too_many) = (V::splat(simd, 0), part::<S, V>(simd, task.too_many, self.first_lane));
+        let zero = V::splat(simd, 0);
+        let too_many = part::<S, V>(simd, task.too_many, self.first_lane);
         let mut edits = zero;
         for (first, codes) in task.query.chunks(WORD_NODES).enumerate() {
             self.expand::<S, V>(simd, task, first + words, masks);
@@ -204,7 +208,8 @@ impl Band {
         masks: &mut [u32],
     ) {
         let padding = self.deletions.div_ceil(WORD_NODES);
-        let (stored, shift) = (word.wrapping_sub(padding), (padding * WORD_NODES - self.deletions) as u32);
+        let stored = word.wrapping_sub(padding);
+        let shift = (padding * WORD_NODES - self.deletions) as u32;
         let nothing = &const { Word { planes: [[0; BLOCK]; 4] } };
         let [low, high] =
             [stored, stored.wrapping_add(1)].map(|word| task.words.get(word).unwrap_or(nothing));
@@ -213,7 +218,8 @@ impl Band {
             *plane = funnel(part(simd, low, self.first_lane), part(simd, high, self.first_lane), shift);
         }
         let [a, b, c, d] = planes;
-        let (low, high) = ([!a & !b, a & !b, !a & b, a & b], [!c & !d, c & !d, !c & d, c & d]);
+        let low = [!a & !b, a & !b, !a & b, a & b];
+        let high = [!c & !d, c & !d, !c & d, c & d];
         let masks = &mut masks[word * MASKS * V::LEN..][..MASKS * V::LEN];
         for code in 0..CODES {
             (low[code % 4] & high[code / 4]).store_slice(&mut masks[code * V::LEN..][..V::LEN]);
@@ -245,9 +251,12 @@ fn step<S: Simd, V: Vector<S, Element = u32>>(
     let zero = V::splat(simd, 0);
     let mask =
         |word: usize| -> V { part(simd, &window[word * MASKS * V::LEN..][..MASKS * V::LEN], code * V::LEN) };
-    let (mut low, mut kept) = (mask(0), zero);
+    let mut low = mask(0);
+    let mut kept = zero;
     // A word is finished once the next one has given the bit that slides into it.
-    let (mut level_before, mut not_up_before, mut down_before) = (zero, zero, zero);
+    let mut level_before = zero;
+    let mut not_up_before = zero;
+    let mut down_before = zero;
     for word in 0..band.len() {
         let Diagonals { rises, falls, followed } = band[word];
         let high = mask(word + 1);
@@ -260,7 +269,9 @@ fn step<S: Simd, V: Vector<S, Element = u32>>(
         if word > 0 {
             band[word - 1].finish((level_before >> 1) | (without_carry << 31), not_up_before, down_before);
         }
-        (level_before, not_up_before, down_before) = (level, (level | rises) & !falls, level & rises);
+        level_before = level;
+        not_up_before = (level | rises) & !falls;
+        down_before = level & rises;
         low = high;
     }
     band[band.len() - 1].finish(level_before >> 1, not_up_before, down_before);

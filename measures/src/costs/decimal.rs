@@ -88,7 +88,8 @@ impl FromStr for Decimal {
 impl fmt::Display for Decimal {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sign = if self.is_negative() { "-" } else { "" };
-        let (whole, fraction) = (self.billionths.abs() / ONE, self.billionths.abs() % ONE);
+        let whole = self.billionths.abs() / ONE;
+        let fraction = self.billionths.abs() % ONE;
         let fraction = format!(".{fraction:09}");
         write!(formatter, "{sign}{whole}{}", fraction.trim_end_matches('0').trim_end_matches('.'))
     }

@@ -119,12 +119,15 @@ impl Unit {
 
     /// The unit in which all `values` are whole.
     pub fn of(values: impl IntoIterator<Item = Decimal>) -> Result<Unit, CostError> {
-        let (mut divisor, mut largest) = (0, 0);
+        let mut divisor = 0;
+        let mut largest = 0;
         for value in values {
             let mut rest = value.billionths.abs();
             largest = largest.max(rest);
             while rest != 0 {
-                (divisor, rest) = (rest, divisor % rest);
+                let remainder = divisor % rest;
+                divisor = rest;
+                rest = remainder;
             }
         }
         let unit = Decimal { billionths: divisor };

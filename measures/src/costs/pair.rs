@@ -29,7 +29,8 @@ struct RenameTable {
 impl<'a> PairCosts<'a> {
     /// Looks up the costs of these two trees.
     pub fn new(costs: &'a Costs, query: &'a Tree, target: &'a Tree) -> PairCosts<'a> {
-        let (query, target) = (query.labels(), target.labels());
+        let query = query.labels();
+        let target = target.labels();
         PairCosts {
             delete: query.iter().map(|&label| costs.delete(label)).collect(),
             insert: target.iter().map(|&label| costs.insert(label)).collect(),
@@ -72,7 +73,8 @@ impl RenameTable {
 
 /// The distinct labels in order of appearance, and each node's place among them.
 fn numbered(labels: &[Label]) -> (Vec<Label>, Vec<u32>) {
-    let (mut distinct, mut places) = (Vec::new(), FxHashMap::default());
+    let mut distinct = Vec::new();
+    let mut places = FxHashMap::default();
     let mut place = |label: Label| {
         *places.entry(label).or_insert_with(|| {
             distinct.push(label);

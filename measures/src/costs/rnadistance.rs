@@ -1,6 +1,6 @@
 //! The two cost tables of ViennaRNA's RNAdistance.
 //!
-//! A table prices one base or pair. Weighted nodes are renamed as far as the lighter one goes, and the rest of
+//! A table gives the cost of one base or pair. Weighted nodes are renamed as far as the lighter one goes, and the rest of
 //! the heavier one is inserted or deleted.
 
 use dendrex_trees::{Element, Label, Part, View};
@@ -48,7 +48,7 @@ impl Rnadistance {
         u32::from(self.view != View::Weighted)
     }
 
-    /// RNAdistance forbids gaps at the root. Two roots pair up at any price, so a low one gives the same
+    /// RNAdistance forbids gaps at the root. Two roots pair up at any cost, so a low one gives the same
     /// distances, and keeps both the sums and the similarity in proportion.
     fn gap(&self, element: Option<Element>) -> i64 {
         element.map_or(1, |element| self.part_gap(element.part) * i64::from(element.weight))
@@ -99,7 +99,8 @@ impl CostRule for Rnadistance {
         if from == to {
             return 0;
         }
-        let (from, to) = (self.element(from), self.element(to));
+        let from = self.element(from);
+        let to = self.element(to);
         // A forbidden rename need only lose to a deletion and an insertion.
         let cost = from.zip(to).and_then(|(from, to)| self.weighted_rename(from, to));
         let cost = cost.unwrap_or_else(|| self.gap(from) + self.gap(to) + 1);

@@ -10,7 +10,7 @@ use super::{CostError, CostRule, Costs, Decimal, Uniform, Unit};
 const FORBIDDEN: i64 = i64::MAX;
 
 #[derive(Debug)]
-struct Table {
+struct CostTable {
     /// Holds the reverse of each of its keys too.
     entries: FxHashMap<(Key, Key), i64>,
     defaults: Costs,
@@ -19,7 +19,7 @@ struct Table {
 }
 
 impl Costs {
-    /// Reads a table of costs, or of scores if `defaults` are scores. `defaults` price whatever it leaves out.
+    /// Reads a table of costs, or of scores if `defaults` are scores. `defaults` apply to whatever it leaves out.
     ///
     /// The table is a square matrix under a header row, or a list of `from to value` lines. `-` is the gap, `*`
     /// any other label, and `* =` any label against itself. An entry holds both ways unless its reverse is listed.
@@ -52,7 +52,7 @@ impl Costs {
             entries.entry((entry.keys.1, entry.keys.0)).or_insert(value);
         }
         let entries = entries.into_iter().map(|(keys, (units, _))| (keys, units)).collect();
-        let table = Table { entries, defaults: defaults.clone(), scale: unit.count(defaults.unit.0) };
+        let table = CostTable { entries, defaults: defaults.clone(), scale: unit.count(defaults.unit.0) };
         Ok(Costs::from_rule(table, unit, defaults.scores))
     }
 }
@@ -82,7 +82,7 @@ fn common_unit(listed: &[Entry], costs: &[Option<Decimal>], defaults: &Costs) ->
     })
 }
 
-impl Table {
+impl CostTable {
     fn get(&self, from: Key, to: Key) -> Option<i64> {
         self.entries.get(&(from, to)).copied()
     }
@@ -95,7 +95,7 @@ impl Table {
     }
 }
 
-impl CostRule for Table {
+impl CostRule for CostTable {
     fn delete(&self, label: Label) -> i64 {
         (self.get(Key::Label(label), Key::Gap).or_else(|| self.get(Key::Any, Key::Gap)))
             .unwrap_or_else(|| self.defaults.delete(label) * self.scale)
@@ -107,7 +107,8 @@ impl CostRule for Table {
     }
 
     fn rename(&self, from: Label, to: Label) -> i64 {
-        let (row, column) = (Key::Label(from), Key::Label(to));
+        let row = Key::Label(from);
+        let column = Key::Label(to);
         let wildcard = || {
             if from == to {
                 return self.get(Key::Same, Key::Same);

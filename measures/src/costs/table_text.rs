@@ -163,7 +163,8 @@ fn matrix<'a>(header: &'a Line<'a>, rows: &'a [Line<'a>]) -> Result<Vec<Entry<'a
     let columns = &header.fields[usize::from(has_corner)..];
     let mut entries = Vec::new();
     for line in rows {
-        let (from, values) = (&line.fields[0], &line.fields[1..]);
+        let from = &line.fields[0];
+        let values = &line.fields[1..];
         if values.len() != columns.len() {
             return Err(line.error(TableCause::RowLength { columns: columns.len(), values: values.len() }));
         }
@@ -194,7 +195,9 @@ fn keys(from: &Field, to: &Field) -> (Key, Key) {
 
 /// The symbols before any comment, or `None` if a quote or an escape is not finished.
 fn symbols(text: &str) -> Option<Vec<Symbol>> {
-    let (mut symbols, mut quoted, mut characters) = (Vec::new(), false, text.chars().peekable());
+    let mut symbols = Vec::new();
+    let mut quoted = false;
+    let mut characters = text.chars().peekable();
     while let Some(character) = characters.next() {
         symbols.push(match character {
             '\\' => Symbol::Escaped(match characters.next()? {

@@ -51,6 +51,7 @@ use oriented::OrientedTree;
 use query::QueryLayout;
 pub(crate) use route::Route;
 use rows::RowPool;
+pub use runs::RunCounts;
 use runs::RunKernel;
 use sweep::Sweep;
 use task::{Keep, Task};

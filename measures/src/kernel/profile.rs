@@ -29,7 +29,7 @@ impl<L: Lane> Profile<L> {
         &mut self,
         symbol: u32,
         needed: Range<usize>,
-        query: &Columns,
+        query: &QueryLayout,
         weights: &dyn Weights,
     ) -> (&[L], &[L]) {
         let start = match self.starts.get(symbol as usize) {
@@ -45,7 +45,7 @@ impl<L: Lane> Profile<L> {
         &mut self,
         symbol: u32,
         needed: Range<usize>,
-        query: &Columns,
+        query: &QueryLayout,
         weights: &dyn Weights,
     ) -> usize {
         let positions = query.positions();

@@ -10,7 +10,7 @@ use std::cell::Cell;
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use fearless_simd::Simd;
+use fearless_simd::{Simd, SimdIntElement};
 
 use crate::vector::Vector;
 
@@ -81,7 +81,10 @@ impl<'a, T: Copy> RawSlice<'a, T> {
     /// # Safety
     /// All its lanes must lie within the bounds.
     #[inline(always)]
-    pub unsafe fn load<S: Simd, V: Vector<S, Element = T>>(self, simd: S, index: usize) -> V {
+    pub unsafe fn load<S: Simd, V: Vector<S, Element = T>>(self, simd: S, index: usize) -> V
+    where
+        T: SimdIntElement,
+    {
         let lanes = self.pointer_to(index.wrapping_mul(V::LEN), V::LEN).cast::<V::Array>();
         // SAFETY: the caller guarantees that the lanes are within the borrowed slice. An array is aligned as its
         // elements are.
@@ -142,7 +145,10 @@ impl<'a, T: Copy> RawSliceMut<'a, T> {
     /// # Safety
     /// All its lanes must lie within the bounds.
     #[inline(always)]
-    pub unsafe fn load<S: Simd, V: Vector<S, Element = T>>(self, simd: S, index: usize) -> V {
+    pub unsafe fn load<S: Simd, V: Vector<S, Element = T>>(self, simd: S, index: usize) -> V
+    where
+        T: SimdIntElement,
+    {
         // SAFETY: the requirement is the same.
         unsafe { self.elements.load(simd, index) }
     }
@@ -152,7 +158,10 @@ impl<'a, T: Copy> RawSliceMut<'a, T> {
     /// # Safety
     /// All its lanes must lie within the bounds.
     #[inline(always)]
-    pub unsafe fn store<S: Simd, V: Vector<S, Element = T>>(self, index: usize, vector: V) {
+    pub unsafe fn store<S: Simd, V: Vector<S, Element = T>>(self, index: usize, vector: V)
+    where
+        T: SimdIntElement,
+    {
         let lanes = self.elements.pointer_to(index.wrapping_mul(V::LEN), V::LEN).cast::<V::Array>();
         // SAFETY: the caller guarantees that the lanes are within the slice, which was borrowed mutably.
         unsafe { lanes.cast_mut().write(vector.to_array()) }

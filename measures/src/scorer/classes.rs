@@ -4,7 +4,7 @@ use dendrex_trees::{Label, Quotient, Tree};
 use rustc_hash::FxHashMap;
 
 use crate::kernel::{Kernel, Operand, Recurrence, Request, Start, Weights};
-use crate::symbols::{Alphabet, BARRED, Gain, Gains, Prices, true_pairs};
+use crate::symbols::{Alphabet, BARRED, GainKind, Gains, SymbolCosts, true_pairs};
 use crate::{Mapping, Setup, TooLarge};
 
 /// The members of a class, in postorder.
@@ -130,7 +130,7 @@ impl Classes {
             let query_labels: Vec<u32> = (0..self.query_labels).collect();
             self.gains.clear();
             for &label in &target.symbols {
-                Gains(&self.alphabet, Gain::Saving).gains(label, &query_labels, &mut self.gains);
+                Gains(&self.alphabet, GainKind::Saving).gains(label, &query_labels, &mut self.gains);
             }
         }
         // A refused pair must leave no partial row behind.
@@ -184,7 +184,7 @@ impl Classes {
         let (shape, symbols) = target.rooted();
         let request = Request {
             target: Operand { shape: &shape, symbols: &symbols, gaps: &[] },
-            weights: &Gains(&self.alphabet, Gain::Saving),
+            weights: &Gains(&self.alphabet, GainKind::Saving),
             route: kernel.route(&shape),
             likely_gain: 0,
         };
@@ -217,7 +217,7 @@ impl Classes {
     }
 }
 
-impl Prices for Classes {
+impl SymbolCosts for Classes {
     fn delete(&self, query: u32) -> i64 {
         self.query[query as usize - 1].delete
     }

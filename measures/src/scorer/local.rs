@@ -5,7 +5,9 @@ use dendrex_trees::Tree;
 use super::{Engine, Match, Places, Work, connected};
 use crate::bounds::Known;
 use crate::kernel::{Kernel, Operand, Recurrence, Request, Start};
-use crate::symbols::{Alphabet, BARRED, Gain, Gains, PROHIBITIVE, Prices, mean_self_gain, true_pairs};
+use crate::symbols::{
+    Alphabet, BARRED, GainKind, Gains, PROHIBITIVE, SymbolCosts, mean_self_gain, true_pairs,
+};
 use crate::{Mapping, Setup, TooLarge};
 
 /// The share of the greatest possible score that unrelated trees reach.
@@ -25,11 +27,11 @@ impl Regions {
     pub fn new(
         query: &Tree,
         symbols: Vec<u32>,
-        prices: &impl Prices,
+        costs: &impl SymbolCosts,
         self_score: f64,
         setup: &Setup,
     ) -> Regions {
-        let gaps: Vec<i64> = symbols.iter().map(|&symbol| prices.delete(symbol)).collect();
+        let gaps: Vec<i64> = symbols.iter().map(|&symbol| costs.delete(symbol)).collect();
         let operand = Operand { shape: query, symbols: &symbols, gaps: &gaps };
         let kernel = Kernel::new(operand, Recurrence::Dropping, setup.budget, setup.machine);
         Regions { query: query.clone(), query_symbols: symbols, target_gaps: Vec::new(), kernel, self_score }
@@ -39,15 +41,15 @@ impl Regions {
         &mut self,
         target: &Tree,
         symbols: &[u32],
-        prices: &impl Prices,
+        costs: &impl SymbolCosts,
         run: impl FnOnce(&mut Kernel, Request<'_>) -> T,
     ) -> T {
         self.target_gaps.clear();
-        let gap = |&symbol: &u32| if symbol == BARRED { PROHIBITIVE } else { prices.insert(symbol) };
+        let gap = |&symbol: &u32| if symbol == BARRED { PROHIBITIVE } else { costs.insert(symbol) };
         self.target_gaps.extend(symbols.iter().map(gap));
         let request = Request {
             target: Operand { shape: target, symbols, gaps: &self.target_gaps },
-            weights: &Gains(prices, Gain::Score),
+            weights: &Gains(costs, GainKind::Score),
             route: self.kernel.route(target),
             likely_gain: (UNRELATED_SCORE * self.self_score * self.query.len().min(target.len()) as f64)
                 as i64,
@@ -56,8 +58,13 @@ impl Regions {
     }
 
     /// The best score, negated.
-    pub fn cost(&mut self, target: &Tree, symbols: &[u32], prices: &impl Prices) -> Result<i64, TooLarge> {
-        Ok(-self.with_request(target, symbols, prices, |kernel, request| {
+    pub fn cost(
+        &mut self,
+        target: &Tree,
+        symbols: &[u32],
+        costs: &impl SymbolCosts,
+    ) -> Result<i64, TooLarge> {
+        Ok(-self.with_request(target, symbols, costs, |kernel, request| {
             let is_faster =
                 kernel.nanos_by_runs(request.route).is_some_and(|nanos| nanos < request.route.nanos());
             is_faster.then(|| kernel.best_by_runs(request)).flatten().map_or_else(|| kernel.best(request), Ok)
@@ -69,7 +76,7 @@ impl Regions {
         &mut self,
         target: &Tree,
         mut symbols: Vec<u32>,
-        prices: &impl Prices,
+        costs: &impl SymbolCosts,
         limit: i64,
         places: Places,
     ) -> Result<Vec<Match>, TooLarge> {
@@ -77,14 +84,14 @@ impl Regions {
         while matches.len() < places.most() {
             let is_wanted = |score: i64| -score <= limit && (score > 0 || matches.is_empty());
             let top = |scores: &[i64]| Some(first_best(target, scores)).filter(|&top| is_wanted(scores[top]));
-            let trace = self.with_request(target, &symbols, prices, |kernel, request| {
+            let trace = self.with_request(target, &symbols, costs, |kernel, request| {
                 kernel.trace(request, Start::AtTargetNode(&top))
             })?;
             if !is_wanted(trace.gain) {
                 break;
             }
             let region = connected(target, trace.pairs.iter().map(|pair| pair.1));
-            let mapping = Mapping::new(true_pairs(&trace.pairs, prices, &self.query_symbols, &symbols));
+            let mapping = Mapping::new(true_pairs(&trace.pairs, costs, &self.query_symbols, &symbols));
             region.iter().for_each(|&node| symbols[node as usize] = BARRED);
             matches.push(Match {
                 query_region: Some(connected(&self.query, trace.pairs.iter().map(|pair| pair.0))),
@@ -118,7 +125,7 @@ pub(super) struct Local {
 impl Local {
     pub fn new(query: &Tree, setup: &Setup) -> Local {
         let (alphabet, symbols) = Alphabet::new(query, &setup.costs);
-        let self_score = mean_self_gain(query, &setup.costs, Gain::Score);
+        let self_score = mean_self_gain(query, &setup.costs, GainKind::Score);
         Local {
             regions: Regions::new(query, symbols, &alphabet, self_score, setup),
             alphabet,

@@ -9,7 +9,7 @@ use dendrex_trees::Tree;
 use super::{Engine, Match, Places, Work, connected};
 use crate::bounds::Known;
 use crate::kernel::{Kernel, Operand, Recurrence, Request, Start};
-use crate::symbols::{Alphabet, Gain, Gains, Prices, WILDCARD, mean_self_gain, true_pairs};
+use crate::symbols::{Alphabet, GainKind, Gains, SymbolCosts, WILDCARD, mean_self_gain, true_pairs};
 use crate::{Mapping, Measure, Setup, TooLarge};
 
 pub(super) struct Pattern {
@@ -26,7 +26,7 @@ pub(super) struct Pattern {
 
 /// A target node as the root of the part that the query is compared with.
 #[derive(Clone, Copy)]
-struct Place {
+struct Occurrence {
     node: usize,
     cost: i64,
     gain: i64,
@@ -91,13 +91,13 @@ impl Pattern {
     }
 
     /// Every place, in postorder.
-    fn places(&mut self, target: &Tree) -> Result<Vec<Place>, TooLarge> {
+    fn places(&mut self, target: &Tree) -> Result<Vec<Occurrence>, TooLarge> {
         self.alphabet.encode(target, &mut self.target_symbols);
         let (paired, gaps) = self.with_request(target, 0, |kernel, request| {
             kernel.best_by_target_node(request).map(|paired| (paired, request.target.gaps.to_vec()))
         })?;
         let mut inserts_before = vec![0];
-        let mut places: Vec<Place> = Vec::with_capacity(target.len());
+        let mut places: Vec<Occurrence> = Vec::with_capacity(target.len());
         for (node, &paired) in paired.iter().enumerate() {
             let (mut gain, mut highest_pair) = (paired, node);
             for child in target.children_reversed(node) {
@@ -113,12 +113,17 @@ impl Pattern {
                 Measure::SubtreePrune => insert,
                 _ => inserts_before[node + 1] - inserts_before[target.leftmost(node)],
             };
-            places.push(Place { node, cost: self.delete_all + paid_in_advance - gain, gain, highest_pair });
+            places.push(Occurrence {
+                node,
+                cost: self.delete_all + paid_in_advance - gain,
+                gain,
+                highest_pair,
+            });
         }
         Ok(places)
     }
 
-    fn match_at(&mut self, target: &Tree, place: Place) -> Result<Match, TooLarge> {
+    fn match_at(&mut self, target: &Tree, place: Occurrence) -> Result<Match, TooLarge> {
         let first = target.leftmost(place.highest_pair);
         let part = target.subtree(place.highest_pair);
         let start = Start::AtTargetNode(&|_| Some(part.root()));
@@ -158,11 +163,11 @@ impl Pattern {
     }
 }
 
-fn form(measure: Measure) -> (Recurrence, Gain) {
+fn form(measure: Measure) -> (Recurrence, GainKind) {
     match measure {
-        Measure::SubtreeCut => (Recurrence::Dropping, Gain::SavingOfQuery),
-        Measure::SubtreePrune => (Recurrence::Pruning, Gain::Saving),
-        _ => (Recurrence::Plain, Gain::Saving),
+        Measure::SubtreeCut => (Recurrence::Dropping, GainKind::SavingOfQuery),
+        Measure::SubtreePrune => (Recurrence::Pruning, GainKind::Saving),
+        _ => (Recurrence::Plain, GainKind::Saving),
     }
 }
 

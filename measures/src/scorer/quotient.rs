@@ -7,7 +7,7 @@ use super::local::Regions;
 use super::{Engine, Match, Places, Work};
 use crate::bounds::Known;
 use crate::kernel::{Kernel, Operand, Recurrence, Request, Start};
-use crate::symbols::{Gain, Gains, mean_self_gain, true_pairs};
+use crate::symbols::{GainKind, Gains, mean_self_gain, true_pairs};
 use crate::{Mapping, Measure, Setup, TooLarge};
 
 /// The scores of class pairs are forgotten between targets once they take this many bytes.
@@ -35,7 +35,7 @@ impl Quotiented {
         let (classes, symbols) = Classes::new(query, &quotient, setup);
         let solver = if setup.measure == Measure::QuotientLocal {
             let members = query.len() as f64 / quotient.shape.len() as f64;
-            let self_score = members * mean_self_gain(query, &setup.costs, Gain::Score);
+            let self_score = members * mean_self_gain(query, &setup.costs, GainKind::Score);
             Solver::Local(Box::new(Regions::new(
                 &quotient.shape,
                 symbols.clone(),
@@ -114,7 +114,7 @@ impl Engine for Quotiented {
         let cost = match &mut self.solver {
             Solver::Local(regions) => regions.cost(&quotient.shape, &symbols, &self.classes)?,
             Solver::Global(kernel) => {
-                let gains = Gains(&self.classes, Gain::Saving);
+                let gains = Gains(&self.classes, GainKind::Saving);
                 let request = global_request(kernel, &quotient.shape, &symbols, &gains);
                 all_gaps - kernel.best(request)?
             }
@@ -130,7 +130,7 @@ impl Engine for Quotiented {
                 regions.explain(&quotient.shape, symbols, &self.classes, limit, places)?
             }
             Solver::Global(kernel) => {
-                let gains = Gains(&self.classes, Gain::Saving);
+                let gains = Gains(&self.classes, GainKind::Saving);
                 let request = global_request(kernel, &quotient.shape, &symbols, &gains);
                 let trace = kernel.trace(request, Start::Anywhere)?;
                 let pairs = true_pairs(&trace.pairs, &self.classes, &self.symbols, &symbols);

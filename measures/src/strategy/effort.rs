@@ -9,7 +9,7 @@ use crate::gain::Width;
 
 /// The relevant subforests of one subtree.
 #[derive(Clone, Copy, Default)]
-pub struct Counts {
+pub struct SubforestCounts {
     nodes: u64,
     leaves: u64,
     /// Those that an outer path meets, from the left and from the right.
@@ -33,13 +33,60 @@ pub struct PathEffort {
     pub call: f64,
 }
 
-impl Counts {
+/// How often a plan does each thing that the [cost model](crate::cost_model::strategy) times.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PathCounts {
+    /// Calls of a single-path function.
+    pub calls: f64,
+    /// Cells in the tables of outer paths.
+    pub outer_cells: f64,
+    /// Rows of those tables.
+    pub outer_rows: f64,
+    /// Vectors in the rows of inner paths.
+    pub inner_vectors: f64,
+    /// Lanes that those rows begin.
+    pub inner_lanes: f64,
+    /// Rows of inner paths.
+    pub inner_rows: f64,
+    /// The predicted nanoseconds of one row for each node on an inner path, but its top.
+    pub turn_row_nanos: f64,
+    /// The predicted nanoseconds of one row for each inner path that needs a layout.
+    pub layout_row_nanos: f64,
+}
+
+impl PathCounts {
+    /// Counts `path`, which starts at `top` in `shape`, against one subtree of the other tree.
+    pub(super) fn add(
+        &mut self,
+        path: Path,
+        shape: &Shape,
+        top: usize,
+        against: &SubforestCounts,
+        width: Width,
+    ) {
+        let rows = (shape.size(top) - 1) as f64;
+        self.calls += 1.0;
+        if let Some(side) = path.side {
+            self.outer_cells += rows * against.outer[side] as f64;
+            self.outer_rows += rows * against.leaves as f64;
+        } else if rows > 0.0 {
+            let row_nanos = against.in_nanos(width).inner_row;
+            self.inner_vectors += rows * against.all as f64 / width.lanes() as f64;
+            self.inner_lanes += rows * against.nodes as f64;
+            self.inner_rows += rows;
+            self.turn_row_nanos += shape.climb(path.leaf, top).count() as f64 * row_nanos;
+            self.layout_row_nanos += row_nanos;
+        }
+    }
+}
+
+impl SubforestCounts {
     /// The counts of each subtree (the thesis's Lemmas 3.1.4 and 3.1.5).
-    pub fn of(shape: &Shape) -> Vec<Counts> {
-        let mut counts: Vec<Counts> = Vec::with_capacity(shape.len());
+    pub fn of(shape: &Shape) -> Vec<SubforestCounts> {
+        let mut counts: Vec<SubforestCounts> = Vec::with_capacity(shape.len());
         for node in 0..shape.len() {
             let nodes = shape.size(node) as u64;
-            let mut own = Counts { nodes, leaves: u64::from(nodes == 1), outer: [nodes; 2], all: 1 };
+            let mut own = SubforestCounts { nodes, leaves: u64::from(nodes == 1), outer: [nodes; 2], all: 1 };
             let mut later = 0;
             for child in shape.children(node) {
                 let below = counts[child];
@@ -65,7 +112,8 @@ impl Counts {
 
     /// The effort in subproblems.
     pub fn in_subproblems(&self) -> PathEffort {
-        let (outer_row, inner_row) = (self.outer.map(|count| count as f64), self.all as f64);
+        let outer_row = self.outer.map(|count| count as f64);
+        let inner_row = self.all as f64;
         PathEffort { outer_row, inner_row, turn: 0.0, layout: 0.0, call: self.nodes as f64 }
     }
 
@@ -75,7 +123,8 @@ impl Counts {
             self.outer.map(|count| count as f64 * OUTER_CELL_NANOS + self.leaves as f64 * OUTER_ROW_NANOS);
         let vectors = self.all as f64 / width.lanes() as f64;
         let inner_row = vectors * INNER_VECTOR_NANOS + self.nodes as f64 * INNER_LANE_NANOS + INNER_ROW_NANOS;
-        let (turn, layout) = (inner_row * TURN_ROWS, inner_row * LAYOUT_ROWS);
+        let turn = inner_row * TURN_ROWS;
+        let layout = inner_row * LAYOUT_ROWS;
         PathEffort { outer_row, inner_row, turn, layout, call: CALL_NANOS }
     }
 }

@@ -12,10 +12,10 @@
 
 use fearless_simd::Simd;
 
-use super::layout::{Column, Layout, NONE, Tour};
+use super::layout::{NONE, StripStop, SubforestLayout, Tour};
 use super::packed::{MAX_LANES, Packed, transpose};
 use super::shape::{Entry, LEFT, RIGHT, Shape};
-use super::sweep::Sweep;
+use super::sweep::StripSweep;
 use crate::gain::{Gain, VECTOR_BYTES, Width};
 use crate::vector::{Registers, VectorJob, VectorLevel};
 
@@ -30,7 +30,7 @@ pub trait SubtreeGains<T> {
 /// The gains of the growing forest against every subforest.
 pub struct Forests<T> {
     level: VectorLevel,
-    layouts: [Layout; 2],
+    layouts: [SubforestLayout; 2],
     /// For each side and strip, the strips of the other side that hold its subforests.
     sources: [Vec<Vec<u32>>; 2],
     /// For each side, a vector for each strip and last root.
@@ -74,7 +74,7 @@ impl<T: Gain> VectorJob for (&mut Forests<T>, Growth<'_>) {
 /// has this `nesting` and its nodes and the subtrees make `pairs` pairs.
 pub fn bytes(subtrees: usize, stops: usize, nesting: usize, pairs: u64, width: Width) -> u64 {
     let strips = subtrees.div_ceil(width.lanes()) as u64;
-    let strip = (subtrees + 1) * VECTOR_BYTES + stops * size_of::<Column>();
+    let strip = (subtrees + 1) * VECTOR_BYTES + stops * size_of::<StripStop>();
     let rows = (nesting + 3) as u64 * ((stops + 1) * VECTOR_BYTES) as u64;
     2 * strips * strip as u64 + rows + 2 * pairs * width as u64
 }
@@ -108,7 +108,8 @@ impl<T: Gain> Forests<T> {
             lengthen(&mut self.tables[side], self.layouts[side].strips.len() * (count + 1));
         }
         for (side, other) in [(LEFT, RIGHT), (RIGHT, LEFT)] {
-            let (layout, other_lanes) = (&self.layouts[side], &self.layouts[other].lanes);
+            let layout = &self.layouts[side];
+            let other_lanes = &self.layouts[other].lanes;
             let strips = layout.strips.len();
             lengthen(&mut self.sources[side], strips);
             for (strip, sources) in layout.strips.iter().zip(&mut self.sources[side]) {
@@ -150,7 +151,9 @@ impl<T: Gain> Forests<T> {
                     None => self.gains.resize(count, T::default()),
                 }
                 let nodes = &shape.orders[side].entries[places.clone()];
-                nodes.iter().for_each(|entry| subtrees.read(entry.node as usize, &mut self.gains));
+                for entry in nodes {
+                    subtrees.read(entry.node as usize, &mut self.gains);
+                }
                 let growth = Growth { side, has_root: root.is_some(), first_place: places.start, nodes };
                 self.level.run((&mut *self, growth));
             }
@@ -172,9 +175,12 @@ impl<T: Gain> Forests<T> {
         }
     }
 
+    /// Adds the nodes of a [`Growth`] to the forest. Each strip loads its table, transposed if the side has changed,
+    /// runs through the new rows and stores the last.
     #[inline(always)]
     fn grow<S: Simd>(&mut self, simd: S, Growth { side, has_root, first_place, nodes }: Growth) {
-        let (layout, count) = (&self.layouts[side], self.wholes.len());
+        let layout = &self.layouts[side];
+        let count = self.wholes.len();
         let [left, right] = &mut self.tables;
         let (table, other_table) = if side == LEFT { (left, &*right) } else { (right, &*left) };
         self.insides.clear();
@@ -191,15 +197,11 @@ impl<T: Gain> Forests<T> {
                 for &source in &self.sources[side][index] {
                     let from = &other_table[source as usize * (count + 1)..][..count + 1];
                     let to_rows = &self.layouts[1 - side].subtrees[source as usize * T::LANES..];
-                    transpose::<S, T>(
-                        simd,
-                        (from, &layout.subtrees[lanes.start..]),
-                        (&mut self.turned, to_rows),
-                    );
+                    transpose::<S, T>(simd, from, &layout.subtrees[lanes.start..], &mut self.turned, to_rows);
                 }
             }
             let columns = &layout.columns[strip.columns.clone()];
-            let sweep = Sweep {
+            let sweep = StripSweep {
                 columns,
                 head: strip.head,
                 near_insides: &layout.near_insides[lanes.clone()],
@@ -213,7 +215,8 @@ impl<T: Gain> Forests<T> {
                 lengthen(&mut self.rows, depth + 2);
                 lengthen(&mut self.rows[depth + 1], columns.len() + 1);
                 let (open, spare) = self.rows.split_at_mut(depth + 1);
-                let (mut is_leaf, mut is_keyroot) = (false, false);
+                let mut is_leaf = false;
+                let mut is_keyroot = false;
                 if row == 0 {
                     let above = if self.side == Some(side) { &*stored } else { &self.turned[..] };
                     sweep.fill::<S, true>(simd, gains, insides, above, &[], &mut spare[0]);
@@ -236,8 +239,10 @@ impl<T: Gain> Forests<T> {
 
             // Backwards, because a tour that goes round twice meets a subtree again, for later lanes only.
             for (column, last) in columns.iter().zip(&self.rows[0][1..=columns.len()]).rev() {
-                let (cell, mask) = (&mut stored[column.subtree as usize], sweep.mask(simd, column.extended));
+                let cell = &mut stored[column.subtree as usize];
+                let mask = sweep.mask(simd, column.extended);
                 let kept = cell.load::<S, T>(simd);
+                // This takes the lanes of the mask from `last`, and keeps the others.
                 cell.store::<S, T>(kept ^ ((kept ^ last.load::<S, T>(simd)) & mask));
             }
             let cells: &[T] = bytemuck::cast_slice(&self.rows[0]);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::forests::{Forests, SubtreeGains};
-use super::layout::{Lane, Stop, Tour};
+use super::layout::{FirstRoot, Stop, Tour};
 use super::shape::{LEFT, RIGHT, Shape};
 use super::subtrees::Subtrees;
 use crate::VectorLevel;
@@ -19,12 +19,12 @@ pub struct InnerPaths<T> {
 }
 
 /// The table of subtree gains, narrowed to the subtrees in `others`.
-struct Window<'a, 'b, T> {
+struct SubtreeWindow<'a, 'b, T> {
     subtrees: &'a mut Subtrees<'b, T>,
     others: Range<usize>,
 }
 
-impl<T: Gain> SubtreeGains<T> for Window<'_, '_, T> {
+impl<T: Gain> SubtreeGains<T> for SubtreeWindow<'_, '_, T> {
     fn read(&self, node: usize, gains: &mut Vec<T>) {
         let gain = self.subtrees.row(self.subtrees.own.top(node));
         let others = &self.subtrees.other.orders[LEFT].entries[self.others.clone()];
@@ -61,7 +61,8 @@ impl<T: Gain> InnerPaths<T> {
         own: usize,
         other: usize,
     ) {
-        let (shape, others) = (subtrees.own, subtrees.other.subtree(other));
+        let shape = subtrees.own;
+        let others = subtrees.other.subtree(other);
         // Nothing grows beside the path's top, so it meets whole subtrees only.
         self.top_subproblems += others.len() as u64;
         if leaf == own {
@@ -73,21 +74,23 @@ impl<T: Gain> InnerPaths<T> {
             }
             self.forests.arrange(&self.tours);
         }
-        self.forests.climb(shape, leaf, own, &mut Window { subtrees, others });
+        self.forests.climb(shape, leaf, own, &mut SubtreeWindow { subtrees, others });
     }
 }
 
 /// Makes `tour` that of the subtree of `root`, from `side`.
 fn walk(tour: &mut Tour, shape: &Shape, side: usize, root: usize) {
-    let (order, first_node) = (&shape.orders[side], shape.subtree(root).start as u32);
+    let order = &shape.orders[side];
+    let first_node = shape.subtree(root).start as u32;
     let places = order.subtree(root);
-    let (first_place, end) = (places.start as u32, places.len() as u32);
+    let first_place = places.start as u32;
+    let end = places.len() as u32;
     tour.stops.clear();
     tour.lanes.clear();
     for (time, entry) in (0..).zip(&order.entries[places]) {
         let parent = (!entry.is_keyroot && time + 1 < end).then(|| shape.parent(entry.node as usize));
         let parent = parent.map(|node| (node as u32 - first_node, order.place(node) as u32 - first_place));
         tour.stops.push(Stop { subtree: entry.node - first_node, start: entry.start - first_place });
-        tour.lanes.push(Lane { time, end, parent });
+        tour.lanes.push(FirstRoot { time, end, parent });
     }
 }

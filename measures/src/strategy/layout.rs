@@ -15,7 +15,7 @@ pub struct Tour {
     /// What the walk leaves at each time.
     pub stops: Vec<Stop>,
     /// One lane for each subtree, by rising time. A first child's lane comes before its parent's.
-    pub lanes: Vec<Lane>,
+    pub lanes: Vec<FirstRoot>,
 }
 
 /// A subtree at the time when the walk leaves it.
@@ -29,7 +29,7 @@ pub struct Stop {
 
 /// The subforests that begin with one subtree.
 #[derive(Clone, Copy)]
-pub struct Lane {
+pub struct FirstRoot {
     /// The time of that subtree's stop.
     pub time: u32,
     /// The time before which all of these subforests end.
@@ -40,7 +40,7 @@ pub struct Lane {
 
 /// One stop as seen by one vector of lanes. A row holds a vector of zeros and then a vector for each column.
 #[derive(Clone, Copy)]
-pub struct Column {
+pub struct StripStop {
     /// The subtree that is added.
     pub subtree: u32,
     /// The vector of the row that holds the subforests without that subtree.
@@ -56,17 +56,17 @@ pub struct Column {
 pub struct Inside {
     /// That subtree.
     pub subtree: u32,
-    /// The place.
+    /// The index.
     pub cell: u32,
 }
 
 /// One vector of lanes.
 pub struct Strip {
-    /// Its part of [`Layout::columns`].
+    /// Its part of [`SubforestLayout::columns`].
     pub columns: Range<usize>,
     /// The number of its columns up to the last that begins a lane.
     pub head: usize,
-    /// Its part of [`Layout::insides`].
+    /// Its part of [`SubforestLayout::insides`].
     pub insides: Range<usize>,
     /// The number of subforests in it.
     pub subforests: u64,
@@ -74,11 +74,11 @@ pub struct Strip {
 
 /// All subforests, read from one side.
 #[derive(Default)]
-pub struct Layout {
+pub struct SubforestLayout {
     /// The strips, each of which depends only on earlier ones.
     pub strips: Vec<Strip>,
     /// The columns of all strips.
-    pub columns: Vec<Column>,
+    pub columns: Vec<StripStop>,
     /// The insides that each strip finds.
     pub insides: Vec<Inside>,
     /// The subtree of each lane, padded to whole strips with one past the last subtree.
@@ -93,7 +93,7 @@ pub struct Layout {
     earlier: Vec<(u32, u8)>,
 }
 
-impl Layout {
+impl SubforestLayout {
     /// Lays out `tour` in strips of `width` lanes.
     pub fn arrange(&mut self, tour: &Tour, width: usize) {
         let count = tour.lanes.len();
@@ -106,29 +106,38 @@ impl Layout {
         self.subtrees.clear();
         self.subtrees.extend(tour.lanes.iter().map(|lane| tour.stops[lane.time as usize].subtree));
         self.lanes.resize(count, 0);
-        (0..).zip(&self.subtrees).for_each(|(lane, &subtree)| self.lanes[subtree as usize] = lane);
+        for (lane, &subtree) in (0..).zip(&self.subtrees) {
+            self.lanes[subtree as usize] = lane;
+        }
         self.subtrees.resize(count.next_multiple_of(width), count as u32);
-        tour.lanes.chunks(width).for_each(|lanes| self.add_strip(&tour.stops, lanes, width));
+        for lanes in tour.lanes.chunks(width) {
+            self.add_strip(&tour.stops, lanes, width);
+        }
     }
 
-    fn add_strip(&mut self, stops: &[Stop], lanes: &[Lane], width: usize) {
-        let (first_column, first_inside) = (self.columns.len(), self.insides.len());
+    fn add_strip(&mut self, stops: &[Stop], lanes: &[FirstRoot], width: usize) {
+        let first_column = self.columns.len();
+        let first_inside = self.insides.len();
         let first = lanes[0].time;
         let end = lanes.iter().map(|lane| lane.end).max().unwrap_or(first);
-        let (mut columns, mut begun, mut head, mut subforests) = (0, 0, 0, 0);
+        let mut columns = 0;
+        let mut begun = 0;
+        let mut head = 0;
+        let mut subforests = 0;
         self.earlier.clear();
         for (time, stop) in (first..end).zip(&stops[first as usize..]) {
             self.earlier.push((columns, begun));
             let (before, extended) = self.earlier[stop.start.saturating_sub(first) as usize];
             let begins_lane = lanes.get(usize::from(begun)).is_some_and(|lane| lane.time == time);
             if extended > 0 || begins_lane {
-                self.columns.push(Column { subtree: stop.subtree, before, extended, begins_lane });
+                self.columns.push(StripStop { subtree: stop.subtree, before, extended, begins_lane });
                 columns += 1;
                 subforests += u64::from(extended) + u64::from(begins_lane);
             }
             if begins_lane {
                 self.first_cells.push(columns * width as u32 + u32::from(begun));
-                (begun, head) = (begun + 1, columns as usize);
+                begun += 1;
+                head = columns as usize;
             }
         }
         self.earlier.push((columns, begun));
@@ -142,7 +151,8 @@ impl Layout {
                 self.near_insides[parent_lane] = cell;
             }
         }
-        let (columns, insides) = (first_column..self.columns.len(), first_inside..self.insides.len());
+        let columns = first_column..self.columns.len();
+        let insides = first_inside..self.insides.len();
         self.strips.push(Strip { columns, head, insides, subforests });
     }
 }

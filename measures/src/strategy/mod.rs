@@ -22,4 +22,5 @@ mod sweep;
 mod traceback;
 
 pub use algorithm::Algorithm;
+pub use effort::PathCounts;
 pub use plan::Plan;

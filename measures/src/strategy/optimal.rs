@@ -19,7 +19,7 @@ const INNER: usize = 2;
 
 /// What the children of a node add to its paths, against one subtree of the other tree.
 #[derive(Clone, Copy)]
-struct Below {
+struct ChildSums {
     /// The sum of the children's efforts.
     children: f64,
     /// What changes when the leftmost, the rightmost or the best inner path runs on through a child.
@@ -29,7 +29,7 @@ struct Below {
 }
 
 /// What the search needs to know of an inner node.
-struct Node {
+struct SearchNode {
     effort: PathEffort,
     nodes: f64,
     /// The rank of its parent.
@@ -44,11 +44,11 @@ struct Node {
     leaf: Option<u32>,
 }
 
-impl Node {
-    fn new(shape: &Shape, ranks: &[usize], node: usize, effort: PathEffort) -> Node {
+impl SearchNode {
+    fn new(shape: &Shape, ranks: &[usize], node: usize, effort: PathEffort) -> SearchNode {
         let leaves = || shape.children(node).filter(|&child| shape.size(child) == 1);
         let orders = shape.orders.each_ref();
-        Node {
+        SearchNode {
             effort,
             nodes: shape.size(node) as f64,
             parent: ranks[shape.parent(node)],
@@ -60,12 +60,12 @@ impl Node {
     }
 }
 
-impl Below {
-    const NOTHING: Below = Below { children: 0.0, through: [0.0, 0.0, f64::INFINITY], leaf: 0 };
+impl ChildSums {
+    const NOTHING: ChildSums = ChildSums { children: 0.0, through: [0.0, 0.0, f64::INFINITY], leaf: 0 };
 
     /// With the children of `own` that are leaves, each of which is one call.
     #[inline]
-    fn with_leaves(mut self, own: &Node, other: &PathEffort) -> Below {
+    fn with_leaves(mut self, own: &SearchNode, other: &PathEffort) -> ChildSums {
         self.children += own.leaves * other.call;
         for side in [LEFT, RIGHT] {
             self.through[side] -= own.first_is_leaf[side] * other.call;
@@ -78,14 +78,14 @@ impl Below {
 
     /// The effort of each kind of path.
     #[inline]
-    fn paths(&self, own: &Node, other: &PathEffort) -> [f64; 3] {
+    fn paths(&self, own: &SearchNode, other: &PathEffort) -> [f64; 3] {
         let effort = [other.outer(LEFT, own.nodes), other.outer(RIGHT, own.nodes), other.inner(own.nodes)];
         [LEFT, RIGHT, INNER].map(|kind| effort[kind] + self.children + self.through[kind])
     }
 
     /// Takes in a child that has the sums `below` and the best `least`.
     #[inline]
-    fn add_child(&mut self, child: &Node, below: &Below, least: f64, other: &PathEffort) {
+    fn add_child(&mut self, child: &SearchNode, below: &ChildSums, least: f64, other: &PathEffort) {
         let through = below.through.map(|through| below.children + through - least);
         self.children += least;
         for side in [LEFT, RIGHT] {
@@ -99,7 +99,8 @@ impl Below {
     #[inline]
     fn offer(&mut self, through: f64, leaf: u32) {
         if through < self.through[INNER] {
-            (self.through[INNER], self.leaf) = (through, leaf);
+            self.through[INNER] = through;
+            self.leaf = leaf;
         }
     }
 }
@@ -114,30 +115,26 @@ impl Choices {
     pub fn bytes(shapes: &[Shape; 2]) -> u64 {
         let rows = u64::from(shapes[0].len().ilog2()) + 3;
         Choices::pairs(shapes) * size_of::<u32>() as u64
-            + rows * (shapes[1].len() * size_of::<Below>()) as u64
+            + rows * (shapes[1].len() * size_of::<ChildSums>()) as u64
     }
 
     /// The cheapest paths, when `effort(tree, node)` is that against a subtree of the query (0) or target (1).
     pub fn cheapest(shapes: &[Shape; 2], effort: impl Fn(usize, usize) -> PathEffort) -> Choices {
-        let ranks = shapes.each_ref().map(|shape| {
-            let before = |count: &mut usize, node| {
-                Some(std::mem::replace(count, *count + usize::from(shape.size(node) > 1)))
-            };
-            (0..shape.len()).scan(0, before).collect::<Vec<usize>>()
-        });
+        let ranks = shapes.each_ref().map(inner_ranks);
         let [query, target] = [0, 1].map(|tree| {
-            let node = |node| Node::new(&shapes[tree], &ranks[tree], node, effort(tree, node));
-            inner_nodes(&shapes[tree]).map(node).collect::<Vec<Node>>()
+            let node = |node| SearchNode::new(&shapes[tree], &ranks[tree], node, effort(tree, node));
+            inner_nodes(&shapes[tree]).map(node).collect::<Vec<SearchNode>>()
         });
         let mut packed = vec![0; query.len() * target.len()];
-        let blank = vec![Below::NOTHING; target.len()];
-        let mut rows: Vec<Option<Vec<Below>>> = vec![None; query.len()];
+        let blank = vec![ChildSums::NOTHING; target.len()];
+        let mut rows: Vec<Option<Vec<ChildSums>>> = vec![None; query.len()];
         let mut in_target = blank.clone();
 
         for rank in
             heavy_first(&shapes[0]).filter(|&node| shapes[0].size(node) > 1).map(|node| ranks[0][node])
         {
-            let (own, own_row) = (&query[rank], rows[rank].take());
+            let own = &query[rank];
+            let own_row = rows[rank].take();
             let parent_row = rows[own.parent].get_or_insert_with(|| blank.clone());
             let in_query = own_row.as_ref().unwrap_or(&blank).iter().zip(parent_row);
             let cells = packed[rank * target.len()..].iter_mut().zip(&target).zip(in_query);
@@ -148,11 +145,13 @@ impl Choices {
                     in_target[index].with_leaves(other, &own.effort),
                 ];
                 let options = [below[0].paths(own, &other.effort), below[1].paths(other, &own.effort)];
-                let (mut least, mut best) = (f64::INFINITY, 0);
+                let mut least = f64::INFINITY;
+                let mut best = 0;
                 for (tree, options) in options.into_iter().enumerate() {
                     for (kind, option) in options.into_iter().enumerate() {
                         if option < least {
-                            (least, best) = (option, below[tree].leaf << 3 | (tree << 2 | kind) as u32);
+                            least = option;
+                            best = below[tree].leaf << 3 | (tree << 2 | kind) as u32;
                         }
                     }
                 }
@@ -171,10 +170,22 @@ impl Choices {
         }
         let width = self.ranks[1][shapes[1].root()] + 1;
         let packed = self.packed[self.ranks[0][nodes[0]] * width + self.ranks[1][nodes[1]]] as usize;
-        let (tree, side) = (packed >> 2 & 1, Some(packed & 3).filter(|&kind| kind != INNER));
+        let tree = packed >> 2 & 1;
+        let side = Some(packed & 3).filter(|&kind| kind != INNER);
         let leaf = side.map_or(packed >> 3, |side| shapes[tree].orders[side].first_leaf(nodes[tree]));
         Path { in_target: tree == 1, side, leaf }
     }
+}
+
+/// For each node, how many inner nodes come before it.
+fn inner_ranks(shape: &Shape) -> Vec<usize> {
+    let mut ranks = Vec::with_capacity(shape.len());
+    let mut count = 0;
+    for node in 0..shape.len() {
+        ranks.push(count);
+        count += usize::from(shape.size(node) > 1);
+    }
+    ranks
 }
 
 fn inner_nodes(shape: &Shape) -> impl Iterator<Item = usize> + '_ {
@@ -183,7 +194,8 @@ fn inner_nodes(shape: &Shape) -> impl Iterator<Item = usize> + '_ {
 
 /// A postorder that takes each node's largest child first, so that few nodes wait with sums half gathered.
 fn heavy_first(shape: &Shape) -> impl Iterator<Item = usize> {
-    let (mut order, mut pending) = (Vec::with_capacity(shape.len()), vec![shape.root()]);
+    let mut order = Vec::with_capacity(shape.len());
+    let mut pending = vec![shape.root()];
     while let Some(node) = pending.pop() {
         order.push(node);
         let is_heavy = |child: &usize| shape.heavy_leaf(*child) == shape.heavy_leaf(node);

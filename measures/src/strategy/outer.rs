@@ -27,8 +27,10 @@ impl<T: Gain> Prefixes<T> {
         other: usize,
         short_top: bool,
     ) {
-        let (own_order, other_order) = (&subtrees.own.orders[side], &subtrees.other.orders[side]);
-        let (rows, places) = (&own_order.entries[own_order.subtree(own)], other_order.subtree(other));
+        let own_order = &subtrees.own.orders[side];
+        let other_order = &subtrees.other.orders[side];
+        let rows = &own_order.entries[own_order.subtree(own)];
+        let places = other_order.subtree(other);
         let rows = &rows[..rows.len() - usize::from(short_top)];
         if short_top {
             self.subproblems += places.len() as u64;
@@ -64,7 +66,9 @@ impl<T: Gain> Prefixes<T> {
         rows: &[Entry],
         columns: &[Entry],
     ) {
-        let (first_row, first_column, width) = (rows[0].start, columns[0].start, columns.len() + 1);
+        let first_row = rows[0].start;
+        let first_column = columns[0].start;
+        let width = columns.len() + 1;
         let size = (rows.len() + 1) * width;
         if self.cells.len() < size {
             self.cells = Vec::new();
@@ -87,13 +91,14 @@ impl<T: Gain> Prefixes<T> {
                 }
             } else {
                 for (((other, cell), &above), &diagonal) in cells.zip(above) {
-                    let (u, v) = (own.top as usize, other.top as usize);
+                    let own_node = own.top as usize;
+                    let other_node = other.top as usize;
                     best = if other.start != first_column {
-                        best.max(above).max(subtrees.get(u, v))
+                        best.max(above).max(subtrees.get(own_node, other_node))
                     } else if own.is_chain || other.is_chain {
                         subtrees.settle_chains(own.node as usize, other.node as usize, diagonal)
                     } else {
-                        subtrees.settle_nodes(u, v, diagonal, best.max(above))
+                        subtrees.settle_nodes(own_node, other_node, diagonal, best.max(above))
                     };
                     *cell = best;
                 }

@@ -36,10 +36,13 @@ impl Packed {
 #[inline(always)]
 pub fn transpose<S: Simd, T: Gain>(
     simd: S,
-    (from, from_rows): (&[Packed], &[u32]),
-    (to, to_rows): (&mut [Packed], &[u32]),
+    from: &[Packed],
+    from_rows: &[u32],
+    to: &mut [Packed],
+    to_rows: &[u32],
 ) {
-    let (from_rows, to_rows) = (&from_rows[..T::LANES], &to_rows[..T::LANES]);
+    let from_rows = &from_rows[..T::LANES];
+    let to_rows = &to_rows[..T::LANES];
     let mut tile = [Packed::default().load::<S, T>(simd); MAX_LANES];
     for row in 0..T::LANES {
         tile[row] = from[from_rows[row] as usize].load::<S, T>(simd);
@@ -48,7 +51,9 @@ pub fn transpose<S: Simd, T: Gain>(
     for _ in 0..T::LANES.ilog2() {
         let before = tile;
         for row in 0..T::LANES / 2 {
-            (tile[2 * row], tile[2 * row + 1]) = before[row].interleave(before[row + T::LANES / 2]);
+            let (low, high) = before[row].interleave(before[row + T::LANES / 2]);
+            tile[2 * row] = low;
+            tile[2 * row + 1] = high;
         }
     }
     for row in 0..T::LANES {

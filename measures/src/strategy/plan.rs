@@ -2,7 +2,7 @@
 
 use dendrex_trees::Tree;
 
-use super::effort::Counts;
+use super::effort::{PathCounts, SubforestCounts};
 use super::inner::InnerPaths;
 use super::optimal::Choices;
 use super::outer::Prefixes;
@@ -49,6 +49,16 @@ enum Rule {
     Chosen(Choices),
 }
 
+/// What following a [`Rule`] will take.
+struct Estimate {
+    subproblems: u64,
+    nanos: f64,
+    /// The largest subtree that an inner path meets.
+    widest: usize,
+    /// The most pairs of nodes between the subtree of an inner path and the one that it meets.
+    most_pairs: u64,
+}
+
 /// What is wanted from a run.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Wanted {
@@ -57,7 +67,7 @@ enum Wanted {
     PairsBelowRoots,
 }
 
-struct Outcome {
+struct PlanOutcome {
     gain: i64,
     pairs: Vec<(u32, u32)>,
     subproblems: u64,
@@ -86,7 +96,7 @@ impl<'a> Plan<'a> {
         let compressed = compression.unwrap_or(algorithm == Algorithm::Auto);
         let short_top = !matches!(algorithm, Algorithm::Left | Algorithm::Right);
         let shapes = [query, target].map(|tree| Shape::new(tree, |_| compressed));
-        let counts = shapes.each_ref().map(Counts::of);
+        let counts = shapes.each_ref().map(SubforestCounts::of);
         let rule = match algorithm {
             Algorithm::Left => Some(Rule::Outer { side: LEFT }),
             Algorithm::Right => Some(Rule::Outer { side: RIGHT }),
@@ -108,22 +118,9 @@ impl<'a> Plan<'a> {
             }
         };
 
-        let (mut subproblems, mut nanos) = (0_u64, Plan::least_nanos(query, target));
-        let (mut widest, mut most_pairs) = (0, 0);
-        rule.visit(&shapes, |path, own, other| {
-            let (shape, other_tree) = (&shapes[usize::from(path.in_target)], usize::from(!path.in_target));
-            let (nodes, against) = (shape.size(own), &counts[other_tree][other]);
-            let effort = against.in_nanos(width);
-            subproblems = subproblems.saturating_add(against.subproblems(path, nodes, short_top));
-            nanos += match path.side {
-                Some(side) => effort.outer(side, nodes as f64),
-                None => effort.inner(nodes as f64) + effort.turn * shape.climb(path.leaf, own).count() as f64,
-            };
-            if path.side.is_none() && nodes > 1 {
-                let others = shapes[other_tree].size(other);
-                (widest, most_pairs) = (widest.max(others), most_pairs.max(nodes as u64 * others as u64));
-            }
-        });
+        let estimate =
+            Estimate::of(&rule, &shapes, &counts, width, short_top, Plan::least_nanos(query, target));
+        let Estimate { subproblems, nanos, widest, most_pairs } = estimate;
         let nesting = shapes[0].nesting().max(shapes[1].nesting());
         allow(bytes + forests::bytes(widest, widest, nesting, most_pairs, width))?;
         let level = VectorLevel::best();
@@ -149,6 +146,17 @@ impl<'a> Plan<'a> {
     /// Roughly how long [`cost`](Self::cost) will take. The figure is the same on every machine.
     pub fn predicted_nanos(&self) -> f64 {
         self.nanos
+    }
+
+    /// The counts behind [`predicted_nanos`](Self::predicted_nanos), for fitting the cost model.
+    pub fn path_counts(&self) -> PathCounts {
+        let subforests = self.shapes.each_ref().map(SubforestCounts::of);
+        let mut counts = PathCounts::default();
+        self.rule.visit(&self.shapes, |path, own, other| {
+            let tree = usize::from(path.in_target);
+            counts.add(path, &self.shapes[tree], own, &subforests[1 - tree][other], self.width);
+        });
+        counts
     }
 
     /// The edit distance, in the units of the costs.
@@ -177,7 +185,7 @@ impl<'a> Plan<'a> {
         self.costs.delete_all(self.query) + self.costs.insert_all(self.target) - gain
     }
 
-    fn run(&self, wanted: Wanted) -> Outcome {
+    fn run(&self, wanted: Wanted) -> PlanOutcome {
         match self.width {
             Width::Narrow => self.run_with::<i16>(wanted),
             Width::Medium => self.run_with::<i32>(wanted),
@@ -185,9 +193,10 @@ impl<'a> Plan<'a> {
         }
     }
 
-    fn run_with<T: Gain>(&self, wanted: Wanted) -> Outcome {
+    fn run_with<T: Gain>(&self, wanted: Wanted) -> PlanOutcome {
         let mut subtrees = Subtrees::<T>::new(self.query, self.target, &self.shapes, self.costs);
-        let (mut prefixes, mut inner) = (Prefixes::default(), InnerPaths::new(self.level));
+        let mut prefixes = Prefixes::default();
+        let mut inner = InnerPaths::new(self.level);
         self.rule.visit(&self.shapes, |path, own, other| {
             subtrees.see_from(path.in_target);
             match path.side {
@@ -210,7 +219,39 @@ impl<'a> Plan<'a> {
                 wanted == Wanted::PairsBelowRoots,
             );
         }
-        Outcome { gain, pairs, subproblems }
+        PlanOutcome { gain, pairs, subproblems }
+    }
+}
+
+impl Estimate {
+    /// Adds up the paths of `rule`, on top of the `least_nanos` that every rule takes.
+    fn of(
+        rule: &Rule,
+        shapes: &[Shape; 2],
+        counts: &[Vec<SubforestCounts>; 2],
+        width: Width,
+        short_top: bool,
+        least_nanos: f64,
+    ) -> Estimate {
+        let mut total = Estimate { subproblems: 0, nanos: least_nanos, widest: 0, most_pairs: 0 };
+        rule.visit(shapes, |path, own, other| {
+            let shape = &shapes[usize::from(path.in_target)];
+            let other_tree = usize::from(!path.in_target);
+            let nodes = shape.size(own);
+            let against = &counts[other_tree][other];
+            let effort = against.in_nanos(width);
+            total.subproblems = total.subproblems.saturating_add(against.subproblems(path, nodes, short_top));
+            total.nanos += match path.side {
+                Some(side) => effort.outer(side, nodes as f64),
+                None => effort.inner(nodes as f64) + effort.turn * shape.climb(path.leaf, own).count() as f64,
+            };
+            if path.side.is_none() && nodes > 1 {
+                let others = shapes[other_tree].size(other);
+                total.widest = total.widest.max(others);
+                total.most_pairs = total.most_pairs.max(nodes as u64 * others as u64);
+            }
+        });
+        total
     }
 }
 
@@ -248,8 +289,13 @@ impl Rule {
 }
 
 /// The better side for outer paths alone, if they take so little time that choosing paths would not repay it.
-fn side_not_worth_improving([query, target]: &[Vec<Counts>; 2], pairs: u64, width: Width) -> Option<usize> {
-    let (rows, effort) = (query.last()?.in_subproblems().outer_row, target.last()?.in_nanos(width));
+fn side_not_worth_improving(
+    [query, target]: &[Vec<SubforestCounts>; 2],
+    pairs: u64,
+    width: Width,
+) -> Option<usize> {
+    let rows = query.last()?.in_subproblems().outer_row;
+    let effort = target.last()?.in_nanos(width);
     let nanos = [LEFT, RIGHT].map(|side| effort.outer(side, rows[side]));
     let side = if nanos[RIGHT] < nanos[LEFT] { RIGHT } else { LEFT };
     // Chosen paths save about half on such trees.

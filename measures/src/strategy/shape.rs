@@ -76,7 +76,9 @@ impl Order {
 impl Shape {
     /// The shape of `tree`, in which each node that `absorbs` becomes one with its only child.
     pub fn new(tree: &Tree, absorbs: impl Fn(usize) -> bool) -> Shape {
-        let (mut bounds, mut owners, mut starts) = (Vec::new(), Vec::with_capacity(tree.len()), Vec::new());
+        let mut bounds = Vec::new();
+        let mut owners = Vec::with_capacity(tree.len());
+        let mut starts = Vec::new();
         for node in 0..tree.len() {
             let first = tree.leftmost(node);
             if first == node || tree.leftmost(node - 1) != first || !absorbs(node) {
@@ -92,17 +94,22 @@ impl Shape {
         let mut parents = vec![count as u32 - 1; count];
         let mut heavy_leaves: Vec<u32> = (0..count as u32).collect();
         for node in 0..count {
-            let (mut end, mut heaviest) = (node, 0);
+            let mut end = node;
+            let mut heaviest = 0;
             while end > starts[node] as usize {
                 parents[end - 1] = node as u32;
                 if size(end - 1) >= heaviest {
-                    (heaviest, heavy_leaves[node]) = (size(end - 1), heavy_leaves[end - 1]);
+                    heaviest = size(end - 1);
+                    heavy_leaves[node] = heavy_leaves[end - 1];
                 }
                 end = starts[end - 1] as usize;
             }
         }
+        // The mirrored postorder is the preorder backwards, and a preorder rank is a depth plus the nodes to the left.
         let mut depths = vec![0; count];
-        (0..count - 1).rev().for_each(|node| depths[node] = depths[parents[node] as usize] + 1);
+        for node in (0..count - 1).rev() {
+            depths[node] = depths[parents[node] as usize] + 1;
+        }
 
         let order = |places: Vec<u32>| {
             let start = |node: usize| places[node] + 1 - size(node);
@@ -170,7 +177,8 @@ impl Shape {
     /// The children of `node`, from the last to the first.
     #[inline]
     pub fn children(&self, node: usize) -> impl Iterator<Item = usize> + '_ {
-        let (first, mut end) = (self.subtree(node).start, node);
+        let first = self.subtree(node).start;
+        let mut end = node;
         std::iter::from_fn(move || {
             let child = (end > first).then(|| end - 1)?;
             end = self.subtree(child).start;

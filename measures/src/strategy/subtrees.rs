@@ -17,8 +17,10 @@ pub struct Subtrees<'a, T> {
     /// The other tree.
     pub other: &'a Shape,
     in_target: bool,
-    /// How far apart the gains of neighbouring nodes lie, for `own` and for `other`.
-    strides: (usize, usize),
+    /// How far apart the gains of neighbouring nodes of `own` lie.
+    own_stride: usize,
+    /// The same for `other`.
+    other_stride: usize,
     gains: Vec<T>,
     /// The original parents in the query and in the target.
     parents: [Vec<u32>; 2],
@@ -45,8 +47,10 @@ pub fn stride(target_nodes: usize) -> usize {
 impl<'a, T: Gain> Subtrees<'a, T> {
     /// A table with nothing settled, seen from the query.
     pub fn new(query: &Tree, target: &Tree, [own, other]: &'a [Shape; 2], costs: &Costs) -> Subtrees<'a, T> {
-        let (costs, stride) = (PairCosts::new(costs, query, target), stride(target.len()));
-        let (mut gains, mut first_with) = (Vec::with_capacity(query.len() * stride), FxHashMap::default());
+        let costs = PairCosts::new(costs, query, target);
+        let stride = stride(target.len());
+        let mut gains = Vec::with_capacity(query.len() * stride);
+        let mut first_with = FxHashMap::default();
         for (node, &label) in query.labels().iter().enumerate() {
             match *first_with.entry(label).or_insert(node) {
                 first if first < node => {
@@ -58,27 +62,38 @@ impl<'a, T: Gain> Subtrees<'a, T> {
         }
         let parents = [query.parents(), target.parents()];
         let against = vec![Against::default(); query.len().max(target.len())];
-        Subtrees { own, other, in_target: false, strides: (stride, 1), gains, parents, against }
+        Subtrees {
+            own,
+            other,
+            in_target: false,
+            own_stride: stride,
+            other_stride: 1,
+            gains,
+            parents,
+            against,
+        }
     }
 
     /// Makes `own` the target or the query.
     pub fn see_from(&mut self, target: bool) {
         if self.in_target != target {
-            (self.own, self.other) = (self.other, self.own);
-            (self.strides, self.in_target) = ((self.strides.1, self.strides.0), target);
+            std::mem::swap(&mut self.own, &mut self.other);
+            std::mem::swap(&mut self.own_stride, &mut self.other_stride);
+            self.in_target = target;
         }
     }
 
     /// The gain of two subtrees, by their original roots.
     #[inline]
     pub fn get(&self, own: usize, other: usize) -> T {
-        self.gains[own * self.strides.0 + other * self.strides.1]
+        self.gains[own * self.own_stride + other * self.other_stride]
     }
 
     /// The gains of one subtree against the others, by original roots.
     #[inline]
     pub fn row(&self, own: usize) -> impl Fn(u32) -> T + '_ {
-        let (gains, stride) = (&self.gains[own * self.strides.0..], self.strides.1);
+        let gains = &self.gains[own * self.own_stride..];
+        let stride = self.other_stride;
         move |other| gains[other as usize * stride]
     }
 
@@ -86,7 +101,7 @@ impl<'a, T: Gain> Subtrees<'a, T> {
     /// and the best gain that leaves one of the roots out.
     #[inline]
     pub fn settle_nodes(&mut self, own: usize, other: usize, inside: T, unmatched: T) -> T {
-        let cell = &mut self.gains[own * self.strides.0 + other * self.strides.1];
+        let cell = &mut self.gains[own * self.own_stride + other * self.other_stride];
         *cell = unmatched.max(inside + *cell);
         *cell
     }
@@ -94,21 +109,28 @@ impl<'a, T: Gain> Subtrees<'a, T> {
     /// Settles two chains in full, by a table like that of two strings (the thesis's Algorithm 6), and gives the
     /// gain of their tops. `inside` is that of their children's forests; the children are settled against both.
     pub fn settle_chains(&mut self, own: usize, other: usize, inside: T) -> T {
-        let (own_shape, other_shape) = (self.own, self.other);
-        for v in other_shape.chain(other) {
-            let children = own_shape.children(own).map(|child| self.get(own_shape.top(child), v));
-            self.against[v].whole = children.fold(inside, T::max);
+        let own_shape = self.own;
+        let other_shape = self.other;
+        for other_node in other_shape.chain(other) {
+            let children = own_shape.children(own).map(|child| self.get(own_shape.top(child), other_node));
+            self.against[other_node].whole = children.fold(inside, T::max);
         }
-        let (mut corner, mut best) = (inside, inside);
-        for u in own_shape.chain(own) {
+        let mut corner = inside;
+        let mut best = inside;
+        for own_node in own_shape.chain(own) {
             best = other_shape
                 .children(other)
-                .map(|child| self.get(u, other_shape.top(child)))
+                .map(|child| self.get(own_node, other_shape.top(child)))
                 .fold(inside, T::max);
             let mut diagonal = std::mem::replace(&mut corner, best);
-            for v in other_shape.chain(other) {
-                best = self.settle_nodes(u, v, diagonal, best.max(self.against[v].whole));
-                diagonal = std::mem::replace(&mut self.against[v].whole, best);
+            for other_node in other_shape.chain(other) {
+                best = self.settle_nodes(
+                    own_node,
+                    other_node,
+                    diagonal,
+                    best.max(self.against[other_node].whole),
+                );
+                diagonal = std::mem::replace(&mut self.against[other_node].whole, best);
             }
         }
         best
@@ -117,28 +139,31 @@ impl<'a, T: Gain> Subtrees<'a, T> {
     /// Settles `own` against every subtree of `other`. Its children are settled, and `insides` has the gain of
     /// their forest against the children's forest of each of those subtrees; for a leaf it may be empty.
     pub fn settle_row(&mut self, own: usize, other: usize, insides: &[T]) {
-        let (others, (own_stride, stride)) = (self.other.subtree(other), self.strides);
+        let others = self.other.subtree(other);
+        let own_stride = self.own_stride;
+        let stride = self.other_stride;
         let originals = self.other.chain(others.start).start..self.other.chain(other).end;
         let against = &mut self.against[originals.clone()];
         against.fill(Against::default());
         for child in self.own.children(own) {
             let gains = self.gains[self.own.top(child) * own_stride + originals.start * stride..].iter();
-            against
-                .iter_mut()
-                .zip(gains.step_by(stride))
-                .for_each(|(cell, &gain)| cell.whole = cell.whole.max(gain));
+            for (cell, &gain) in against.iter_mut().zip(gains.step_by(stride)) {
+                cell.whole = cell.whole.max(gain);
+            }
         }
         for (node, &(mut inside)) in others.zip(insides) {
-            for v in self.other.chain(node) {
-                let cell = &mut against[v - originals.start];
-                (cell.inside, cell.whole) = (inside, inside.max(cell.whole));
+            for other_node in self.other.chain(node) {
+                let cell = &mut against[other_node - originals.start];
+                cell.inside = inside;
+                cell.whole = inside.max(cell.whole);
                 inside = cell.whole;
             }
         }
 
         let parents = &self.parents[usize::from(!self.in_target)][originals.clone()];
-        for u in self.own.chain(own) {
-            let gains = self.gains[u * own_stride + originals.start * stride..].iter_mut().step_by(stride);
+        for own_node in self.own.chain(own) {
+            let gains =
+                self.gains[own_node * own_stride + originals.start * stride..].iter_mut().step_by(stride);
             for (index, (&parent, gain)) in parents.iter().zip(gains).enumerate() {
                 let Against { whole, inside, child } = against[index];
                 *gain = whole.max(child).max(inside + *gain);

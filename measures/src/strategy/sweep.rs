@@ -2,14 +2,14 @@
 
 use fearless_simd::{Simd, SimdBase};
 
-use super::layout::{Column, NONE};
+use super::layout::{NONE, StripStop};
 use super::packed::{MAX_LANES, Packed};
 use crate::gain::Gain;
 
 /// What all rows of one strip share.
-pub struct Sweep<'a, T> {
+pub struct StripSweep<'a, T> {
     /// The strip's columns.
-    pub columns: &'a [Column],
+    pub columns: &'a [StripStop],
     /// How many there are up to the last that begins a lane.
     pub head: usize,
     /// The strip's part of the layout's near insides.
@@ -20,7 +20,7 @@ pub struct Sweep<'a, T> {
     pub wholes: &'a [T],
 }
 
-impl<T: Gain> Sweep<'_, T> {
+impl<T: Gain> StripSweep<'_, T> {
     /// Selects the first `lanes` lanes.
     #[inline(always)]
     pub fn mask<S: Simd>(&self, simd: S, lanes: u8) -> T::Vector<S> {
@@ -69,7 +69,7 @@ impl<T: Gain> Sweep<'_, T> {
         &self,
         simd: S,
         index: usize,
-        column: &Column,
+        column: &StripStop,
         gains: &[T],
         above: &[Packed],
         base: &[Packed],

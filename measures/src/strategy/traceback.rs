@@ -15,7 +15,8 @@ pub fn pairs<T: Gain>(
     node_gain: impl Fn(usize, usize) -> T,
     below_roots: bool,
 ) -> Vec<(u32, u32)> {
-    let (mut pairs, mut pending) = (Vec::new(), vec![(query.root(), target.root(), below_roots)]);
+    let mut pairs = Vec::new();
+    let mut pending = vec![(query.root(), target.root(), below_roots)];
     while let Some((query_root, target_root, below_roots)) = pending.pop() {
         // One table serves all matches along its first paths, so the larger children should come first.
         let served =
@@ -25,22 +26,28 @@ pub fn pairs<T: Gain>(
         let columns = &target.orders[side].entries[target.orders[side].subtree(target_root)];
         prefixes.fill::<true>(subtrees, rows, columns);
 
-        let (mut i, mut j) =
-            (rows.len() - usize::from(below_roots), columns.len() - usize::from(below_roots));
-        while prefixes.get(i, j) > T::default() {
-            let (here, u, v) = (prefixes.get(i, j), rows[i - 1].node as usize, columns[j - 1].node as usize);
-            let before = (i - query.size(u), j - target.size(v));
-            let gain = node_gain(u, v);
-            if before == (0, 0) && gain > T::default() && here == prefixes.get(i - 1, j - 1) + gain {
-                pairs.push((u as u32, v as u32));
-                (i, j) = (i - 1, j - 1);
-            } else if here == prefixes.get(i - 1, j) {
-                i -= 1;
-            } else if here == prefixes.get(i, j - 1) {
-                j -= 1;
+        let mut row = rows.len() - usize::from(below_roots);
+        let mut column = columns.len() - usize::from(below_roots);
+        while prefixes.get(row, column) > T::default() {
+            let here = prefixes.get(row, column);
+            let query_node = rows[row - 1].node as usize;
+            let target_node = columns[column - 1].node as usize;
+            let row_before = row - query.size(query_node);
+            let column_before = column - target.size(target_node);
+            let are_trees = row_before == 0 && column_before == 0;
+            let gain = node_gain(query_node, target_node);
+            if are_trees && gain > T::default() && here == prefixes.get(row - 1, column - 1) + gain {
+                pairs.push((query_node as u32, target_node as u32));
+                row -= 1;
+                column -= 1;
+            } else if here == prefixes.get(row - 1, column) {
+                row -= 1;
+            } else if here == prefixes.get(row, column - 1) {
+                column -= 1;
             } else {
-                pending.push((u, v, false));
-                (i, j) = before;
+                pending.push((query_node, target_node, false));
+                row = row_before;
+                column = column_before;
             }
         }
     }

@@ -11,7 +11,7 @@ use crate::costs::Uniform;
 const CODES: usize = 255;
 
 /// What the bounds need to know of the query.
-pub struct Bounds {
+pub struct UnrootedBounds {
     floor: Uniform,
     edges: usize,
     /// The class of each label that the query has, in either direction.
@@ -23,10 +23,11 @@ pub struct Bounds {
     words: usize,
 }
 
-impl Bounds {
+impl UnrootedBounds {
     /// Prepares the bounds for this query.
-    pub fn new(query: &Circle, floor: Uniform, is_rna: bool) -> Bounds {
-        let (mut classes, mut class_sizes) = (FxHashMap::default(), Vec::new());
+    pub fn new(query: &Circle, floor: Uniform, is_rna: bool) -> UnrootedBounds {
+        let mut classes = FxHashMap::default();
+        let mut class_sizes = Vec::new();
         for &label in query.labels.iter().step_by(2) {
             let class = *classes.entry(label).or_insert(class_sizes.len());
             if class == class_sizes.len() {
@@ -36,13 +37,14 @@ impl Bounds {
             class_sizes[class] += 1;
         }
         let words = query.len().div_ceil(64);
-        let (mut codes, mut darts) = (FxHashMap::default(), vec![0; (CODES + 1) * words]);
+        let mut codes = FxHashMap::default();
+        let mut darts = vec![0; (CODES + 1) * words];
         for (dart, branch) in query.walk(0).enumerate() {
             let next = codes.len() % CODES;
             let code = *codes.entry(query.labels[branch]).or_insert(next);
             darts[code * words + dart / 64] |= 1 << (dart % 64);
         }
-        Bounds { floor, edges: query.len() / 2, classes, class_sizes, codes, darts, words }
+        UnrootedBounds { floor, edges: query.len() / 2, classes, class_sizes, codes, darts, words }
     }
 
     /// The bound when the target has `edges` edges, of which at most `shared` can keep their label.
@@ -50,13 +52,15 @@ impl Bounds {
         let Uniform { delete, insert, rename, keep } = self.floor;
         let renamed = (delete + insert - rename).max(0);
         let kept = (delete + insert - keep).max(renamed);
-        let (pairs, shared) = (edges.min(self.edges) as i64, shared.min(edges).min(self.edges) as i64);
+        let pairs = edges.min(self.edges) as i64;
+        let shared = shared.min(edges).min(self.edges) as i64;
         self.edges as i64 * delete + edges as i64 * insert - shared * kept - (pairs - shared) * renamed
     }
 
     /// The bound from label counts, in which a base pair and its reverse are alike.
     pub fn by_labels(&self, target: &Tree) -> i64 {
-        let (mut unused, mut shared) = (self.class_sizes.clone(), 0);
+        let mut unused = self.class_sizes.clone();
+        let mut shared = 0;
         for &class in target.labels()[..target.root()].iter().filter_map(|label| self.classes.get(label)) {
             shared += unused[class].min(1);
             unused[class] = unused[class].saturating_sub(1);
@@ -121,14 +125,20 @@ impl Bounds {
 /// Moves a column of rises and falls on by one symbol, and gives the horizontal ones of its last word.
 #[inline]
 fn advance(column: &mut [(u64, u64)], equal: &[u64], anchored: bool) -> (u64, u64) {
-    let (mut rises, mut falls) = (u64::from(anchored) << 63, 0);
+    let mut rises = u64::from(anchored) << 63;
+    let mut falls = 0;
     for ((up, down), &equal) in column.iter_mut().zip(equal) {
-        let (rise_in, fall_in) = (rises >> 63, falls >> 63);
-        let (vertical, equal) = (equal | *down, equal | fall_in);
+        let rise_in = rises >> 63;
+        let fall_in = falls >> 63;
+        let vertical = equal | *down;
+        let equal = equal | fall_in;
         let horizontal = ((equal & *up).wrapping_add(*up) ^ *up) | equal;
-        (rises, falls) = (*down | !(horizontal | *up), *up & horizontal);
-        let (shifted_rises, shifted_falls) = (rises << 1 | rise_in, falls << 1 | fall_in);
-        (*up, *down) = (shifted_falls | !(vertical | shifted_rises), shifted_rises & vertical);
+        rises = *down | !(horizontal | *up);
+        falls = *up & horizontal;
+        let shifted_rises = rises << 1 | rise_in;
+        let shifted_falls = falls << 1 | fall_in;
+        *up = shifted_falls | !(vertical | shifted_rises);
+        *down = shifted_rises & vertical;
     }
     (rises, falls)
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use dendrex_trees::{Label, Step, Tree, TreeBuilder};
 
 use crate::Costs;
-use crate::strategy::layout::{Lane, Stop, Tour};
+use crate::strategy::layout::{FirstRoot, Stop, Tour};
 use crate::strategy::shape::LEFT;
 
 /// A tree as a circle of darts: each edge is walked once down and once up.
@@ -33,11 +33,13 @@ impl<'a> Circle<'a> {
     /// The circle of `tree`.
     pub fn new(tree: &'a Tree, is_rna: bool) -> Circle<'a> {
         let edges = tree.root();
-        let (mut branches, mut darts) = (vec![0; 2 * edges], vec![0; 2 * edges]);
+        let mut branches = vec![0; 2 * edges];
+        let mut darts = vec![0; 2 * edges];
         for (node, depth) in tree.depths().into_iter().enumerate().take(edges) {
             let down = 2 * tree.leftmost(node) + depth as usize - 1;
             for (branch, dart) in [(2 * node, down), (2 * node + 1, down + 2 * tree.size(node) - 1)] {
-                (branches[dart], darts[branch]) = (branch as u32, dart as u32);
+                branches[dart] = branch as u32;
+                darts[branch] = dart as u32;
             }
         }
         let labels =
@@ -75,7 +77,8 @@ impl<'a> Circle<'a> {
     /// The tree of `rooting`, with a root labelled `root`, and the branch of each of its other nodes.
     pub fn rooted(&self, rooting: usize, root: Label) -> (Tree, Vec<usize>) {
         let mut builder = TreeBuilder::with_capacity(self.tree.len());
-        let (mut is_open, mut branches) = (vec![false; self.tree.len()], Vec::with_capacity(self.tree.len()));
+        let mut is_open = vec![false; self.tree.len()];
+        let mut branches = Vec::with_capacity(self.tree.len());
         builder.open(root);
         for branch in self.walk(rooting) {
             if std::mem::replace(&mut is_open[branch / 2], true) {
@@ -95,7 +98,9 @@ impl<'a> Circle<'a> {
         let given: i64 = inserts.iter().step_by(2).sum();
         // Moving the root along a dart turns that edge round.
         self.walk(0).scan(given, move |total, branch| {
-            Some(std::mem::replace(total, *total + inserts[branch ^ 1] - inserts[branch]))
+            let of_rooting = *total;
+            *total += inserts[branch ^ 1] - inserts[branch];
+            Some(of_rooting)
         })
     }
 
@@ -111,7 +116,8 @@ impl<'a> Circle<'a> {
             (self.darts[branch as usize ^ 1] as usize + round - self.darts[branch as usize] as usize) % round
         };
         let mut tour = Tour::default();
-        let (mut stops_before, mut firsts) = (Vec::with_capacity(2 * round), Vec::with_capacity(round));
+        let mut stops_before = Vec::with_capacity(2 * round);
+        let mut firsts = Vec::with_capacity(round);
         for time in 0..2 * round {
             stops_before.push(tour.stops.len() as u32);
             let subtree = entered(time) ^ 1;
@@ -123,7 +129,7 @@ impl<'a> Circle<'a> {
         tour.lanes.extend(firsts.into_iter().map(|(time, entry)| {
             let outer = entered(entry + round - 1);
             let parent = (span(outer) > 1).then(|| (outer, stops_before[entry + span(outer) - 1]));
-            Lane { time, end: stops_before[entry + round], parent }
+            FirstRoot { time, end: stops_before[entry + round], parent }
         }));
         tour
     }

@@ -24,7 +24,7 @@ pub struct Klein<'a> {
 
 /// For each non-branching path of the fixed tree and each branch, the best gain that matches the branch's edge
 /// with an edge of the path, and the rest below both.
-struct Matches<'a, T, F> {
+struct BranchMatches<'a, T, F> {
     klein: &'a Klein<'a>,
     gain: F,
     parents: Vec<u32>,
@@ -44,7 +44,8 @@ impl<'a> Klein<'a> {
 
     /// The most bytes that the tables take.
     pub fn bytes(&self) -> u64 {
-        let (branches, nesting) = (self.turning.len(), self.shape.nesting());
+        let branches = self.turning.len();
+        let nesting = self.shape.nesting();
         let pairs = |nodes: usize| nodes as u64 * branches as u64;
         let gains = (pairs(self.shape.len()) + pairs(self.fixed.len())) * self.width as u64;
         gains + forests::bytes(branches, branches * 3 / 2, nesting, pairs(self.shape.len()), self.width)
@@ -52,7 +53,8 @@ impl<'a> Klein<'a> {
 
     /// Roughly how long [`gains`](Self::gains) takes.
     pub fn predicted_nanos(&self) -> f64 {
-        let (shape, branches) = (&self.shape, self.turning.len() as f64);
+        let shape = &self.shape;
+        let branches = self.turning.len() as f64;
         let rows = self.tops().map(|top| {
             let turns = shape.climb(shape.heavy_leaf(top), top).count();
             (shape.size(top) - 1) as f64 + turns as f64 * TURN_ROWS
@@ -74,7 +76,7 @@ impl<'a> Klein<'a> {
 
     fn gains_with<T: Gain>(&self, gain: impl Fn(Label, Label) -> i64) -> Vec<i64> {
         let branches = &self.turning.branches;
-        let mut matches = Matches {
+        let mut matches = BranchMatches {
             klein: self,
             gain,
             parents: self.turning.tree.parents(),
@@ -101,7 +103,7 @@ impl<'a> Klein<'a> {
     }
 }
 
-impl<T: Gain, F: Fn(Label, Label) -> i64> SubtreeGains<T> for Matches<'_, T, F> {
+impl<T: Gain, F: Fn(Label, Label) -> i64> SubtreeGains<T> for BranchMatches<'_, T, F> {
     fn read(&self, node: usize, gains: &mut Vec<T>) {
         let branches = self.klein.turning.len();
         gains.extend_from_slice(&self.table[node * branches..][..branches]);
@@ -132,7 +134,8 @@ impl<T: Gain, F: Fn(Label, Label) -> i64> SubtreeGains<T> for Matches<'_, T, F> 
 /// Raises each branch's inside to the best of `matches` over the branches within it, in linear time.
 fn raise_insides<T: Gain>(insides: &mut [T], matches: &[T], parents: &[u32], best_two: &mut [[T; 2]]) {
     let offer = |[best, second]: &mut [T; 2], gain: T| {
-        (*best, *second) = (gain.max(*best), gain.min(*best).max(*second));
+        *second = gain.min(*best).max(*second);
+        *best = gain.max(*best);
     };
     best_two.fill(Default::default());
     let edges = || parents[..parents.len() - 1].iter().map(|&parent| parent as usize).enumerate();
@@ -141,7 +144,8 @@ fn raise_insides<T: Gain>(insides: &mut [T], matches: &[T], parents: &[u32], bes
         offer(&mut best_two[parent], below);
     }
     for (node, parent) in edges().rev() {
-        let (below, [best, second]) = (best_two[node][0], best_two[parent]);
+        let below = best_two[node][0];
+        let [best, second] = best_two[parent];
         let above = if below.max(matches[2 * node]) == best { second } else { best };
         insides[2 * node] = insides[2 * node].max(below);
         insides[2 * node + 1] = insides[2 * node + 1].max(above);

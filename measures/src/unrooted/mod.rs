@@ -14,10 +14,10 @@ use crate::bounds::Known;
 use crate::gain::Width;
 use crate::strategy::{Algorithm, Plan};
 use crate::{Budget, Costs, Mapping, TooLarge};
-use bounds::Bounds;
+use bounds::UnrootedBounds;
 use circle::Circle;
 use klein::Klein;
-use trials::{Question, Trials, Verdict};
+use trials::{RootingSearch, Trials, TrialsOutcome};
 
 /// A query, prepared for unrooted comparison with many targets.
 ///
@@ -37,7 +37,7 @@ pub struct Unrooted<'a> {
     costs: Costs,
     is_rna: bool,
     budget: Budget,
-    bounds: Bounds,
+    bounds: UnrootedBounds,
 }
 
 /// A best rooting of a target, and how the query turns into it.
@@ -84,7 +84,7 @@ impl<'a> Unrooted<'a> {
     pub fn new(query: &'a Tree, costs: &Costs, is_rna: bool, budget: Budget) -> Unrooted<'a> {
         let query = Circle::new(query, is_rna);
         Unrooted {
-            bounds: Bounds::new(&query, costs.floor(), is_rna),
+            bounds: UnrootedBounds::new(&query, costs.floor(), is_rna),
             query,
             costs: costs.clone(),
             is_rna,
@@ -127,6 +127,15 @@ impl<'a> Unrooted<'a> {
         Ok(Some(Rooting { cost: best.cost, tree, origins, root, first_step, mapping: Mapping::new(pairs) }))
     }
 
+    /// The predicted time of Klein's algorithm over the rootings of `target`, for fitting the cost model.
+    /// Both trees need an edge.
+    pub fn klein_nanos(&self, target: &Tree) -> f64 {
+        let target = Circle::new(target, self.is_rna);
+        let width = Width::of(&self.costs, &self.query.labels, &target.labels);
+        Klein::new(&self.query.tree, &target, width).predicted_nanos()
+    }
+
+    /// The best rooting within `limit`: by the bounds alone, by trying a few rootings, or else by Klein's algorithm.
     fn best(&self, target: &Circle, limit: i64, breaks_ties: bool) -> Result<Option<Best>, TooLarge> {
         let within = |best: Best| (best.cost <= limit).then_some(best);
         if self.query.len() == 0 || target.len() == 0 {
@@ -156,11 +165,11 @@ impl<'a> Unrooted<'a> {
             }
             if Trials::can_use(&self.costs) {
                 let nanos = klein().predicted_nanos();
-                let question = Question { target, codes: &codes, candidates, limit, breaks_ties, nanos };
+                let search = RootingSearch { target, codes: &codes, candidates, limit, breaks_ties, nanos };
                 // Klein's algorithm may fit a budget that the kernel does not.
-                let verdict =
-                    Trials::new(&self.query.tree, &self.costs, self.budget).answer(&self.bounds, question);
-                if let Ok(Verdict::Settled(best)) = verdict {
+                let outcome =
+                    Trials::new(&self.query.tree, &self.costs, self.budget).answer(&self.bounds, search);
+                if let Ok(TrialsOutcome::Settled(best)) = outcome {
                     return Ok(best.map(|(cost, rooting)| Best { cost, rooting, of_query: false }));
                 }
             }
@@ -198,7 +207,8 @@ impl<'a> Unrooted<'a> {
         let (turned, branches) = self.query.rooted(best.rooting, target.tree.label(target.tree.root()));
         let pairs = self.pairs_below_roots(&turned, &target.tree, best.cost)?;
         let shared = pairs.iter().flat_map(|&(query, target_node)| {
-            let (from, to) = (branches[query as usize], 2 * target_node as usize);
+            let from = branches[query as usize];
+            let to = 2 * target_node as usize;
             [0, 1].map(|back| (self.query.darts[from ^ back], target.darts[to ^ back] as usize))
         });
         let (Some((_, first)), Some((_, last))) = (shared.clone().min(), shared.max()) else { return Ok(0) };

@@ -2,7 +2,7 @@
 
 use dendrex_trees::Tree;
 
-use super::bounds::Bounds;
+use super::bounds::UnrootedBounds;
 use super::circle::Circle;
 use crate::bounds::Known;
 use crate::cost_model::unrooted::{TRIAL_NODE_NANOS, TRIAL_SUBPROBLEM_NANOS, TRIAL_TILE_NANOS};
@@ -19,7 +19,7 @@ pub struct Trials<'a> {
 }
 
 /// One target, and what is asked of it.
-pub struct Question<'a> {
+pub struct RootingSearch<'a> {
     /// The target.
     pub target: &'a Circle<'a>,
     /// The codes of its darts.
@@ -35,7 +35,7 @@ pub struct Question<'a> {
 }
 
 /// How the trials ended.
-pub enum Verdict {
+pub enum TrialsOutcome {
     /// The least cost within the limit and its rooting, if any.
     Settled(Option<(i64, usize)>),
     /// Too many rootings are left.
@@ -60,8 +60,12 @@ impl<'a> Trials<'a> {
     }
 
     /// Tries the candidates by rising bound, for as long as that is predicted to be the faster way.
-    pub fn answer(&mut self, bounds: &Bounds, question: Question) -> Result<Verdict, TooLarge> {
-        let Question { target, codes, mut candidates, limit, breaks_ties, mut nanos } = question;
+    pub fn answer(
+        &mut self,
+        bounds: &UnrootedBounds,
+        search: RootingSearch,
+    ) -> Result<TrialsOutcome, TooLarge> {
+        let RootingSearch { target, codes, mut candidates, limit, breaks_ties, mut nanos } = search;
         let sort = |candidates: &mut Vec<(i64, usize)>| {
             candidates.sort_unstable_by_key(|&(bound, rooting)| {
                 std::cmp::Reverse((bound, target.preference(rooting)))
@@ -74,7 +78,8 @@ impl<'a> Trials<'a> {
             })
         };
         sort(&mut candidates);
-        let (mut best, mut is_tightened) = (None, false);
+        let mut best = None;
+        let mut is_tightened = false;
         while let Some((_, rooting)) = candidates.pop() {
             let (tree, _) = target.rooted(rooting, self.query.label(self.query.root()));
             let before = self.edit.work();
@@ -85,19 +90,19 @@ impl<'a> Trials<'a> {
 
             candidates.retain(|&(bound, rooting)| bound <= goal(best, rooting));
             if !is_tightened && candidates.len() as f64 * bounds.rooting_nanos(codes) < nanos * BOUNDS_SHARE {
-                candidates
-                    .iter_mut()
-                    .for_each(|(bound, rooting)| *bound = bounds.by_rooting(codes, *rooting));
+                for (bound, rooting) in candidates.iter_mut() {
+                    *bound = bounds.by_rooting(codes, *rooting);
+                }
                 candidates.retain(|&(bound, rooting)| bound <= goal(best, rooting));
                 sort(&mut candidates);
                 is_tightened = true;
             }
             if candidates.len() as f64 * trial_nanos > nanos.max(0.0) {
-                return Ok(Verdict::TooSlow);
+                return Ok(TrialsOutcome::TooSlow);
             }
             nanos -= trial_nanos;
         }
-        Ok(Verdict::Settled(best))
+        Ok(TrialsOutcome::Settled(best))
     }
 
     /// The pairs of an optimal mapping between the forests below the roots, which costs at most `limit`.

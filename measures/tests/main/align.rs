@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use dendrex_measures::align::{self, Alignment, Column, Options};
+use dendrex_measures::align::{self, AlignedNode, Alignment, Options};
 use dendrex_measures::{Budget, Costs};
 use dendrex_trees::formats::parse_tree;
 use dendrex_trees::{Label, Step, Tree, random};
@@ -39,7 +39,8 @@ impl Oracle<'_> {
         let trees = self.trees;
         // On each side the last root holds a node, over its children, or a blank, over any last trees.
         let [ours, theirs] = [0, 1].map(|side| {
-            let (tree, Range { start, end }) = (trees[side], forests[side].clone());
+            let tree = trees[side];
+            let Range { start, end } = forests[side].clone();
             let cuts = std::iter::successors(Some(end), |&cut| (cut > start).then(|| tree.leftmost(cut - 1)));
             let node = (end > start).then(|| (Some(tree.label(end - 1)), tree.leftmost(end - 1)..end - 1));
             cuts.map(|cut| (None, cut..end)).chain(node).collect::<Vec<_>>()
@@ -67,7 +68,7 @@ impl Oracle<'_> {
 
 /// Without its blanks each side of the alignment is that side's tree, and the columns add up to the cost.
 fn check(found: &Alignment, query: &Tree, target: &Tree, costs: &Costs) {
-    let side = |pick: fn(Column) -> Option<u32>| {
+    let side = |pick: fn(AlignedNode) -> Option<u32>| {
         let node = move |place: usize| pick(found.columns[place]).map(|node| node as usize);
         found.shape.walk().filter_map(move |step| match step {
             Step::Enter(place) => node(place).map(Step::Enter),
@@ -100,7 +101,8 @@ fn random_pair(rng: &mut Rng, most_nodes: usize) -> (Tree, Tree) {
 fn every_band_keeps_its_promise_against_the_definition() {
     let mut rng = Rng::with_seed(5);
     for _ in 0..500 {
-        let ((query, target), costs) = (random_pair(&mut rng, 10), any_costs(&mut rng));
+        let (query, target) = random_pair(&mut rng, 10);
+        let costs = any_costs(&mut rng);
         let by_blanks = Oracle::by_blanks(&query, &target, &costs);
         let optimum = by_blanks.iter().copied().min().unwrap();
         let context = format!("{query:?} {target:?} {costs:?}");

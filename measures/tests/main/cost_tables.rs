@@ -1,4 +1,4 @@
-//! Reading tables of costs and scores, and what they promise.
+//! Reading tables of costs and scores, and what they guarantee.
 
 use dendrex_measures::costs::{CostError, TableCause};
 use dendrex_measures::{Costs, Decimal};

@@ -32,8 +32,10 @@ impl Recursion<'_> {
         if let Some(&cost) = memo.get(&key) {
             return cost;
         }
-        let (x, y) = (a.end - 1, b.end - 1);
-        let (first_x, first_y) = (self.query.leftmost(x), self.target.leftmost(y));
+        let x = a.end - 1;
+        let y = b.end - 1;
+        let first_x = self.query.leftmost(x);
+        let first_y = self.target.leftmost(y);
         let deleted = self.forests(a.start..x, b.clone(), memo) + (self.delete)(x);
         let inserted = self.forests(a.clone(), b.start..y, memo) + (self.insert)(y);
         let paired = self.forests(a.start..first_x, b.start..first_y, memo)
@@ -128,7 +130,8 @@ fn magnitude(rng: &mut Rng) -> i64 {
 }
 
 pub fn random_costs(rng: &mut Rng) -> Costs {
-    let (top, kind) = (magnitude(rng), rng.usize(..4));
+    let top = magnitude(rng);
+    let kind = rng.usize(..4);
     let [delete, insert, rename] = [(); 3].map(|()| rng.i64(0..=top));
     match kind {
         0 => Costs::default(),
@@ -142,8 +145,11 @@ pub fn random_costs(rng: &mut Rng) -> Costs {
 
 /// Scores under which no gap gains.
 pub fn random_scores(rng: &mut Rng) -> Costs {
-    let (top, uniform) = (magnitude(rng), rng.bool());
-    let (keep, rename, gap) = (-rng.i64(1..=2 * top), rng.i64(0..=2 * top), rng.i64(0..=top));
+    let top = magnitude(rng);
+    let uniform = rng.bool();
+    let keep = -rng.i64(1..=2 * top);
+    let rename = rng.i64(0..=2 * top);
+    let gap = rng.i64(0..=top);
     if uniform {
         return Costs::uniform_scores(Decimal::from(-keep), Decimal::from(-rename), Decimal::from(-gap))
             .unwrap();
@@ -154,7 +160,8 @@ pub fn random_scores(rng: &mut Rng) -> Costs {
 
 /// Costs or scores of any kind and sign: even gaps may gain.
 pub fn any_costs(rng: &mut Rng) -> Costs {
-    let (top, scores) = (magnitude(rng), rng.bool());
+    let top = magnitude(rng);
+    let scores = rng.bool();
     let [delete, insert, rename, keep] = [(); 4].map(|()| rng.i64(-top / 2..=top));
     match rng.usize(..5) {
         0 | 1 => random_costs(rng),

@@ -19,7 +19,8 @@ fn small_tree(rng: &mut Rng, most: usize) -> Tree {
 fn recounted(found: &Match, query: &Tree, target: &Tree, costs: &Costs) -> i64 {
     let nodes =
         |region: &Option<Vec<u32>>, tree: &Tree| region.clone().unwrap_or((0..tree.len() as u32).collect());
-    let (from, to) = (nodes(&found.query_region, query), nodes(&found.target_region, target));
+    let from = nodes(&found.query_region, query);
+    let to = nodes(&found.target_region, target);
     assert!(found.mapping.pairs().iter().all(|(q, t)| from.contains(q) && to.contains(t)));
     let gains = Mapping::default().cost(query, target, costs) - found.mapping.cost(query, target, costs);
     let deletions = from.iter().map(|&node| costs.delete(query.label(node as usize)));
@@ -51,7 +52,9 @@ fn local_is_the_best_global_between_connected_parts() {
     on_three_threads(|| {
         let rng = &mut Rng::with_seed(1);
         for _ in 0..120 {
-            let (query, target, scores) = (small_tree(rng, 7), small_tree(rng, 7), random_scores(rng));
+            let query = small_tree(rng, 7);
+            let target = small_tree(rng, 7);
+            let scores = random_scores(rng);
             let best = local(&query, &target, &scores);
             let found = checked(&query, &target, &Setup::new(Measure::Local, scores), best);
             assert!(found.mapping.is_valid(&query, &target));
@@ -94,7 +97,9 @@ fn subtree_measures_are_the_best_edit_to_an_allowed_part() {
     on_three_threads(|| {
         let rng = &mut Rng::with_seed(3);
         for _ in 0..100 {
-            let (query, target, costs) = (small_tree(rng, 6), small_tree(rng, 9), random_costs(rng));
+            let query = small_tree(rng, 6);
+            let target = small_tree(rng, 9);
+            let costs = random_costs(rng);
             for measure in [Measure::Subtree, Measure::SubtreeCut, Measure::SubtreePrune] {
                 let allowed = |nodes: &Vec<u32>| {
                     nodes.iter().all(|&node| {
@@ -150,10 +155,12 @@ fn quotient_measures_score_classes_by_their_global() {
                 (0..tree.len()).map(|_| [Join::New, Join::Parent, Join::Sibling][rng.usize(..3)]).collect();
             if round % 2 == 0 { tree.with_joins(joins) } else { tree }
         });
-        let (from, to) = (Quotient::of(&query, ClassRule::Paths), Quotient::of(&target, ClassRule::Paths));
+        let from = Quotient::of(&query, ClassRule::Paths);
+        let to = Quotient::of(&target, ClassRule::Paths);
         // The added roots pair for nothing and with nothing else.
         let between = |a: u32, b: u32| {
-            let (a, b) = (from.support(&query, a as usize), to.support(&target, b as usize));
+            let a = from.support(&query, a as usize);
+            let b = to.support(&target, b as usize);
             Recursion {
                 query: &a,
                 target: &b,
@@ -189,7 +196,8 @@ fn quotient_measures_score_classes_by_their_global() {
             }
             .cost()
         };
-        let (parts_from, parts_to) = (connected_sets(&from.shape), connected_sets(&to.shape));
+        let parts_from = connected_sets(&from.shape);
+        let parts_to = connected_sets(&to.shape);
         let whole = global(parts_from.last().unwrap(), parts_to.last().unwrap());
         let local =
             parts_from.iter().flat_map(|a| parts_to.iter().map(|b| global(a, b))).min().unwrap().min(0);
@@ -230,7 +238,8 @@ fn further_regions_share_no_target_node() {
     for measure in
         [Measure::Local, Measure::QuotientLocal, Measure::Subtree, Measure::SubtreeCut, Measure::SubtreePrune]
     {
-        let (query, target) = (random::tree(rng, 6, 2), random::tree(rng, 80, 2));
+        let query = random::tree(rng, 6, 2);
+        let target = random::tree(rng, 80, 2);
         let scores = Costs::uniform_scores(2.into(), (-1).into(), (-1).into()).unwrap();
         let setup = Setup::new(measure, if measure.needs_scores() { scores } else { Costs::default() });
         let matches =

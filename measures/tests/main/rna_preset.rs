@@ -11,7 +11,8 @@ fn floors_hold_and_every_node_matches_itself_best() {
     let letters: Vec<u8> = (0..300).map(|_| b"ACGUACGUNHPS"[rng.usize(..12)]).collect();
     let body = Body::Rna(Rna::new(Some(&letters), 300, &shape.nested_pairs().collect::<Vec<_>>()).unwrap());
     for view in View::ALL {
-        let (costs, tree) = (Costs::rna_preset(view), Viewpoint { view, ..Viewpoint::default() }.tree(&body));
+        let costs = Costs::rna_preset(view);
+        let tree = Viewpoint { view, ..Viewpoint::default() }.tree(&body);
         let floor = costs.floor();
         assert_eq!((costs.check_local(), costs.is_rna_preset()), (Ok(()), view == View::Bases));
         for &from in tree.labels() {

@@ -49,7 +49,8 @@ fn both_tables_give_the_numbers_of_viennarna() {
 
 #[test]
 fn the_bases_view_is_priced_like_the_full_one() {
-    let (a, b) = (rna(">a\nGGHSPMCCA\n((....))."), rna(">b\nAUGBBBCAU\n.((...))."));
+    let a = rna(">a\nGGHSPMCCA\n((....)).");
+    let b = rna(">b\nAUGBBBCAU\n.((...)).");
     for table in [Costs::rnadistance, Costs::shapiro] {
         assert_eq!(distance(&a, &b, View::Bases, table), distance(&a, &b, View::Full, table));
     }

@@ -18,8 +18,10 @@ fn scorer(query: &Tree, setup: &Setup, level: VectorLevel, runs_handicap: f64) -
 
 /// A random tree with chains, whose leaves and inner nodes share no label.
 fn apart(rng: &mut Rng, nodes: usize, alphabet: usize) -> Tree {
-    let (shape, longest) = (random::tree(rng, nodes, 1), rng.usize(1..=4));
-    let (mut builder, mut chains) = (TreeBuilder::default(), Vec::new());
+    let shape = random::tree(rng, nodes, 1);
+    let longest = rng.usize(1..=4);
+    let mut builder = TreeBuilder::default();
+    let mut chains = Vec::new();
     for step in shape.walk() {
         match step {
             Step::Enter(node) if shape.is_leaf(node) => _ = builder.leaf(random::label(rng, alphabet)),
@@ -70,7 +72,8 @@ fn small_scores(rng: &mut Rng) -> Costs {
 
 #[test]
 fn whole_trees_equal_the_plain_recursion() {
-    let (rng, mut taken) = (&mut Rng::with_seed(1), 0);
+    let rng = &mut Rng::with_seed(1);
+    let mut taken = 0;
     for round in 0..400 {
         let [query, targets @ ..] = [(); 4].map(|()| {
             let nodes = rng.usize(1..=if round % 8 == 0 { 30 } else { 12 });
@@ -84,7 +87,8 @@ fn whole_trees_equal_the_plain_recursion() {
 
 #[test]
 fn regions_are_the_best_between_connected_parts() {
-    let (rng, mut taken) = (&mut Rng::with_seed(5), 0);
+    let rng = &mut Rng::with_seed(5);
+    let mut taken = 0;
     for round in 0..80 {
         let mut small = || apart(rng, 5, 2);
         let [query, targets @ ..] =
@@ -113,7 +117,9 @@ fn it_declines_where_a_leaf_may_be_paired_with_an_inner_node() {
 
 #[test]
 fn many_chains_deep_nesting_and_wide_lanes_equal_the_lane_kernel() {
-    let (rng, mut whole, mut regions) = (&mut Rng::with_seed(3), 0, 0);
+    let rng = &mut Rng::with_seed(3);
+    let mut whole = 0;
+    let mut regions = 0;
     for round in 0..240 {
         let [query, targets @ ..] = [(); 4].map(|()| {
             let nodes = rng.usize(10..if round < 48 { 300 } else { 50 });
@@ -150,7 +156,8 @@ fn gains_may_reach_the_top_of_the_lanes() {
 
 #[test]
 fn trees_of_classes_equal_the_lane_kernel() {
-    let (rng, mut taken) = (&mut Rng::with_seed(6), 0);
+    let rng = &mut Rng::with_seed(6);
+    let mut taken = 0;
     for _ in 0..60 {
         let [query, targets @ ..] = [(); 4].map(|()| {
             let length = rng.usize(20..120);
@@ -177,7 +184,8 @@ fn it_declines_large_trees_of_many_labels() {
         builder.finish().unwrap()
     };
     let taken = [200, 2000].map(|leaves| {
-        let (query, target) = (star(0..leaves), star(leaves / 2..2 * leaves));
+        let query = star(0..leaves);
+        let target = star(leaves / 2..2 * leaves);
         check_with_lanes(&query, &[target], Measure::Edit, Costs::default())
     });
     assert_eq!(taken, [1, 0]);

@@ -63,8 +63,9 @@ fn all_strategies_give_the_defined_distance_and_one_mapping() {
     let mut rng = Rng::with_seed(1);
     for round in 0..250 {
         let most = if round % 8 == 0 { 55 } else { 20 };
-        let (query, target, costs) =
-            (any_tree(&mut rng, most), any_tree(&mut rng, most), any_costs(&mut rng));
+        let query = any_tree(&mut rng, most);
+        let target = any_tree(&mut rng, most);
+        let costs = any_costs(&mut rng);
         let expected = edit(&query, &target, &costs);
         let first = plan(&query, &target, &costs, Algorithm::Left, false).solve();
         assert!(first.mapping.is_valid(&query, &target));
@@ -82,7 +83,9 @@ fn all_strategies_give_the_defined_distance_and_one_mapping() {
 fn inner_paths_agree_with_outer_paths_on_every_instruction_set() {
     let mut rng = Rng::with_seed(2);
     for _ in 0..12 {
-        let (query, target, costs) = (any_tree(&mut rng, 110), any_tree(&mut rng, 110), any_costs(&mut rng));
+        let query = any_tree(&mut rng, 110);
+        let target = any_tree(&mut rng, 110);
+        let costs = any_costs(&mut rng);
         let expected = plan(&query, &target, &costs, Algorithm::Right, true).cost();
         for level in VectorLevel::available() {
             let plan = plan(&query, &target, &costs, Algorithm::Demaine, rng.bool()).with_level(level);
@@ -93,9 +96,11 @@ fn inner_paths_agree_with_outer_paths_on_every_instruction_set() {
 
 #[test]
 fn optimal_has_the_fewest_subproblems() {
-    let (mut rng, costs) = (Rng::with_seed(3), Costs::default());
+    let mut rng = Rng::with_seed(3);
+    let costs = Costs::default();
     for _ in 0..150 {
-        let (query, target) = (any_tree(&mut rng, 50), any_tree(&mut rng, 50));
+        let query = any_tree(&mut rng, 50);
+        let target = any_tree(&mut rng, 50);
         for (algorithm, compress) in settings() {
             let count = |algorithm| plan(&query, &target, &costs, algorithm, compress).subproblems();
             assert!(count(Algorithm::Optimal) <= count(algorithm), "{algorithm:?} {query:?} {target:?}");
@@ -105,8 +110,10 @@ fn optimal_has_the_fewest_subproblems() {
 
 #[test]
 fn subproblems_of_a_zig_zag_are_cubic_unless_paths_keep_to_one_side() {
-    let (mut rng, costs) = (Rng::with_seed(4), Costs::default());
-    let (small, large) = (zig_zag(&mut rng, 200), zig_zag(&mut rng, 400));
+    let mut rng = Rng::with_seed(4);
+    let costs = Costs::default();
+    let small = zig_zag(&mut rng, 200);
+    let large = zig_zag(&mut rng, 400);
     for algorithm in ALGORITHMS {
         let count = |tree| plan(tree, tree, &costs, algorithm, false).subproblems() as f64;
         let range =
@@ -129,7 +136,8 @@ fn gains_at_the_edge_of_narrow_lanes_do_not_wrap() {
 #[test]
 fn a_very_deep_tree_needs_no_stack_and_a_large_pair_is_refused() {
     let deep = Tree::from_postorder(vec![Label::EMPTY; 50_000], vec![0; 50_000]).unwrap();
-    let (small, costs) = (deep.subtree(1), Costs::default());
+    let small = deep.subtree(1);
+    let costs = Costs::default();
     for (algorithm, compress) in settings() {
         assert_eq!(plan(&deep, &small, &costs, algorithm, compress).cost(), 49_998);
         let refusal =
@@ -158,7 +166,8 @@ fn reference_distances() {
 #[test]
 #[ignore = "needs the reference data"]
 fn the_counts_of_the_thesis() {
-    let (records, costs) = (reference::records("data/rna/thesis-pairs.dbn"), Costs::default());
+    let records = reference::records("data/rna/thesis-pairs.dbn");
+    let costs = Costs::default();
     let trees: Vec<Tree> = records.iter().map(|record| Viewpoint::default().tree(&record.body)).collect();
     assert_eq!(trees.len(), 4);
     // Left, right and the most for optimal, without compression and with it.

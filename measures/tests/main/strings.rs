@@ -31,9 +31,11 @@ fn strings(tree: &Tree) -> [Vec<u8>; 2] {
 fn every_level_finds_each_distance_within_its_limit() {
     let rng = &mut Rng::with_seed(1);
     let mut bounds: Vec<StringBound> = VectorLevel::available().into_iter().map(StringBound::new).collect();
-    let (mut within, mut beyond) = (0, 0);
+    let mut within = 0;
+    let mut beyond = 0;
     for round in 0..120 {
-        let (nodes, alphabet) = (rng.usize(1..[10, 70, 200][round % 3]), rng.usize(1..=16));
+        let nodes = rng.usize(1..[10, 70, 200][round % 3]);
+        let alphabet = rng.usize(1..=16);
         let base = random::tree(rng, nodes, alphabet);
         let query = random::mutated(rng, &base, 3, 18);
         let target = |_| match (rng.bool(), rng.usize(1..=2 * nodes)) {
@@ -41,11 +43,12 @@ fn every_level_finds_each_distance_within_its_limit() {
             (false, size) => random::tree(rng, if round % 2 == 0 { nodes } else { size }, alphabet),
         };
         let targets: Vec<Tree> = (0..1 + round % BLOCK).map(target).collect();
-        let (mut sizes, mut too_many) = ([0; BLOCK], [0; BLOCK]);
+        let mut sizes = [0; BLOCK];
+        let mut too_many = [0; BLOCK];
         let most = rng.u32(1..=nodes as u32 + 1);
         for (lane, target) in targets.iter().enumerate() {
-            (sizes[lane], too_many[lane]) =
-                (target.len() as u32, if lane == 0 { most } else { rng.u32(0..=most) });
+            sizes[lane] = target.len() as u32;
+            too_many[lane] = if lane == 0 { most } else { rng.u32(0..=most) };
         }
         for (order, words) in sketch::block(&targets, code).iter().enumerate() {
             let query = &strings(&query)[order];

@@ -13,7 +13,8 @@ use crate::reference;
 fn rootings(tree: &Tree, is_rna: bool) -> Vec<Tree> {
     let steps: Vec<Step> = tree.walk().skip(1).take(2 * tree.root()).collect();
     let rooted = |start: usize| {
-        let (mut builder, mut seen) = (TreeBuilder::default(), vec![false; tree.len()]);
+        let mut builder = TreeBuilder::default();
+        let mut seen = vec![false; tree.len()];
         builder.open(Label::ROOT);
         for &step in steps[start..].iter().chain(&steps[..start]) {
             let (Step::Enter(node) | Step::Leave(node)) = step;
@@ -67,7 +68,8 @@ fn check(query: &Tree, target: &Tree, costs: &Costs, is_rna: bool) {
     let degree = target.children(best.root).len() + usize::from(best.root != target.root());
     assert_eq!(best.tree.children(best.tree.root()).len(), degree);
     for (node, origin) in best.origins.iter().enumerate().take(target.root()) {
-        let (new, old) = (best.tree.label(node), target.label(origin.unwrap() as usize));
+        let new = best.tree.label(node);
+        let old = target.label(origin.unwrap() as usize);
         assert!(new == old || is_rna && new.text().chars().rev().eq(old.text().chars()));
     }
 }
@@ -75,7 +77,8 @@ fn check(query: &Tree, target: &Tree, costs: &Costs, is_rna: bool) {
 /// A tree of any shape in which some labels are base pairs.
 fn any_tree(rng: &mut Rng, most: usize) -> Tree {
     let labels = ["A", "U", "GC", "CG", "GU"].map(Label::new);
-    let (nodes, alphabet) = (rng.usize(1..=most), rng.usize(2..=labels.len()));
+    let nodes = rng.usize(1..=most);
+    let alphabet = rng.usize(2..=labels.len());
     random::tree(rng, nodes, 1).relabelled(|_, _| labels[rng.usize(..alphabet)])
 }
 
@@ -84,7 +87,8 @@ fn equals_the_best_of_all_rootings() {
     let mut rng = Rng::with_seed(1);
     for round in 0..250 {
         let most = if round % 20 == 0 { 24 } else { 11 };
-        let (query, target) = (any_tree(&mut rng, most), any_tree(&mut rng, most));
+        let query = any_tree(&mut rng, most);
+        let target = any_tree(&mut rng, most);
         check(&query, &target, &any_costs(&mut rng), rng.bool());
     }
 }
@@ -93,9 +97,11 @@ fn equals_the_best_of_all_rootings() {
 fn equals_the_best_of_all_rootings_for_near_copies() {
     let mut rng = Rng::with_seed(2);
     for round in 0..60 {
-        let (query, is_rna) = (any_tree(&mut rng, if round % 20 == 0 { 38 } else { 14 }), rng.bool());
+        let query = any_tree(&mut rng, if round % 20 == 0 { 38 } else { 14 });
+        let is_rna = rng.bool();
         let turned = rootings(&query, is_rna);
-        let (start, edits) = (rng.usize(..turned.len()), rng.usize(..5));
+        let start = rng.usize(..turned.len());
+        let edits = rng.usize(..5);
         let target = random::mutated(&mut rng, &turned[start], edits, 2);
         let costs = if round % 2 == 0 { Costs::default() } else { any_costs(&mut rng) };
         check(&query, &target, &costs, is_rna);
@@ -113,7 +119,8 @@ fn rotated(rna: &Rna, shift: usize) -> Rna {
 
 #[test]
 fn every_rotation_of_an_rna_is_at_distance_zero_and_is_undone() {
-    let (mut rng, costs) = (Rng::with_seed(3), Costs::default());
+    let mut rng = Rng::with_seed(3);
+    let costs = Costs::default();
     for length in [1, 9, 40, 70] {
         let rna = random::rna(&mut rng, length);
         let query = rna.bases_tree();
@@ -130,12 +137,14 @@ fn every_rotation_of_an_rna_is_at_distance_zero_and_is_undone() {
 
 #[test]
 fn trying_few_rootings_agrees_with_kleins_algorithm_on_larger_trees() {
-    let (mut rng, unit) = (Rng::with_seed(5), Costs::default());
+    let mut rng = Rng::with_seed(5);
+    let unit = Costs::default();
     // Scores are never tried rooting by rooting. These are unit costs less 2 a node.
     let scores = Costs::uniform_scores(4.into(), 3.into(), 1.into()).unwrap();
     for edits in [0, 1, 3, 6, 12, 25, 60] {
         let rna = random::rna(&mut rng, 160);
-        let (query, shift) = (rna.bases_tree(), rng.usize(..rna.len()));
+        let query = rna.bases_tree();
+        let shift = rng.usize(..rna.len());
         let target = random::mutated(&mut rng, &rotated(&rna, shift).bases_tree(), edits, 2);
         let solve = |costs| solved(&Unrooted::new(&query, costs, true, Budget::default()), &target);
         let best = solve(&unit);
@@ -146,8 +155,10 @@ fn trying_few_rootings_agrees_with_kleins_algorithm_on_larger_trees() {
 
 #[test]
 fn a_near_copy_too_large_for_kleins_tables_is_found_under_a_limit() {
-    let (rna, costs) = (random::rna(&mut Rng::with_seed(6), 1500), Costs::default());
-    let (query, target) = (rna.bases_tree(), rotated(&rna, 700).bases_tree());
+    let rna = random::rna(&mut Rng::with_seed(6), 1500);
+    let costs = Costs::default();
+    let query = rna.bases_tree();
+    let target = rotated(&rna, 700).bases_tree();
     let target = target.relabelled(|node, label| if node == 5 { Label::EMPTY } else { label });
     let unrooted = Unrooted::new(&query, &costs, true, Budget { bytes: 1 << 20 });
     assert!(unrooted.cost(&target, None).is_err());
@@ -156,8 +167,10 @@ fn a_near_copy_too_large_for_kleins_tables_is_found_under_a_limit() {
 
 #[test]
 fn a_pair_over_the_budget_is_refused_unless_a_bound_settles_it() {
-    let (mut rng, costs) = (Rng::with_seed(4), Costs::default());
-    let (query, target) = (random::tree(&mut rng, 300, 4), random::tree(&mut rng, 300, 4));
+    let mut rng = Rng::with_seed(4);
+    let costs = Costs::default();
+    let query = random::tree(&mut rng, 300, 4);
+    let target = random::tree(&mut rng, 300, 4);
     let unrooted = Unrooted::new(&query, &costs, false, Budget { bytes: 10_000 });
     assert_eq!(unrooted.cost(&target, None).unwrap_err().target_nodes, 300);
     assert_eq!(unrooted.cost(&target, Some(40)), Ok(None));

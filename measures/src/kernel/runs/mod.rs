@@ -27,6 +27,7 @@ use super::{Operand, Recurrence, Request, Weights};
 use crate::VectorLevel;
 use outline::Outline;
 use regions::{PanelJob, PanelSweep};
+pub use route::RunCounts;
 pub(super) use route::RunRoute;
 use separation::{LeafSeparation, TargetGains};
 use whole::{BinJob, BinSweep};
