@@ -173,12 +173,12 @@ fn time_unrooted_bound(rng: &mut Rng) {
     samples.print("unrooted, bound", named!(unrooted: BOUND_WORD_NANOS));
 }
 
-/// Under scores neither bounds nor trials apply, and the target's rootings are searched unless it is the larger tree.
+/// Under scores neither bounds nor trials apply, so Klein's algorithm does all the work.
 fn time_klein(pairs: &[(Tree, Tree)]) {
     let scores =
         Costs::uniform_scores(1.into(), (-1).into(), (-1).into()).expect("these are the default scores");
     let mut samples = Samples::new();
-    for (query, target) in pairs.iter().filter(|(query, target)| target.len() <= query.len()) {
+    for (query, target) in pairs {
         let prepared = Unrooted::new(query, &scores, false, Budget::default());
         let as_if_rooted = prepared.klein_nanos(target) / unrooted::KLEIN_SLOWDOWN;
         samples.push([as_if_rooted], nanos(|| prepared.cost(target, None)));

@@ -104,11 +104,13 @@ impl<G: Gain> Grids<G> {
         let band = program.band;
         let ours = program.outer.cuts(node);
         let theirs = program.inner.cuts(other);
+        // The band decides at which cuts of each node a grid may start, and at which it may end.
         let before_last = |ends: &Range<usize>| if ends.is_empty() { 0..0 } else { 0..ends.end - 1 };
         let row_ends = within(ours, &band.outer_window(other));
         let left = overlap(within(ours, &band.outer_window(theirs[0] as usize)), &before_last(&row_ends));
         let column_ends = within(theirs, &band.window(node));
         let mut top = overlap(within(theirs, &band.window(ours[0] as usize)), &before_last(&column_ends));
+        // With nothing to its left, a node loses nothing by adopting all earlier siblings too.
         if ours[0] == 0 {
             top = overlap(top, &(0..1));
         }
@@ -126,11 +128,13 @@ impl<G: Gain> Grids<G> {
             let pass = GridPass { left, top, rows, columns };
             self.run(program, node, other, &pass);
 
+            // The last column of the grids from the left edge goes into the block.
             for end in block.ends.clone().filter(|&end| !pass.left.is_empty() && end > pass.left.start) {
                 let cell = &self.cells[self.rows[end].index(theirs.len() - 1)];
                 let gains = &mut self.block_gains[block.indexes(end)][pass.left.start - block.starts.start..];
                 copy(gains, &cell.0[..pass.left.len()]);
             }
+            // The last row of the grids from the top edge goes into the table.
             for end in column_ends.clone().filter(|&end| !pass.top.is_empty() && end > pass.top.start) {
                 let cell = &self.cells[self.rows[ours.len() - 1].index(end)];
                 let row = table.row(theirs[end] as usize - 1);
@@ -178,11 +182,13 @@ impl<G: Gain> Grids<G> {
                     if above.columns.contains(&(q - 1)) {
                         cell.raise(&earlier[above.index(q - 1)], program.paired(our_child, their_child));
                     }
+                    // Our child meets a blank and adopts an interval of their children.
                     let adopted = table.row(their_child);
                     for slot in overlap(first_slot + pass.columns.start..usize::MAX, &adopted.slots()) {
                         let gain = table.gains[adopted.indexes().start + slot - adopted.slots().start];
                         cell.raise(&earlier[above.index(slot - first_slot)], gain);
                     }
+                    // Their child meets a blank and adopts an interval of ours.
                     let block = &self.blocks[their_child];
                     if block.owner == node && block.ends.contains(&p) {
                         let gains = &self.block_gains[block.indexes(p)];

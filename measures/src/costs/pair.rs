@@ -71,16 +71,16 @@ impl RenameTable {
     }
 }
 
-/// The distinct labels in order of appearance, and each node's place among them.
+/// The distinct labels in order of appearance, and each node's number among them.
 fn numbered(labels: &[Label]) -> (Vec<Label>, Vec<u32>) {
     let mut distinct = Vec::new();
-    let mut places = FxHashMap::default();
-    let mut place = |label: Label| {
-        *places.entry(label).or_insert_with(|| {
+    let mut known = FxHashMap::default();
+    let mut number = |label: Label| {
+        *known.entry(label).or_insert_with(|| {
             distinct.push(label);
             distinct.len() as u32 - 1
         })
     };
-    let numbers = labels.iter().map(|&label| place(label)).collect();
+    let numbers = labels.iter().map(|&label| number(label)).collect();
     (distinct, numbers)
 }

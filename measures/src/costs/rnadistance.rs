@@ -17,7 +17,7 @@ struct Rnadistance {
 }
 
 impl Costs {
-    /// RNAdistance's default costs, for the trees of `view`. `bases` is priced like `full`.
+    /// RNAdistance's default costs, for the trees of `view`. `bases` has the costs of `full`.
     ///
     /// The view says whether `H` is a hairpin or a letter of a sequence, and whether some nodes are free: only
     /// `weighted` has loops of weight 0, which leave the filters no cheapest gap to count on.

@@ -3,7 +3,7 @@
 use dendrex_trees::Label;
 use rustc_hash::FxHashMap;
 
-use super::table_text::{self, Entry, Key, TableCause, TableError};
+use super::table_text::{self, Key, TableCause, TableEntry, TableError};
 use super::{CostError, CostRule, Costs, Decimal, Uniform, Unit};
 
 /// The cost of a forbidden rename, until the labels are known.
@@ -35,13 +35,15 @@ impl Costs {
     pub fn from_table(text: &str, defaults: &Costs) -> Result<Costs, TableError> {
         let lines = table_text::lines(text)?;
         let listed = table_text::entries(&lines)?;
-        let read = |entry: &Entry| cost_of(entry, defaults.scores).map_err(|cause| entry.line.error(cause));
+        let read =
+            |entry: &TableEntry| cost_of(entry, defaults.scores).map_err(|cause| entry.line.error(cause));
         let costs = listed.iter().map(read).collect::<Result<Vec<_>, _>>()?;
         let unit = common_unit(&listed, &costs, defaults)?;
 
         let mut entries = FxHashMap::default();
         for (entry, cost) in listed.iter().zip(costs) {
             let units = cost.map_or(FORBIDDEN, |cost| unit.count(cost));
+            // An entry may be repeated, but only with the same value.
             let (first, line) = *entries.entry(entry.keys).or_insert((units, entry.line.number));
             if first != units {
                 return Err(entry.line.error(TableCause::Conflict(line)));
@@ -58,7 +60,7 @@ impl Costs {
 }
 
 /// An entry's cost or negated score, or `None` if it forbids a rename.
-fn cost_of(entry: &Entry, scores: bool) -> Result<Option<Decimal>, TableCause> {
+fn cost_of(entry: &TableEntry, scores: bool) -> Result<Option<Decimal>, TableCause> {
     let magnitude = entry.value.trim_start_matches(['-', '+']);
     if ["inf", "infinity"].iter().any(|word| magnitude.eq_ignore_ascii_case(word)) {
         let is_rename = entry.keys.0 != Key::Gap && entry.keys.1 != Key::Gap;
@@ -73,7 +75,11 @@ fn cost_of(entry: &Entry, scores: bool) -> Result<Option<Decimal>, TableCause> {
 }
 
 /// The unit of the table and its defaults together. If there is none, the largest entry takes the blame.
-fn common_unit(listed: &[Entry], costs: &[Option<Decimal>], defaults: &Costs) -> Result<Unit, TableError> {
+fn common_unit(
+    listed: &[TableEntry],
+    costs: &[Option<Decimal>],
+    defaults: &Costs,
+) -> Result<Unit, TableError> {
     let Uniform { delete, insert, rename, keep } = defaults.floor;
     let fallbacks = [1, delete, insert, rename, keep].map(|units| defaults.value(units));
     Unit::of(costs.iter().flatten().copied().chain(fallbacks)).map_err(|error| {

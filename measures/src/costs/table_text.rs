@@ -83,7 +83,7 @@ pub(super) struct Line<'a> {
 }
 
 /// One value of the table, as written.
-pub(super) struct Entry<'a> {
+pub(super) struct TableEntry<'a> {
     pub line: &'a Line<'a>,
     pub keys: (Key, Key),
     pub value: &'a str,
@@ -120,7 +120,7 @@ pub(super) fn lines(text: &str) -> Result<Vec<Line<'_>>, TableError> {
 }
 
 /// The entries of a list or a matrix; at least one.
-pub(super) fn entries<'a>(lines: &'a [Line<'a>]) -> Result<Vec<Entry<'a>>, TableError> {
+pub(super) fn entries<'a>(lines: &'a [Line<'a>]) -> Result<Vec<TableEntry<'a>>, TableError> {
     let entries = match lines {
         [header, rows @ ..] if header.is_list_header() => list(rows)?,
         [header, rows @ ..] if is_matrix(header, rows)? => matrix(header, rows)?,
@@ -132,11 +132,11 @@ pub(super) fn entries<'a>(lines: &'a [Line<'a>]) -> Result<Vec<Entry<'a>>, Table
     Ok(entries)
 }
 
-fn list<'a>(lines: &'a [Line<'a>]) -> Result<Vec<Entry<'a>>, TableError> {
+fn list<'a>(lines: &'a [Line<'a>]) -> Result<Vec<TableEntry<'a>>, TableError> {
     let entry = |line: &'a Line<'a>| match &line.fields[..] {
         [from, to, value] => match keys(from, to) {
             (Key::Gap, Key::Gap) => Err(line.error(TableCause::TwoGaps)),
-            keys => Ok(Entry { line, keys, value: &value.text }),
+            keys => Ok(TableEntry { line, keys, value: &value.text }),
         },
         fields => Err(line.error(TableCause::NotThreeFields(fields.len()))),
     };
@@ -157,7 +157,7 @@ fn is_matrix(header: &Line, rows: &[Line]) -> Result<bool, TableError> {
     Ok(square)
 }
 
-fn matrix<'a>(header: &'a Line<'a>, rows: &'a [Line<'a>]) -> Result<Vec<Entry<'a>>, TableError> {
+fn matrix<'a>(header: &'a Line<'a>, rows: &'a [Line<'a>]) -> Result<Vec<TableEntry<'a>>, TableError> {
     let row_labels: FxHashSet<&Field> = rows.iter().map(|row| &row.fields[0]).collect();
     let has_corner = header.fields.len() > row_labels.len() && rows[0].fields.len() == header.fields.len();
     let columns = &header.fields[usize::from(has_corner)..];
@@ -172,7 +172,11 @@ fn matrix<'a>(header: &'a Line<'a>, rows: &'a [Line<'a>]) -> Result<Vec<Entry<'a
             return Err(line.error(TableCause::NotSquare(from.text.clone())));
         }
         let cells = columns.iter().zip(values);
-        entries.extend(cells.map(|(to, value)| Entry { line, keys: keys(from, to), value: &value.text }));
+        entries.extend(cells.map(|(to, value)| TableEntry {
+            line,
+            keys: keys(from, to),
+            value: &value.text,
+        }));
     }
     if let Some(column) = columns.iter().find(|column| !row_labels.contains(column)) {
         return Err(header.error(TableCause::NotSquare(column.text.clone())));

@@ -23,12 +23,12 @@ use crate::vector::{Registers, Vector, VectorJob};
 #[derive(Default)]
 pub(super) struct Sweep<L> {
     matches: Matches<L>,
-    strip: Strip<L>,
+    strip: QueryStrip<L>,
 }
 
 /// What a sweep knows of its part of the query.
 #[derive(Default)]
-struct Strip<L> {
+struct QueryStrip<L> {
     positions: Range<usize>,
     incoming: Halo<L>,
     outgoing: Halo<L>,
@@ -65,7 +65,7 @@ struct Batch<'a, L, const BANDED: bool, const DROPS: bool> {
 /// One target node's row, as all its groups see it.
 struct TargetRow<'a, L, const BANDED: bool, const DROPS: bool> {
     task: &'a Task<'a>,
-    strip: &'a mut Strip<L>,
+    strip: &'a mut QueryStrip<L>,
     rows: &'a mut RowPool,
     node: usize,
     /// The part of the strip that is in the row's band.
@@ -139,7 +139,7 @@ impl<L: Lane> Running<'_, L> {
     }
 }
 
-impl<L> Strip<L> {
+impl<L> QueryStrip<L> {
     /// Whether a panel ends before, or begins within, a row's `positions`.
     #[inline(always)]
     fn must_slide(&self, query: &QueryLayout, positions: &Range<usize>) -> bool {

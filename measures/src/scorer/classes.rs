@@ -78,7 +78,8 @@ impl Classes {
     /// The classes of `query`, and the symbol of each.
     pub fn new(query: &Tree, quotient: &Quotient, setup: &Setup) -> (Classes, Vec<u32>) {
         let (alphabet, labels) = Alphabet::new(query, &setup.costs);
-        let (mut distinct, mut known) = (Vec::new(), FxHashMap::default());
+        let mut distinct = Vec::new();
+        let mut known = FxHashMap::default();
         let mut symbol = |class: Class| {
             *known.entry(class).or_insert_with_key(|class| {
                 let delete = class.symbols.iter().map(|&label| alphabet.delete(label)).sum();
@@ -157,7 +158,8 @@ impl Classes {
                 self.row.clear();
                 self.row.resize(query.symbols.len(), 0);
                 for gains in members {
-                    let (mut diagonal, mut left) = (0, 0);
+                    let mut diagonal = 0;
+                    let mut left = 0;
                     for (above, &label) in self.row.iter_mut().zip(&query.symbols) {
                         left = (diagonal + gains[label as usize]).max(*above).max(left);
                         diagonal = std::mem::replace(above, left);
@@ -202,7 +204,8 @@ impl Classes {
         let mut labels = Vec::new();
         self.alphabet.encode(target, &mut labels);
         let mapping = |(symbol, class): (u32, usize)| {
-            let (number, target) = (symbol as usize - 1, Class::of(target, &labels, quotient, class));
+            let number = symbol as usize - 1;
+            let target = Class::of(target, &labels, quotient, class);
             let pairs = self
                 .with_kernel(number, &target, |kernel, request| kernel.trace(request, Start::Anywhere))?
                 .pairs;

@@ -64,11 +64,15 @@ impl Regions {
         symbols: &[u32],
         costs: &impl SymbolCosts,
     ) -> Result<i64, TooLarge> {
-        Ok(-self.with_request(target, symbols, costs, |kernel, request| {
-            let is_faster =
+        let score = self.with_request(target, symbols, costs, |kernel, request| {
+            let runs_are_faster =
                 kernel.nanos_by_runs(request.route).is_some_and(|nanos| nanos < request.route.nanos());
-            is_faster.then(|| kernel.best_by_runs(request)).flatten().map_or_else(|| kernel.best(request), Ok)
-        })?)
+            if runs_are_faster && let Some(score) = kernel.best_by_runs(request) {
+                return Ok(score);
+            }
+            kernel.best(request)
+        })?;
+        Ok(-score)
     }
 
     /// The best region, then the best that shares no target node with those before it, and so on.

@@ -99,11 +99,13 @@ impl Pattern {
         let mut inserts_before = vec![0];
         let mut places: Vec<Occurrence> = Vec::with_capacity(target.len());
         for (node, &paired) in paired.iter().enumerate() {
-            let (mut gain, mut highest_pair) = (paired, node);
+            let mut gain = paired;
+            let mut highest_pair = node;
             for child in target.children_reversed(node) {
                 let inherited = places[child].gain - gaps.get(node).unwrap_or(&0);
                 if inherited > gain {
-                    (gain, highest_pair) = (inherited, places[child].highest_pair);
+                    gain = inherited;
+                    highest_pair = places[child].highest_pair;
                 }
             }
             let insert = self.alphabet.insert(self.target_symbols[node]);

@@ -79,8 +79,8 @@ impl Quotiented {
         for (&(query, target), inside) in
             classes.iter().zip(self.classes.member_pairs(target, quotient, wanted)?)
         {
-            let (query, target) =
-                (&self.quotient.members[query as usize], &quotient.members[target as usize]);
+            let query = &self.quotient.members[query as usize];
+            let target = &quotient.members[target as usize];
             pairs.extend(inside.pairs().iter().map(|&(q, t)| (query[q as usize], target[t as usize])));
         }
         let members = |region: Option<Vec<u32>>, quotient: &Quotient| {

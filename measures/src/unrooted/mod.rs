@@ -127,12 +127,11 @@ impl<'a> Unrooted<'a> {
         Ok(Some(Rooting { cost: best.cost, tree, origins, root, first_step, mapping: Mapping::new(pairs) }))
     }
 
-    /// The predicted time of Klein's algorithm over the rootings of `target`, for fitting the cost model.
+    /// The predicted time of Klein's algorithm against `target`, for fitting the cost model.
     /// Both trees need an edge.
     pub fn klein_nanos(&self, target: &Tree) -> f64 {
         let target = Circle::new(target, self.is_rna);
-        let width = Width::of(&self.costs, &self.query.labels, &target.labels);
-        Klein::new(&self.query.tree, &target, width).predicted_nanos()
+        self.klein(&target, self.turns_query(&target)).predicted_nanos()
     }
 
     /// The best rooting within `limit`: by the bounds alone, by trying a few rootings, or else by Klein's algorithm.
@@ -141,52 +140,76 @@ impl<'a> Unrooted<'a> {
         if self.query.len() == 0 || target.len() == 0 {
             return Ok(within(self.cheapest(target, vec![0; target.len()])));
         }
-        // Time and space grow with the square of the tree that turns. Either may, unless turning changes costs.
-        let is_directed = |circle: &Circle| circle.labels.chunks(2).any(|edge| edge[0] != edge[1]);
-        let either = self.costs.as_uniform().is_some() || !(is_directed(&self.query) || is_directed(target));
-        let of_query = either && self.query.len() < target.len();
-        let (fixed, turning) = if of_query { (target, &self.query) } else { (&self.query, target) };
-        let klein =
-            || Klein::new(&fixed.tree, turning, Width::of(&self.costs, &self.query.labels, &target.labels));
-        let allow =
-            |klein: &Klein| self.budget.allow(klein.bytes(), self.query.tree.len(), target.tree.len());
+        let of_query = self.turns_query(target);
         if limit >= Known::NO_LIMIT {
             // Nothing else is sure to finish in good time, so the refusal comes before any long work.
-            allow(&klein())?;
+            self.allow(&self.klein(target, of_query), target)?;
         }
-
-        if self.bounds.can_use_darts() {
-            let codes = self.bounds.encode(target);
-            let mut candidates: Vec<(i64, usize)> =
-                self.bounds.by_closest_arcs(&codes).into_iter().zip(0..).collect();
-            candidates.retain(|&(bound, _)| bound <= limit);
-            if candidates.is_empty() {
-                return Ok(None);
+        match self.by_trials(target, limit, breaks_ties, of_query) {
+            TrialsOutcome::Settled(best) => {
+                Ok(best.map(|(cost, rooting)| Best { cost, rooting, of_query: false }))
             }
-            if Trials::can_use(&self.costs) {
-                let nanos = klein().predicted_nanos();
-                let search = RootingSearch { target, codes: &codes, candidates, limit, breaks_ties, nanos };
-                // Klein's algorithm may fit a budget that the kernel does not.
-                let outcome =
-                    Trials::new(&self.query.tree, &self.costs, self.budget).answer(&self.bounds, search);
-                if let Ok(TrialsOutcome::Settled(best)) = outcome {
-                    return Ok(best.map(|(cost, rooting)| Best { cost, rooting, of_query: false }));
-                }
-            }
+            TrialsOutcome::Open => Ok(within(self.by_klein(target, of_query)?)),
         }
+    }
 
-        let klein = klein();
-        allow(&klein)?;
-        let gains = klein.gains(|fixed, turning| match of_query {
-            true => self.costs.gain(turning, fixed),
-            false => self.costs.gain(fixed, turning),
+    /// Whether Klein's algorithm should go through the rootings of the query rather than those of the target.
+    /// Time and space grow with the square of the tree that turns. Either may, unless turning changes costs.
+    fn turns_query(&self, target: &Circle) -> bool {
+        let is_directed = |circle: &Circle| circle.labels.chunks(2).any(|edge| edge[0] != edge[1]);
+        let either = self.costs.as_uniform().is_some() || !(is_directed(&self.query) || is_directed(target));
+        either && self.query.len() < target.len()
+    }
+
+    fn klein<'b>(&'b self, target: &'b Circle<'b>, of_query: bool) -> Klein<'b> {
+        let width = Width::of(&self.costs, &self.query.labels, &target.labels);
+        if of_query {
+            Klein::new(&target.tree, &self.query, width)
+        } else {
+            Klein::new(&self.query.tree, target, width)
+        }
+    }
+
+    fn allow(&self, klein: &Klein, target: &Circle) -> Result<(), TooLarge> {
+        self.budget.allow(klein.bytes(), self.query.tree.len(), target.tree.len())
+    }
+
+    /// Rules out rootings by the string bound, and tries the others while that is faster than Klein's algorithm.
+    fn by_trials(&self, target: &Circle, limit: i64, breaks_ties: bool, of_query: bool) -> TrialsOutcome {
+        if !self.bounds.can_use_darts() {
+            return TrialsOutcome::Open;
+        }
+        let codes = self.bounds.encode(target);
+        let mut candidates: Vec<(i64, usize)> =
+            self.bounds.by_closest_arcs(&codes).into_iter().zip(0..).collect();
+        candidates.retain(|&(bound, _)| bound <= limit);
+        if candidates.is_empty() {
+            return TrialsOutcome::Settled(None);
+        }
+        if !Trials::can_use(&self.costs) {
+            return TrialsOutcome::Open;
+        }
+        let nanos = self.klein(target, of_query).predicted_nanos();
+        let search = RootingSearch { target, codes: &codes, candidates, limit, breaks_ties, nanos };
+        let mut trials = Trials::new(&self.query.tree, &self.costs, self.budget);
+        // Klein's algorithm may fit a budget that the kernel does not.
+        trials.answer(&self.bounds, search).unwrap_or(TrialsOutcome::Open)
+    }
+
+    /// The best of all rootings of the query, or of the target.
+    fn by_klein(&self, target: &Circle, of_query: bool) -> Result<Best, TooLarge> {
+        let klein = self.klein(target, of_query);
+        self.allow(&klein, target)?;
+        let gains = klein.gains(|fixed, turning| {
+            if of_query { self.costs.gain(turning, fixed) } else { self.costs.gain(fixed, turning) }
         });
         if !of_query {
-            return Ok(within(self.cheapest(target, gains)));
+            return Ok(self.cheapest(target, gains));
         }
-        let unmatched = self.delete_all() + target.insert_all(&self.costs).next().unwrap_or(0);
-        let best = gains.iter().map(|gain| unmatched - gain).zip(0..).min();
-        Ok(best.and_then(|(cost, rooting)| within(Best { cost, rooting, of_query })))
+        let all_gaps = self.delete_all() + target.insert_all(&self.costs).next().unwrap_or(0);
+        let costs = gains.iter().map(|gain| all_gaps - gain);
+        let (cost, rooting) = costs.zip(0..).min().expect("a tree with an edge has a rooting");
+        Ok(Best { cost, rooting, of_query })
     }
 
     /// The best rooting of `target`, given the gain of each.
@@ -211,9 +234,10 @@ impl<'a> Unrooted<'a> {
             let to = 2 * target_node as usize;
             [0, 1].map(|back| (self.query.darts[from ^ back], target.darts[to ^ back] as usize))
         });
-        let (Some((_, first)), Some((_, last))) = (shared.clone().min(), shared.max()) else { return Ok(0) };
-        let between = (last + 1..=if first > last { first } else { first + target.len() })
-            .map(|dart| dart % target.len());
+        let Some((_, first)) = shared.clone().min() else { return Ok(0) };
+        let Some((_, last)) = shared.max() else { return Ok(0) };
+        let first_again = if first > last { first } else { first + target.len() };
+        let between = (last + 1..=first_again).map(|dart| dart % target.len());
         Ok(between.min_by_key(|&rooting| target.preference(rooting)).unwrap_or(first))
     }
 

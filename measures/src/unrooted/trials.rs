@@ -38,8 +38,8 @@ pub struct RootingSearch<'a> {
 pub enum TrialsOutcome {
     /// The least cost within the limit and its rooting, if any.
     Settled(Option<(i64, usize)>),
-    /// Too many rootings are left.
-    TooSlow,
+    /// Trials do not apply, or too many rootings are left for them.
+    Open,
 }
 
 impl<'a> Trials<'a> {
@@ -84,13 +84,15 @@ impl<'a> Trials<'a> {
             let (tree, _) = target.rooted(rooting, self.query.label(self.query.root()));
             let before = self.edit.work();
             let cost = self.edit.cost(&tree, Known::up_to(goal(best, rooting)))?;
-            best = cost.map(|cost| (cost, rooting)).or(best);
+            if let Some(cost) = cost {
+                best = Some((cost, rooting));
+            }
             let trial_nanos =
                 tree.len() as f64 * TRIAL_NODE_NANOS + work_nanos(self.edit.work()) - work_nanos(before);
 
             candidates.retain(|&(bound, rooting)| bound <= goal(best, rooting));
             if !is_tightened && candidates.len() as f64 * bounds.rooting_nanos(codes) < nanos * BOUNDS_SHARE {
-                for (bound, rooting) in candidates.iter_mut() {
+                for (bound, rooting) in &mut candidates {
                     *bound = bounds.by_rooting(codes, *rooting);
                 }
                 candidates.retain(|&(bound, rooting)| bound <= goal(best, rooting));
@@ -98,7 +100,7 @@ impl<'a> Trials<'a> {
                 is_tightened = true;
             }
             if candidates.len() as f64 * trial_nanos > nanos.max(0.0) {
-                return Ok(TrialsOutcome::TooSlow);
+                return Ok(TrialsOutcome::Open);
             }
             nanos -= trial_nanos;
         }

@@ -98,7 +98,7 @@ fn random_pair(rng: &mut Rng, most_nodes: usize) -> (Tree, Tree) {
 }
 
 #[test]
-fn every_band_keeps_its_promise_against_the_definition() {
+fn every_band_keeps_its_guarantee_against_the_definition() {
     let mut rng = Rng::with_seed(5);
     for _ in 0..500 {
         let (query, target) = random_pair(&mut rng, 10);

@@ -48,7 +48,7 @@ fn both_tables_give_the_numbers_of_viennarna() {
 }
 
 #[test]
-fn the_bases_view_is_priced_like_the_full_one() {
+fn the_bases_view_has_the_costs_of_the_full_one() {
     let a = rna(">a\nGGHSPMCCA\n((....)).");
     let b = rna(">b\nAUGBBBCAU\n.((...)).");
     for table in [Costs::rnadistance, Costs::shapiro] {
