@@ -114,6 +114,22 @@ impl Setup {
         }
     }
 
+    /// Whether exchanging the query and the target is sure to change no cost.
+    pub fn is_symmetric(&self) -> bool {
+        // Under `unrooted` only the target's base pairs are reversed, which a table may price differently.
+        let reverses_pairs =
+            self.measure == Measure::Unrooted && self.rna && self.costs.as_uniform().is_none();
+        self.costs.is_symmetric()
+            && !self.measure.is_pattern()
+            && !reverses_pairs
+            && self.max_blanks.is_none()
+    }
+
+    /// What a distance is divided by for a similarity, given the cost of deleting the query.
+    pub fn normalizer(&self, delete_query: i64, target: &dendrex_trees::Tree) -> i64 {
+        if self.measure.is_pattern() { delete_query } else { delete_query + self.costs.insert_all(target) }
+    }
+
     /// Whether the cost is that of some edit mapping between the whole trees, so that the
     /// [`bounds`](crate::bounds) hold for it. Classes given by a file need not keep the nodes' order.
     pub fn maps_whole_trees(&self) -> bool {

@@ -73,6 +73,8 @@ def search(queries: Source, targets: Source, **options: Unpack[SearchOptions]) -
 def pairs(records: Source, other: Source | None = None, **options: Unpack[NearOptions]) -> Hits:
     """Every pair within `max_distance` or `min_similarity`, once, with the earlier record as the query.
 
+    Under uneven costs the later record is the query if only the distance from it is near.
+
     With `other`, every such pair across the two. It also takes `exhaustive` and the options of `compare`.
     """
     return complete(_native.pairs(collected(records), None if other is None else collected(other), options))

@@ -46,9 +46,9 @@ impl<'a> Comparer<'a> {
         &self.side(by_shape).tree
     }
 
-    /// The cost of deleting the query and inserting `target`.
+    /// What the distance to `target` is divided by for a similarity.
     pub fn all_gaps(&mut self, target: &Tree, by_shape: bool) -> i64 {
-        self.side(by_shape).delete_all + self.context.setup.costs.insert_all(target)
+        self.context.setup.normalizer(self.side(by_shape).delete_all, target)
     }
 
     /// The exact cost, or `None` if it is above `known.limit`.

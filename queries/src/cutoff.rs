@@ -19,6 +19,8 @@ pub(crate) struct Scored {
 #[derive(Clone, Copy, Debug)]
 struct Ranked {
     scored: Scored,
+    /// See [`Cutoff::ranked_cost`].
+    cost: i64,
     divisor: i64,
     record: u32,
 }
@@ -42,7 +44,8 @@ pub(crate) struct Leaders {
 impl Scored {
     pub fn hit(self, target: u32, costs: &Costs) -> Hit {
         let similarity = match self.all_gaps {
-            0 => 1.0,
+            0 if self.cost == 0 => 1.0,
+            0 => 0.0,
             all_gaps => ((all_gaps - self.cost) as f64 / all_gaps as f64).clamp(0.0, 1.0),
         };
         let similarity = (!costs.are_scores()).then_some(similarity);
@@ -52,7 +55,7 @@ impl Scored {
 
 impl Ord for Ranked {
     fn cmp(&self, other: &Ranked) -> Ordering {
-        let scaled = |one: &Ranked, by: &Ranked| i128::from(one.scored.cost) * i128::from(by.divisor);
+        let scaled = |one: &Ranked, by: &Ranked| i128::from(one.cost) * i128::from(by.divisor);
         scaled(self, other).cmp(&scaled(other, self)).then(self.record.cmp(&other.record))
     }
 }
@@ -105,8 +108,11 @@ impl Cutoff {
             if !self.by_similarity {
                 return worst.scored.cost - i64::from(tie_loses);
             }
-            let scaled =
-                i128::from(worst.scored.cost) * i128::from(self.divisor(all_gaps)) - i128::from(tie_loses);
+            if worst.cost == worst.divisor && !tie_loses {
+                // Any cost ties with a similarity of 0.
+                return i64::MAX;
+            }
+            let scaled = i128::from(worst.cost) * i128::from(self.divisor(all_gaps)) - i128::from(tie_loses);
             scaled.div_euclid(worst.divisor.into()).min(i64::MAX.into()) as i64
         });
         self.most_cost.min(similar).min(better)
@@ -114,7 +120,7 @@ impl Cutoff {
 
     /// Orders work so that the likeliest hits come first.
     pub fn promise(&self, least_cost: i64, all_gaps: i64) -> f64 {
-        least_cost as f64 / self.divisor(all_gaps) as f64
+        self.ranked_cost(least_cost, all_gaps) as f64 / self.divisor(all_gaps) as f64
     }
 
     /// A promise above this is sure to lose to the hits so far. The margin covers rounding.
@@ -122,6 +128,11 @@ impl Cutoff {
         let worst =
             self.worst.map_or(f64::INFINITY, |worst| self.promise(worst.scored.cost, worst.scored.all_gaps));
         worst + worst.abs() * 1e-12
+    }
+
+    /// No similarity is below 0, so under that ranking all greater costs tie.
+    fn ranked_cost(&self, cost: i64, all_gaps: i64) -> i64 {
+        if self.by_similarity { cost.min(self.divisor(all_gaps)) } else { cost }
     }
 
     fn divisor(&self, all_gaps: i64) -> i64 {
@@ -143,7 +154,8 @@ impl Leaders {
         if scored.cost > self.cutoff.limit_for(scored.all_gaps, record) {
             return false;
         }
-        self.worst_first.push(Ranked { scored, divisor: self.cutoff.divisor(scored.all_gaps), record });
+        let cost = self.cutoff.ranked_cost(scored.cost, scored.all_gaps);
+        self.worst_first.push(Ranked { scored, cost, divisor: self.cutoff.divisor(scored.all_gaps), record });
         if self.worst_first.len() > self.top {
             self.worst_first.pop();
         }

@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
-use dendrex_measures::TooLarge;
 use dendrex_measures::bounds::{Known, StringBound};
+use dendrex_measures::{Scorer, TooLarge};
 use dendrex_trees::Body;
 
 use crate::comparer::Comparer;
@@ -61,12 +61,40 @@ impl<'a> Examiner<'a> {
         let all_gaps = self.comparer.all_gaps(&target, by_shape);
         let limit = cutoff.limit_for(all_gaps, record);
         let known = if self.exhaustive { Known::NOTHING } else { Known { limit, ..candidate.known } };
-        let verdict = match self.comparer.cost(&target, by_shape, known) {
-            Ok(cost) => cost.filter(|&cost| cost <= limit).map(|cost| Ok(Scored { cost, all_gaps })),
+        let cost = self.comparer.cost(&target, by_shape, known);
+        Ok(self.within(cost, limit, all_gaps))
+    }
+
+    /// Scores a tree as the query, with this query as its target; `None` if that is beyond the cutoff.
+    pub fn examine_backward(&mut self, part: &Part, tree: usize, cutoff: &Cutoff) -> Result<Option<Verdict>> {
+        self.watch.check()?;
+        let setup = &self.comparer.context.setup;
+        let query = part.table.tree(tree)?;
+        let target = self.comparer.tree(part.by_shape);
+        let all_gaps = setup.normalizer(setup.costs.delete_all(&query), target);
+        let limit = cutoff.limit(all_gaps);
+        let known = if self.exhaustive { Known::NOTHING } else { Known::up_to(limit) };
+        let mut scorer = Scorer::new(&query, setup);
+        let cost = scorer.cost(target, known);
+        self.stats.scored += 1;
+        self.stats.work += scorer.work();
+        Ok(self.within(cost, limit, all_gaps))
+    }
+
+    fn within(
+        &mut self,
+        cost: std::result::Result<Option<i64>, TooLarge>,
+        limit: i64,
+        all_gaps: i64,
+    ) -> Option<Verdict> {
+        match cost {
+            Ok(Some(cost)) if cost <= limit => Some(Ok(Scored { cost, all_gaps })),
+            Ok(_) => {
+                self.stats.remove(Stage::Exact, 1);
+                None
+            }
             Err(refusal) => Some(Err(refusal)),
-        };
-        self.stats.remove(Stage::Exact, usize::from(verdict.is_none()));
-        Ok(verdict)
+        }
     }
 
     /// The `wanted` trees of `part` that no bound rules out, in the table's order. Only for distances.

@@ -19,7 +19,7 @@ pub struct Hit {
     pub target: u32,
     /// The distance, or the score if the costs are scores.
     pub value: Decimal,
-    /// For distances: `1 - distance / (cost of deleting the query + cost of inserting the target)`.
+    /// For distances: `1 - distance / normalizer`, and at least 0. See [`Setup::normalizer`](dendrex_measures::Setup::normalizer).
     pub similarity: Option<f64>,
     /// For local measures: how many hits this good chance alone would give.
     pub evalue: Option<f64>,

@@ -23,13 +23,14 @@ mod split;
 mod stats;
 mod stream;
 mod targets;
+mod transposed;
 mod watch;
 
 pub use clusters::{Clusters, Linkage, cluster, near_any};
 pub use compare::compare;
 pub use error::{Error, Result};
 pub use hit::{Answer, Detail, Hit, Refusal};
-pub use matrix::{MatrixShape, matrix};
+pub use matrix::{MatrixOptions, MatrixShape, matrix};
 pub use method::Method;
 pub use options::{Nearness, Rank, SearchOptions};
 pub use pairs::pairs;

@@ -27,6 +27,15 @@ pub enum MatrixShape {
     Lower,
 }
 
+/// What a matrix holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct MatrixOptions {
+    /// Which cells.
+    pub shape: MatrixShape,
+    /// Whether the cells of a local measure need their E-values, which take time to calibrate.
+    pub evalues: bool,
+}
+
 /// A distinct tree and the columns that have it.
 struct Column {
     tree: Tree,
@@ -38,7 +47,7 @@ pub fn matrix(
     rows: &Collection,
     columns: Option<&Collection>,
     method: &Method,
-    shape: MatrixShape,
+    options: MatrixOptions,
     watch: &dyn Watch,
     sink: &mut dyn FnMut(usize, &[Hit]) -> ControlFlow<()>,
 ) -> Result<Stats> {
@@ -57,11 +66,12 @@ pub fn matrix(
     )?;
     let unpacked: Vec<Vec<Column>> =
         targets.parts.iter().map(|part| unpack(&targets, part)).collect::<Result<_>>()?;
-    let homology = method.measure == Measure::Homology;
+    let needs_chance = method.measure == Measure::Homology || (options.evalues && method.measure.is_local());
     let row = |number: usize, _: &dyn Watch, stats: &mut Stats| {
         let (query, start) = (rows.record(number as u32)?, Instant::now());
-        let width = if shape == MatrixShape::Lower { number.min(columns.len()) } else { columns.len() };
-        let mut cells = vec![Scored { cost: 0, all_gaps: 0 }; if homology { 0 } else { width }];
+        let width =
+            if options.shape == MatrixShape::Lower { number.min(columns.len()) } else { columns.len() };
+        let mut cells = vec![Scored { cost: 0, all_gaps: 0 }; if needs_chance { 0 } else { width }];
         let mut verdicts = vec![Verdict::default(); width - cells.len()];
         let mut comparer = Comparer::new(&context, &query.body);
         let judged = Query::new(&context, &query.body);
@@ -71,7 +81,7 @@ pub fn matrix(
                 let records = &records[..records.partition_point(|&record| (record as usize) < width)];
                 let Some(&first) = records.first() else { continue };
                 watch.check()?;
-                let filled = if homology {
+                let filled = if needs_chance {
                     let fill =
                         |verdict| records.iter().for_each(|&record| verdicts[record as usize] = verdict);
                     judge.verdict(tree, part.by_shape).map(fill)

@@ -109,6 +109,12 @@ impl Context {
         Ok(Context { setup: method.setup(query)?, viewpoint })
     }
 
+    /// The same with transposed costs. Its lower bounds hold for the distance from a target to the query.
+    pub fn transposed(&self) -> Context {
+        let costs = crate::transposed::transposed(&self.setup.costs);
+        Context { setup: Setup { costs, ..self.setup.clone() }, viewpoint: self.viewpoint }
+    }
+
     /// `by_shape` is for pairs in which either RNA has no sequence.
     pub fn viewpoint(&self, by_shape: bool) -> Viewpoint {
         Viewpoint { shape_only: by_shape && self.viewpoint.view == View::Bases, ..self.viewpoint }

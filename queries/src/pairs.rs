@@ -2,12 +2,14 @@
 
 use dendrex_index::Collection;
 
-use crate::join::{Join, Near};
+use crate::join::{Directions, Join, Near};
 use crate::stream::{Sink, in_order};
 use crate::{Answer, Method, Nearness, Refusal, Result, Stats, Watch};
 
-/// For each record of `first`, the records near it: those of `other`, or else the later ones of `first`.
-/// Hits come by rising target.
+/// For each record of `first`, the records near it, by rising target: those of `other`, or else of `first`.
+///
+/// Within `first` each pair comes once. Its query is the earlier record, unless only the distance from the later
+/// one is within the threshold.
 pub fn pairs(
     first: &Collection,
     other: Option<&Collection>,
@@ -16,26 +18,31 @@ pub fn pairs(
     watch: &dyn Watch,
     sink: Sink<'_, Answer>,
 ) -> Result<Stats> {
-    let join = Join::new(first, other.unwrap_or(first), method, nearness, watch)?;
+    let join = Join::new(first, other.unwrap_or(first), method, nearness, Directions::Forward, watch)?;
     let ends = join.targets.record_ends()?;
+    let looks_back = other.is_none() && !join.context.setup.is_symmetric();
     let answer = |record: usize, _: &dyn Watch, stats: &mut Stats| {
-        let earliest = if other.is_some() { 0 } else { record as u32 + 1 };
+        let record = record as u32;
+        let earliest = if other.is_some() { 0 } else { record + 1 };
+        let wanted = |part: usize, tree: usize| looks_back || ends[part][tree] > earliest;
         let mut answer = Answer::default();
-        for Near { part, tree, verdict } in
-            join.near(record as u32, |part, tree| ends[part][tree] > earliest, stats)?
-        {
-            let targets = join.targets.records(part, tree)?.filter(|&target| target >= earliest);
-            match verdict {
-                Ok(scored) => {
-                    answer.hits.extend(targets.map(|target| scored.hit(target, &join.context.setup.costs)))
+        for Near { part, tree, verdict } in join.near(record, wanted, stats)? {
+            let has_earlier = looks_back && join.targets.records(part, tree)?.any(|target| target < record);
+            // An earlier record that is near this one has the pair among its own hits.
+            let lists_earlier =
+                has_earlier && !matches!(join.backward(record, part, tree, stats)?, Some(Ok(_)));
+            let is_listed = |&target: &u32| target >= earliest || (lists_earlier && target < record);
+            for target in join.targets.records(part, tree)?.filter(is_listed) {
+                match verdict {
+                    Ok(scored) => answer.hits.push(scored.hit(target, &join.context.setup.costs)),
+                    Err(cause) => answer.refused.push(Refusal { target, cause }),
                 }
-                Err(cause) => answer.refused.extend(targets.map(|target| Refusal { target, cause })),
             }
         }
         answer.hits.sort_by_key(|hit| hit.target);
         answer.refused.sort_by_key(|refusal| refusal.target);
         Ok(answer)
     };
-    in_order(first.len(), watch, answer, Answer::weight, sink)
-        .map(|stats| join.targets.with_preparation(stats))
+    let stats = in_order(first.len(), watch, answer, Answer::weight, sink)?;
+    Ok(join.targets.with_preparation(stats))
 }

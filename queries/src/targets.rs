@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use dendrex_index::{Collection, RecordSet, TreeTable};
-use dendrex_measures::Costs;
+use dendrex_measures::Setup;
 use dendrex_trees::Body;
 use rayon::prelude::*;
 
@@ -76,7 +76,7 @@ impl<'a> Targets<'a> {
                 continue;
             }
             for table in collection.tables(context.viewpoint(by_shape))?.iter() {
-                let inserts = Inserts::of(table, &context.setup.costs, cutoff)?;
+                let inserts = Inserts::of(table, &context.setup, cutoff)?;
                 parts.push(Part {
                     number: parts.len(),
                     table: table.clone(),
@@ -146,7 +146,11 @@ impl Part {
 }
 
 impl Inserts {
-    fn of(table: &TreeTable, costs: &Costs, cutoff: &Cutoff) -> Result<Inserts> {
+    fn of(table: &TreeTable, setup: &Setup, cutoff: &Cutoff) -> Result<Inserts> {
+        let costs = &setup.costs;
+        if setup.measure.is_pattern() {
+            return Ok(Inserts::PerNode(0));
+        }
         if costs.as_uniform().is_some() || !cutoff.is_relative() {
             return Ok(Inserts::PerNode(costs.floor().insert));
         }

@@ -85,6 +85,8 @@ impl Hit {
     }
 
     /// `1 - distance / (cost of deleting the query + cost of inserting the target)`, from 0 to 1.
+    ///
+    /// Under the subtree measures it is `1 - distance / cost of deleting the query`, and at least 0.
     pub fn similarity(&self) -> Option<f64> {
         self.similarity
     }

@@ -56,7 +56,8 @@ pub struct Cluster {
 pub struct Member {
     /// The record's number.
     pub record: usize,
-    /// Its distance to the representative, where that was computed: not in components or outside clusters.
+    /// The distance from the representative to it, or back if only that is near. It is not computed in
+    /// components or outside clusters.
     pub distance: Option<f64>,
     /// The same as a similarity.
     pub similarity: Option<f64>,

@@ -1,6 +1,6 @@
 //! All against all.
 
-use dendrex_queries::{Hit, MatrixShape};
+use dendrex_queries::{Hit, MatrixOptions, MatrixShape};
 
 use crate::{Collection, Engine, Error, Measure, Method, Quantity, Result, Stats};
 
@@ -64,25 +64,34 @@ impl Engine {
         mut each: impl FnMut(usize, &[f64]) -> Result<()> + Send,
     ) -> Result<Stats> {
         let Matrix { ref method, quantity, lower } = *matrix;
+        let measure = method.measure();
+        let missing = || Error::usage(format!("the measure {measure} gives no {quantity}"));
         if !method.gives(quantity) {
-            return Err(Error::usage(format!("the measure {} gives no {quantity}", method.measure)));
+            return Err(missing());
         }
         if lower && columns.is_some() {
             return Err(Error::usage("a matrix of two different inputs has no lower triangle"));
         }
         let method = self.prepare(method, [rows, columns.unwrap_or(rows)])?;
         let shape = if lower { MatrixShape::Lower } else { MatrixShape::Square };
+        let options = MatrixOptions { shape, evalues: quantity == Quantity::Evalue };
         let cell = |hit: &Hit| match quantity {
-            Quantity::Distance | Quantity::Score => hit.value.to_f64(),
-            Quantity::Similarity => hit.similarity.unwrap_or(f64::NAN),
-            Quantity::Evalue => hit.evalue.unwrap_or(f64::NAN),
+            Quantity::Distance | Quantity::Score => Some(hit.value.to_f64()),
+            Quantity::Similarity => hit.similarity,
+            Quantity::Evalue => hit.evalue,
         };
-        let (columns, mut cells) = (columns.map(|columns| &*columns.inner), Vec::new());
+        let columns = columns.map(|columns| &*columns.inner);
+        let mut cells = Vec::new();
+        let mut hand_on = |row: usize, hits: &[Hit]| {
+            cells.clear();
+            for hit in hits {
+                cells.push(cell(hit).ok_or_else(missing)?);
+            }
+            each(row, &cells)
+        };
         self.stream("comparing", rows.len(), |watch, outlet| {
-            dendrex_queries::matrix(&rows.inner, columns, &method, shape, watch, &mut |row, hits: &[Hit]| {
-                cells.clear();
-                cells.extend(hits.iter().map(cell));
-                outlet.pass(each(row, &cells))
+            dendrex_queries::matrix(&rows.inner, columns, &method, options, watch, &mut |row, hits| {
+                outlet.pass(hand_on(row, hits))
             })
         })
     }

@@ -8,6 +8,8 @@ use crate::{Answer, Collection, Engine, Method, Result, Stats};
 
 /// When two records count as near. At least one threshold must be set; both are inclusive.
 ///
+/// Under uneven costs a distance depends on its direction, and two records are near if either direction is.
+///
 /// The measure must be `Edit`, `Align` or `Unrooted`, with costs. [`Engine::pairs`] has an example.
 #[derive(Clone, Debug)]
 #[must_use]
@@ -56,8 +58,10 @@ impl Near {
 }
 
 impl Engine {
-    /// Finds every near pair within `records` once, the earlier record as the query; or, with `other`, every
-    /// near pair across the two. Calls `each` for the records in order, with their hits by rising target.
+    /// Finds every near pair within `records` once. The earlier record is the query, unless only the distance
+    /// from the later one is near. With `other`, it finds every pair that is near from `records` to `other`.
+    ///
+    /// Calls `each` for the records in order, with their hits by rising target.
     ///
     /// ```
     /// use dendrex::{Collection, Engine, Method, Near};

@@ -1,5 +1,6 @@
 //! End-to-end tests of the `dendrex` binary, and of the library front.
 
+mod agreement;
 mod bad_input;
 mod decisions;
 mod docs;

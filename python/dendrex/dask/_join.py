@@ -62,8 +62,9 @@ def _planned(
     second = first if other is None else opened(other)
     names = listed(columns, keys_of(first), keys_of(second))
     # Wrong options are refused here, before any bound relies on them.
-    _tasks.pairs((), **given)
-    mirrors = other is None and _is_symmetric(given) and set(names or ()) <= MIRRORED.keys()
+    usual_columns = _tasks.pairs((), **given).to_pandas().columns
+    shown = set(names or usual_columns)
+    mirrors = other is None and _is_symmetric(given) and shown <= MIRRORED.keys()
     if mirrors:
         candidates = [(shard, shard) for shard in first._all] + list(combinations(first._all, 2))
     else:
@@ -74,8 +75,9 @@ def _planned(
 
 
 def _is_symmetric(options: Mapping[str, Any]) -> bool:
+    """Whether a distance is sure to be the same in both directions."""
     same_gaps = options.get("insert", 1) == options.get("delete", 1)
-    return same_gaps and "costs" not in options and options.get("measure", "edit") in ("edit", "align")
+    return same_gaps and not options.keys() & {"costs", "max_blanks"}
 
 
 def may_match(queries: Shard, targets: Shard, options: Mapping[str, Any]) -> bool:
@@ -109,7 +111,10 @@ def _join(
     columns: list[str] | None,
     options: dict[str, Any],
 ) -> Block:
-    """Within a database the earlier record is the query: other rows are turned, or left to another task."""
+    """Within a database the earlier record is the query, if it is near in that direction.
+
+    Other rows are turned round, or left to the task that has the shards in the other order.
+    """
     both_ways = None if columns is None or not mirrors else [*columns, *(MIRRORED[name] for name in columns)]
     with keeping_notes() as notes:
         hits = _tasks.pairs(first.open(), None if within and first == second else second.open(), **options)
@@ -117,13 +122,15 @@ def _join(
     queries, targets = first.numbers(hits.column("qindex")), second.numbers(hits.column("tindex"))
     renumber(rows, queries, targets)
     block = Block(rows, queries, targets, numpy.zeros(len(rows)), notes)
-    if not within:
+    if not within or (first == second and not mirrors):
         return block
     forward, backward = (
         block.taken(numpy.flatnonzero(kept)) for kept in (queries < targets, queries > targets)
     )
     if not mirrors:
-        return forward
+        if _is_symmetric(options):
+            return forward
+        return merged([forward, _near_one_way(backward, first, second, options)])
     turned = Block(
         backward.rows.rename(columns=MIRRORED), backward.targets, backward.queries, backward.ranks, []
     )
@@ -131,3 +138,15 @@ def _join(
     if columns is not None:
         block.rows = block.rows[list(dict.fromkeys(columns))]
     return block
+
+
+def _near_one_way(block: Block, first: Shard, second: Shard, options: dict[str, Any]) -> Block:
+    """The rows of `first` against `second` whose distance back is not near."""
+    near_back: set[tuple[int, int]] = set()
+    if len(block.queries):
+        with keeping_notes():
+            hits = _tasks.pairs(second.open(), first.open(), **options)
+        ends = first.numbers(hits.column("tindex")), second.numbers(hits.column("qindex"))
+        near_back.update(zip(*ends, strict=True))
+    rows = zip(block.queries, block.targets, strict=True)
+    return block.taken(numpy.flatnonzero([row not in near_back for row in rows]))

@@ -1,4 +1,4 @@
-//! Groups of near-duplicates. As in [`pairs`](crate::pairs), the earlier of two records is the query.
+//! Groups of near-duplicates. Two records are near if the distance in either direction is within the threshold.
 //!
 //! Copies of a tree are handled together, so a huge group of them costs no more than one.
 
@@ -10,7 +10,7 @@ use std::ops::ControlFlow;
 use dendrex_index::Collection;
 use dendrex_measures::Decimal;
 
-use crate::join::Join;
+use crate::join::{Directions, Join};
 use crate::stream::in_order;
 use crate::{Method, Nearness, Result, Stats, Watch};
 
@@ -29,7 +29,7 @@ pub enum Linkage {
 pub struct Clusters {
     /// For each record, its representative, which is never a later record. A representative is its own.
     pub representative: Vec<u32>,
-    /// For each record, its distance and similarity from its representative.
+    /// For each record, its distance and similarity from its representative, or to it if only that is near.
     /// `None` for representatives, and throughout under [`Linkage::Components`].
     pub distance: Vec<Option<(Decimal, f64)>>,
 }
@@ -42,7 +42,7 @@ pub fn cluster(
     linkage: Linkage,
     watch: &dyn Watch,
 ) -> Result<(Clusters, Stats)> {
-    let join = Join::new(records, records, method, nearness, watch)?;
+    let join = Join::new(records, records, method, nearness, Directions::Either, watch)?;
     let (clusters, stats) = match linkage {
         Linkage::Representatives => representatives::choose(&join, watch),
         Linkage::Components => components::connect(&join, watch),
@@ -58,7 +58,7 @@ pub fn near_any(
     nearness: Nearness,
     watch: &dyn Watch,
 ) -> Result<(Vec<Option<u32>>, Stats)> {
-    let join = Join::new(records, other, method, nearness, watch)?;
+    let join = Join::new(records, other, method, nearness, Directions::Either, watch)?;
     let first_near = |record: usize, _: &dyn Watch, stats: &mut Stats| {
         let mut firsts = Vec::new();
         for near in join.near(record as u32, |_, _| true, stats)? {

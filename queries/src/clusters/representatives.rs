@@ -70,7 +70,7 @@ impl<'a> Greedy<'a> {
             }
             self.clusters.representative[record as usize] = record;
             let suspects = unlikely.len();
-            unlikely.retain(|suspect| self.ends[suspect.part.number][suspect.candidate.tree] > 0);
+            unlikely.retain(|suspect| self.ends[suspect.part.number][suspect.tree] > 0);
             self.stats.remove(Stage::Selection, suspects - unlikely.len());
             let late = join.confirm(record, &unlikely, &mut self.stats);
             let mut found = Vec::new();
@@ -96,7 +96,7 @@ impl<'a> Greedy<'a> {
             let mut guess = Guess { record, likely: Vec::new(), unlikely: Vec::new() };
             let represents = !taken.contains(&record);
             for suspect in suspects? {
-                let (part, tree) = (suspect.part, suspect.candidate.tree);
+                let (part, tree) = (suspect.part, suspect.tree);
                 let last = self.ends[part.number][tree] - 1;
                 if represents && taken.insert(last) {
                     taken.extend(join.targets.records(part, tree)?);

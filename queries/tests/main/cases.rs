@@ -100,11 +100,8 @@ impl Exact {
         let viewpoint = Viewpoint { view: method.view, shape_only, sort_children: method.sort_children };
         let (query, target) = (viewpoint.tree(&query.body), viewpoint.tree(&target.body));
         let cost = Scorer::new(&query, &setup).cost(&target, Known::NOTHING).unwrap().unwrap();
-        Exact {
-            value: setup.costs.value(cost),
-            cost,
-            all_gaps: setup.costs.delete_all(&query) + setup.costs.insert_all(&target),
-        }
+        let inserted = if method.measure.is_pattern() { 0 } else { setup.costs.insert_all(&target) };
+        Exact { value: setup.costs.value(cost), cost, all_gaps: setup.costs.delete_all(&query) + inserted }
     }
 
     pub fn is_similar(self, percent: i64) -> bool {

@@ -4,7 +4,9 @@ use std::ops::ControlFlow;
 
 use dendrex_index::Collection;
 use dendrex_measures::{Decimal, Measure};
-use dendrex_queries::{Linkage, MatrixShape, Method, Nearness, Unwatched, cluster, matrix, near_any, pairs};
+use dendrex_queries::{
+    Linkage, MatrixOptions, MatrixShape, Method, Nearness, Unwatched, cluster, matrix, near_any, pairs,
+};
 use dendrex_trees::{Body, Record, random};
 use fastrand::Rng;
 
@@ -29,6 +31,7 @@ fn listed(
 fn every_task_agrees_with_all_against_all() {
     let rng = &mut Rng::with_seed(1);
     let pools = [pool(1), pool(3)];
+    let mut one_way = 0;
     for round in 0..70 {
         let (measure, rna) = (
             [Measure::Edit, Measure::Align, Measure::Edit, Measure::Unrooted, Measure::Edit][round % 5],
@@ -55,18 +58,21 @@ fn every_task_agrees_with_all_against_all() {
         let [all, front, back] = [0..count, 0..half, half..count]
             .map(|part| Collection::from_records(records[part].to_vec()).unwrap());
 
-        let every = (0..count).flat_map(|a| (a + 1..count).map(move |b| (a, b))).filter(|&(a, b)| near(a, b));
-        let inside: Vec<_> = every.map(|(a, b)| (a, b, exact[a][b].value)).collect();
-        let across: Vec<_> = inside
+        let either = |a: usize, b: usize| near(a, b) || near(b, a);
+        let every = (0..count).flat_map(|a| (0..count).map(move |b| (a, b))).filter(|&(a, b)| near(a, b));
+        let every: Vec<_> = every.map(|(a, b)| (a, b, exact[a][b].value)).collect();
+        let inside: Vec<_> = every.iter().copied().filter(|&(a, b, _)| a < b || !near(b, a)).collect();
+        one_way += inside.iter().filter(|(a, b, _)| a > b).count();
+        let across: Vec<_> = every
             .iter()
             .filter(|pair| pair.0 < half && pair.1 >= half)
             .map(|&(a, b, value)| (a, b - half, value))
             .collect();
         let first_across: Vec<_> =
-            (0..half).map(|a| across.iter().find(|pair| pair.0 == a).map(|pair| pair.1 as u32)).collect();
+            (0..half).map(|a| (half..count).position(|b| either(a, b)).map(|b| b as u32)).collect();
         let mut greedy: Vec<u32> = Vec::new();
         for b in 0..count {
-            greedy.push((0..b).find(|&a| greedy[a] as usize == a && near(a, b)).unwrap_or(b) as u32);
+            greedy.push((0..b).find(|&a| greedy[a] as usize == a && either(a, b)).unwrap_or(b) as u32);
         }
         let mut components: Vec<u32> = (0..count as u32).collect();
         for &(a, b, _) in &inside {
@@ -91,23 +97,34 @@ fn every_task_agrees_with_all_against_all() {
             let found = clusters(Linkage::Representatives);
             assert_eq!(found.representative, greedy, "{case}");
             for (member, &chosen) in greedy.iter().enumerate() {
-                let distance = (chosen as usize != member).then(|| exact[chosen as usize][member].value);
+                let chosen = chosen as usize;
+                let exact = if near(chosen, member) { exact[chosen][member] } else { exact[member][chosen] };
+                let distance = (chosen != member).then_some(exact.value);
                 assert_eq!(found.distance[member].map(|pair| pair.0), distance, "{case}");
             }
             let (shape, mut rows) = (if round % 4 < 2 { MatrixShape::Square } else { MatrixShape::Lower }, 0);
-            matrix(&all, None, &method, shape, &Unwatched, &mut |row, hits| {
-                let expected = exact[row].iter().take(if shape == MatrixShape::Lower { row } else { count });
-                assert!(
-                    row == rows && hits.iter().map(|hit| hit.value).eq(expected.map(|exact| exact.value)),
-                    "{case}"
-                );
-                rows += 1;
-                ControlFlow::Continue(())
-            })
+            matrix(
+                &all,
+                None,
+                &method,
+                MatrixOptions { shape, evalues: false },
+                &Unwatched,
+                &mut |row, hits| {
+                    let expected =
+                        exact[row].iter().take(if shape == MatrixShape::Lower { row } else { count });
+                    assert!(
+                        row == rows && hits.iter().map(|hit| hit.value).eq(expected.map(|exact| exact.value)),
+                        "{case}"
+                    );
+                    rows += 1;
+                    ControlFlow::Continue(())
+                },
+            )
             .unwrap();
             assert_eq!(rows, count);
         });
     }
+    assert!(one_way > 100, "only {one_way} pairs were near from the later record alone");
 }
 
 #[test]

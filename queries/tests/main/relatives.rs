@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use dendrex_index::Collection;
 use dendrex_measures::{Budget, Measure, Places};
 use dendrex_queries::{
-    Error, Hit, MatrixShape, Method, Rank, SearchOptions, Stage, Unwatched, compare, matrix,
+    Error, Hit, MatrixOptions, Method, Rank, SearchOptions, Stage, Unwatched, compare, matrix,
 };
 use dendrex_trees::{Body, Record, Rna, Span, View, random};
 use fastrand::Rng;
@@ -133,7 +133,7 @@ fn homology_finds_what_either_sequence_or_structure_shows() {
     assert!((evalues[1] * (1.0 + bits.exp2()) - 1.0).abs() < 1e-9, "bits are the log-odds against chance");
 
     let (collection, mut rows) = (Collection::from_records(targets.to_vec()).unwrap(), Vec::new());
-    matrix(&collection, None, &by(Measure::Homology), MatrixShape::Square, &Unwatched, &mut |_, row| {
+    matrix(&collection, None, &by(Measure::Homology), MatrixOptions::default(), &Unwatched, &mut |_, row| {
         rows.push(row.to_vec());
         ControlFlow::Continue(())
     })

@@ -48,7 +48,11 @@ fn filters_never_change_the_answer() {
             });
             let divisor =
                 |exact: Exact| if options.rank == Rank::Similarity { exact.all_gaps.max(1) } else { 1 };
-            hits.sort_by(|a, b| (a.1.cost * divisor(b.1)).cmp(&(b.1.cost * divisor(a.1))));
+            let cost = |exact: Exact| match options.rank {
+                Rank::Similarity => exact.cost.min(divisor(exact)),
+                _ => exact.cost,
+            };
+            hits.sort_by(|a, b| (cost(a.1) * divisor(b.1)).cmp(&(cost(b.1) * divisor(a.1))));
             hits.into_iter()
                 .take(options.top.unwrap_or(count))
                 .map(|(target, exact)| (target, exact.value))
