@@ -1,4 +1,4 @@
-"""Fit the chance scores of the RNA preset, and print the constants of queries/src/relatives/fitted.rs.
+"""Fit the chance scores of the RNA preset, and print the constants of queries/src/significance/fitted.rs.
 
 Run it after any change to the preset or to the sequence scores. docs/significance.md describes the model.
 Needs numpy, biopython and ViennaRNA.

@@ -50,33 +50,18 @@ macro_rules! choice {
     };
 }
 
-choice! {
-    /// What is computed for two trees.
-    Measure, "measure", dendrex_measures::Measure {
-        /// The tree edit distance.
-        Edit = "edit",
-        /// The cheapest alignment of trees; with scores, the best one.
-        Align = "align",
-        /// The edit distance between unrooted trees, or circular RNAs.
-        Unrooted = "unrooted",
-        /// The least edit distance to a complete subtree of the target.
-        Subtree = "subtree",
-        /// The same, when subtrees of the target may be removed for free.
-        SubtreeCut = "subtree-cut",
-        /// The same, when nodes of the target may lose their descendants for free.
-        SubtreePrune = "subtree-prune",
-        /// The best edit score between the whole trees.
-        Global = "global",
-        /// The best edit score between a connected part of each tree.
-        Local = "local",
-        /// `Global` on the trees of classes, such as stacks and loops.
-        QuotientGlobal = "quotient-global",
-        /// `Local` on the trees of classes.
-        QuotientLocal = "quotient-local",
-        /// For RNA: structure and sequence evidence in one E-value.
-        Homology = "homology",
-    }
+macro_rules! public_measures {
+    ($($variant:ident = $name:literal in $file:ident: $summary:literal,)*) => {
+        choice! {
+            /// What is computed for two trees.
+            Measure, "measure", dendrex_measures::Measure {
+                $(#[doc = $summary] $variant = $name,)*
+            }
+        }
+    };
 }
+
+dendrex_measures::with_measures!(public_measures);
 
 choice! {
     /// The tree made from an RNA. All but `Bases` ignore the sequence, and are those of RNAdistance.
@@ -150,11 +135,6 @@ impl Measure {
     /// Whether it compares a part of each tree, and so has E-values.
     pub fn is_local(self) -> bool {
         self.inner().is_local()
-    }
-
-    /// Whether every node of both trees takes part, so that there are no regions to report.
-    pub(crate) fn is_whole(self) -> bool {
-        !self.is_local() && !self.inner().is_pattern()
     }
 }
 

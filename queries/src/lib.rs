@@ -1,41 +1,37 @@
-//! Candidates, then scoring, then ranking: search, pairs, clusters and significance.
+//! Search, pairs, clusters, splits and matrices.
+//!
+//! The folders follow the path of a query, and each uses only those before it.
+//!
+//! | folder | job |
+//! |---|---|
+//! | `runtime` | Threads, progress, cancellation and statistics. |
+//! | `request` | What is asked: the method and the options, with their checks. |
+//! | `candidates` | The distinct trees of the targets, and the seeds that pick among them. |
+//! | `bounds` | The cutoff, and the lower bounds that rule candidates out under it. |
+//! | `scoring` | The exact measure on the candidates that are left, and the hits that come of it. |
+//! | `significance` | The E-values of the local measures. |
+//! | `ranking` | The best targets of one query. |
+//! | `tasks` | The public functions, built on all of the above. |
 //!
 //! **Internal to dendrex.** Any release may change anything here; depend on the crate `dendrex` instead.
 
-mod clusters;
-mod compare;
-mod comparer;
-mod cutoff;
+mod bounds;
+mod candidates;
 mod error;
-mod examiner;
-mod filters;
-mod hit;
-mod inquiry;
-mod join;
-mod lock;
-mod matrix;
-mod method;
-mod options;
-mod pairs;
-mod relatives;
-mod search;
-mod split;
-mod stats;
-mod stream;
-mod targets;
-mod transposed;
-mod watch;
+mod ranking;
+mod request;
+mod runtime;
+mod scoring;
+mod significance;
+mod tasks;
 
-pub use clusters::{Clusters, Linkage, cluster, near_any};
-pub use compare::compare;
 pub use error::{Error, Result};
-pub use hit::{Answer, Detail, Hit, Refusal};
-pub use matrix::{MatrixOptions, MatrixShape, matrix};
-pub use method::Method;
-pub use options::{Nearness, Rank, SearchOptions};
-pub use pairs::pairs;
-pub use search::search;
-pub use split::{Split, split};
-pub use stats::{Stage, Stats};
-pub use stream::Sink;
-pub use watch::{Unwatched, Watch};
+pub use request::{Method, Nearness, Rank, SearchOptions};
+pub use runtime::{Sink, Stage, Stats, Unwatched, Watch};
+pub use scoring::{Answer, Detail, Hit, Refusal};
+pub use tasks::clusters::{Clusters, Linkage, cluster, near_any};
+pub use tasks::compare::compare;
+pub use tasks::matrix::{MatrixOptions, MatrixShape, matrix};
+pub use tasks::pairs::pairs;
+pub use tasks::search::search;
+pub use tasks::split::{Split, split};

@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
+use dendrex_measures::{Feature, Measure};
 use dendrex_trees::Span;
 
 use crate::records::record;
-use crate::{Collection, Error, Hit, Kind, Measure, Method, Quantity, Result, Value};
+use crate::{Collection, Error, Hit, Kind, Method, Quantity, Result, Value};
 
 /// The most metadata keys that an error lists.
 const LISTED_KEYS: usize = 30;
@@ -129,19 +130,22 @@ impl Column {
 
     /// The usual columns for `method` on records of `kind`: the query, the target, the value, and where it lies.
     pub fn defaults(method: &Method, kind: Option<Kind>) -> Vec<Column> {
-        let rest: &[&str] = match method.measure {
-            Measure::Homology => &["evalue", "score", "qstart", "qend", "tstart", "tend"],
-            Measure::Local | Measure::QuotientLocal => {
-                &["score", "evalue", "qstart", "qend", "tstart", "tend"]
-            }
-            Measure::Subtree => &["distance", "tstart", "tend"],
-            Measure::SubtreeCut | Measure::SubtreePrune => &["distance", "tstart", "tend", "cut"],
-            Measure::Unrooted if kind == Some(Kind::Rna) => &["distance", "similarity", "rotation"],
-            Measure::Unrooted => &["distance", "similarity", "root"],
-            _ if method.gives(Quantity::Score) => &["score"],
-            _ => &["distance", "similarity"],
+        let names = ["query", "target"].iter().chain(method.measure.inner().description().columns);
+        let columns = names.map(|name| Column::built_in(name).expect("measures name built-in columns"));
+        let has_values = |column: &Column| match column.fact {
+            Fact::Root => kind != Some(Kind::Rna),
+            Fact::Rotation => kind == Some(Kind::Rna),
+            _ => column.applies_to(method),
         };
-        ["query", "target"].iter().chain(rest).filter_map(|name| Column::built_in(name)).collect()
+        columns.filter(has_values).collect()
+    }
+
+    /// The quantity that the column holds, if it holds one.
+    pub(crate) fn quantity(&self) -> Option<Quantity> {
+        match self.fact {
+            Fact::Quantity(quantity) => Some(quantity),
+            _ => None,
+        }
     }
 
     fn built_in(name: &str) -> Option<Column> {
@@ -158,16 +162,16 @@ impl Column {
     pub fn applies_to(&self, method: &Method) -> bool {
         match self.fact {
             Fact::Quantity(quantity) => method.gives(quantity),
-            _ => self.fact.suits(method.measure),
+            _ => self.fact.suits(method.measure.inner()),
         }
     }
 
     /// Whether it reads [`Hit::detail`] under `method`, so that [`Search::detail`](crate::Search::detail) pays.
     pub fn needs_detail(&self, method: &Method) -> bool {
         match self.fact {
-            Fact::Start(_) | Fact::End(_) | Fact::Ranges(_) => !method.measure.is_whole(),
+            Fact::Start(_) | Fact::End(_) | Fact::Ranges(_) => !method.measure.inner().is_whole(),
             Fact::Cut | Fact::Mapping | Fact::Script | Fact::Aligned | Fact::Root | Fact::Rotation => {
-                self.fact.suits(method.measure)
+                self.fact.suits(method.measure.inner())
             }
             _ => false,
         }
@@ -179,7 +183,7 @@ impl Column {
         let records = |side: &Side| side.pick(&hit.scene.queries, &hit.scene.targets);
         let whole = |side: &Side| records(side).borrow(number(side));
         let spans = |side: &Side| -> Result<Cow<'a, [Span]>> {
-            if hit.scene.measure.is_whole() {
+            if hit.scene.method.measure.is_whole() {
                 return Ok(vec![Span { start: 1, end: record::length(&whole(side)?.body) as u32 }].into());
             }
             let detail = &hit.detail()?.inner;
@@ -189,7 +193,7 @@ impl Column {
             |integer: Option<u32>| integer.map_or(Value::Missing, |integer| Value::Integer(integer.into()));
         let text = |text: Option<String>| text.map_or(Value::Missing, |text| Value::Text(text.into()));
         Ok(match &self.fact {
-            fact if !fact.suits(hit.scene.measure) => Value::Missing,
+            fact if !fact.suits(hit.scene.method.measure) => Value::Missing,
             Fact::Name(side) => Value::Text(records(side).name(number(side))?.into()),
             Fact::Number(side) => Value::Integer(number(side) as u64 + 1),
             &Fact::Quantity(quantity) => {
@@ -227,9 +231,9 @@ impl Side {
 impl Fact {
     fn suits(&self, measure: Measure) -> bool {
         match self {
-            Fact::Cut => matches!(measure, Measure::SubtreeCut | Measure::SubtreePrune),
-            Fact::Aligned => measure == Measure::Align,
-            Fact::Root | Fact::Rotation => measure == Measure::Unrooted,
+            Fact::Cut => measure.has(Feature::Cut),
+            Fact::Aligned => measure.has(Feature::Alignment),
+            Fact::Root | Fact::Rotation => measure.has(Feature::Rooting),
             _ => true,
         }
     }

@@ -2,7 +2,7 @@
 
 use dendrex_queries::{Hit, MatrixOptions, MatrixShape};
 
-use crate::{Collection, Engine, Error, Measure, Method, Quantity, Result, Stats};
+use crate::{Collection, Column, Engine, Error, Method, Quantity, Result, Stats};
 
 /// Which cells of a matrix are wanted, and what they hold.
 ///
@@ -29,11 +29,9 @@ pub struct Matrix {
 impl Matrix {
     /// Every cell, holding the distance or the score; under `Homology`, the E-value.
     pub fn new(method: Method) -> Matrix {
-        let quantity = match method.measure {
-            Measure::Homology => Quantity::Evalue,
-            _ if method.gives(Quantity::Score) => Quantity::Score,
-            _ => Quantity::Distance,
-        };
+        let usual = Column::defaults(&method, None).iter().find_map(Column::quantity);
+        // Only a measure of distances that is given scores has none. It is refused when it is used.
+        let quantity = usual.unwrap_or(Quantity::Score);
         Matrix { method, quantity, lower: false }
     }
 

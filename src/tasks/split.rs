@@ -39,7 +39,8 @@ impl Engine {
         let nothing = Clusters { representative: Vec::new(), distance: Vec::new() };
         dendrex_queries::split(&nothing, shares, seed).map_err(Cause::lift)?;
 
-        let (nearness, method) = (near.nearness()?, self.prepare(&near.method, [records, records])?);
+        let nearness = near.nearness()?;
+        let method = self.prepare(&near.method, [records, records])?;
         let (components, stats) = self.watch("clustering", records.len(), |watch| {
             dendrex_queries::cluster(&records.inner, &method, nearness, Linkage::Components, watch)
         })?;

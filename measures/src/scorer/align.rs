@@ -2,24 +2,28 @@
 
 use dendrex_trees::Tree;
 
-use super::{Engine, Match, Places};
+use super::{Match, Places, PreparedQuery};
 use crate::align::{self, Options};
 use crate::bounds::Known;
 use crate::{Setup, TooLarge};
 
-pub(super) struct Align {
-    pub query: Tree,
-    pub setup: Setup,
+pub(crate) struct Align {
+    query: Tree,
+    setup: Setup,
 }
 
 impl Align {
+    pub fn new(query: &Tree, setup: &Setup) -> Align {
+        Align { query: query.clone(), setup: setup.clone() }
+    }
+
     fn options(&self, limit: i64) -> Options {
         let limit = (limit < Known::NO_LIMIT).then_some(limit);
         Options { max_blanks: self.setup.max_blanks, limit, budget: self.setup.budget }
     }
 }
 
-impl Engine for Align {
+impl PreparedQuery for Align {
     fn cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge> {
         align::cost(&self.query, target, &self.setup.costs, self.options(known.limit))
     }

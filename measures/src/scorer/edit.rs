@@ -1,13 +1,13 @@
-//! `edit` and `global` as an engine.
+//! `edit` and `global` behind the common interface.
 
 use dendrex_trees::Tree;
 
-use super::{Engine, Match, Places};
+use super::{Match, Places, PreparedQuery};
 use crate::bounds::Known;
 use crate::edit::Edit;
 use crate::{TooLarge, Work};
 
-impl Engine for Edit {
+impl PreparedQuery for Edit {
     fn cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge> {
         Edit::cost(self, target, known)
     }

@@ -2,7 +2,7 @@
 
 use dendrex_trees::Tree;
 
-use super::{Engine, Match, Places, Work, connected};
+use super::{Match, Places, PreparedQuery, Work, connected};
 use crate::bounds::Known;
 use crate::kernel::{Kernel, Operand, Recurrence, Request, Start};
 use crate::symbols::{
@@ -120,7 +120,7 @@ fn first_best(target: &Tree, scores: &[i64]) -> usize {
     tied.take_while(|&node| target.leftmost(node) <= first).last().unwrap_or(first)
 }
 
-pub(super) struct Local {
+pub(crate) struct Local {
     regions: Regions,
     alphabet: Alphabet,
     target_symbols: Vec<u32>,
@@ -138,7 +138,7 @@ impl Local {
     }
 }
 
-impl Engine for Local {
+impl PreparedQuery for Local {
     fn cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge> {
         self.alphabet.encode(target, &mut self.target_symbols);
         let cost = self.regions.cost(target, &self.target_symbols, &self.alphabet)?;

@@ -1,23 +1,22 @@
 //! One query, prepared once and compared with many targets under any measure.
 
-mod align;
+pub(crate) mod align;
 mod classes;
 mod edit;
-mod local;
-mod pattern;
-mod quotient;
+pub(crate) mod local;
+pub(crate) mod pattern;
+pub(crate) mod quotient;
 mod unrooted;
 
 use dendrex_trees::Tree;
 
 use crate::align::Alignment;
 use crate::bounds::Known;
-use crate::edit::Edit;
-use crate::unrooted::{Rooting, Unrooted};
-use crate::{Mapping, Measure, Setup, TooLarge, Work};
+use crate::unrooted::Rooting;
+use crate::{Mapping, Setup, TooLarge, Work};
 
 /// One query, ready to meet many targets. It keeps scratch memory, so each thread needs its own.
-pub struct Scorer(Box<dyn Engine>);
+pub struct Scorer(Box<dyn PreparedQuery>);
 
 /// How a query lies in a target. Nodes are postorder numbers, in rising order.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,8 +46,8 @@ pub enum Places {
     All,
 }
 
-/// One measure's way to answer a [`Scorer`].
-trait Engine: Send {
+/// A query as one algorithm holds it. The methods are those of [`Scorer`].
+pub(crate) trait PreparedQuery: Send {
     fn cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge>;
     fn explain(&mut self, target: &Tree, limit: i64, places: Places) -> Result<Vec<Match>, TooLarge>;
 
@@ -60,20 +59,7 @@ trait Engine: Send {
 impl Scorer {
     /// Prepares `query`, in time linear in its size.
     pub fn new(query: &Tree, setup: &Setup) -> Scorer {
-        Scorer(match setup.measure {
-            Measure::Edit | Measure::Global => Box::new(Edit::new(query, setup)),
-            Measure::Align => Box::new(align::Align { query: query.clone(), setup: setup.clone() }),
-            Measure::Unrooted => {
-                Box::new(Unrooted::new(query, &setup.costs, setup.rna, setup.budget).into_owned())
-            }
-            Measure::Subtree | Measure::SubtreeCut | Measure::SubtreePrune => {
-                Box::new(pattern::Pattern::new(query, setup))
-            }
-            Measure::Local | Measure::Homology => Box::new(local::Local::new(query, setup)),
-            Measure::QuotientGlobal | Measure::QuotientLocal => {
-                Box::new(quotient::Quotiented::new(query, setup))
-            }
-        })
+        Scorer((setup.measure.description().prepare)(query, setup))
     }
 
     /// The exact cost, or `None` if it is above `known.limit`.

@@ -6,14 +6,24 @@
 
 use dendrex_trees::Tree;
 
-use super::{Engine, Match, Places, Work, connected};
+use super::{Match, Places, PreparedQuery, Work, connected};
 use crate::bounds::Known;
 use crate::kernel::{Kernel, Operand, Recurrence, Request, Start};
 use crate::symbols::{Alphabet, GainKind, Gains, SymbolCosts, WILDCARD, mean_self_gain, true_pairs};
-use crate::{Mapping, Measure, Setup, TooLarge};
+use crate::{Mapping, Setup, TooLarge};
 
-pub(super) struct Pattern {
-    measure: Measure,
+/// What may be taken from a place in the target at no cost.
+#[derive(Clone, Copy)]
+pub(crate) enum FreeRemoval {
+    Nothing,
+    /// Any complete subtrees.
+    Subtrees,
+    /// All descendants of any nodes.
+    Descendants,
+}
+
+pub(crate) struct Pattern {
+    free: FreeRemoval,
     /// The query, without its root if that is dropped. Node numbers are the same either way.
     query: Tree,
     query_symbols: Vec<u32>,
@@ -35,7 +45,7 @@ struct Occurrence {
 }
 
 impl Pattern {
-    pub fn new(query: &Tree, setup: &Setup) -> Pattern {
+    pub fn new(query: &Tree, setup: &Setup, free: FreeRemoval) -> Pattern {
         // An RNA's root is no nucleotide. Above one bare stem it is dropped; otherwise it stands for whatever
         // loop holds the query's parts.
         let only_child = query.root().checked_sub(1).filter(|&child| query.leftmost(child) == 0);
@@ -46,11 +56,11 @@ impl Pattern {
         if setup.rna && stem.is_none() {
             query_symbols[query.root()] = WILDCARD;
         }
-        let (recurrence, gain) = form(setup.measure);
+        let (recurrence, gain) = form(free);
         let gaps = vec![0; if recurrence == Recurrence::Plain { 0 } else { query.len() }];
         let operand = Operand { shape: &query, symbols: &query_symbols, gaps: &gaps };
         Pattern {
-            measure: setup.measure,
+            free,
             kernel: Kernel::new(operand, recurrence, setup.budget, setup.machine),
             delete_all: setup.costs.delete_all(&query),
             likely_gain: (0.8 * mean_self_gain(&query, &setup.costs, gain) * query.len() as f64) as i64,
@@ -64,12 +74,12 @@ impl Pattern {
     /// What reaching each node's children costs, beyond what is paid in advance.
     fn gaps(&self, target: &Tree, symbols: &[u32]) -> Vec<i64> {
         let insert = |node: usize| self.alphabet.insert(symbols[node]);
-        match self.measure {
-            Measure::SubtreeCut => (0..target.len()).map(insert).collect(),
-            Measure::SubtreePrune => {
+        match self.free {
+            FreeRemoval::Subtrees => (0..target.len()).map(insert).collect(),
+            FreeRemoval::Descendants => {
                 (0..target.len()).map(|node| target.children_reversed(node).map(insert).sum()).collect()
             }
-            _ => Vec::new(),
+            FreeRemoval::Nothing => Vec::new(),
         }
     }
 
@@ -83,7 +93,7 @@ impl Pattern {
         let symbols = &self.target_symbols[first..first + shape.len()];
         let request = Request {
             target: Operand { shape, symbols, gaps: &self.gaps(shape, symbols) },
-            weights: &Gains(&self.alphabet, form(self.measure).1),
+            weights: &Gains(&self.alphabet, form(self.free).1),
             route: self.kernel.route(shape),
             likely_gain: self.likely_gain,
         };
@@ -110,10 +120,10 @@ impl Pattern {
             }
             let insert = self.alphabet.insert(self.target_symbols[node]);
             inserts_before.push(inserts_before[node] + insert);
-            let paid_in_advance = match self.measure {
-                Measure::SubtreeCut => 0,
-                Measure::SubtreePrune => insert,
-                _ => inserts_before[node + 1] - inserts_before[target.leftmost(node)],
+            let paid_in_advance = match self.free {
+                FreeRemoval::Subtrees => 0,
+                FreeRemoval::Descendants => insert,
+                FreeRemoval::Nothing => inserts_before[node + 1] - inserts_before[target.leftmost(node)],
             };
             places.push(Occurrence {
                 node,
@@ -136,13 +146,13 @@ impl Pattern {
             connected(target, [place.node as u32].into_iter().chain(pairs.iter().map(|pair| pair.1)));
         let is_reached = |node: &usize| reached.binary_search(&(*node as u32)).is_ok();
         let children = |&node: &u32| target.children_reversed(node as usize);
-        let (mut region, mut cut): (Vec<usize>, Vec<usize>) = match self.measure {
-            Measure::SubtreeCut if pairs.is_empty() => (Vec::new(), vec![place.node]),
-            Measure::SubtreeCut => (
+        let (mut region, mut cut): (Vec<usize>, Vec<usize>) = match self.free {
+            FreeRemoval::Subtrees if pairs.is_empty() => (Vec::new(), vec![place.node]),
+            FreeRemoval::Subtrees => (
                 reached.iter().map(|&node| node as usize).collect(),
                 reached.iter().flat_map(children).filter(|child| !is_reached(child)).collect(),
             ),
-            Measure::SubtreePrune => {
+            FreeRemoval::Descendants => {
                 let unpruned = |node: &u32| children(node).any(|child| is_reached(&child));
                 let below = reached.iter().filter(|node| unpruned(node)).flat_map(children);
                 let kept: Vec<usize> = below.chain([place.node]).collect();
@@ -150,7 +160,7 @@ impl Pattern {
                 let cut = pruned.flat_map(|node| children(&node)).collect();
                 (kept, cut)
             }
-            _ => ((target.leftmost(place.node)..=place.node).collect(), Vec::new()),
+            FreeRemoval::Nothing => ((target.leftmost(place.node)..=place.node).collect(), Vec::new()),
         };
         region.sort_unstable();
         cut.sort_unstable();
@@ -165,15 +175,15 @@ impl Pattern {
     }
 }
 
-fn form(measure: Measure) -> (Recurrence, GainKind) {
-    match measure {
-        Measure::SubtreeCut => (Recurrence::Dropping, GainKind::SavingOfQuery),
-        Measure::SubtreePrune => (Recurrence::Pruning, GainKind::Saving),
-        _ => (Recurrence::Plain, GainKind::Saving),
+fn form(free: FreeRemoval) -> (Recurrence, GainKind) {
+    match free {
+        FreeRemoval::Subtrees => (Recurrence::Dropping, GainKind::SavingOfQuery),
+        FreeRemoval::Descendants => (Recurrence::Pruning, GainKind::Saving),
+        FreeRemoval::Nothing => (Recurrence::Plain, GainKind::Saving),
     }
 }
 
-impl Engine for Pattern {
+impl PreparedQuery for Pattern {
     fn cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge> {
         Ok(self.places(target)?.iter().map(|place| place.cost).min().filter(|&cost| cost <= known.limit))
     }

@@ -4,16 +4,16 @@ use dendrex_trees::{Quotient, Tree};
 
 use super::classes::Classes;
 use super::local::Regions;
-use super::{Engine, Match, Places, Work};
+use super::{Match, Places, PreparedQuery, Work};
 use crate::bounds::Known;
 use crate::kernel::{Kernel, Operand, Recurrence, Request, Start};
 use crate::symbols::{GainKind, Gains, mean_self_gain, true_pairs};
-use crate::{Mapping, Measure, Setup, TooLarge};
+use crate::{Mapping, Setup, TooLarge};
 
 /// The scores of class pairs are forgotten between targets once they take this many bytes.
 const MEMORY: usize = 128 << 20;
 
-pub(super) struct Quotiented {
+pub(crate) struct Quotiented {
     setup: Setup,
     query: Tree,
     quotient: Quotient,
@@ -33,7 +33,7 @@ impl Quotiented {
     pub fn new(query: &Tree, setup: &Setup) -> Quotiented {
         let quotient = Quotient::of(query, setup.classes);
         let (classes, symbols) = Classes::new(query, &quotient, setup);
-        let solver = if setup.measure == Measure::QuotientLocal {
+        let solver = if setup.measure.is_local() {
             let members = query.len() as f64 / quotient.shape.len() as f64;
             let self_score = members * mean_self_gain(query, &setup.costs, GainKind::Score);
             Solver::Local(Box::new(Regions::new(
@@ -107,7 +107,7 @@ fn global_request<'a>(
     Request { target, weights: gains, route: kernel.route(shape), likely_gain: u8::MAX.into() }
 }
 
-impl Engine for Quotiented {
+impl PreparedQuery for Quotiented {
     fn cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge> {
         let (quotient, symbols) = self.encode(target)?;
         let all_gaps = self.all_gaps(target);

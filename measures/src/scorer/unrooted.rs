@@ -2,12 +2,12 @@
 
 use dendrex_trees::Tree;
 
-use super::{Engine, Match, Places};
+use super::{Match, Places, PreparedQuery};
 use crate::TooLarge;
 use crate::bounds::Known;
 use crate::unrooted::Unrooted;
 
-impl Engine for Unrooted<'static> {
+impl PreparedQuery for Unrooted<'static> {
     fn cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge> {
         Unrooted::cost(self, target, (known.limit < Known::NO_LIMIT).then_some(known.limit))
     }

@@ -6,6 +6,7 @@ from typing import Any
 import numpy
 from numpy.typing import NDArray
 
+from .. import _tasks
 from ._blocks import Block
 from ._shards import Shard
 
@@ -13,19 +14,19 @@ from ._shards import Shard
 MARGIN = 1e-6
 # One call of the engine has one threshold, so queries share a call if theirs are within this factor.
 SPREAD = 1.2
-# The options that make `align` give scores.
-SCORES = ("match", "mismatch", "gap", "scores")
+# The options that decide which quantities hits have.
+METHOD = ("measure", "match", "mismatch", "gap", "scores")
 
 
 def limited_quantity(options: Mapping[str, Any]) -> str | None:
     """What ranks the hits, if a threshold on it leaves the best targets and their rows as they are."""
-    measure = options.get("measure", "edit")
+    method = {name: options[name] for name in METHOD if name in options}
+    usual_columns = _tasks.search((), (), **method).to_pandas().columns
     # A threshold would also drop a target's lesser places, and steer the choice of candidates by seeds.
     has_places = options.get("regions", 1) != 1 or options.get("all_occurrences")
-    if options["top"] == "all" or has_places or measure in ("local", "quotient-local", "homology"):
+    if options["top"] == "all" or has_places or "evalue" in usual_columns:
         return None
-    scored = measure in ("global", "quotient-global") or options.keys() & SCORES
-    return str(options.get("rank", "score" if scored else "distance"))
+    return str(options.get("rank", "score" if "score" in usual_columns else "distance"))
 
 
 def nearest(shards: Sequence[Shard], sizes: Sequence[int]) -> NDArray[numpy.intp]:

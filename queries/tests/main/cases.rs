@@ -73,7 +73,8 @@ pub fn records(rng: &mut Rng, count: usize, largest: usize, rna: bool) -> Vec<Re
     let trees: Vec<_> = sizes.iter().map(|&size| random::tree(rng, size, alphabet)).collect();
     let rnas: Vec<_> = sizes.iter().map(|&size| random::rna(rng, size * 3 / 2)).collect();
     let record = |number: usize| {
-        let (family, edits) = (rng.usize(..5), [0, 0, 1, 2, 4, 8][rng.usize(..6)]);
+        let family = rng.usize(..5);
+        let edits = [0, 0, 1, 2, 4, 8][rng.usize(..6)];
         let body = match (rna, rng.usize(..15)) {
             (true, _) => Body::Rna(mutated_rna(rng, &rnas[family], edits)),
             (false, 0) => {
@@ -98,7 +99,8 @@ impl Exact {
         let setup = method.setup(query.body.kind()).unwrap();
         let shape_only = query.body.is_shape_only() || target.body.is_shape_only();
         let viewpoint = Viewpoint { view: method.view, shape_only, sort_children: method.sort_children };
-        let (query, target) = (viewpoint.tree(&query.body), viewpoint.tree(&target.body));
+        let query = viewpoint.tree(&query.body);
+        let target = viewpoint.tree(&target.body);
         let cost = Scorer::new(&query, &setup).cost(&target, Known::NOTHING).unwrap().unwrap();
         let inserted = if method.measure.is_pattern() { 0 } else { setup.costs.insert_all(&target) };
         Exact { value: setup.costs.value(cost), cost, all_gaps: setup.costs.delete_all(&query) + inserted }

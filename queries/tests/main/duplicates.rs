@@ -33,16 +33,16 @@ fn every_task_agrees_with_all_against_all() {
     let pools = [pool(1), pool(3)];
     let mut one_way = 0;
     for round in 0..70 {
-        let (measure, rna) = (
-            [Measure::Edit, Measure::Align, Measure::Edit, Measure::Unrooted, Measure::Edit][round % 5],
-            rng.bool(),
-        );
+        let measure =
+            [Measure::Edit, Measure::Align, Measure::Edit, Measure::Unrooted, Measure::Edit][round % 5];
+        let rna = rng.bool();
         let method = method(rng, measure, rna);
         let (count, largest) = if measure == Measure::Edit { (45, 40) } else { (24, 12) };
         let records = records(rng, count, largest, rna);
         let exact: Vec<Vec<Exact>> =
             records.iter().map(|a| records.iter().map(|b| Exact::of(a, b, &method)).collect()).collect();
-        let (distance, similarity) = (Decimal::from(rng.i64(0..9)), rng.i64(50..=100));
+        let distance = Decimal::from(rng.i64(0..9));
+        let similarity = rng.i64(50..=100);
         let (distance, similarity) =
             [(Some(distance), None), (None, Some(similarity)), (Some(distance), Some(similarity))][round % 3];
         let nearness = Nearness {
@@ -76,7 +76,8 @@ fn every_task_agrees_with_all_against_all() {
         }
         let mut components: Vec<u32> = (0..count as u32).collect();
         for &(a, b, _) in &inside {
-            let (low, high) = (components[a].min(components[b]), components[a].max(components[b]));
+            let low = components[a].min(components[b]);
+            let high = components[a].max(components[b]);
             components
                 .iter_mut()
                 .filter(|component| **component == high)
@@ -102,7 +103,8 @@ fn every_task_agrees_with_all_against_all() {
                 let distance = (chosen != member).then_some(exact.value);
                 assert_eq!(found.distance[member].map(|pair| pair.0), distance, "{case}");
             }
-            let (shape, mut rows) = (if round % 4 < 2 { MatrixShape::Square } else { MatrixShape::Lower }, 0);
+            let shape = if round % 4 < 2 { MatrixShape::Square } else { MatrixShape::Lower };
+            let mut rows = 0;
             matrix(
                 &all,
                 None,

@@ -15,7 +15,8 @@ use crate::cases::{self, Exact, by, record, searched};
 const LOCAL: [Measure; 3] = [Measure::Local, Measure::QuotientLocal, Measure::Homology];
 
 fn compared(query: &Record, targets: &[Record], method: &Method, options: &SearchOptions) -> Vec<Hit> {
-    let (pairs, mut hits) = (targets.iter().map(|target| (query, target)).collect::<Vec<_>>(), Vec::new());
+    let pairs = targets.iter().map(|target| (query, target)).collect::<Vec<_>>();
+    let mut hits = Vec::new();
     compare(&pairs, method, options, &Unwatched, &mut |number, answer| {
         hits.extend(answer.hits.into_iter().map(|hit| Hit { target: number as u32, ..hit }));
         ControlFlow::Continue(())
@@ -26,7 +27,8 @@ fn compared(query: &Record, targets: &[Record], method: &Method, options: &Searc
 
 /// The RNAs one after another.
 fn joined(parts: &[&Rna]) -> Rna {
-    let (mut letters, mut pairs) = (Vec::new(), Vec::new());
+    let mut letters = Vec::new();
+    let mut pairs = Vec::new();
     for part in parts {
         let offset = letters.len() as u32;
         pairs.extend(part.nested_pairs().map(|(five, three)| (five + offset, three + offset)));
@@ -45,9 +47,11 @@ fn drifted(rng: &mut Rng, rna: &Rna, one_in: usize) -> Rna {
 /// A comparison sees one target, so this also shows that no P-value depends on the rest of a database.
 #[test]
 fn a_search_is_its_comparisons_in_order() {
-    let (mut rng, pools) = (Rng::with_seed(1), [cases::pool(1), cases::pool(3)]);
+    let mut rng = Rng::with_seed(1);
+    let pools = [cases::pool(1), cases::pool(3)];
     for round in 0..30 {
-        let (measure, rna) = (LOCAL[round % 3], round % 3 == 2 || round % 2 == 0);
+        let measure = LOCAL[round % 3];
+        let rna = round % 3 == 2 || round % 2 == 0;
         let mut method = cases::method(&mut rng, measure, rna);
         if measure == Measure::Homology {
             (method.view, method.sort_children) = (View::Bases, false);
@@ -110,7 +114,8 @@ fn each_copy_in_a_target_is_a_place() {
         let spans: Vec<&[Span]> =
             hits.iter().map(|hit| &hit.detail.as_ref().unwrap().target_spans[..]).collect();
         assert_eq!((spans.len(), spans[0]), (2, &[Span { start: 163, end: 234 }][..]), "{measure}");
-        let (start, end) = (spans[1][0].start, spans[1].last().unwrap().end);
+        let start = spans[1][0].start;
+        let end = spans[1].last().unwrap().end;
         assert!((48..58).contains(&start) && (115..126).contains(&end), "{measure}: {start}-{end}");
         assert!(hits[0].evalue < hits[1].evalue);
     }
@@ -132,7 +137,8 @@ fn homology_finds_what_either_sequence_or_structure_shows() {
     let bits = hits[1].value.to_f64();
     assert!((evalues[1] * (1.0 + bits.exp2()) - 1.0).abs() < 1e-9, "bits are the log-odds against chance");
 
-    let (collection, mut rows) = (Collection::from_records(targets.to_vec()).unwrap(), Vec::new());
+    let collection = Collection::from_records(targets.to_vec()).unwrap();
+    let mut rows = Vec::new();
     matrix(&collection, None, &by(Measure::Homology), MatrixOptions::default(), &Unwatched, &mut |_, row| {
         rows.push(row.to_vec());
         ControlFlow::Continue(())
@@ -171,12 +177,14 @@ fn seeds_find_the_relatives_that_a_whole_scan_finds() {
     let query = random::rna(&mut rng, 60);
     let mut targets: Vec<Record> = (0..1300).map(|_| record(random::rna(&mut rng, 1200))).collect();
     for number in 0..12 {
-        let (relative, flank) = (drifted(&mut rng, &query, 20), random::rna(&mut rng, 1 + 10 * number));
+        let relative = drifted(&mut rng, &query, 20);
+        let flank = random::rna(&mut rng, 1 + 10 * number);
         targets[100 * number] = Record::new("relative", Body::Rna(joined(&[&flank, &relative])));
     }
     // Seeds do not describe a record without a sequence, so it is scored in any case.
     targets[1] = record(Rna::new(None, 60, &query.nested_pairs().collect::<Vec<_>>()).unwrap());
-    let (query, collection) = (record(query), Collection::from_records(targets).unwrap());
+    let query = record(query);
+    let collection = Collection::from_records(targets).unwrap();
     let run = |options: &SearchOptions| searched(&query, &collection, &by(Measure::Homology), options);
 
     let options = SearchOptions { top: None, max_evalue: Some(1e-4), ..SearchOptions::default() };

@@ -14,11 +14,13 @@ use crate::cases::{Exact, answers, method, percent, pool, records};
 fn filters_never_change_the_answer() {
     use Measure::*;
     let rng = &mut Rng::with_seed(1);
-    let (pools, mut all) = ([pool(1), pool(3)], Stats::default());
+    let pools = [pool(1), pool(3)];
+    let mut all = Stats::default();
     let measures =
         [Edit, Align, Edit, Global, Subtree, Edit, SubtreeCut, SubtreePrune, Edit, QuotientGlobal, Unrooted];
     for round in 0..220 {
-        let (measure, rna) = (measures[round % measures.len()], round % 2 == 0);
+        let measure = measures[round % measures.len()];
+        let rna = round % 2 == 0;
         let method = method(rng, measure, rna);
         let (count, largest) = match measure {
             Edit if round % 5 == 0 => (400, 70),
@@ -112,7 +114,8 @@ fn a_watch_can_cancel() {
     }
     let records = records(&mut Rng::with_seed(3), 5, 10, false);
     let targets = Collection::from_records(records.clone()).unwrap();
-    let (method, options) = (Method::default(), SearchOptions::default());
+    let method = Method::default();
+    let options = SearchOptions::default();
     let result =
         search(&records, &targets, &method, &options, &Impatient, &mut |_, _| ControlFlow::Continue(()));
     assert!(matches!(result, Err(Error::Cancelled)));

@@ -17,7 +17,8 @@ fn no_deal_is_nearer_the_shares() {
     for seed in 0..40 {
         let mut sizes: Vec<usize> = (0..rng.usize(1..8)).map(|_| rng.usize(1..14)).collect();
         sizes.push(10 - sizes.iter().sum::<usize>() % 10);
-        let (clusters, tenth) = (clusters(&sizes), sizes.iter().sum::<usize>() / 10);
+        let clusters = clusters(&sizes);
+        let tenth = sizes.iter().sum::<usize>() / 10;
         let error = |parts: &[usize]| {
             parts
                 .iter()

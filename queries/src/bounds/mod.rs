@@ -1,0 +1,11 @@
+//! The cutoff that a hit must meet, and the lower bounds that rule trees out under it.
+
+mod cascade;
+mod counts;
+mod cutoff;
+mod strings;
+
+pub(crate) use cascade::Cascade;
+pub(crate) use counts::Survivors;
+pub(crate) use cutoff::{Cutoff, RankKey};
+pub(crate) use strings::Candidate;

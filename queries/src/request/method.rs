@@ -1,0 +1,102 @@
+//! How two records are compared.
+
+use dendrex_measures::strategy::Algorithm;
+use dendrex_measures::{Accepts, Budget, Costs, Measure, Setup, Takes, Tuning};
+use dendrex_trees::{ClassRule, Kind, View};
+
+use crate::{Error, Result};
+
+/// A measure with its settings, before it is known whether the records are RNA.
+#[derive(Clone, Debug, Default)]
+pub struct Method {
+    /// What to compute.
+    pub measure: Measure,
+    /// Costs or scores; `None` for the measure's default on this kind of record.
+    pub costs: Option<Costs>,
+    /// The tree made from an RNA.
+    pub view: View,
+    /// Whether children are put in a canonical order first.
+    pub sort_children: bool,
+    /// For `edit` and `global`: the decomposition.
+    pub algorithm: Algorithm,
+    /// Whether a decomposition treats non-branching paths as single nodes; `None` leaves it open.
+    pub compression: Option<bool>,
+    /// For `align`: look only in the band that holds every alignment with this many blanks.
+    pub max_blanks: Option<u32>,
+    /// The memory that one pair may take.
+    pub budget: Budget,
+}
+
+impl Method {
+    /// The settings for records of this kind, or why the method does not suit them.
+    pub fn setup(&self, kind: Kind) -> Result<Setup> {
+        let measure = self.measure;
+        let rna = kind == Kind::Rna;
+        let costs = match &self.costs {
+            Some(costs) => costs.clone(),
+            None if !measure.needs_scores() => Costs::default(),
+            None if rna => Costs::rna_preset(self.view),
+            None => Costs::uniform_scores(1.into(), (-1).into(), (-1).into()).expect("small whole numbers"),
+        };
+        self.check(&costs).map_err(Error::Usage)?;
+        if !measure.description().accepts.admits(kind) {
+            return Err(Error::Unsuitable(format!(
+                "{measure} needs RNA structures; for other trees use --measure local"
+            )));
+        }
+        if !rna && self.view != View::Bases {
+            return Err(Error::Unsuitable(format!(
+                "the view {} is made from RNA, and these are plain trees",
+                self.view
+            )));
+        }
+        let by_base = rna && matches!(self.view, View::Bases | View::Full);
+        Ok(Setup {
+            rna,
+            classes: if by_base { ClassRule::StacksAndRuns } else { ClassRule::Paths },
+            algorithm: self.algorithm,
+            compression: self.compression,
+            max_blanks: self.max_blanks,
+            budget: self.budget,
+            ..Setup::new(measure, costs)
+        })
+    }
+
+    /// Refuses settings that the measure has no use for, whatever the records.
+    fn check(&self, costs: &Costs) -> std::result::Result<(), String> {
+        let measure = self.measure;
+        let description = measure.description();
+        if description.takes == Takes::Scores && !costs.are_scores() {
+            return Err(format!(
+                "the measure {measure} takes scores (--match, --mismatch, --gap, --scores), not costs"
+            ));
+        }
+        if description.takes == Takes::Costs && costs.are_scores() {
+            return Err(format!(
+                "the measure {measure} takes costs (--insert, --delete, --rename, --costs), not scores"
+            ));
+        }
+        let heeding = |tuning: Tuning| Measure::listed("and", |other| other.heeds(tuning));
+        if self.max_blanks.is_some() && !measure.heeds(Tuning::MaxBlanks) {
+            let others = heeding(Tuning::MaxBlanks);
+            return Err(format!("--max-blanks applies to the measure {others}, not {measure}"));
+        }
+        let sets_decomposition = self.algorithm != Algorithm::Auto || self.compression.is_some();
+        if sets_decomposition && !measure.heeds(Tuning::Decomposition) {
+            let others = heeding(Tuning::Decomposition);
+            return Err(format!(
+                "--algorithm and --compression apply to the measures {others}, not {measure}"
+            ));
+        }
+        if description.accepts == Accepts::RnaBases && (self.view != View::Bases || self.sort_children) {
+            return Err(format!(
+                "{measure} reads the sequence, so it takes neither another --view nor --sort-children; \
+                 use --measure local"
+            ));
+        }
+        if measure.is_local() {
+            costs.check_local().map_err(|error| error.to_string())?;
+        }
+        Ok(())
+    }
+}

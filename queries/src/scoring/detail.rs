@@ -1,0 +1,65 @@
+//! A match between two trees, in the positions of their records.
+
+use dendrex_measures::{Match, Setup};
+use dendrex_trees::{Span, Viewed};
+
+/// How the query lies in the target.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Detail {
+    /// The tree that the query was compared as.
+    pub query: Viewed,
+    /// The same for the target; under `unrooted`, with its best root.
+    pub target: Viewed,
+    /// The mapping and the regions, in the nodes of those two trees.
+    pub found: Match,
+    /// The positions of the query that take part, in rising order. Empty if nothing matches.
+    pub query_spans: Vec<Span>,
+    /// The same for the target.
+    pub target_spans: Vec<Span>,
+    /// The positions of the target that were cut or pruned away.
+    pub cut_spans: Vec<Span>,
+    /// Under `homology`: the nucleotides of the query and of the target that are aligned, from 0 and rising.
+    pub columns: Vec<(u32, u32)>,
+    /// Under `unrooted`, for plain trees: the preorder position of the target's node that became its root.
+    pub root: Option<u32>,
+    /// Under `unrooted`, for RNA: how many nucleotides move from the target's start to its end.
+    pub rotation: Option<u32>,
+}
+
+impl Detail {
+    pub(crate) fn new(query: &Viewed, given_target: &Viewed, found: Match, setup: &Setup) -> Detail {
+        let mut root = None;
+        let mut rotation = None;
+        let target = match found.rooting.as_deref() {
+            None => given_target.clone(),
+            Some(rooting) => {
+                if setup.rna {
+                    rotation = Some(rooting.rotation(given_target));
+                } else {
+                    root = given_target.spans(rooting.root).next().map(|span| span.start);
+                }
+                given_target.rearranged(rooting.tree.clone(), &rooting.origins)
+            }
+        };
+        let subtree = |&node: &u32| target.tree.leftmost(node as usize)..=node as usize;
+        Detail {
+            query_spans: spans(query, found.query_region.as_deref()),
+            target_spans: spans(&target, found.target_region.as_deref()),
+            cut_spans: target.covered(found.cut.iter().flat_map(subtree)),
+            root,
+            rotation,
+            columns: Vec::new(),
+            query: query.clone(),
+            target,
+            found,
+        }
+    }
+}
+
+/// The positions of the nodes of `region`, or else of all nodes.
+fn spans(viewed: &Viewed, region: Option<&[u32]>) -> Vec<Span> {
+    match region {
+        Some(nodes) => viewed.covered(nodes.iter().map(|&node| node as usize)),
+        None => viewed.covered(0..viewed.tree.len()),
+    }
+}

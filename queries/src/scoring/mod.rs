@@ -1,0 +1,12 @@
+//! The exact measure on the candidates that the bounds leave, and the hits that come of it.
+
+mod detail;
+mod hit;
+mod query_scorer;
+mod verifier;
+
+pub use detail::Detail;
+pub(crate) use hit::PairCost;
+pub use hit::{Answer, Hit, Refusal};
+pub(crate) use query_scorer::QueryScorer;
+pub(crate) use verifier::{Verified, Verifier};

@@ -1,0 +1,109 @@
+//! One query against single targets under a local measure: scores with their P-values.
+
+use std::f64::consts::LN_2;
+
+use dendrex_measures::sequence::Aligner;
+use dendrex_measures::{Decimal, Evidence, TooLarge};
+use dendrex_trees::{Record, Tree};
+
+use super::homology::sequence;
+use super::null_model::{NullModel, NullScores};
+use super::odds::probability;
+use crate::request::Labels;
+use crate::scoring::QueryScorer;
+use crate::{Hit, SearchOptions, Stats};
+
+/// One query on one thread.
+pub(crate) struct LocalScorer<'a> {
+    pub(super) null_model: &'a NullModel<'a>,
+    pub(super) trees: QueryScorer<'a>,
+    aligner: Option<Aligner>,
+}
+
+/// How good a local match is.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct LocalScore {
+    /// The score; under `homology`, in bits.
+    pub value: Decimal,
+    /// The chance that an unrelated target of this kind does as well.
+    pub pvalue: f64,
+    /// That of the match between the trees, in units.
+    pub cost: i64,
+}
+
+impl<'a> LocalScorer<'a> {
+    pub fn new(null_model: &'a NullModel<'a>) -> LocalScorer<'a> {
+        LocalScorer {
+            null_model,
+            trees: QueryScorer::new(null_model.method, null_model.query),
+            aligner: None,
+        }
+    }
+
+    pub(super) fn aligner(&mut self) -> &mut Aligner {
+        let level = self.null_model.method.setup.machine.level;
+        self.aligner.get_or_insert_with(|| sequence::aligner(self.trees.tree(Labels::Own), level))
+    }
+
+    /// The score of the best match in `target`.
+    pub fn score(&mut self, target: &Tree, labels: Labels) -> Result<LocalScore, TooLarge> {
+        let cost = self.trees.unlimited_cost(target, labels)?;
+        let null = self.null_model.for_target(target, labels);
+        let sequence_score =
+            if null.has_sequence() { self.aligner().score(&sequence::symbols(target)) } else { 0 };
+        Ok(self.assess(&null, cost, sequence_score))
+    }
+
+    /// Sets a match of the trees, and an alignment of the sequences if that counts, against chance.
+    pub(super) fn assess(&self, null: &NullScores, cost: i64, sequence_score: u64) -> LocalScore {
+        let setup = &self.null_model.method.setup;
+        if setup.measure.evidence() != Some(Evidence::NodesAndSequence) {
+            // Every pair has the empty match.
+            let pvalue = if cost == 0 { 1.0 } else { probability(null.structure(cost)) };
+            return LocalScore { value: setup.costs.value(cost), pvalue, cost };
+        }
+        let bits = (null.combined(cost, sequence_score) / LN_2 * 1000.0).round() / 1000.0;
+        let value = Decimal::from_f64(bits).expect("log-odds are far smaller than the largest decimal");
+        LocalScore { value, pvalue: probability(bits * LN_2), cost }
+    }
+
+    /// The hits in `target`, which is record `number` of `database_size`, that pass the thresholds.
+    pub fn hits(
+        &mut self,
+        target: &Record,
+        number: u32,
+        options: &SearchOptions,
+        database_size: u64,
+    ) -> Result<Vec<Hit>, TooLarge> {
+        let labels = Labels::of_pair(self.null_model.query, target);
+        let best = self.score(&self.null_model.method.tree(target, labels), labels)?;
+        if !best.passes(options, database_size) {
+            Ok(Vec::new())
+        } else if options.needs_detail() {
+            self.places(target, number, best, options, database_size)
+        } else {
+            Ok(vec![best.hit(number, database_size)])
+        }
+    }
+
+    /// Adds what has been computed to `stats`.
+    pub fn finish(self, stats: &mut Stats) {
+        self.trees.finish(stats);
+    }
+}
+
+impl LocalScore {
+    pub fn evalue(self, database_size: u64) -> f64 {
+        self.pvalue * database_size as f64
+    }
+
+    pub fn passes(self, options: &SearchOptions, database_size: u64) -> bool {
+        options.min_score.is_none_or(|least| self.value >= least)
+            && options.max_evalue.is_none_or(|most| self.evalue(database_size) <= most)
+    }
+
+    pub fn hit(self, target: u32, database_size: u64) -> Hit {
+        let evalue = Some(self.evalue(database_size));
+        Hit { target, value: self.value, similarity: None, evalue, detail: None }
+    }
+}

@@ -1,0 +1,18 @@
+//! The E-values of the local measures.
+//!
+//! A pair's P-value depends on the query, the target and the method alone, and an E-value is that times the
+//! number of records. What chance scores is either [fitted] in advance or [measured](calibration) against decoys.
+//! `docs/significance.md` describes the models.
+
+mod calibration;
+mod decoys;
+mod fitted;
+mod homology;
+mod local_scorer;
+mod null_model;
+mod odds;
+mod places;
+mod style;
+
+pub(crate) use local_scorer::{LocalScore, LocalScorer};
+pub(crate) use null_model::{NullModel, RecentNullModels};
