@@ -76,6 +76,9 @@ impl Engine {
     }
 
     /// Starts `threads` threads of its own to work on.
+    ///
+    /// # Errors
+    /// `ErrorKind::Usage` for 0; `ErrorKind::Io` if the threads cannot be started.
     pub fn threads(self, threads: usize) -> Result<Engine> {
         if threads == 0 {
             return Err(Error::usage("the number of threads must be at least 1"));

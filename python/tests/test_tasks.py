@@ -61,7 +61,8 @@ def test_pairs_are_the_near_cells(trees: dendrex.Collection) -> None:
 
 
 def test_compare_each_pairs_records_off(trees: dendrex.Collection) -> None:
-    hits = dendrex.compare_each(trees[:20], trees[20:])
+    with pytest.warns(dendrex.DendrexWarning, match="the names differ"):
+        hits = dendrex.compare_each(trees[:20], trees[20:])
     assert hits.column("distance").tolist() == dendrex.matrix(trees[:20], trees[20:]).diagonal().tolist()
     with pytest.raises(dendrex.InputError, match="compare_each"):
         dendrex.compare(RNAS, HAIRPIN)

@@ -152,6 +152,9 @@ impl Method {
     }
 
     /// Refuses settings that are wrong for any input, so that none need be read.
+    ///
+    /// # Errors
+    /// `ErrorKind::Usage` for such a setting; `ErrorKind::Input` for a malformed line of a table.
     pub fn check(&self) -> Result<()> {
         match self.resolved(None)?.setup(Kind::Rna.inner()) {
             Err(error) if error.kind() == ErrorKind::Usage => Err(error.lift()),

@@ -44,6 +44,9 @@ impl TreeBuilder {
     }
 
     /// The tree as a record called `name`. It is an error unless there is one root and every node is closed once.
+    ///
+    /// # Errors
+    /// `ErrorKind::Input` if the nodes do not make one tree.
     pub fn finish(self, name: &str) -> Result<Record> {
         let tree = (self.nodes.finish().filter(|_| !self.closed_too_often))
             .ok_or_else(|| Error::input("a tree needs one root, and every node must be closed once"))?;

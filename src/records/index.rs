@@ -55,17 +55,28 @@ impl Engine {
     /// Locks the index in the folder `path`, or starts one if nothing or an empty folder is there.
     ///
     /// With `replace`, a record takes the place of others with its name; otherwise both stay, with a warning.
+    ///
+    /// # Errors
+    /// `ErrorKind::Index` if the index is locked, damaged or too new, or the folder holds something else;
+    /// `ErrorKind::Io` if the system refuses.
     pub fn index(&self, path: impl AsRef<Path>, replace: bool) -> Result<IndexWriter> {
         let on_clash = if replace { OnClash::Replace } else { OnClash::KeepBoth };
         self.writer(path.as_ref(), Writer::open_or_create(&path, on_clash))
     }
 
     /// Locks the index at `path`, which must exist.
+    ///
+    /// # Errors
+    /// `ErrorKind::Index` if the index is locked, damaged or too new, or the folder holds something else;
+    /// `ErrorKind::Io` if the system refuses.
     pub fn alter(&self, path: impl AsRef<Path>) -> Result<IndexWriter> {
         self.writer(path.as_ref(), Writer::open(&path))
     }
 
     /// Verifies every byte of an index. The error names the first file found to be wrong.
+    ///
+    /// # Errors
+    /// `ErrorKind::Index` for any damage; `ErrorKind::Io` if a file cannot be read.
     pub fn check(&self, path: impl AsRef<Path>) -> Result<Info> {
         let path = path.as_ref();
         self.install(|| dendrex_index::check(path, self.progress_reporter()))
@@ -74,6 +85,10 @@ impl Engine {
     }
 
     /// Frees the space of removed records and merges the pieces of an index. Tells whether anything changed.
+    ///
+    /// # Errors
+    /// `ErrorKind::Index` if the index is locked, damaged or too new, or the folder holds something else;
+    /// `ErrorKind::Io` if the system refuses.
     pub fn compact(&self, path: impl AsRef<Path>) -> Result<bool> {
         let writer = self.alter(path)?.inner;
         self.install(|| writer.compact()).map_err(Cause::lift)
@@ -98,11 +113,19 @@ impl Engine {
 
 impl IndexWriter {
     /// Appends `record`, unless the index has it already.
+    ///
+    /// # Errors
+    /// `ErrorKind::Input` if RNA and plain trees would be mixed; `ErrorKind::Io` if a write fails;
+    /// `ErrorKind::Cancelled` if the observer asks to stop.
     pub fn add(&mut self, record: Record) -> Result<()> {
         self.add_all([Ok(record)])
     }
 
     /// Does the same for each of `records`, such as those of [`Engine::records`], and stops at the first error.
+    ///
+    /// # Errors
+    /// `ErrorKind::Input` if RNA and plain trees would be mixed; `ErrorKind::Io` if a write fails;
+    /// `ErrorKind::Cancelled` if the observer asks to stop. An error among `records` is passed on.
     pub fn add_all(
         &mut self,
         records: impl IntoIterator<Item = Result<Record>, IntoIter: Send>,
@@ -118,6 +141,9 @@ impl IndexWriter {
     }
 
     /// Removes every record that has one of these names, and gives the names that no record had.
+    ///
+    /// # Errors
+    /// `ErrorKind::Index` if an index is damaged.
     pub fn remove(&mut self, names: &[impl AsRef<str>]) -> Result<Vec<String>> {
         let known = self.inner.not_found().len();
         self.inner.remove(names).map_err(Cause::lift)?;
@@ -125,6 +151,10 @@ impl IndexWriter {
     }
 
     /// Makes all changes visible and durable in one step.
+    ///
+    /// # Errors
+    /// `ErrorKind::Io` if a write fails; `ErrorKind::Index` if an earlier one did, or the lock was lost;
+    /// `ErrorKind::Cancelled` if the observer asks to stop.
     pub fn commit(self) -> Result<Changes> {
         let IndexWriter { inner, engine } = self;
         engine.go_on()?;

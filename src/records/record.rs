@@ -22,11 +22,17 @@ pub struct Record(pub(crate) dendrex_trees::Record);
 
 impl Record {
     /// The one record of `text`, in any format that is read: `{a{b}{c}}`, `(((...)))`, `(b,c)a;` and so on.
+    ///
+    /// # Errors
+    /// `ErrorKind::Input` unless the text holds exactly one valid record.
     pub fn parse(text: &str) -> Result<Record> {
         formats::parse_record(text, None).map(Record).map_err(Cause::lift)
     }
 
     /// An RNA from its structure in dot-bracket. Without a sequence it is compared by shape.
+    ///
+    /// # Errors
+    /// `ErrorKind::Input` if the structure or the sequence is malformed, or their lengths differ.
     pub fn rna(name: &str, sequence: Option<&str>, structure: &str) -> Result<Record> {
         let text = format!(">rna\n{}\n{structure}\n", sequence.unwrap_or_default());
         let record = formats::parse_record(&text, Some(formats::Format::Dbn))
@@ -35,6 +41,9 @@ impl Record {
     }
 
     /// The same record under another name, which cannot be empty.
+    ///
+    /// # Errors
+    /// `ErrorKind::Input` if the name is empty.
     pub fn with_name(mut self, name: &str) -> Result<Record> {
         if name.is_empty() {
             return Err(Error::input("a record's name cannot be empty"));
@@ -94,6 +103,9 @@ impl Record {
     }
 
     /// The structure alone: dot-bracket for an RNA, with its pseudoknots, and bracket notation otherwise.
+    ///
+    /// # Errors
+    /// `ErrorKind::Input` if dot-bracket cannot spell the pseudoknots.
     pub fn structure(&self) -> Result<String> {
         structure(&self.0)
     }
@@ -122,6 +134,9 @@ impl Record {
     }
 
     /// The record as `format` spells it, with its last line break. `json` keeps every part of any record.
+    ///
+    /// # Errors
+    /// `ErrorKind::Usage` if the format is only read; `ErrorKind::Input` if it cannot hold the record.
     pub fn to_text(&self, format: Format) -> Result<String> {
         formats::to_text(&self.0, format.0).map_err(Cause::lift)
     }

@@ -87,6 +87,9 @@ impl Detail {
 
     /// All this for people, safe to print: the rooting, what was cut, the aligned tree, and then aligned lines of
     /// at most `width` characters for RNA or the edit script for other trees.
+    ///
+    /// # Errors
+    /// `ErrorKind::Index` if an index is damaged.
     pub fn text(&self, width: usize) -> Result<String> {
         let is_rna = self.scene.queries.kind() == Some(Kind::Rna);
         let target = &self.inner.target.tree;
@@ -115,6 +118,9 @@ impl Detail {
     }
 
     /// A stand-alone SVG picture of the two records, coloured by what becomes of each node.
+    ///
+    /// # Errors
+    /// `ErrorKind::Index` if an index is damaged.
     pub fn svg(&self, layout: Layout) -> Result<String> {
         self.with_comparison(|comparison| comparison_svg(comparison, layout.inner()))
     }

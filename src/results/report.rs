@@ -42,6 +42,9 @@ impl Report {
     }
 
     /// Adds a hit. Only those that are drawn need their [`Hit::detail`].
+    ///
+    /// # Errors
+    /// As [`Hit::detail`].
     pub fn add(&mut self, hit: &Hit) -> Result<()> {
         let cells = self.columns.iter().map(|column| Ok(column.of(hit)?.to_string()));
         let cells = cells.collect::<Result<Vec<_>>>()?;

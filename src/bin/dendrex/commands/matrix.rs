@@ -70,7 +70,9 @@ impl Matrix {
             .lower(style == MatrixStyle::Lower);
         rehearse(|engine, none| engine.matrix(&matrix, none, None, |_, _| Ok(())))?;
         let sides = inputs::read(engine, &arguments, &self.reading)?;
-        let (rows, other, reading) = (&sides[0], sides.get(1), console::elapsed());
+        let rows = &sides[0];
+        let other = sides.get(1);
+        let reading = console::elapsed();
 
         let columns = other.unwrap_or(rows);
         let mut writer =

@@ -92,7 +92,11 @@ impl Comparing {
     /// The method, checked as far as is possible without the inputs.
     pub fn method(&self) -> Result<Method> {
         let table = |argument: &Option<OsString>| argument.as_ref().map(Table::open).transpose();
-        let compression = (self.compression != Switch::Auto).then_some(self.compression == Switch::On);
+        let compression = match self.compression {
+            Switch::On => Some(true),
+            Switch::Off => Some(false),
+            Switch::Auto => None,
+        };
         let method = Method::new(self.measure).view(self.view).sort_children(self.sort_children);
         let method = given(method, self.insert, Method::insert);
         let method = given(method, self.delete, Method::delete);
@@ -102,10 +106,12 @@ impl Comparing {
         let method = given(method, self.mismatch, Method::mismatch);
         let method = given(method, self.gap, Method::gap);
         let method = given(method, table(&self.scores)?, Method::scores);
-        let method = given(method.algorithm(self.algorithm), compression, Method::compression);
+        let method = method.algorithm(self.algorithm);
+        let method = given(method, compression, Method::compression);
         let method = given(method, self.max_blanks, Method::max_blanks);
         let method = given(method, self.max_memory, Method::max_memory);
-        method.check().map(|()| method)
+        method.check()?;
+        Ok(method)
     }
 
     /// The tables, which are inputs too.

@@ -31,3 +31,9 @@ pub fn given<B, T>(builder: B, option: Option<T>, set: impl FnOnce(B, T) -> B) -
 pub fn rehearse<T>(task: impl FnOnce(&Engine, &Collection) -> Result<T>) -> Result<()> {
     task(&Engine::new(), &Collection::from_records([])?).map(drop)
 }
+
+/// The first of this process's arguments that names a command of `root`.
+fn command_name(root: &clap::Command) -> Option<String> {
+    let mut words = std::env::args_os().skip(1).filter_map(|word| word.into_string().ok());
+    words.find(|word| root.find_subcommand(word).is_some())
+}

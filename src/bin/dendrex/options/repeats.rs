@@ -2,6 +2,7 @@
 
 use clap::{Arg, ArgAction, Command};
 
+use super::command_name;
 use crate::console;
 
 /// Warns of each such option among this process's arguments, which `root` has accepted.
@@ -10,13 +11,10 @@ pub fn warn_of_repeats(root: Command) {
     let globals: Vec<Arg> =
         root.get_arguments().filter(|option| option.is_global_set()).cloned().map(keeping_all).collect();
     let mut root = root.mut_args(keeping_all);
-    let Some(name) = std::env::args_os().skip(1).find(|word| root.find_subcommand(word).is_some()) else {
-        return;
-    };
-    let name = name.to_string_lossy();
-    let command = root.find_subcommand(&*name).expect("it was just found");
+    let Some(name) = command_name(&root) else { return };
+    let command = root.find_subcommand(&name).expect("it was just found");
     let options: Vec<Arg> = command.get_arguments().filter(|option| takes_one(option)).cloned().collect();
-    root = root.mut_subcommand(&*name, |command| command.mut_args(keeping_all).args(&globals));
+    root = root.mut_subcommand(&name, |command| command.mut_args(keeping_all).args(&globals));
     let Ok(before_command) = root.try_get_matches() else { return };
     let Some((_, after_command)) = before_command.subcommand() else { return };
 

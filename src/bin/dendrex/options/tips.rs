@@ -2,6 +2,8 @@
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
+use super::command_name;
+
 /// What people type, and the options that they may mean.
 const MEANINGS: &[(&[&str], &[&str])] = &[
     (&["--format"], &["to"]),
@@ -14,12 +16,11 @@ const MEANINGS: &[(&[&str], &[&str])] = &[
 /// `error`, which came of parsing this process's arguments by `root`.
 pub fn with_better_tip(mut error: clap::Error, mut root: clap::Command) -> clap::Error {
     root.build();
-    let name = std::env::args_os().skip(1).find(|word| root.find_subcommand(word).is_some());
-    let (ErrorKind::UnknownArgument, Some(ContextValue::String(typed)), Some(command)) = (
-        error.kind(),
-        error.get(ContextKind::InvalidArg),
-        name.and_then(|name| root.find_subcommand_mut(name)),
-    ) else {
+    if error.kind() != ErrorKind::UnknownArgument {
+        return error;
+    }
+    let Some(ContextValue::String(typed)) = error.get(ContextKind::InvalidArg) else { return error };
+    let Some(command) = command_name(&root).and_then(|name| root.find_subcommand_mut(name)) else {
         return error;
     };
     let meant: Vec<String> = (MEANINGS.iter().filter(|(spellings, _)| spellings.contains(&typed.as_str())))
