@@ -5,6 +5,7 @@
 use std::ops::{Bound, RangeBounds};
 
 use regex::RegexBuilder;
+use regex_syntax::hir::{Class, Hir, HirKind};
 use tantivy::Term;
 use tantivy::query::{InvertedIndexRangeQuery, PhraseQuery, RegexPhraseQuery, RegexQuery};
 use tantivy::query_grammar::{Delimiter, UserInputBound, UserInputLeaf, UserInputLiteral};
@@ -14,6 +15,9 @@ use super::number::{Comma, Number, is_code, is_number};
 use super::reader::CatalogueReader;
 use super::{METADATA, NUMBERS, WHOLE, WORDS, folded, from_sortable, is_count, words};
 use crate::{Error, RecordSet, Result};
+
+/// Room for `\d`, but not for `\w`, on which tantivy works for half a second before it gives up.
+const MAX_AUTOMATON_RANGES: usize = 100;
 
 /// One condition of a query, such as `size:>50`. tantivy's grammar calls it a leaf.
 pub(super) type Condition = UserInputLeaf;
@@ -145,12 +149,13 @@ impl KeySearch<'_> {
             return self.scan_by_regex(WHOLE, pattern);
         }
         let with_key = format!("{}(?i:{pattern})", escaped(&super::term(self.key, "")));
+        // tantivy's automaton skips most terms, but it has room for small patterns only.
+        let may_fit = class_ranges(&syntax) <= MAX_AUTOMATON_RANGES;
         let mut found = self.catalogue.none();
         for field in [WHOLE, WORDS] {
-            // tantivy's automaton skips most terms, but it has no room for a class as large as \w.
-            found |= match RegexQuery::from_pattern(&with_key, field) {
-                Ok(query) => self.catalogue.matching(&query)?,
-                Err(_) => self.scan_by_regex(field, &format!("^(?:{pattern})$"))?,
+            found |= match may_fit.then(|| RegexQuery::from_pattern(&with_key, field)) {
+                Some(Ok(query)) => self.catalogue.matching(&query)?,
+                _ => self.scan_by_regex(field, &format!("^(?:{pattern})$"))?,
             };
         }
         Ok(found)
@@ -245,6 +250,14 @@ impl KeySearch<'_> {
         }
         found |= as_thousands;
         Ok(found)
+    }
+}
+
+/// The number of ranges of letters in all classes of `pattern`.
+fn class_ranges(pattern: &Hir) -> usize {
+    match pattern.kind() {
+        HirKind::Class(Class::Unicode(class)) => class.ranges().len(),
+        other => other.subs().iter().map(class_ranges).sum(),
     }
 }
 
