@@ -6,11 +6,16 @@
 //! or through others, form a knot, and each knot is solved alone as a heaviest independent set of a circle
 //! graph: in time quadratic and memory linear in its stacks.
 
-use crate::RnaError;
-use crate::rna::UNPAIRED;
+/// The partner of a base that has none.
+pub(crate) const UNPAIRED: u32 = u32::MAX;
 
 /// About a second. A ribosomal RNA takes some thousands of steps; 20,000 stacks that all cross take this many.
 const MOST_STEPS: u64 = 400_000_000;
+
+/// A knot of so many stacks that solving it would take too long.
+pub(crate) struct KnotTooLarge {
+    pub(crate) stacks: usize,
+}
 
 /// Pairs that lie directly inside one another, from the outermost, `(five, three)`.
 #[derive(Clone, Copy)]
@@ -21,7 +26,7 @@ struct Stack {
 }
 
 /// Unpairs as few bases as leaves no pairs crossing, and gives the removed pairs by their 5' base.
-pub(crate) fn remove_crossing_pairs(partners: &mut [u32]) -> Result<Vec<(u32, u32)>, RnaError> {
+pub(crate) fn remove_crossing_pairs(partners: &mut [u32]) -> Result<Vec<(u32, u32)>, KnotTooLarge> {
     let mut removed = Vec::new();
     if is_nested(partners) {
         return Ok(removed);
@@ -31,7 +36,7 @@ pub(crate) fn remove_crossing_pairs(partners: &mut [u32]) -> Result<Vec<(u32, u3
         let knot = Knot::new(&stacks);
         steps += knot.steps();
         if steps > MOST_STEPS {
-            return Err(RnaError::TooKnotted(stacks.len()));
+            return Err(KnotTooLarge { stacks: stacks.len() });
         }
         for (stack, _) in stacks.iter().zip(knot.kept()).filter(|(_, kept)| !kept) {
             removed.extend((0..stack.pairs).map(|step| (stack.five + step, stack.three - step)));

@@ -1,9 +1,7 @@
 //! An RNA secondary structure and its `bases` tree.
 
-use crate::pseudoknots::remove_crossing_pairs;
+use crate::pseudoknots::{UNPAIRED, remove_crossing_pairs};
 use crate::{Label, Tree};
-
-pub(crate) const UNPAIRED: u32 = u32::MAX;
 
 /// An RNA secondary structure of at least one nucleotide. Positions count from 0.
 ///
@@ -62,7 +60,8 @@ impl Rna {
                 Some(slot) => *slot = partner,
             }
         }
-        let pseudoknots = remove_crossing_pairs(&mut partners)?;
+        let pseudoknots =
+            remove_crossing_pairs(&mut partners).map_err(|knot| RnaError::TooKnotted(knot.stacks))?;
         Ok(Rna { sequence, partners, pseudoknots, strand_starts: Vec::new() })
     }
 

@@ -10,7 +10,7 @@ use super::shared::input::Input;
 use super::shared::notation::written_letter;
 use super::shared::notes::Notes;
 use super::shared::numbered::{self, Blocks, Row, cells, letter};
-use super::writer::{Output, Page, Part, rna_of};
+use super::shared::output::{Output, Page, Part, rna_of};
 use crate::Record;
 
 pub(super) fn recognise(head: &str) -> bool {

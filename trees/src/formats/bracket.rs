@@ -2,12 +2,13 @@
 
 use super::ReadOptions;
 use super::shared::batches::{Batches, Drafter};
-use super::shared::error::{Parsed, ReadError, clipped};
+use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
 use super::shared::notation::{Structure, is_brackets};
 use super::shared::notes::Notes;
+use super::shared::output::{Output, Page, tree_of};
+use super::shared::text::clipped;
 use super::shared::{Parser, content_lines, nodes};
-use super::writer::{Output, Page, tree_of};
 use crate::{Body, Record, Step, Tree, TreeBuilder};
 
 pub(super) fn recognise(head: &str) -> bool {

@@ -33,10 +33,11 @@ mod table;
 mod writer;
 mod xml;
 
-pub use reader::{ReadOptions, Reader, parse_record, parse_rna, parse_tree};
+pub use reader::{Reader, parse_record, parse_rna, parse_tree};
 pub use registry::{Format, UnknownFormat};
 pub use shared::error::ReadError;
 pub use shared::limits;
 pub use shared::notation::dot_bracket;
+pub use shared::options::ReadOptions;
 pub use source::Source;
 pub use writer::{WriteError, Writer, to_text};

@@ -1,12 +1,13 @@
 //! Newick: `(b:0.1,c:0.2)a;`. Branch lengths and comments are no part of the tree.
 
 use super::ReadOptions;
-use super::shared::error::{Parsed, ReadError, clipped};
+use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
 use super::shared::notes::Notes;
+use super::shared::output::{Output, Page, tree_of};
 use super::shared::parentheses::{Dialect, dialect};
+use super::shared::text::clipped;
 use super::shared::{Parser, content_lines, nodes};
-use super::writer::{Output, Page, tree_of};
 use crate::{Body, Record, Step, Tree, TreeBuilder};
 
 const OPEN_QUOTE: &str = "a quote is not closed on its line";

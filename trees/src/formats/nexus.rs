@@ -4,9 +4,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ReadOptions;
 use super::newick::{self, read_quoted, skip_comments};
-use super::shared::error::{Parsed, ReadError, clipped};
+use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
 use super::shared::notes::Notes;
+use super::shared::text::clipped;
 use super::shared::{Parser, nodes};
 use crate::{Body, Record};
 

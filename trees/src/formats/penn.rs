@@ -1,12 +1,13 @@
 //! Penn treebank: `(S (NP (NN rain)) (VP (VBZ falls)))`, a node for each constituent and a leaf for each word.
 
 use super::ReadOptions;
-use super::shared::error::{Parsed, ReadError, clipped};
+use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
 use super::shared::notes::Notes;
+use super::shared::output::{Output, Page, tree_of};
 use super::shared::parentheses::{Dialect, dialect};
+use super::shared::text::clipped;
 use super::shared::{Parser, nodes};
-use super::writer::{Output, Page, tree_of};
 use crate::{Body, Record, Step, Tree, TreeBuilder};
 
 /// How far ahead the end of the first tree is looked for.

@@ -4,27 +4,14 @@ use encoding_rs::{Encoding, UTF_8};
 
 use super::shared::Parser;
 use super::shared::decode::Decoder;
-use super::shared::error::{Parsed, ReadError, clipped};
+use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
 use super::shared::notes::Notes;
+use super::shared::options::ReadOptions;
+use super::shared::text::clipped;
 use super::source::files_below;
 use super::{Format, Source, detect};
 use crate::{Body, Record, Rna, Tree};
-
-/// What the content cannot tell. By default everything is detected.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct ReadOptions {
-    /// The format of every file.
-    pub format: Option<Format>,
-    /// The table column that holds structures: its heading, or its number from 1.
-    pub structure_column: Option<String>,
-    /// The table column that holds sequences; `none` for no sequences.
-    pub sequence_column: Option<String>,
-    /// The table column that holds names; `none` for no names.
-    pub name_column: Option<String>,
-    /// The encoding of files without a byte-order mark, such as `utf-8`, `latin1` or `shift_jis`.
-    pub encoding: Option<String>,
-}
 
 /// A stream of records. After an error that [is skippable](ReadError::is_skippable) it goes on with the next
 /// record; after any other it ends.

@@ -4,8 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::shared::Parser;
-use super::shared::error::clipped;
-use super::writer::Output;
+use super::shared::output::Output;
+use super::shared::text::clipped;
 use super::*;
 
 pub(super) struct Entry {
@@ -77,7 +77,7 @@ impl Format {
         self.entry().names[0]
     }
 
-    /// Whether a [`Writer`] writes it. Every format is read.
+    /// Whether a [`Writer`](super::Writer) writes it. Every format is read.
     pub fn is_writable(self) -> bool {
         self.entry().output.is_some()
     }

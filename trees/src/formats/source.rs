@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
 use super::Format;
-use super::shared::error::{Parsed, ReadError, clipped};
+use super::shared::error::{Parsed, ReadError};
 use super::shared::notation::is_nucleotides;
 use super::shared::notes::Notes;
+use super::shared::text::clipped;
 
 /// Something to read records from.
 pub enum Source {

@@ -1,12 +1,12 @@
 //! Records to text.
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::Format;
 use super::registry::names;
-use super::shared::error::clipped;
-use crate::{Body, Record, Rna, Tree};
+use super::shared::output::{Output, Page, Part};
+use super::shared::text::clipped;
+use crate::Record;
 
 /// Why a record was not written.
 #[derive(Debug, thiserror::Error)]
@@ -27,55 +27,6 @@ pub enum WriteError {
     /// The output failed.
     #[error(transparent)]
     Io(#[from] io::Error),
-}
-
-/// How a format is written.
-#[derive(Clone, Copy)]
-pub(crate) struct Output {
-    /// Appends a record, or says why the format cannot hold it.
-    pub(super) write: fn(&Record, &mut Page) -> Result<(), String>,
-    pub(super) keeps: &'static [Part],
-}
-
-#[derive(Default)]
-pub(super) struct Page {
-    /// The current record.
-    pub(super) text: String,
-    /// A table's headings, once they are written.
-    pub(super) columns: Vec<String>,
-}
-
-/// The parts of a record that some formats have no place for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Part {
-    Titles,
-    Metadata,
-    Pseudoknots,
-    Strands,
-    Classes,
-}
-
-impl Part {
-    pub(super) const ALL: [Part; 5] =
-        [Part::Titles, Part::Metadata, Part::Pseudoknots, Part::Strands, Part::Classes];
-
-    fn name(self) -> &'static str {
-        ["names", "metadata", "pseudoknots", "strand breaks", "classes"][self as usize]
-    }
-
-    fn is_in(self, record: &Record) -> bool {
-        // A name that ends in `:N` is taken for one that the reader made up.
-        let is_made_up =
-            |name: &str| name.rsplit_once(':').is_some_and(|(_, number)| number.parse::<u64>().is_ok());
-        match (self, &record.body) {
-            (Part::Titles, _) => !is_made_up(&record.name) || !record.description.is_empty(),
-            (Part::Metadata, _) => !record.metadata.is_empty(),
-            (Part::Pseudoknots, Body::Rna(rna)) => !rna.pseudoknots().is_empty(),
-            (Part::Strands, Body::Rna(rna)) => !rna.strand_starts().is_empty(),
-            (Part::Classes, Body::Tree(tree)) => tree.joins().is_some(),
-            _ => false,
-        }
-    }
 }
 
 /// Writes records in one format, with one `write_all` each: give it a buffered output.
@@ -128,15 +79,4 @@ pub fn to_text(record: &Record, format: Format) -> Result<String, WriteError> {
     let mut writer = Writer::new(io::sink(), format)?;
     writer.write(record)?;
     Ok(writer.page.text)
-}
-
-pub(super) fn tree_of(record: &Record) -> Cow<'_, Tree> {
-    match &record.body {
-        Body::Tree(tree) => Cow::Borrowed(tree),
-        Body::Rna(rna) => Cow::Owned(rna.bases_tree()),
-    }
-}
-
-pub(super) fn rna_of(record: &Record) -> Result<&Rna, String> {
-    record.body.rna().ok_or_else(|| "it is a plain tree, not an RNA structure".to_owned())
 }

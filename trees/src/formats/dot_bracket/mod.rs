@@ -13,8 +13,8 @@ use super::shared::notation::{
     self, NO_STRUCTURE, Structure, UNPAIRED, check_length, is_brackets, is_nucleotides,
 };
 use super::shared::notes::Notes;
+use super::shared::output::{Output, Page, Part, rna_of};
 use super::shared::{Parser, content_lines};
-use super::writer::{Output, Page, Part, rna_of};
 use crate::Record;
 use line::{Line, classify};
 

@@ -8,9 +8,9 @@ use super::ReadOptions;
 use super::shared::error::Parsed;
 use super::shared::input::Input;
 use super::shared::notes::Notes;
+use super::shared::output::{Output, Part};
 use super::shared::parentheses::dialect;
 use super::shared::{Parser, content_lines};
-use super::writer::{Output, Part};
 use crate::Record;
 use syntax::{Document, Kind, Value, is_word};
 

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::formats::shared::notation::{dot_bracket, written_sequence};
-use crate::formats::writer::Page;
+use crate::formats::shared::output::Page;
 use crate::{Body, ClassRule, Quotient, Record, Rna, Step, Tree};
 
 pub(super) fn write(record: &Record, Page { text, .. }: &mut Page) -> Result<(), String> {

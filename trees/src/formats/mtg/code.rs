@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, Name, Relation, SCENE};
-use crate::formats::shared::error::{Parsed, ReadError, clipped};
+use crate::formats::shared::error::{Parsed, ReadError};
 use crate::formats::shared::limits::MTG_ENTITIES;
 use crate::formats::shared::nodes;
+use crate::formats::shared::text::clipped;
 
 /// The signs between names, longest first, and whether they stand for all the indexes in between.
 const SIGNS: [(&str, Relation, bool); 7] = [

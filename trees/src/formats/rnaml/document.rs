@@ -1,8 +1,9 @@
 //! The molecules and pairs that an RNAML document lists.
 
-use crate::formats::shared::error::{Parsed, ReadError, clipped};
+use crate::formats::shared::error::{Parsed, ReadError};
 use crate::formats::shared::header::Header;
 use crate::formats::shared::notation::check_length;
+use crate::formats::shared::text::clipped;
 use crate::formats::shared::xml_events::Event;
 
 #[derive(Default)]

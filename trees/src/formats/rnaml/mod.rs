@@ -8,10 +8,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ReadOptions;
 use super::shared::Parser;
-use super::shared::error::{Parsed, ReadError, clipped};
+use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
 use super::shared::notation::{NO_STRUCTURE, Structure, check_length};
 use super::shared::notes::Notes;
+use super::shared::text::clipped;
 use super::shared::xml_events::{root_name, walk};
 use crate::Record;
 use document::{Base, Document, Kind, Molecule, Pairing};

@@ -2,9 +2,7 @@
 
 use std::fmt;
 
-use super::input::boundary_before;
-
-const SHOWN_CHARACTERS: usize = 70;
+use super::text::{SHOWN_CHARACTERS, boundary_before, clipped, printable};
 
 /// Bad input, or a failure to read it. Displays as `FILE:LINE: cause: "offending text"`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -98,25 +96,3 @@ impl fmt::Display for ReadError {
 }
 
 impl std::error::Error for ReadError {}
-
-/// The start of `text`, safe to print.
-pub(crate) fn clipped(text: &str) -> String {
-    match text.char_indices().nth(SHOWN_CHARACTERS) {
-        Some((end, _)) => printable(&text[..end]) + "…",
-        None => printable(text),
-    }
-}
-
-/// `text` with the characters that steer a terminal escaped.
-pub(crate) fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for character in text.chars() {
-        let reorders = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        if character.is_control() || reorders {
-            shown.extend(character.escape_default());
-        } else {
-            shown.push(character);
-        }
-    }
-    shown
-}

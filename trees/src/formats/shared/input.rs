@@ -5,6 +5,7 @@ use std::fmt;
 use super::decode::Decoder;
 use super::error::{Parsed, ReadError};
 use super::limits::{LABEL_BYTES, LINE_BYTES, RECORD_BYTES};
+use super::text::boundary_before;
 
 /// Text kept before the position, to show in errors.
 const LOOK_BACK: usize = 64;
@@ -250,9 +251,4 @@ impl Input {
 #[inline]
 fn line_breaks(text: &str) -> u64 {
     text.bytes().filter(|&byte| byte == b'\n').count() as u64
-}
-
-/// The last character boundary of `text` that is not after `offset`.
-pub(crate) fn boundary_before(text: &str, offset: usize) -> usize {
-    (0..=offset.min(text.len())).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0)
 }

@@ -11,7 +11,10 @@ pub(super) mod nodes;
 pub(super) mod notation;
 pub(super) mod notes;
 pub(super) mod numbered;
+pub(super) mod options;
+pub(super) mod output;
 pub(super) mod parentheses;
+pub(super) mod text;
 pub(super) mod xml_events;
 
 use crate::Record;

@@ -1,6 +1,6 @@
 //! Remarks for the user about input that was read all the same.
 
-use super::error::{clipped, printable};
+use super::text::{clipped, printable};
 
 /// A folder of like files would otherwise repeat each remark thousands of times.
 const SHOWN_OF_A_KIND: usize = 3;

@@ -5,10 +5,11 @@ use std::io::{self, BufRead, Read};
 use quick_xml::escape::{resolve_xml_entity, unescape};
 use quick_xml::events::{BytesStart, Event as Markup};
 
-use super::error::{Parsed, ReadError, clipped};
+use super::error::{Parsed, ReadError};
 use super::input::Input;
 use super::limits::{DEPTH, LINE_BYTES};
 use super::notes::Notes;
+use super::text::clipped;
 
 pub(crate) enum Event<'a> {
     /// A start tag's name, and its attributes in the order of their names.
@@ -158,7 +159,7 @@ impl BufRead for Bytes<'_> {
     fn consume(&mut self, bytes: usize) {
         self.taken += bytes;
         let end = self.offset + bytes;
-        let whole = super::input::boundary_before(self.input.buffered(), end);
+        let whole = super::text::boundary_before(self.input.buffered(), end);
         self.input.consume(whole);
         self.offset = end - whole;
     }

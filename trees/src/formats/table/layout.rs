@@ -3,10 +3,11 @@
 use super::cells::{Splitter, width};
 use super::pair_list::is_pair_list;
 use crate::formats::ReadOptions;
-use crate::formats::shared::error::{Parsed, ReadError, clipped};
+use crate::formats::shared::error::{Parsed, ReadError};
 use crate::formats::shared::fields::{Role, rank};
 use crate::formats::shared::is_number;
 use crate::formats::shared::notation::{NO_STRUCTURE, is_brackets, is_nucleotides};
+use crate::formats::shared::text::clipped;
 
 const DELIMITERS: [u8; 4] = *b"\t,;|";
 const SAMPLE_ROWS: usize = 30;

@@ -6,11 +6,12 @@ mod pair_list;
 mod write;
 
 use super::ReadOptions;
-use super::shared::error::{Parsed, ReadError, clipped};
+use super::shared::error::{Parsed, ReadError};
 use super::shared::header::Header;
 use super::shared::input::Input;
 use super::shared::notation::{self, Structure, is_brackets};
 use super::shared::notes::Notes;
+use super::shared::text::clipped;
 use super::shared::{Parser, content_lines};
 use crate::Record;
 use cells::{Splitter, width};

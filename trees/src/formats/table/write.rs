@@ -1,9 +1,9 @@
 //! Records as the rows of a table.
 
 use crate::Record;
-use crate::formats::shared::error::clipped;
 use crate::formats::shared::notation::{written_sequence, written_structure};
-use crate::formats::writer::{Output, Page, Part, rna_of};
+use crate::formats::shared::output::{Output, Page, Part, rna_of};
+use crate::formats::shared::text::clipped;
 
 const KEEPS: &[Part] = &[Part::Titles, Part::Metadata, Part::Pseudoknots, Part::Strands];
 pub(crate) const CSV_OUTPUT: Output = Output { write: |record, page| write(record, page, ','), keeps: KEEPS };
