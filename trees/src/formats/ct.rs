@@ -10,7 +10,7 @@ use super::shared::input::Input;
 use super::shared::notation::written_letter;
 use super::shared::notes::Notes;
 use super::shared::numbered::{self, Block, Blocks, Row, cells, leading_number, letter};
-use super::shared::output::{Output, Page, Part, rna_of};
+use super::shared::output::{Output, Page, RecordPart, rna_of};
 use crate::Record;
 
 pub(super) fn recognise(head: &str) -> bool {
@@ -76,7 +76,8 @@ fn add_title(header: &mut Header, title: &str) {
     }
 }
 
-pub(super) const OUTPUT: Output = Output { write, keeps: &[Part::Titles, Part::Pseudoknots, Part::Strands] };
+pub(super) const OUTPUT: Output =
+    Output { write, keeps: &[RecordPart::Titles, RecordPart::Pseudoknots, RecordPart::Strands] };
 
 fn write(record: &Record, Page { text, .. }: &mut Page) -> Result<(), String> {
     let rna = rna_of(record)?;

@@ -33,7 +33,7 @@ fn is_first_line(line: &str) -> bool {
 
 /// A row of the alignment, joined from its blocks.
 #[derive(Default)]
-struct Row {
+struct AlignedRow {
     line: u64,
     text: String,
 }
@@ -41,8 +41,8 @@ struct Row {
 #[derive(Default)]
 struct Member {
     header: Header,
-    sequence: Row,
-    structure: Row,
+    sequence: AlignedRow,
+    structure: AlignedRow,
 }
 
 #[derive(Default)]
@@ -50,7 +50,7 @@ struct Alignment {
     family: Header,
     members: Vec<Member>,
     numbers: FxHashMap<String, usize>,
-    consensus: Row,
+    consensus: AlignedRow,
 }
 
 #[derive(Default)]
@@ -111,7 +111,7 @@ impl Stockholm {
     }
 }
 
-impl Row {
+impl AlignedRow {
     fn extend(&mut self, line: u64, text: &str) {
         if self.line == 0 {
             self.line = line;

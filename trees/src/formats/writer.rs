@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::Format;
 use super::registry::names;
-use super::shared::output::{Output, Page, Part};
+use super::shared::output::{Output, Page, RecordPart};
 use super::shared::text::clipped;
 use crate::Record;
 
@@ -35,7 +35,7 @@ pub struct Writer<W: Write> {
     format: Format,
     style: Output,
     page: Page,
-    left_out: [bool; Part::ALL.len()],
+    left_out: [bool; RecordPart::ALL.len()],
 }
 
 impl<W: Write> Writer<W> {
@@ -53,7 +53,7 @@ impl<W: Write> Writer<W> {
             format: self.format,
             cause,
         })?;
-        for part in Part::ALL.into_iter().filter(|part| !self.style.keeps.contains(part)) {
+        for part in RecordPart::ALL.into_iter().filter(|part| !self.style.keeps.contains(part)) {
             self.left_out[part as usize] |= part.is_in(record);
         }
         Ok(self.output.write_all(self.page.text.as_bytes())?)
@@ -61,8 +61,11 @@ impl<W: Write> Writer<W> {
 
     /// A remark for the user, if the records so far had parts that the format has no place for.
     pub fn note(&self) -> Option<String> {
-        let parts: Vec<&str> =
-            Part::ALL.into_iter().filter(|&part| self.left_out[part as usize]).map(Part::name).collect();
+        let parts: Vec<&str> = RecordPart::ALL
+            .into_iter()
+            .filter(|&part| self.left_out[part as usize])
+            .map(RecordPart::name)
+            .collect();
         (!parts.is_empty())
             .then(|| format!("{} has no place for {}; json keeps everything", self.format, parts.join(", ")))
     }

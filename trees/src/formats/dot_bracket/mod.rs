@@ -13,7 +13,7 @@ use super::shared::notation::{
     self, NO_STRUCTURE, Structure, UNPAIRED, check_length, is_brackets, is_nucleotides,
 };
 use super::shared::notes::Notes;
-use super::shared::output::{Output, Page, Part, rna_of};
+use super::shared::output::{Output, Page, RecordPart, rna_of};
 use super::shared::{Parser, content_lines};
 use crate::Record;
 use line::{Line, classify};
@@ -291,7 +291,8 @@ fn read_wrapped(input: &mut Input, gathered: &mut Gathered, length: usize) -> Pa
     Ok(())
 }
 
-pub(super) const OUTPUT: Output = Output { write, keeps: &[Part::Titles, Part::Pseudoknots, Part::Strands] };
+pub(super) const OUTPUT: Output =
+    Output { write, keeps: &[RecordPart::Titles, RecordPart::Pseudoknots, RecordPart::Strands] };
 
 fn write(record: &Record, Page { text, .. }: &mut Page) -> Result<(), String> {
     let rna = rna_of(record)?;

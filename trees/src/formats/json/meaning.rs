@@ -1,6 +1,6 @@
 //! What a JSON value stands for: an RNA, a tree spelt out node by node, or a document.
 
-use super::syntax::{Kind, Value, is_word};
+use super::syntax::{JsonValue, ValueKind, is_word};
 use crate::formats::shared::error::{Parsed, ReadError};
 use crate::formats::shared::fields::{self, Role};
 use crate::formats::shared::nodes;
@@ -12,16 +12,16 @@ const NODE_KEYS: [&str; 3] = ["label", "children", "class"];
 const RECORD_KEYS: [&str; 3] = ["name", "description", "metadata"];
 
 /// Whether `value` is an RNA or an explicit tree.
-pub(super) fn is_record(value: Value) -> bool {
+pub(super) fn is_record(value: JsonValue) -> bool {
     structure(value).is_some() || is_explicit_tree(value)
 }
 
 /// The record that `value` spells out, or else its tree as a document.
-pub(super) fn record(value: Value, notes: &mut Notes) -> Parsed<Record> {
+pub(super) fn record(value: JsonValue, notes: &mut Notes) -> Parsed<Record> {
     let mut record = if let Some(structure) = structure(value) {
         rna_record(value, structure, notes)?
     } else if is_explicit_tree(value) {
-        let text = |key| value.get(key).and_then(Value::scalar).unwrap_or_default();
+        let text = |key| value.get(key).and_then(JsonValue::scalar).unwrap_or_default();
         Record {
             description: text("description").to_owned(),
             ..Record::new(text("name"), Body::Tree(explicit_tree(value)?))
@@ -40,40 +40,40 @@ pub(super) fn record(value: Value, notes: &mut Notes) -> Parsed<Record> {
         .get("metadata")
         .filter(|metadata| is_flat_object(*metadata))
         .into_iter()
-        .flat_map(Value::inside);
+        .flat_map(JsonValue::inside);
     record
         .metadata
         .extend(fields.map(|field| (field.key().to_owned(), field.scalar().unwrap_or_default().to_owned())));
     Ok(record)
 }
 
-fn is_flat_object(value: Value) -> bool {
-    value.kind() == Kind::Object && value.inside().all(|member| member.scalar().is_some())
+fn is_flat_object(value: JsonValue) -> bool {
+    value.kind() == ValueKind::Object && value.inside().all(|member| member.scalar().is_some())
 }
 
 /// The member of `object` with the best name for `role`.
-fn member(object: Value, role: Role) -> Option<Value> {
+fn member(object: JsonValue, role: Role) -> Option<JsonValue> {
     let scalars = object.inside().filter(|member| member.scalar().is_some() && !member.is_null());
     let ranked = scalars.filter_map(|member| Some((fields::rank(role, member.key())?, member)));
     ranked.min_by_key(|&(rank, _)| rank).map(|(_, member)| member)
 }
 
-fn structure(value: Value) -> Option<Value> {
+fn structure(value: JsonValue) -> Option<JsonValue> {
     member(value, Role::Structure).filter(|member| {
         let text = member.scalar().unwrap_or_default();
-        member.kind() == Kind::String
+        member.kind() == ValueKind::String
             && (is_brackets(text) || (text.contains('(') && Structure::parse(text, false).is_ok()))
     })
 }
 
-fn rna_record(object: Value, structure: Value, notes: &mut Notes) -> Parsed<Record> {
+fn rna_record(object: JsonValue, structure: JsonValue, notes: &mut Notes) -> Parsed<Record> {
     let [name, description, sequence] =
         [Role::Name, Role::Description, Role::Sequence].map(|role| member(object, role));
     let (line, brackets) = (structure.line(), structure.scalar().unwrap_or_default());
-    let letters = sequence.and_then(Value::scalar).filter(|letters| !letters.is_empty());
+    let letters = sequence.and_then(JsonValue::scalar).filter(|letters| !letters.is_empty());
     let mut rna = notation::rna(letters, brackets, line, notes).map_err(|error| error.at(line, brackets))?;
     let mut metadata = Vec::new();
-    let used = [name, description, sequence, Some(structure)].map(|member| member.map(Value::number));
+    let used = [name, description, sequence, Some(structure)].map(|member| member.map(JsonValue::number));
     for member in object.inside().filter(|member| !used.contains(&Some(member.number())) && !member.is_null())
     {
         match (member.key(), member.scalar()) {
@@ -85,11 +85,11 @@ fn rna_record(object: Value, structure: Value, notes: &mut Notes) -> Parsed<Reco
             (key, _) => notes.add(member.line(), "a list or an object is not kept as metadata", key),
         }
     }
-    let text = |member: Option<Value>| member.and_then(Value::scalar).unwrap_or_default().to_owned();
+    let text = |member: Option<JsonValue>| member.and_then(JsonValue::scalar).unwrap_or_default().to_owned();
     Ok(Record { name: text(name), description: text(description), metadata, body: Body::Rna(rna) })
 }
 
-fn with_pairs(rna: &Rna, list: Value) -> Parsed<Rna> {
+fn with_pairs(rna: &Rna, list: JsonValue) -> Parsed<Rna> {
     let mut pairs: Vec<(u32, u32)> = rna.nested_pairs().chain(rna.pseudoknots().iter().copied()).collect();
     for pair in list.inside() {
         let ends: Vec<_> =
@@ -103,13 +103,13 @@ fn with_pairs(rna: &Rna, list: Value) -> Parsed<Rna> {
     Ok(knotted.with_strand_starts(rna.strand_starts().to_vec()))
 }
 
-fn is_explicit_tree(root: Value) -> bool {
+fn is_explicit_tree(root: JsonValue) -> bool {
     let mut pending = vec![root];
     while let Some(node) = pending.pop() {
-        let fits = |member: Value| match member.key() {
+        let fits = |member: JsonValue| match member.key() {
             key if RECORD_KEYS.contains(&key) && node.number() != root.number() => false,
             key if !NODE_KEYS.contains(&key) && !RECORD_KEYS.contains(&key) => false,
-            "children" => member.kind() == Kind::Array || member.is_null(),
+            "children" => member.kind() == ValueKind::Array || member.is_null(),
             "metadata" => is_flat_object(member) || member.is_null(),
             _ => member.scalar().is_some(),
         };
@@ -117,14 +117,14 @@ fn is_explicit_tree(root: Value) -> bool {
         if node.get("label").is_none() || !node.inside().all(fits) || NODE_KEYS.iter().any(repeats) {
             return false;
         }
-        pending.extend(node.get("children").into_iter().flat_map(Value::inside));
+        pending.extend(node.get("children").into_iter().flat_map(JsonValue::inside));
     }
     true
 }
 
-fn explicit_tree(root: Value) -> Parsed<Tree> {
-    fn class(node: Value<'_>) -> Option<&str> {
-        node.get("class").and_then(Value::scalar)
+fn explicit_tree(root: JsonValue) -> Parsed<Tree> {
+    fn class(node: JsonValue<'_>) -> Option<&str> {
+        node.get("class").and_then(JsonValue::scalar)
     }
     let mut builder = TreeBuilder::default();
     let (mut joins, mut has_classes) = (Vec::new(), false);
@@ -136,11 +136,11 @@ fn explicit_tree(root: Value) -> Parsed<Tree> {
             joins.push(join);
             continue;
         };
-        nodes::open(&mut builder, node.get("label").and_then(Value::scalar).unwrap_or_default())?;
+        nodes::open(&mut builder, node.get("label").and_then(JsonValue::scalar).unwrap_or_default())?;
         has_classes |= class(node).is_some();
         pending.push((None, join));
         let (first, mut before) = (pending.len(), None);
-        for child in node.get("children").into_iter().flat_map(Value::inside) {
+        for child in node.get("children").into_iter().flat_map(JsonValue::inside) {
             pending.push((Some(child), nodes::join(class(child), class(node), before)));
             before = class(child);
         }
@@ -151,36 +151,36 @@ fn explicit_tree(root: Value) -> Parsed<Tree> {
 }
 
 /// Any value as a tree: `{}` above its keys in sorted order, each above its value; `[]` above its items.
-pub(super) fn document(root: Value) -> Parsed<Record> {
+pub(super) fn document(root: JsonValue) -> Parsed<Record> {
     enum Task<'a> {
-        Member(Value<'a>),
-        Value(Value<'a>),
+        Member(JsonValue<'a>),
+        JsonValue(JsonValue<'a>),
         Close,
     }
     let mut builder = TreeBuilder::default();
-    let mut pending = vec![Task::Value(root)];
+    let mut pending = vec![Task::JsonValue(root)];
     while let Some(task) = pending.pop() {
         match task {
             Task::Close => drop(builder.close()),
             Task::Member(member) => {
                 nodes::open(&mut builder, member.key())?;
-                pending.extend([Task::Close, Task::Value(member)]);
+                pending.extend([Task::Close, Task::JsonValue(member)]);
             }
-            Task::Value(value) => {
+            Task::JsonValue(value) => {
                 // A string keeps its quotes only where it would pass for something else without them.
                 let is_ambiguous =
                     |text: &str| is_word(text) || text.starts_with('"') || ["{}", "[]"].contains(&text);
                 match (value.kind(), value.scalar().unwrap_or_default()) {
-                    (Kind::Object, _) => nodes::open(&mut builder, "{}")?,
-                    (Kind::Array, _) => nodes::open(&mut builder, "[]")?,
-                    (Kind::String, text) if is_ambiguous(text) => {
+                    (ValueKind::Object, _) => nodes::open(&mut builder, "{}")?,
+                    (ValueKind::Array, _) => nodes::open(&mut builder, "[]")?,
+                    (ValueKind::String, text) if is_ambiguous(text) => {
                         nodes::open(&mut builder, &format!("\"{text}\""))?
                     }
                     (_, text) => nodes::open(&mut builder, text)?,
                 }
-                let mut inside: Vec<Value> = value.inside().collect();
+                let mut inside: Vec<JsonValue> = value.inside().collect();
                 inside.sort_by_key(|member| member.key());
-                let task = if value.kind() == Kind::Object { Task::Member } else { Task::Value };
+                let task = if value.kind() == ValueKind::Object { Task::Member } else { Task::JsonValue };
                 pending.push(Task::Close);
                 pending.extend(inside.into_iter().rev().map(task));
             }

@@ -8,15 +8,15 @@ use super::ReadOptions;
 use super::shared::error::Parsed;
 use super::shared::input::Input;
 use super::shared::notes::Notes;
-use super::shared::output::{Output, Part};
+use super::shared::output::{Output, RecordPart};
 use super::shared::parentheses::dialect;
 use super::shared::{Parser, content_lines};
 use crate::Record;
-use syntax::{Document, Kind, Value, is_word};
+use syntax::{Document, JsonValue, ValueKind, is_word};
 
 const LAYOUT_BYTES: usize = 1 << 16;
 
-pub(super) const OUTPUT: Output = Output { write: write::write, keeps: &Part::ALL };
+pub(super) const OUTPUT: Output = Output { write: write::write, keeps: &RecordPart::ALL };
 
 pub(super) fn recognise(head: &str) -> bool {
     // `{}` is bracket notation too, so the lines after it decide.
@@ -110,8 +110,8 @@ impl Json {
 }
 
 /// The numbers of the items of `root`, if it is a list of records.
-fn listed_records(root: Value, notes: &mut Notes) -> Option<Vec<usize>> {
-    if root.kind() != Kind::Array || !root.inside().any(meaning::is_record) {
+fn listed_records(root: JsonValue, notes: &mut Notes) -> Option<Vec<usize>> {
+    if root.kind() != ValueKind::Array || !root.inside().any(meaning::is_record) {
         return None;
     }
     if let Some(item) = root.inside().find(|&item| !meaning::is_record(item)) {
@@ -122,7 +122,7 @@ fn listed_records(root: Value, notes: &mut Notes) -> Option<Vec<usize>> {
         );
         return None;
     }
-    Some(root.inside().map(Value::number).collect())
+    Some(root.inside().map(JsonValue::number).collect())
 }
 
 /// No single value has one object directly after another.

@@ -8,7 +8,7 @@ use crate::formats::shared::limits::LINE_BYTES;
 use crate::formats::shared::{is_number, nodes};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum ValueKind {
     Object,
     Array,
     String,
@@ -17,7 +17,7 @@ pub(super) enum Kind {
 }
 
 struct Slot {
-    kind: Kind,
+    kind: ValueKind,
     /// Ranges of the document's text; the key is empty outside an object.
     key: Range<u32>,
     text: Range<u32>,
@@ -34,12 +34,12 @@ pub(super) struct Document {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Value<'a> {
+pub(super) struct JsonValue<'a> {
     document: &'a Document,
     number: usize,
 }
 
-impl<'a> Value<'a> {
+impl<'a> JsonValue<'a> {
     fn slot(self) -> &'a Slot {
         &self.document.slots[self.number]
     }
@@ -52,7 +52,7 @@ impl<'a> Value<'a> {
         self.number
     }
 
-    pub(super) fn kind(self) -> Kind {
+    pub(super) fn kind(self) -> ValueKind {
         self.slot().kind
     }
 
@@ -65,23 +65,23 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn is_null(self) -> bool {
-        self.kind() == Kind::Word && self.scalar() == Some("null")
+        self.kind() == ValueKind::Word && self.scalar() == Some("null")
     }
 
     /// The text of a string or a word.
     pub(super) fn scalar(self) -> Option<&'a str> {
-        matches!(self.kind(), Kind::String | Kind::Word).then(|| self.part(&self.slot().text))
+        matches!(self.kind(), ValueKind::String | ValueKind::Word).then(|| self.part(&self.slot().text))
     }
 
     /// The members of an object or the items of an array.
-    pub(super) fn inside(self) -> impl Iterator<Item = Value<'a>> + Clone {
+    pub(super) fn inside(self) -> impl Iterator<Item = JsonValue<'a>> + Clone {
         let within =
-            move |number: usize| (number < self.slot().end as usize).then_some(Value { number, ..self });
+            move |number: usize| (number < self.slot().end as usize).then_some(JsonValue { number, ..self });
         std::iter::successors(within(self.number + 1), move |value| within(value.slot().end as usize))
     }
 
     /// The member `key`, unless it is missing or null.
-    pub(super) fn get(self, key: &str) -> Option<Value<'a>> {
+    pub(super) fn get(self, key: &str) -> Option<JsonValue<'a>> {
         self.inside().find(|member| member.key() == key).filter(|member| !member.is_null())
     }
 }
@@ -94,8 +94,8 @@ pub(super) fn is_word(text: &str) -> bool {
 }
 
 impl Document {
-    pub(super) fn value(&self, number: usize) -> Value<'_> {
-        Value { document: self, number }
+    pub(super) fn value(&self, number: usize) -> JsonValue<'_> {
+        JsonValue { document: self, number }
     }
 
     /// Reads one value, which must end on its first line if `one_line`.
@@ -112,7 +112,7 @@ impl Document {
             // An explicit tree takes an object and an array for each level.
             nodes::check_room(self.slots.len(), open.len() / 2)?;
             let mut key = 0..0;
-            if open.last().is_some_and(|&parent| self.slots[parent].kind == Kind::Object) {
+            if open.last().is_some_and(|&parent| self.slots[parent].kind == ValueKind::Object) {
                 if next(input)? != b'"' {
                     return Err(ReadError::invalid("expected a JSON key in double quotes"));
                 }
@@ -123,20 +123,20 @@ impl Document {
                 input.consume(1);
             }
             let (kind, text) = match next(input)? {
-                b'{' => (Kind::Object, 0..0),
-                b'[' => (Kind::Array, 0..0),
-                b'"' => (Kind::String, self.read_string(input)?),
-                _ => (Kind::Word, self.read_word(input)?),
+                b'{' => (ValueKind::Object, 0..0),
+                b'[' => (ValueKind::Array, 0..0),
+                b'"' => (ValueKind::String, self.read_string(input)?),
+                _ => (ValueKind::Word, self.read_word(input)?),
             };
             self.slots.push(Slot { kind, key, text, end: self.slots.len() as u32 + 1, line: input.line() });
-            let mut just_opened = matches!(kind, Kind::Object | Kind::Array);
+            let mut just_opened = matches!(kind, ValueKind::Object | ValueKind::Array);
             if just_opened {
                 input.consume(1);
                 open.push(self.slots.len() - 1);
             }
             loop {
                 let Some(&parent) = open.last() else { return Ok(()) };
-                let closer = if self.slots[parent].kind == Kind::Object { b'}' } else { b']' };
+                let closer = if self.slots[parent].kind == ValueKind::Object { b'}' } else { b']' };
                 match next(input)? {
                     byte if byte == closer => input.consume(1),
                     _ if just_opened => break,

@@ -21,7 +21,7 @@ const SIGNS: [(&str, Relation, bool); 7] = [
 
 /// Where the code of one column stands.
 #[derive(Clone, Copy)]
-struct Place {
+struct Cursor {
     column: usize,
     /// Where the columns to the right go on.
     last: usize,
@@ -35,14 +35,14 @@ pub(super) struct Code {
     pub(super) graph: Graph,
     scales: FxHashMap<String, usize>,
     aliases: FxHashMap<String, usize>,
-    places: Vec<Place>,
+    cursors: Vec<Cursor>,
     /// Entities named so far, repeats included: a few bytes of code can name millions.
     named: usize,
 }
 
 impl Code {
     pub(super) fn new(scales: FxHashMap<String, usize>) -> Code {
-        Code { graph: Graph::new(), scales, aliases: FxHashMap::default(), places: Vec::new(), named: 0 }
+        Code { graph: Graph::new(), scales, aliases: FxHashMap::default(), cursors: Vec::new(), named: 0 }
     }
 
     /// Adds the code in one cell. `alias` is a name for its last entity, or empty.
@@ -55,7 +55,7 @@ impl Code {
         let last =
             self.follow(start, code, !cell.starts_with('^') && (start == SCENE || cell.starts_with('(')))?;
         let is_side_branch = cell.starts_with("^+") && self.graph.scale(last) < self.graph.scale(start);
-        self.places.push(Place { column, last, resume: last, bearer: is_side_branch.then_some(start) });
+        self.cursors.push(Cursor { column, last, resume: last, bearer: is_side_branch.then_some(start) });
         if !alias.is_empty() {
             self.aliases.insert(alias.to_owned(), last);
         }
@@ -64,8 +64,8 @@ impl Code {
 
     /// The entity from which `cell` goes on, and the rest of its code.
     fn start<'a>(&mut self, column: usize, cell: &'a str) -> Parsed<(usize, &'a str)> {
-        while self.places.pop_if(|place| place.column > column).is_some() {}
-        let above = self.places.pop_if(|place| place.column == column);
+        while self.cursors.pop_if(|cursor| cursor.column > column).is_some() {}
+        let above = self.cursors.pop_if(|cursor| cursor.column == column);
         if let Some((alias, code)) = cell.strip_prefix('(').and_then(|rest| rest.split_once(')')) {
             let unknown = || ReadError::invalid(format!("the alias \"{}\" is not defined", clipped(alias)));
             return Ok((*self.aliases.get(alias.trim()).ok_or_else(unknown)?, code));
@@ -77,7 +77,7 @@ impl Code {
             let follows_last = successor.is_some_and(|name| name.scale <= self.graph.scale(above.last));
             return Ok((if follows_last { above.last } else { above.resume }, code));
         }
-        let Some(left) = self.places.last_mut() else { return Ok((SCENE, cell)) };
+        let Some(left) = self.cursors.last_mut() else { return Ok((SCENE, cell)) };
         // Some programs open a branch with `^+` and decompose it one column to the right; the column then
         // goes on along the bearer.
         if let Some(bearer) = left.bearer.filter(|_| cell.starts_with('/')) {

@@ -30,7 +30,7 @@ pub(super) struct Base {
 
 /// Where two claim one base, the earlier kind wins.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Kind {
+pub(super) enum PairKind {
     #[default]
     Standard,
     /// Other bases that meet by their Watson-Crick edges, in cis.
@@ -45,11 +45,11 @@ pub(super) struct Pairing {
     pub(super) line: u64,
     pub(super) bases: [Base; 2],
     pub(super) pairs: i64,
-    pub(super) kind: Kind,
+    pub(super) kind: PairKind,
 }
 
 #[derive(Default)]
-pub(super) struct Document {
+pub(super) struct RnamlDocument {
     pub(super) molecules: Vec<Molecule>,
     /// The pairs listed outside any molecule.
     pub(super) interactions: Vec<Pairing>,
@@ -60,7 +60,7 @@ pub(super) struct Document {
     side: usize,
 }
 
-impl Document {
+impl RnamlDocument {
     pub(super) fn add(&mut self, event: Event, line: u64) -> Parsed<()> {
         match event {
             Event::Start(name, attributes) => {
@@ -102,7 +102,8 @@ impl Document {
                     Ok(Base { molecule: String::new(), number: attribute(key).map(number).transpose()? })
                 };
                 let bases = [base("_5p-base-num")?, base("_3p-base-num")?];
-                let (kind, pairs) = if name == "helix" { (Kind::Helix, 0) } else { (Kind::Standard, 1) };
+                let (kind, pairs) =
+                    if name == "helix" { (PairKind::Helix, 0) } else { (PairKind::Standard, 1) };
                 self.pairing = Some(Pairing { line, bases, pairs, kind });
             }
             ("base-id-5p", _) => self.side = 0,
@@ -121,17 +122,17 @@ impl Document {
         let [.., parent, name] = &self.path[..] else { return Ok(()) };
         if let Some(pairing) = &mut self.pairing {
             let kind = match (name.as_str(), text.to_ascii_lowercase().as_str()) {
-                ("edge-5p" | "edge-3p", "+" | "-") | ("bond-orientation", "c" | "cis") => Kind::Standard,
+                ("edge-5p" | "edge-3p", "+" | "-") | ("bond-orientation", "c" | "cis") => PairKind::Standard,
                 ("edge-5p" | "edge-3p", "w" | "ww" | "wc" | "wh" | "ws" | "watson-crick") => {
-                    Kind::WatsonCrick
+                    PairKind::WatsonCrick
                 }
-                ("edge-5p" | "edge-3p" | "bond-orientation", _) => Kind::Tertiary,
-                _ => Kind::Standard,
+                ("edge-5p" | "edge-3p" | "bond-orientation", _) => PairKind::Tertiary,
+                _ => PairKind::Standard,
             };
             pairing.kind = pairing.kind.max(kind);
             match name.as_str() {
                 "position" => pairing.bases[self.side].number = Some(number(text)?),
-                "length" if pairing.kind == Kind::Helix => pairing.pairs = number(text)?,
+                "length" if pairing.kind == PairKind::Helix => pairing.pairs = number(text)?,
                 _ => {}
             }
         } else if let Some(molecule) = self.molecules.last_mut().filter(|_| self.in_molecule) {

@@ -15,7 +15,7 @@ use super::shared::notes::Notes;
 use super::shared::text::clipped;
 use super::shared::xml_events::{root_name, walk};
 use crate::Record;
-use document::{Base, Document, Kind, Molecule, Pairing};
+use document::{Base, Molecule, PairKind, Pairing, RnamlDocument};
 
 pub(super) fn recognise(head: &str) -> bool {
     root_name(head).is_some_and(|name| name.rsplit(':').next() == Some("rnaml"))
@@ -44,7 +44,7 @@ struct Complex {
 impl Parser for Rnaml {
     fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>> {
         while self.waiting.is_empty() {
-            let mut document = Document::default();
+            let mut document = RnamlDocument::default();
             if !walk(input, notes, |event, line| document.add(event, line))? {
                 return Ok(None);
             }
@@ -63,7 +63,7 @@ impl Parser for Rnaml {
 
 impl Rnaml {
     /// Joins the molecules that the document pairs with each other.
-    fn group(&mut self, document: Document, notes: &mut Notes) -> Parsed<()> {
+    fn group(&mut self, document: RnamlDocument, notes: &mut Notes) -> Parsed<()> {
         self.molecules = document.molecules;
         self.by_id = self
             .molecules
@@ -71,28 +71,28 @@ impl Rnaml {
             .enumerate()
             .map(|(number, molecule)| (molecule.id.clone(), number))
             .collect();
-        let mut leaders: Vec<usize> = (0..self.molecules.len()).collect();
+        let mut parents: Vec<usize> = (0..self.molecules.len()).collect();
         let own = self.molecules.iter().enumerate().flat_map(|(number, molecule)| {
             molecule.models.iter().flatten().map(move |pairing| (number, pairing))
         });
         for (holder, pairing) in own.chain(document.interactions.iter().map(|pairing| (0, pairing))) {
             let [five, three] =
                 [0, 1].map(|side| self.molecule_of(&pairing.bases[side], holder, pairing.line));
-            let (five, three) = (leader(&mut leaders, five?), leader(&mut leaders, three?));
-            if pairing.kind != Kind::Tertiary {
-                leaders[five.max(three)] = five.min(three);
+            let (five, three) = (find_root(&mut parents, five?), find_root(&mut parents, three?));
+            if pairing.kind != PairKind::Tertiary {
+                parents[five.max(three)] = five.min(three);
             }
         }
         let mut complexes: Vec<Complex> = self.molecules.iter().map(|_| Complex::default()).collect();
         for (number, molecule) in self.molecules.iter().enumerate() {
             match molecule.is_protein {
                 true => notes.add(molecule.line, "a protein is left out", &molecule.id),
-                false => complexes[leader(&mut leaders, number)].members.push(number),
+                false => complexes[find_root(&mut parents, number)].members.push(number),
             }
         }
         for pairing in document.interactions {
             let first = self.molecule_of(&pairing.bases[0], 0, pairing.line)?;
-            complexes[leader(&mut leaders, first)].interactions.push(pairing);
+            complexes[find_root(&mut parents, first)].interactions.push(pairing);
         }
         self.waiting = complexes.into_iter().filter(|complex| !complex.members.is_empty()).collect();
         Ok(())
@@ -146,7 +146,7 @@ impl Rnaml {
                 // A helix repeats the pairs that are listed one by one, whatever their kind.
                 let is_new = pair.is_none_or(|pair| listed.insert(pair));
                 match pair {
-                    _ if pairing.kind == Kind::Tertiary => {
+                    _ if pairing.kind == PairKind::Tertiary => {
                         notes.add(pairing.line, "a pair that is not cis Watson-Crick is left out", "");
                     }
                     None => {
@@ -176,11 +176,11 @@ impl Rnaml {
     }
 }
 
-/// The first molecule of `member`'s complex.
-fn leader(leaders: &mut [usize], mut member: usize) -> usize {
-    while leaders[member] != member {
-        leaders[member] = leaders[leaders[member]];
-        member = leaders[member];
+/// The first molecule of `member`'s complex, by union-find with path halving.
+fn find_root(parents: &mut [usize], mut member: usize) -> usize {
+    while parents[member] != member {
+        parents[member] = parents[parents[member]];
+        member = parents[member];
     }
     member
 }

@@ -26,7 +26,7 @@ pub(crate) trait Drafter: Send {
 }
 
 /// A draft or a record, with its line and the remarks on it. `None` stands for the end of the text.
-struct Entry<T> {
+struct BatchItem<T> {
     line: u64,
     notes: Notes,
     item: Parsed<Option<T>>,
@@ -35,8 +35,8 @@ struct Entry<T> {
 /// Finishes one batch of drafts on the other threads while the calling one cuts out the next.
 pub(crate) struct Batches<D: Drafter> {
     drafter: D,
-    drafts: Vec<Entry<D::Draft>>,
-    records: std::vec::IntoIter<Entry<Record>>,
+    drafts: Vec<BatchItem<D::Draft>>,
+    records: std::vec::IntoIter<BatchItem<Record>>,
     has_ended: bool,
 }
 
@@ -54,18 +54,18 @@ impl<D: Drafter> Batches<D> {
                 bytes += D::bytes(draft);
             }
             self.has_ended = item.as_ref().map_or_else(|error| !error.is_skippable(), Option::is_none);
-            self.drafts.push(Entry { line: input.record_line(), notes, item });
+            self.drafts.push(BatchItem { line: input.record_line(), notes, item });
         }
     }
 
-    fn next_batch(&mut self, input: &mut Input) -> Vec<Entry<Record>> {
+    fn next_batch(&mut self, input: &mut Input) -> Vec<BatchItem<Record>> {
         if self.drafts.is_empty() {
             self.draft_batch(input);
         }
         let (drafts, mut records) = (std::mem::take(&mut self.drafts), Vec::new());
-        let finish = |Entry { line, mut notes, item }: Entry<D::Draft>| {
+        let finish = |BatchItem { line, mut notes, item }: BatchItem<D::Draft>| {
             let item = item.and_then(|draft| draft.map(|draft| D::finish(draft, &mut notes)).transpose());
-            Entry { line, notes, item }
+            BatchItem { line, notes, item }
         };
         if self.has_ended && drafts.len() < FEW {
             return drafts.into_iter().map(finish).collect();

@@ -9,7 +9,7 @@ use crate::{Body, Record, Rna, Tree};
 pub(crate) struct Output {
     /// Appends a record, or says why the format cannot hold it.
     pub(crate) write: fn(&Record, &mut Page) -> Result<(), String>,
-    pub(crate) keeps: &'static [Part],
+    pub(crate) keeps: &'static [RecordPart],
 }
 
 #[derive(Default)]
@@ -22,7 +22,7 @@ pub(crate) struct Page {
 
 /// The parts of a record that some formats have no place for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Part {
+pub(crate) enum RecordPart {
     Titles,
     Metadata,
     Pseudoknots,
@@ -30,9 +30,14 @@ pub(crate) enum Part {
     Classes,
 }
 
-impl Part {
-    pub(crate) const ALL: [Part; 5] =
-        [Part::Titles, Part::Metadata, Part::Pseudoknots, Part::Strands, Part::Classes];
+impl RecordPart {
+    pub(crate) const ALL: [RecordPart; 5] = [
+        RecordPart::Titles,
+        RecordPart::Metadata,
+        RecordPart::Pseudoknots,
+        RecordPart::Strands,
+        RecordPart::Classes,
+    ];
 
     pub(crate) fn name(self) -> &'static str {
         ["names", "metadata", "pseudoknots", "strand breaks", "classes"][self as usize]
@@ -43,11 +48,11 @@ impl Part {
         let is_made_up =
             |name: &str| name.rsplit_once(':').is_some_and(|(_, number)| number.parse::<u64>().is_ok());
         match (self, &record.body) {
-            (Part::Titles, _) => !is_made_up(&record.name) || !record.description.is_empty(),
-            (Part::Metadata, _) => !record.metadata.is_empty(),
-            (Part::Pseudoknots, Body::Rna(rna)) => !rna.pseudoknots().is_empty(),
-            (Part::Strands, Body::Rna(rna)) => !rna.strand_starts().is_empty(),
-            (Part::Classes, Body::Tree(tree)) => tree.joins().is_some(),
+            (RecordPart::Titles, _) => !is_made_up(&record.name) || !record.description.is_empty(),
+            (RecordPart::Metadata, _) => !record.metadata.is_empty(),
+            (RecordPart::Pseudoknots, Body::Rna(rna)) => !rna.pseudoknots().is_empty(),
+            (RecordPart::Strands, Body::Rna(rna)) => !rna.strand_starts().is_empty(),
+            (RecordPart::Classes, Body::Tree(tree)) => tree.joins().is_some(),
             _ => false,
         }
     }

@@ -41,15 +41,16 @@ pub(crate) fn walk(
     visit: impl FnMut(Event, u64) -> Parsed<()>,
 ) -> Parsed<bool> {
     input.start_record();
-    let mut reader = quick_xml::Reader::from_reader(Bytes { input, offset: 0, taken: 0, failure: None });
+    let mut reader =
+        quick_xml::Reader::from_reader(BufferedInput { input, offset: 0, taken: 0, failure: None });
     reader.config_mut().expand_empty_elements = true;
     let result = events(&mut reader, notes, visit);
-    let Bytes { input, failure, .. } = reader.into_inner();
+    let BufferedInput { input, failure, .. } = reader.into_inner();
     failure.map_or(result, Err).map_err(|error| input.locate(error).skippable(false))
 }
 
 fn events(
-    reader: &mut quick_xml::Reader<Bytes>,
+    reader: &mut quick_xml::Reader<BufferedInput>,
     notes: &mut Notes,
     mut visit: impl FnMut(Event, u64) -> Parsed<()>,
 ) -> Parsed<bool> {
@@ -135,7 +136,7 @@ fn malformed(cause: impl ToString) -> ReadError {
 }
 
 /// The input as the XML library wants it.
-struct Bytes<'a> {
+struct BufferedInput<'a> {
     input: &'a mut Input,
     /// Bytes consumed of the next character.
     offset: usize,
@@ -144,7 +145,7 @@ struct Bytes<'a> {
     failure: Option<ReadError>,
 }
 
-impl BufRead for Bytes<'_> {
+impl BufRead for BufferedInput<'_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         let too_long =
             (self.taken > LINE_BYTES).then(|| ReadError::limit("a tag or a text", LINE_BYTES, "bytes"));
@@ -165,7 +166,7 @@ impl BufRead for Bytes<'_> {
     }
 }
 
-impl Read for Bytes<'_> {
+impl Read for BufferedInput<'_> {
     fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
         let bytes = self.fill_buf()?.read(output)?;
         self.consume(bytes);

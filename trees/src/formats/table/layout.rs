@@ -15,9 +15,9 @@ const SAMPLE_ROWS: usize = 30;
 const SURE_SEQUENCE: usize = 12;
 
 /// The number of lines above a row, and its cells.
-type Row = (usize, Vec<String>);
+type SampledRow = (usize, Vec<String>);
 
-pub(super) struct Layout {
+pub(super) struct TableLayout {
     pub(super) delimiter: u8,
     /// The lines above the headings, or without headings above the first row.
     pub(super) title_lines: usize,
@@ -25,7 +25,7 @@ pub(super) struct Layout {
     sample: Vec<Vec<String>>,
 }
 
-pub(super) struct Columns {
+pub(super) struct ColumnRoles {
     /// Every column's heading, or `column3` and the like where it has none.
     pub(super) keys: Vec<String>,
     pub(super) structure: usize,
@@ -49,10 +49,10 @@ fn has_known_heading(row: &[String]) -> bool {
     })
 }
 
-impl Layout {
+impl TableLayout {
     /// The layout of the table that `head` starts, if it shows structures or the usual headings. With
     /// `assumed`, any rows of several cells will do.
-    pub(super) fn of(head: &str, assumed: bool) -> Option<Layout> {
+    pub(super) fn of(head: &str, assumed: bool) -> Option<TableLayout> {
         let delimiters = DELIMITERS.into_iter().filter(|&delimiter| head.as_bytes().contains(&delimiter));
         let splits: Vec<_> = delimiters
             .chain(assumed.then_some(b','))
@@ -61,7 +61,7 @@ impl Layout {
         let by = |is_start: &dyn Fn(&[String]) -> bool, is_data: bool| {
             let layouts = splits.iter().filter_map(|(delimiter, rows)| {
                 let start = rows.iter().position(|(_, row)| is_start(row))?;
-                Some(Layout::starting(*delimiter, rows, start, is_data))
+                Some(TableLayout::starting(*delimiter, rows, start, is_data))
             });
             layouts.min_by_key(|layout| (layout.headings.is_none(), layout.title_lines))
         };
@@ -76,7 +76,7 @@ impl Layout {
     }
 
     /// The layout whose row `start` holds the headings or, if `is_data`, the first structure.
-    fn starting(delimiter: u8, rows: &[Row], start: usize, is_data: bool) -> Layout {
+    fn starting(delimiter: u8, rows: &[SampledRow], start: usize, is_data: bool) -> TableLayout {
         // Rows with a missing or damaged structure may lie between the headings and the first good one.
         let is_as_wide =
             |row: &[String]| row.len() >= width(&rows[start].1) && 2 * filled(row) > filled(&rows[start].1);
@@ -89,7 +89,7 @@ impl Layout {
         let heading = if is_data { (0..start).rfind(|&row| is_heading(&rows[row].1)) } else { Some(start) };
         let first =
             heading.unwrap_or_else(|| (0..start).find(|&row| is_as_wide(&rows[row].1)).unwrap_or(start));
-        Layout {
+        TableLayout {
             delimiter,
             title_lines: rows[first].0,
             headings: heading.map(|row| rows[row].1.clone()),
@@ -117,7 +117,7 @@ impl Layout {
         (0..count).filter(passes).collect()
     }
 
-    pub(super) fn columns(&self, options: &ReadOptions) -> Parsed<Columns> {
+    pub(super) fn columns(&self, options: &ReadOptions) -> Parsed<ColumnRoles> {
         let headings = self.headings.as_deref().unwrap_or_default();
         let count = self
             .sample
@@ -182,17 +182,17 @@ impl Layout {
             }
         };
         let description = named(Role::Description).filter(|column| free(column) && Some(*column) != name);
-        Ok(Columns { keys, structure, sequence, name, description })
+        Ok(ColumnRoles { keys, structure, sequence, name, description })
     }
 }
 
 /// Whether a table of one column starts without a heading.
-fn row_is_data(splits: &[(u8, Vec<Row>)]) -> bool {
+fn row_is_data(splits: &[(u8, Vec<SampledRow>)]) -> bool {
     splits.iter().filter_map(|(_, rows)| rows.first()).any(|(_, row)| is_brackets(&row[0]))
 }
 
 /// The first rows that hold something.
-fn rows(head: &str, delimiter: u8) -> Vec<Row> {
+fn rows(head: &str, delimiter: u8) -> Vec<SampledRow> {
     let mut splitter = Splitter::new(delimiter);
     let (mut rows, mut start) = (Vec::new(), 0);
     for (number, line) in head.lines().enumerate() {

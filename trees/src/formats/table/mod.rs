@@ -15,7 +15,7 @@ use super::shared::text::clipped;
 use super::shared::{Parser, content_lines};
 use crate::Record;
 use cells::{Splitter, width};
-use layout::{Columns, Layout, is_structure};
+use layout::{ColumnRoles, TableLayout, is_structure};
 use pair_list::paired;
 pub(super) use write::{CSV_OUTPUT, TSV_OUTPUT};
 
@@ -44,7 +44,7 @@ fn delimiter(head: &str) -> Option<u8> {
     if is_other_format(lines.next()?) {
         return None;
     }
-    let layout = Layout::of(head, false)?;
+    let layout = TableLayout::of(head, false)?;
     let is_at_top = head
         .lines()
         .take(layout.title_lines)
@@ -54,34 +54,34 @@ fn delimiter(head: &str) -> Option<u8> {
 }
 
 pub(super) fn parser(options: &ReadOptions) -> Box<dyn Parser> {
-    Box::new(Unopened { options: options.clone(), table: None })
+    Box::new(TableParser { options: options.clone(), table: None })
 }
 
-struct Unopened {
+struct TableParser {
     options: ReadOptions,
-    table: Option<Table>,
+    table: Option<RowReader>,
 }
 
-impl Parser for Unopened {
+impl Parser for TableParser {
     fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>> {
         match &mut self.table {
             Some(table) => table.next(input, notes),
-            None => self.table.insert(Table::open(input, notes, &self.options)?).next(input, notes),
+            None => self.table.insert(RowReader::open(input, notes, &self.options)?).next(input, notes),
         }
     }
 }
 
-struct Table {
+struct RowReader {
     delimiter: char,
     splitter: Splitter,
     headings: Option<Vec<String>>,
-    columns: Columns,
+    columns: ColumnRoles,
 }
 
-impl Table {
-    fn open(input: &mut Input, notes: &mut Notes, options: &ReadOptions) -> Parsed<Table> {
-        let layout =
-            Layout::of(input.ahead_or_less(SAMPLE_BYTES), true).ok_or_else(|| ReadError::fatal("no rows"))?;
+impl RowReader {
+    fn open(input: &mut Input, notes: &mut Notes, options: &ReadOptions) -> Parsed<RowReader> {
+        let layout = TableLayout::of(input.ahead_or_less(SAMPLE_BYTES), true)
+            .ok_or_else(|| ReadError::fatal("no rows"))?;
         for _ in 0..layout.title_lines {
             let title = input
                 .next_line()?
@@ -90,8 +90,8 @@ impl Table {
         }
         input.start_record();
         let columns = layout.columns(options)?;
-        let Layout { delimiter, headings, .. } = layout;
-        Ok(Table { delimiter: delimiter.into(), splitter: Splitter::new(delimiter), headings, columns })
+        let TableLayout { delimiter, headings, .. } = layout;
+        Ok(RowReader { delimiter: delimiter.into(), splitter: Splitter::new(delimiter), headings, columns })
     }
 
     fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>> {
@@ -123,7 +123,7 @@ impl Table {
     }
 
     fn record(&self, mut row: Vec<String>, line: u64, notes: &mut Notes) -> Parsed<Record> {
-        let Columns { keys, structure, sequence, name, description } = &self.columns;
+        let ColumnRoles { keys, structure, sequence, name, description } = &self.columns;
         // The splitter ends a quoted cell at any later quote, however many rows lie between.
         let holds_rows = |cell: &&String| {
             cell.contains('\n')

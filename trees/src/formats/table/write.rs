@@ -2,10 +2,11 @@
 
 use crate::Record;
 use crate::formats::shared::notation::{written_sequence, written_structure};
-use crate::formats::shared::output::{Output, Page, Part, rna_of};
+use crate::formats::shared::output::{Output, Page, RecordPart, rna_of};
 use crate::formats::shared::text::clipped;
 
-const KEEPS: &[Part] = &[Part::Titles, Part::Metadata, Part::Pseudoknots, Part::Strands];
+const KEEPS: &[RecordPart] =
+    &[RecordPart::Titles, RecordPart::Metadata, RecordPart::Pseudoknots, RecordPart::Strands];
 pub(crate) const CSV_OUTPUT: Output = Output { write: |record, page| write(record, page, ','), keeps: KEEPS };
 pub(crate) const TSV_OUTPUT: Output =
     Output { write: |record, page| write(record, page, '\t'), keeps: KEEPS };
