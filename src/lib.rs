@@ -24,7 +24,7 @@
 //! | task | describe it with | run it with |
 //! |---|---|---|
 //! | read files | [`Input`], [`ReadOptions`] | [`Engine::read`], [`Engine::records`] |
-//! | write files | [`Format`] | [`Writer`] |
+//! | write files | [`Format`] | [`Writer`], [`Collection::excerpt`] |
 //! | build or change an index | [`IndexWriter`] | [`Engine::index`], [`Engine::alter`], [`Engine::check`], [`Engine::compact`] |
 //! | rank targets | [`Search`] | [`Engine::search`], [`Engine::compare`], [`Engine::compare_by_name`] |
 //! | find near-duplicates | [`Near`], [`Dedup`] | [`Engine::pairs`], [`Engine::dedup`], [`Engine::split`] |
@@ -57,6 +57,7 @@ pub use method::Method;
 pub use method::table::Table;
 pub use records::builder::TreeBuilder;
 pub use records::collection::{Collection, Info};
+pub use records::excerpt::Excerpt;
 pub use records::format::{Format, Writer};
 pub use records::index::{Changes, IndexWriter};
 pub use records::input::{Input, ReadOptions, Records};

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 Source: TypeAlias = Record | PathName | Iterable[Record | str]
 """A record, collection, index or path; a structure as text; or an iterable of records and structures."""
 
+_NO_ZSTD = "Python writes plain and .gz files; the command line also writes .zst"
+
 
 class Collection(Sequence[Record]):
     """An immutable, picklable sequence of records, all RNA or all plain trees.
@@ -70,13 +72,28 @@ class Collection(Sequence[Record]):
     def write(self, path: PathName, *, to: str | None = None) -> None:
         """Writes the records to a file, which is compressed if its name ends in `.gz`.
 
-        The format is `to`, or the one that the extension names, or else one that suits the records.
+        Records that were read from a file keep their own text, unless `to` or the extension names a format
+        to rewrite them in. A folder of documents gives the list of its files; `write_files` copies them.
         """
         path = Path(path)
         if path.suffix == ".zst":
-            raise ValueError("Python writes plain and .gz files; the command line also writes .zst")
-        content = self._inner.encode(path, to)
-        path.write_bytes(gzip.compress(content, 6, mtime=0) if path.suffix == ".gz" else content)
+            raise ValueError(_NO_ZSTD)
+        _save(path, self._inner.encode(path, to))
+
+    def write_files(self, folder: PathName) -> None:
+        """Copies the files that hold these records, without their other records, to a new or empty folder.
+
+        The records must have been read from a folder.
+        """
+        files = [(Path(folder, name), content) for name, content in self._inner.files()]
+        if os.path.exists(folder) and os.listdir(folder):
+            raise FileExistsError(f"{folder} is not empty")
+        if any(path.suffix == ".zst" for path, _ in files):
+            raise ValueError(_NO_ZSTD)
+        os.makedirs(folder, exist_ok=True)
+        for path, content in files:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            _save(path, content)
 
     def to_pandas(self) -> "DataFrame":
         """A row for each record: name, description, sequence, structure, size, length and metadata."""
@@ -86,7 +103,9 @@ class Collection(Sequence[Record]):
         return frame({key: ([getattr(one, key) for one in records], dtype) for key, dtype in dtypes.items()})
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Collection._from_json, (self._inner.encode("", "json"),)
+        # A pickle holds the records, and is not expected to hold their text.
+        with keeping_notes():
+            return Collection._from_json, (self._inner.encode("", "json"),)
 
     @staticmethod
     def _from_json(content: bytes) -> "Collection":
@@ -115,6 +134,10 @@ def read(file: PathName | IO[str] | IO[bytes], **options: Unpack[ReadOptions]) -
 def parse(text: str, **options: Unpack[ReadOptions]) -> Collection:
     """Every record of `text`, which is what a file would hold. The options are those of `read`."""
     return wrapped(_native.Source.text(text, options).read())
+
+
+def _save(path: Path, content: bytes) -> None:
+    path.write_bytes(gzip.compress(content, 6, mtime=0) if path.suffix == ".gz" else content)
 
 
 def wrapped(inner: _native.Collection) -> Collection:

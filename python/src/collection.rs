@@ -1,10 +1,10 @@
 //! Where records come from, and many of them at once.
 
-use std::io::Cursor;
+use std::io::{self, Cursor, Write};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use dendrex::{Engine, Error, Format, Info, Input, ReadOptions, Writer};
+use dendrex::{Engine, Error, Info, Input, ReadOptions};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
@@ -51,7 +51,7 @@ impl Place {
 impl Origin {
     pub fn collection(self, engine: &Engine) -> dendrex::Result<dendrex::Collection> {
         match self {
-            Origin::Unread(place, options) => engine.read(place.input(), &options),
+            Origin::Unread(place, options) => engine.read(place.input(), &options.keep_text(true)),
             Origin::Read(collection) => Ok(collection),
         }
     }
@@ -196,10 +196,7 @@ impl Collection {
 
     fn take(&self, py: Python<'_>, numbers: Vec<usize>) -> PyResult<Collection> {
         let all = self.0.clone();
-        job::run(py, None, move |listener| {
-            let records = numbers.into_iter().map(|number| listener.go_on().and_then(|()| all.get(number)));
-            dendrex::Collection::from_records(records.collect::<Result<Vec<_>, _>>()?).map(Collection)
-        })
+        job::run(py, None, move |_| all.take(&numbers).map(Collection))
     }
 
     fn matching(&self, py: Python<'_>, query: String) -> PyResult<Vec<usize>> {
@@ -212,16 +209,44 @@ impl Collection {
         figures(py, &job::run(py, None, move |_| all.info())?)
     }
 
-    /// The content of a file called `path`, in `format` or else the one that suits.
+    /// The content of a file called `path`: the records in `format`, or else as they were given.
     fn encode(&self, py: Python<'_>, path: PathBuf, format: Option<&str>) -> PyResult<Vec<u8>> {
-        let (all, format) = (self.0.clone(), format.map(str::parse).transpose().map_err(raise)?);
+        let all = self.0.clone();
+        let format = format.map(str::parse).transpose().map_err(raise)?;
         job::run(py, None, move |listener| {
-            let format = format.or(Format::for_path(path)).unwrap_or_else(|| all.natural_format());
-            let mut writer = Writer::new(Vec::new(), format)?;
-            all.iter().try_for_each(|record| listener.go_on().and_then(|()| writer.write(&record?)))?;
-            writer.warning().iter().for_each(|note| dendrex::Observer::warn(listener, note));
-            writer.finish()
+            let mut content = Vec::new();
+            let excerpt = all.excerpt(0..all.len(), format, Some(&path))?;
+            for warning in excerpt.write(Cancellable { content: &mut content, listener })? {
+                dendrex::Observer::warn(listener, &warning);
+            }
+            Ok(content)
         })
+    }
+
+    /// Each file of the folder that holds any of the records: its path below the folder, and its content.
+    fn files(&self, py: Python<'_>) -> PyResult<Vec<(PathBuf, Vec<u8>)>> {
+        let all = self.0.clone();
+        job::run(py, None, move |_| {
+            let files = all.excerpt_files(0..all.len())?;
+            files.map(|file| file.map(|(path, content)| (path.to_owned(), content))).collect()
+        })
+    }
+}
+
+/// An output that fails once the job is cancelled.
+struct Cancellable<'a> {
+    content: &'a mut Vec<u8>,
+    listener: &'a Listener,
+}
+
+impl Write for Cancellable<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.listener.go_on().map_err(io::Error::other)?;
+        self.content.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use dendrex_trees::formats;
 
+use super::original::Original;
 use crate::error::Cause;
 use crate::{Engine, Error, Format, Input, Kind, ReadOptions, Record, Result};
 
@@ -21,6 +22,10 @@ use crate::{Engine, Error, Format, Input, Kind, ReadOptions, Record, Result};
 pub struct Collection {
     pub(crate) inner: Arc<dendrex_index::Collection>,
     format: Option<Format>,
+    pub(super) original: Option<Arc<Original>>,
+    /// Each record's number in `original`, if these were taken from another collection.
+    taken: Option<Arc<[usize]>>,
+    pub(super) is_from_index: bool,
 }
 
 /// A [`Collection`] in figures.
@@ -72,13 +77,42 @@ impl Collection {
         format: Option<Format>,
     ) -> Result<Collection> {
         let inner = dendrex_index::Collection::from_records(records).map_err(Cause::lift)?;
-        Ok(Collection { inner: Arc::new(inner), format })
+        Ok(Collection { inner: Arc::new(inner), format, original: None, taken: None, is_from_index: false })
     }
 
     /// An index and nothing else: any other path is an error.
     pub fn open_index(path: impl AsRef<Path>) -> Result<Collection> {
         let inner = dendrex_index::Collection::open(path.as_ref()).map_err(Cause::lift)?;
-        Ok(Collection { inner: Arc::new(inner), format: None })
+        Ok(Collection {
+            inner: Arc::new(inner),
+            format: None,
+            original: None,
+            taken: None,
+            is_from_index: true,
+        })
+    }
+
+    /// The records `numbers`, in that order. They keep their own text for an [`excerpt`](Self::excerpt).
+    ///
+    /// # Errors
+    ///
+    /// If a number is no record's.
+    pub fn take(&self, numbers: &[usize]) -> Result<Collection> {
+        let records = numbers.iter().map(|&number| Ok(self.borrow(number)?.into_owned()));
+        let mut taken = Collection::in_memory(records.collect::<Result<_>>()?, self.format)?;
+        taken.original.clone_from(&self.original);
+        taken.taken = Some(self.numbers_as_read(numbers)?.into());
+        taken.is_from_index = self.is_from_index;
+        Ok(taken)
+    }
+
+    /// The numbers that these records had when they were read.
+    pub(super) fn numbers_as_read(&self, numbers: &[usize]) -> Result<Vec<usize>> {
+        let as_read = |&number: &usize| {
+            self.checked(number)?;
+            Ok(self.taken.as_ref().map_or(number, |taken| taken[number]))
+        };
+        numbers.iter().map(as_read).collect()
     }
 
     /// The number of records.

@@ -32,6 +32,12 @@ impl Format {
         self.0.name()
     }
 
+    /// Whether a file in this format may rightly be called one in `other`, as RNAML is XML.
+    pub fn is_spelt_as(self, other: Format) -> bool {
+        use formats::Format::{BareBpseq, Bpseq, Json, JsonDocument, Rnaml, Xml};
+        self == other || matches!((self.0, other.0), (JsonDocument, Json) | (Rnaml, Xml) | (BareBpseq, Bpseq))
+    }
+
     /// Whether a [`Writer`] writes it.
     pub fn is_writable(self) -> bool {
         self.0.is_writable()
@@ -68,6 +74,13 @@ impl<W: Write> Writer<W> {
     /// A writer of `format`, if that [is writable](Format::is_writable).
     pub fn new(output: W, format: Format) -> Result<Writer<W>> {
         formats::Writer::new(output, format.0).map(Writer).map_err(Cause::lift)
+    }
+
+    /// Gives a table a column for every field of any record, not only of the first. Its rows are then held back,
+    /// in a temporary file if they are many, until [`finish`](Self::finish).
+    #[must_use]
+    pub fn all_columns(self) -> Writer<W> {
+        Writer(self.0.all_columns())
     }
 
     /// Writes one record. A format for plain trees holds an RNA as its tree in the view `bases`.

@@ -4,9 +4,11 @@ use std::ffi::OsStr;
 use std::fmt;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use dendrex_trees::formats::{self, Reader, Source};
 
+use super::original::{Original, unread_warning};
 use crate::error::Cause;
 use crate::{Collection, Engine, Error, Format, Record, Result};
 
@@ -61,6 +63,7 @@ impl Input {
 pub struct ReadOptions {
     inner: formats::ReadOptions,
     skip_invalid: bool,
+    warn_of_unread: bool,
 }
 
 impl ReadOptions {
@@ -103,6 +106,18 @@ impl ReadOptions {
     pub fn skip_invalid(self, skip_invalid: bool) -> ReadOptions {
         ReadOptions { skip_invalid, ..self }
     }
+
+    /// Keeps the decompressed text in memory, so that [`Collection::excerpt`] can give records back as they were.
+    pub fn keep_text(mut self, keep_text: bool) -> ReadOptions {
+        self.inner.keep_text = keep_text;
+        self
+    }
+
+    /// Warns of what the input holds that is no part of any record, such as branch lengths: for a program that
+    /// goes on to rewrite the records.
+    pub fn warn_of_unread(self, warn_of_unread: bool) -> ReadOptions {
+        ReadOptions { warn_of_unread, ..self }
+    }
 }
 
 impl Engine {
@@ -115,6 +130,14 @@ impl Engine {
     }
 
     fn read_file(&self, input: Input, options: &ReadOptions) -> Result<Collection> {
+        let folder = match &input.0 {
+            Source::Path(path) if path.is_dir() => Some(path.clone()),
+            _ => None,
+        };
+        let mut reading = options.inner.clone();
+        if matches!(input.0, Source::Text(_)) {
+            reading.encoding = None;
+        }
         let mut file = FileRecords::open(self, input, options)?;
         let mut records: Vec<dendrex_trees::Record> = Vec::new();
         let mut format = None;
@@ -124,7 +147,9 @@ impl Engine {
             if let Some(expected) =
                 records.first().map(|first| first.body.kind()).filter(|&kind| kind != found)
             {
-                let (place, line, name) = (file.reader.file(), file.reader.line(), &record.name);
+                let place = file.reader.file();
+                let line = file.reader.line();
+                let name = &record.name;
                 return Err(Error::input(format!(
                     "{place}:{line}: {found} cannot be mixed with {expected}, since their labels mean different \
                      things; {name:?} is the first of them"
@@ -132,7 +157,11 @@ impl Engine {
             }
             records.push(record);
         }
-        Collection::in_memory(records, format.map(Format))
+        let mut collection = Collection::in_memory(records, format.map(Format))?;
+        let files = file.reader.take_transcripts();
+        let unread = file.reader.unread().to_vec();
+        collection.original = Some(Arc::new(Original { files, folder, options: reading, unread }));
+        Ok(collection)
     }
 
     /// The records of `input` one by one, in bounded memory.
@@ -141,7 +170,11 @@ impl Engine {
             Some(path) => {
                 Origin::Index { index: Collection::open_index(path)?, next: 0, engine: self.clone() }
             }
-            None => Origin::File(Box::new(FileRecords::open(self, input, options)?)),
+            None => {
+                // A stream has no use for the text, which would take memory without bound.
+                let options = options.clone().keep_text(false);
+                Origin::File(Box::new(FileRecords::open(self, input, &options)?))
+            }
         }))
     }
 }
@@ -186,6 +219,7 @@ struct FileRecords {
     name: String,
     engine: Engine,
     skip_invalid: bool,
+    warn_of_unread: bool,
     read: usize,
     skipped: usize,
     knotted_records: usize,
@@ -199,6 +233,7 @@ impl FileRecords {
             reader: Reader::open(input.0, &options.inner).map_err(Cause::lift)?,
             engine: engine.clone(),
             skip_invalid: options.skip_invalid,
+            warn_of_unread: options.warn_of_unread,
             read: 0,
             skipped: 0,
             knotted_records: 0,
@@ -220,8 +255,12 @@ impl FileRecords {
                     return Ok(Some(record));
                 }
                 Some(Err(error)) if self.skip_invalid && error.is_skippable() => {
-                    self.skipped += 1;
-                    self.engine.warn(&format!("skipped {error}"));
+                    self.skipped += error.records_lost();
+                    let rest = match error.records_lost() - 1 {
+                        0 => String::new(),
+                        more => format!("; {} after it went too", counted(more, "record")),
+                    };
+                    self.engine.warn(&format!("skipped {error}{rest}"));
                 }
                 Some(Err(error)) => return Err(error.lift()),
                 None => return self.sum_up().map(|()| None),
@@ -237,9 +276,12 @@ impl FileRecords {
         if *skipped > 0 {
             self.engine.warn(&format!("{name}: skipped {skipped} of {} records", read + skipped));
         }
+        if let Some(warning) = unread_warning(self.reader.unread()).filter(|_| self.warn_of_unread) {
+            self.engine.warn(&format!("{name}: {warning}"));
+        }
         if *knotted_pairs > 0 {
-            let (pairs, records) =
-                (counted(*knotted_pairs, "pseudoknot pair"), counted(*knotted_records, "record"));
+            let pairs = counted(*knotted_pairs, "pseudoknot pair");
+            let records = counted(*knotted_records, "record");
             self.engine.warn(&format!("{name}: {pairs} in {records}: kept, but compared as unpaired bases"));
         }
         Ok(())

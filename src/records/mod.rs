@@ -2,7 +2,9 @@
 
 pub mod builder;
 pub mod collection;
+pub mod excerpt;
 pub mod format;
 pub mod index;
 pub mod input;
+mod original;
 pub mod record;

@@ -163,7 +163,9 @@ fn branch_lengths_are_not_dropped_silently() {
     let folder = Folder::new();
     folder.write("trees", "(a:0.1,b:0.2);\n");
     for command in ["dedup trees", "split trees --output-dir parts"] {
-        assert!(folder.run(&format!("{command} --max-distance 0")).stderr.contains("branch lengths"));
+        assert!(
+            folder.run(&format!("{command} --max-distance 0 --to newick")).stderr.contains("branch lengths")
+        );
     }
 }
 

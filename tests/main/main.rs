@@ -14,5 +14,6 @@ mod known_answers;
 mod library;
 mod life_cycle;
 mod matrices;
+mod own_text;
 mod reference;
 mod run;

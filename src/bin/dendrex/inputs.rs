@@ -15,8 +15,20 @@ const WAITING: usize = 4;
 
 /// Reads every argument whole. The collections are never freed, since that would only delay the exit.
 pub fn read(engine: &Engine, arguments: &[&OsString], reading: &Reading) -> Result<&'static [Collection]> {
-    let collections =
-        resolve(arguments, reading)?.into_iter().map(|(input, options)| engine.read(input, &options));
+    read_with(engine, arguments, reading, |_, options| options)
+}
+
+/// The same, with the options that `adjust` makes for each input, given its number.
+pub fn read_with(
+    engine: &Engine,
+    arguments: &[&OsString],
+    reading: &Reading,
+    adjust: impl Fn(usize, ReadOptions) -> ReadOptions,
+) -> Result<&'static [Collection]> {
+    let collections = resolve(arguments, reading)?
+        .into_iter()
+        .enumerate()
+        .map(|(number, (input, options))| engine.read(input, &adjust(number, options)));
     Ok(collections.collect::<Result<Vec<_>>>()?.leak())
 }
 
@@ -26,12 +38,23 @@ pub fn stream(
     arguments: &[&OsString],
     reading: &Reading,
 ) -> Result<Box<dyn Iterator<Item = Result<Record>> + Send>> {
+    stream_with(engine, arguments, reading, |_, options| options)
+}
+
+/// The same, with the options that `adjust` makes for each input, given its number.
+pub fn stream_with(
+    engine: &Engine,
+    arguments: &[&OsString],
+    reading: &Reading,
+    adjust: fn(usize, ReadOptions) -> ReadOptions,
+) -> Result<Box<dyn Iterator<Item = Result<Record>> + Send>> {
     let engine = engine.clone();
-    let records = resolve(arguments, reading)?.into_iter().flat_map(move |(input, options)| {
-        let opened = engine.records(input, &options);
-        let failure = opened.as_ref().err().cloned();
-        opened.into_iter().flatten().chain(failure.map(Err))
-    });
+    let records =
+        resolve(arguments, reading)?.into_iter().enumerate().flat_map(move |(number, (input, options))| {
+            let opened = engine.records(input, &adjust(number, options));
+            let failure = opened.as_ref().err().cloned();
+            opened.into_iter().flatten().chain(failure.map(Err))
+        });
     Ok(if rayon::current_num_threads() > 1 { Box::new(ahead(records)) } else { Box::new(records) })
 }
 

@@ -2,8 +2,6 @@
 
 use std::fmt::Write;
 
-use super::ReadOptions;
-use super::shared::Parser;
 use super::shared::error::Parsed;
 use super::shared::header::write_title;
 use super::shared::input::Input;
@@ -11,13 +9,14 @@ use super::shared::notation::written_letter;
 use super::shared::notes::Notes;
 use super::shared::numbered::{self, Blocks, Row, cells, letter};
 use super::shared::output::{Output, Page, RecordPart, rna_of};
+use super::shared::{Parser, ParserOptions};
 use crate::Record;
 
 pub(super) fn recognise(head: &str) -> bool {
     numbered::recognise(head, row)
 }
 
-pub(super) fn parser(_: &ReadOptions) -> Box<dyn Parser> {
+pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
     Box::new(Bpseq(Blocks::new(row, "a BPSEQ row: number, base, partner")))
 }
 
@@ -25,7 +24,15 @@ fn row(line: &str) -> Option<Row> {
     let mut cells = cells(line);
     let (number, letter, partner) =
         (cells.next()?.parse().ok()?, letter(cells.next()?)?, cells.next()?.parse().ok()?);
-    let row = Row { number, letter, partner, starts_strand: false, ends_strand: false, unnumbered: false };
+    let row = Row {
+        number,
+        letter,
+        partner,
+        starts_strand: false,
+        ends_strand: false,
+        unnumbered: false,
+        renumbered: false,
+    };
     cells.next().is_none_or(|cell| cell.starts_with('#')).then_some(row)
 }
 
@@ -44,15 +51,26 @@ impl Parser for Bpseq {
         }
         Ok(Some(header.record(block.rna(|_| false, notes)?)))
     }
+
+    fn claims_text(&self) -> bool {
+        true
+    }
 }
 
 pub(super) const OUTPUT: Output = Output { write, keeps: &[RecordPart::Titles, RecordPart::Pseudoknots] };
 
-fn write(record: &Record, Page { text, .. }: &mut Page) -> Result<(), String> {
+/// For the programs that take every line for a row.
+pub(super) const BARE_OUTPUT: Output = Output { write: write_rows, keeps: &[RecordPart::Pseudoknots] };
+
+fn write(record: &Record, page: &mut Page) -> Result<(), String> {
+    page.text.push_str("#Name: ");
+    write_title(record, &mut page.text)?;
+    page.text.push('\n');
+    write_rows(record, page)
+}
+
+fn write_rows(record: &Record, Page { text, .. }: &mut Page) -> Result<(), String> {
     let rna = rna_of(record)?;
-    text.push_str("#Name: ");
-    write_title(record, text)?;
-    text.push('\n');
     for (position, partner) in numbered::partners(rna).into_iter().enumerate() {
         let _ = writeln!(text, "{} {} {partner}", position + 1, written_letter(rna, position));
     }

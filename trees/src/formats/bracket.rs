@@ -1,14 +1,13 @@
 //! Bracket notation: `{a{b}{c}}`, one tree a line.
 
-use super::ReadOptions;
 use super::shared::batches::{Batches, Drafter};
 use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
 use super::shared::notation::{Structure, is_brackets};
-use super::shared::notes::Notes;
+use super::shared::notes::{COMMENTS, Notes};
 use super::shared::output::{Output, Page, tree_of};
 use super::shared::text::clipped;
-use super::shared::{Parser, content_lines, nodes};
+use super::shared::{Parser, ParserOptions, content_lines, nodes};
 use crate::{Body, Record, Step, Tree, TreeBuilder};
 
 pub(super) fn recognise(head: &str) -> bool {
@@ -18,7 +17,7 @@ pub(super) fn recognise(head: &str) -> bool {
     })
 }
 
-pub(super) fn parser(_: &ReadOptions) -> Box<dyn Parser> {
+pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
     Box::new(Batches::new(Bracket))
 }
 
@@ -28,8 +27,14 @@ impl Drafter for Bracket {
     /// A line and its number.
     type Draft = (u64, String);
 
-    fn draft(&mut self, input: &mut Input, _: &mut Notes) -> Parsed<Option<(u64, String)>> {
-        input.skip_lines(|line| line.is_empty() || line.starts_with('#'))?;
+    fn draft(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<(u64, String)>> {
+        input.skip_lines(|line| {
+            let is_comment = line.starts_with('#');
+            if is_comment {
+                notes.leave_unread(COMMENTS);
+            }
+            is_comment || line.is_empty()
+        })?;
         input.start_record();
         Ok(input.next_line()?.map(|(number, line)| (number, line.to_owned())))
     }

@@ -2,8 +2,6 @@
 
 use std::fmt::Write;
 
-use super::ReadOptions;
-use super::shared::Parser;
 use super::shared::error::{Parsed, ReadError};
 use super::shared::header::{Header, write_title};
 use super::shared::input::Input;
@@ -11,13 +9,14 @@ use super::shared::notation::written_letter;
 use super::shared::notes::Notes;
 use super::shared::numbered::{self, Block, Blocks, Row, cells, leading_number, letter};
 use super::shared::output::{Output, Page, RecordPart, rna_of};
+use super::shared::{Parser, ParserOptions};
 use crate::Record;
 
 pub(super) fn recognise(head: &str) -> bool {
     numbered::recognise(head, row)
 }
 
-pub(super) fn parser(_: &ReadOptions) -> Box<dyn Parser> {
+pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
     Box::new(Ct(Blocks::new(row, "a CT row: number, base, previous, next, partner, original number")))
 }
 
@@ -26,8 +25,18 @@ fn row(line: &str) -> Option<Row> {
     let (number, letter) = (cells.next()?.parse().ok()?, letter(cells.next()?)?);
     let mut next_number = || cells.next()?.parse::<u32>().ok();
     let (previous, next, partner) = (next_number()?, next_number()?, next_number()?);
-    let unnumbered = next_number() == Some(0);
-    Some(Row { number, letter, partner, starts_strand: previous == 0, ends_strand: next == 0, unnumbered })
+    let own_number = next_number();
+    let unnumbered = own_number == Some(0);
+    let renumbered = own_number.is_some_and(|own| own != number);
+    Some(Row {
+        number,
+        letter,
+        partner,
+        starts_strand: previous == 0,
+        ends_strand: next == 0,
+        unnumbered,
+        renumbered,
+    })
 }
 
 fn announced_rows(block: &Block) -> Option<usize> {
@@ -55,6 +64,10 @@ impl Parser for Ct {
         }
         let in_linker = linkers(&block.rows);
         Ok(Some(header.record(block.rna(|row| in_linker[row], notes)?)))
+    }
+
+    fn claims_text(&self) -> bool {
+        true
     }
 }
 

@@ -1,13 +1,12 @@
 //! Newick: `(b:0.1,c:0.2)a;`. Branch lengths and comments are no part of the tree.
 
-use super::ReadOptions;
 use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
-use super::shared::notes::Notes;
+use super::shared::notes::{COMMENTS, Notes};
 use super::shared::output::{Output, Page, tree_of};
 use super::shared::parentheses::{Dialect, dialect};
 use super::shared::text::clipped;
-use super::shared::{Parser, content_lines, nodes};
+use super::shared::{Parser, ParserOptions, content_lines, nodes};
 use crate::{Body, Record, Step, Tree, TreeBuilder};
 
 const OPEN_QUOTE: &str = "a quote is not closed on its line";
@@ -25,42 +24,88 @@ pub(super) fn recognise(head: &str) -> bool {
         || (lines.next().is_some_and(is_lone_node) && lines.next().is_none_or(|line| line.ends_with(';')))
 }
 
-pub(super) fn parser(_: &ReadOptions) -> Box<dyn Parser> {
+pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
     Box::new(Newick)
 }
 
 struct Newick;
 
 impl Parser for Newick {
-    fn next(&mut self, input: &mut Input, _: &mut Notes) -> Parsed<Option<Record>> {
-        while input.skip_comment_lines()? == Some(b'[') {
-            skip_comments(input)?;
-        }
+    fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>> {
+        input.skip_comment_lines(notes)?;
+        // A comment such as `[&R]` belongs to the tree after it.
         input.start_record();
+        while input.skip_comment_lines(notes)? == Some(b'[') {
+            skip_noted_comments(input, notes)?;
+        }
+        input.set_record_line(input.line());
         if input.peek()?.is_none() {
             return Ok(None);
         }
-        Ok(Some(Record::new("", Body::Tree(tree(input, |_| None)?))))
+        Ok(Some(Record::new("", Body::Tree(tree(input, notes, |_| None)?))))
     }
 }
 
 /// Reads a tree and its `;`, or after an error moves past that. `translate` may rename leaves.
-pub(super) fn tree<'a>(input: &mut Input, translate: impl FnMut(&str) -> Option<&'a str>) -> Parsed<Tree> {
-    let result = nested(input, translate).map_err(|error| input.locate(error));
+pub(super) fn tree<'a>(
+    input: &mut Input,
+    notes: &mut Notes,
+    translate: impl FnMut(&str) -> Option<&'a str>,
+) -> Parsed<Tree> {
+    let result = nested(input, notes, translate).map_err(|error| input.locate(error));
     // An open quote has taken the `;` of its line with it.
     let is_past_end = |error: &ReadError| error.cause() == OPEN_QUOTE && input.follows(';');
     if result.as_ref().is_err_and(|error| error.is_skippable() && !is_past_end(error)) {
-        input.skip_until(|byte| byte == b';')?;
-        input.eat(b';')?;
+        let passed = skip_to_semicolon(input)?;
+        return result.map_err(|error| error.also_losing(passed));
     }
     result
 }
 
-fn nested<'a>(input: &mut Input, mut translate: impl FnMut(&str) -> Option<&'a str>) -> Parsed<Tree> {
+/// Moves past the next `;`, and gives the number of lines on the way that start another tree.
+fn skip_to_semicolon(input: &mut Input) -> Parsed<usize> {
+    let mut trees = 0;
+    let mut expects_subtree = false;
+    loop {
+        let starts_line = input.at_line_start();
+        let ahead = input.ahead_or_less(5);
+        let starts_tree = ahead.eq_ignore_ascii_case("tree ") || (ahead.starts_with('(') && !expects_subtree);
+        trees += usize::from(starts_line && starts_tree);
+        let stop = input.scan(
+            |byte| matches!(byte, b';' | b'\n'),
+            |text| {
+                if let Some(last) = text.trim_end().chars().next_back() {
+                    expects_subtree = matches!(last, ',' | '(');
+                }
+                Ok(())
+            },
+        )?;
+        input.consume(usize::from(stop.is_some()));
+        if stop != Some(b'\n') {
+            return Ok(trees);
+        }
+    }
+}
+
+/// Like [`skip_comments`], and notes that there were some.
+pub(super) fn skip_noted_comments(input: &mut Input, notes: &mut Notes) -> Parsed<Option<u8>> {
+    let next = input.skip_space()?;
+    if next != Some(b'[') {
+        return Ok(next);
+    }
+    notes.leave_unread(COMMENTS);
+    skip_comments(input)
+}
+
+fn nested<'a>(
+    input: &mut Input,
+    notes: &mut Notes,
+    mut translate: impl FnMut(&str) -> Option<&'a str>,
+) -> Parsed<Tree> {
     let mut builder = TreeBuilder::default();
     let mut text = String::new();
     loop {
-        while skip_comments(input)? == Some(b'(') {
+        while skip_noted_comments(input, notes)? == Some(b'(') {
             input.consume(1);
             nodes::open(&mut builder, "")?;
         }
@@ -71,11 +116,12 @@ fn nested<'a>(input: &mut Input, mut translate: impl FnMut(&str) -> Option<&'a s
         nodes::open(&mut builder, translate(&text).unwrap_or(&text))?;
         builder.close();
         loop {
-            skip_branch_length(input, &mut text)?;
+            skip_branch_length(input, notes, &mut text)?;
             let cause = match (skip_comments(input)?, builder.depth()) {
                 (Some(b','), 1..) => break input.consume(1),
                 (Some(b')'), 1..) => {
                     input.consume(1);
+                    skip_noted_comments(input, notes)?;
                     read_label(input, &mut text)?;
                     builder.close_as(nodes::label(&text)?);
                     continue;
@@ -144,10 +190,11 @@ fn read_label(input: &mut Input, text: &mut String) -> Parsed<()> {
 }
 
 /// Extended Newick has up to three numbers, and some programs add a tag in braces or after `#`.
-fn skip_branch_length(input: &mut Input, text: &mut String) -> Parsed<()> {
-    while skip_comments(input)? == Some(b':') {
+fn skip_branch_length(input: &mut Input, notes: &mut Notes, text: &mut String) -> Parsed<()> {
+    while skip_noted_comments(input, notes)? == Some(b':') {
+        notes.leave_unread("branch lengths");
         input.consume(1);
-        skip_comments(input)?;
+        skip_noted_comments(input, notes)?;
         text.clear();
         input.take_until(text, ends_label)?;
         let number = text.split(['{', '#']).next().unwrap_or_default().trim();
@@ -182,7 +229,9 @@ fn write(record: &Record, Page { text, .. }: &mut Page) -> Result<(), String> {
                 if label.contains(['\n', '\r', '\0']) {
                     return Err(format!("the label \"{}\" holds a line break or a NUL", clipped(label)));
                 }
+                // Readers that follow NEXUS take a backslash for punctuation.
                 if label.contains(needs_quotes)
+                    || label.contains('\\')
                     || label.contains("..")
                     || (label.is_empty() && tree.len() == 1)
                 {

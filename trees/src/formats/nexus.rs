@@ -2,20 +2,20 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ReadOptions;
-use super::newick::{self, read_quoted, skip_comments};
+use super::newick::{self, read_quoted, skip_comments, skip_noted_comments};
 use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
 use super::shared::notes::Notes;
+use super::shared::ownership::Joining;
 use super::shared::text::clipped;
-use super::shared::{Parser, nodes};
+use super::shared::{Parser, ParserOptions, nodes};
 use crate::{Body, Record};
 
 pub(super) fn recognise(head: &str) -> bool {
     head.trim_start().get(..6).is_some_and(|start| start.eq_ignore_ascii_case("#NEXUS"))
 }
 
-pub(super) fn parser(_: &ReadOptions) -> Box<dyn Parser> {
+pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
     Box::<Nexus>::default()
 }
 
@@ -55,7 +55,7 @@ fn folded(word: &str) -> String {
 
 impl Parser for Nexus {
     fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>> {
-        while skip_comments(input)?.is_some() {
+        while skip_noted_comments(input, notes)?.is_some() {
             input.start_record();
             // Without its tables, no later tree could be trusted.
             let fatal = |input: &Input, error: ReadError| input.locate(error).skippable(false);
@@ -63,24 +63,36 @@ impl Parser for Nexus {
                 word(input).map_err(|error| fatal(input, error))?.unwrap_or_default().to_ascii_lowercase();
             if matches!(command.as_str(), "tree" | "utree") {
                 if self.in_trees {
-                    return self.tree(input, notes).map(Some);
+                    let record = self.tree(input, notes);
+                    input.ownership.claim_whole(input.record_span());
+                    return record.map(Some);
                 }
                 notes.add(input.line(), "a tree outside a TREES block is not read", "");
             }
-            self.obey(&command, input).map_err(|error| fatal(input, error))?;
+            self.obey(&command, input, notes).map_err(|error| fatal(input, error))?;
         }
         Ok(None)
+    }
+
+    fn claims_text(&self) -> bool {
+        true
+    }
+
+    fn joining(&self) -> Joining {
+        Joining::Never
     }
 }
 
 impl Nexus {
     /// A `;` that a known command leaves is an empty command, so a forgotten one hides nothing.
-    fn obey(&mut self, command: &str, input: &mut Input) -> Parsed<()> {
+    fn obey(&mut self, command: &str, input: &mut Input, notes: &mut Notes) -> Parsed<()> {
         match command {
             "#nexus" => {}
             "begin" => {
                 self.in_trees = word(input)?.is_some_and(|block| block.eq_ignore_ascii_case("trees"));
-                (self.title, self.translated, self.linked) = Default::default();
+                self.title.clear();
+                self.translated = Taxa::default();
+                self.linked = None;
             }
             "end" | "endblock" => self.in_trees = false,
             "title" => self.title = folded(&word(input)?.unwrap_or_default()),
@@ -99,7 +111,11 @@ impl Nexus {
                 self.latest.clone_from(&self.title);
             }
             "translate" if self.in_trees => self.translated = translation(input)?,
-            _ => skip_command(input)?,
+            "" | "dimensions" => skip_command(input)?,
+            _ => {
+                notes.leave_unread("NEXUS commands other than trees, such as a character matrix");
+                skip_command(input)?;
+            }
         }
         Ok(())
     }
@@ -113,7 +129,7 @@ impl Nexus {
         }
         let listed = self.lists.get(self.linked.as_ref().unwrap_or(&self.latest));
         let mut unknown_number = None;
-        let tree = newick::tree(input, |leaf| {
+        let tree = newick::tree(input, notes, |leaf| {
             let taxon = self.translated.get(leaf).or_else(|| listed?.get(leaf));
             if taxon.is_none() && leaf.parse::<u32>().is_ok() {
                 unknown_number.get_or_insert_with(|| leaf.to_owned());

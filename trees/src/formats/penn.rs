@@ -1,13 +1,12 @@
 //! Penn treebank: `(S (NP (NN rain)) (VP (VBZ falls)))`, a node for each constituent and a leaf for each word.
 
-use super::ReadOptions;
 use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
-use super::shared::notes::Notes;
+use super::shared::notes::{COMMENTS, Notes};
 use super::shared::output::{Output, Page, tree_of};
 use super::shared::parentheses::{Dialect, dialect};
 use super::shared::text::clipped;
-use super::shared::{Parser, nodes};
+use super::shared::{Parser, ParserOptions, nodes};
 use crate::{Body, Record, Step, Tree, TreeBuilder};
 
 /// How far ahead the end of the first tree is looked for.
@@ -23,7 +22,7 @@ pub(super) fn recognise(head: &str) -> bool {
     text.starts_with('(') && dialect(text) == Some(Dialect::Penn)
 }
 
-pub(super) fn parser(_: &ReadOptions) -> Box<dyn Parser> {
+pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
     Box::new(Penn { indented: None })
 }
 
@@ -33,8 +32,9 @@ struct Penn {
 }
 
 impl Parser for Penn {
-    fn next(&mut self, input: &mut Input, _: &mut Notes) -> Parsed<Option<Record>> {
+    fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>> {
         while input.skip_space()?.is_some_and(|byte| COMMENT_STARTS.contains(&char::from(byte))) {
+            notes.leave_unread(COMMENTS);
             input.skip_rest_of_line()?;
         }
         input.start_record();

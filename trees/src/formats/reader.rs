@@ -1,16 +1,18 @@
 //! Records from any source, in any format.
 
+use std::path::PathBuf;
+
 use encoding_rs::{Encoding, UTF_8};
 
+use super::options::ReadOptions;
 use super::shared::Parser;
 use super::shared::decode::Decoder;
 use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
 use super::shared::notes::Notes;
-use super::shared::options::ReadOptions;
 use super::shared::text::clipped;
 use super::source::files_below;
-use super::{Format, Source, detect};
+use super::{Format, Source, Transcript, detect};
 use crate::{Body, Record, Rna, Tree};
 
 /// A stream of records. After an error that [is skippable](ReadError::is_skippable) it goes on with the next
@@ -27,6 +29,7 @@ pub struct Reader {
     line: u64,
     format: Option<Format>,
     notes: Notes,
+    transcripts: Vec<Transcript>,
 }
 
 struct OpenFile {
@@ -35,6 +38,28 @@ struct OpenFile {
     /// Good and bad ones, so that skipping renames nothing.
     records: u64,
     told_encoding: bool,
+    format: Format,
+    /// The path of a file in a folder.
+    path: Option<PathBuf>,
+    /// The numbers of the good records, if the text is kept.
+    good_records: Vec<usize>,
+    has_names: bool,
+}
+
+impl OpenFile {
+    fn into_transcript(self) -> Option<Transcript> {
+        let OpenFile { input, parser, format, path, good_records, has_names, .. } = self;
+        let (spelt, ownership) = input.into_text().filter(|_| !good_records.is_empty())?;
+        Some(Transcript {
+            path,
+            format,
+            joining: parser.joining(),
+            spelt,
+            ownership,
+            good_records,
+            has_names,
+        })
+    }
 }
 
 impl Reader {
@@ -57,6 +82,7 @@ impl Reader {
             line: 0,
             format: None,
             notes: Notes::default(),
+            transcripts: Vec::new(),
         };
         match source {
             Source::Path(folder) if folder.is_dir() => {
@@ -93,15 +119,39 @@ impl Reader {
         self.notes.take()
     }
 
+    /// What the files so far hold that is no part of any record, such as `branch lengths`.
+    pub fn unread(&self) -> &[&'static str] {
+        self.notes.unread()
+    }
+
+    /// The text of each file that has ended and gave a record, if the options ask for it.
+    pub fn take_transcripts(&mut self) -> Vec<Transcript> {
+        std::mem::take(&mut self.transcripts)
+    }
+
     fn enter(&mut self, source: Source) -> Parsed<()> {
-        (self.file, self.name) = (source.to_string(), source.name());
+        self.file = source.to_string();
+        self.name = source.name();
+        let path = match &source {
+            Source::Path(path) if self.in_folder => Some(path.clone()),
+            _ => None,
+        };
         self.notes.enter(&self.file);
         let encoding = if matches!(source, Source::Text(_)) { Some(UTF_8) } else { self.encoding };
-        let mut input = Input::new(Decoder::new(source.into_bytes()?, encoding)?);
+        let mut input = Input::new(Decoder::new(source.into_bytes()?, encoding)?, self.options.keep_text);
         let format = detect::format(&mut input, &self.options, &mut self.notes)?;
-        let parser = (format.entry().parser)(&self.options);
+        let parser = (format.entry().parser)(&self.options.for_parser());
         self.format = Some(format);
-        self.current = Some(OpenFile { input, parser, records: 0, told_encoding: false });
+        self.current = Some(OpenFile {
+            input,
+            parser,
+            records: 0,
+            told_encoding: false,
+            format,
+            path,
+            good_records: Vec::new(),
+            has_names: false,
+        });
         Ok(())
     }
 
@@ -123,13 +173,22 @@ impl Reader {
                 );
             }
             open.records += 1;
+            if !open.parser.reads_ahead() && !matches!(parsed, Ok(None)) {
+                open.input.end_record(open.parser.claims_text());
+            }
             if let Some(mut record) = parsed.map_err(|error| error.at(self.line, ""))? {
+                if self.options.keep_text {
+                    open.good_records.push(open.records as usize - 1);
+                }
+                open.has_names |= !record.name.is_empty();
                 if record.name.is_empty() {
                     record.name = format!("{}:{}", self.name, open.records);
                 }
                 return Ok(Some(record));
             }
-            if self.current.take().is_some_and(|open| open.records == 1) {
+            let is_empty = open.records == 1;
+            self.transcripts.extend(self.current.take().and_then(OpenFile::into_transcript));
+            if is_empty {
                 return Err(ReadError::invalid("the input holds no records").skippable(self.in_folder));
             }
         }
@@ -142,7 +201,8 @@ impl Iterator for Reader {
     fn next(&mut self) -> Option<Self::Item> {
         let item = self.read().map_err(|error| error.in_file(&self.file)).transpose();
         if item.as_ref().is_none_or(|item| item.as_ref().is_err_and(|error| !error.is_skippable())) {
-            (self.current, self.waiting) = (None, Vec::new().into_iter());
+            self.current = None;
+            self.waiting = Vec::new().into_iter();
             self.notes.finish();
         }
         item

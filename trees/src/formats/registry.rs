@@ -3,9 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::shared::Parser;
 use super::shared::output::Output;
 use super::shared::text::clipped;
+use super::shared::{Parser, ParserOptions};
 use super::*;
 
 pub(super) struct Entry {
@@ -13,7 +13,7 @@ pub(super) struct Entry {
     names: &'static [&'static str],
     /// Whether a file that starts with this text is of this format.
     pub(super) recognise: fn(&str) -> bool,
-    pub(super) parser: fn(&ReadOptions) -> Box<dyn Parser>,
+    pub(super) parser: fn(&ParserOptions) -> Box<dyn Parser>,
     pub(super) output: Option<Output>,
 }
 
@@ -57,6 +57,8 @@ formats! {
     Ct: ["ct"], ct::recognise, ct::parser, Some(ct::OUTPUT);
     /// BPSEQ: a position, a base and its partner on each line.
     Bpseq: ["bpseq"], bpseq::recognise, bpseq::parser, Some(bpseq::OUTPUT);
+    /// BPSEQ that is written without a line for the name. Never detected.
+    BareBpseq: ["bpseq-bare"], |_| false, bpseq::parser, Some(bpseq::BARE_OUTPUT);
     /// A table of RNA structures, with tabs between the cells.
     Tsv: ["tsv"], table::recognise_tsv, table::parser, Some(table::TSV_OUTPUT);
     /// A table of RNA structures, with commas, semicolons or bars between the cells.

@@ -1,12 +1,11 @@
 //! bpRNA's structure-type files: a header, a sequence, a structure, then annotations that follow from it.
 
-use super::ReadOptions;
 use super::shared::error::{Parsed, ReadError};
 use super::shared::header::Header;
 use super::shared::input::Input;
 use super::shared::notation::{self, is_nucleotides};
 use super::shared::notes::Notes;
-use super::shared::{Parser, content_lines};
+use super::shared::{Parser, ParserOptions, content_lines};
 use crate::Record;
 
 pub(super) fn recognise(head: &str) -> bool {
@@ -17,7 +16,7 @@ pub(super) fn recognise(head: &str) -> bool {
         if is_nucleotides(sequence) && !is_nucleotides(structure) && only(loops, b"EHSBIMX") && only(knots, b"NK"))
 }
 
-pub(super) fn parser(_: &ReadOptions) -> Box<dyn Parser> {
+pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
     Box::new(St)
 }
 
@@ -36,10 +35,10 @@ impl Parser for St {
             match text.trim() {
                 "" => {}
                 name if name.starts_with("#Name") && !(lines.is_empty() && header.name.is_empty()) => break,
-                comment if comment.starts_with('#') && lines.is_empty() => header.add_comment(comment),
+                comment if comment.starts_with('#') && lines.is_empty() => header.add_comment(comment, notes),
                 text if lines.len() < 2 => lines.push((number, text.to_owned())),
                 text if text.starts_with(['(', '.']) => notes.add(number, "ignored", text),
-                _ => {}
+                _ => notes.leave_unread("the annotations of loops and stems"),
             }
             input.next_line()?;
         }

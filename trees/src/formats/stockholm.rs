@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::ReadOptions;
 use super::shared::error::{Parsed, ReadError};
 use super::shared::header::Header;
 use super::shared::input::Input;
 use super::shared::notation::Structure;
 use super::shared::notes::Notes;
-use super::shared::{Parser, limits, split_word};
+use super::shared::ownership::{Rule, Span};
+use super::shared::{Parser, ParserOptions, limits, split_word};
 use crate::Record;
 
 const GAPS: &[u8] = b".-_~";
@@ -22,7 +22,7 @@ pub(super) fn recognise(head: &str) -> bool {
     comments.any(|line| is_first_line(line) || line.starts_with("#=G"))
 }
 
-pub(super) fn parser(_: &ReadOptions) -> Box<dyn Parser> {
+pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
     Box::<Stockholm>::default()
 }
 
@@ -43,6 +43,8 @@ struct Member {
     header: Header,
     sequence: AlignedRow,
     structure: AlignedRow,
+    /// Every line that names the sequence.
+    lines: Vec<Span>,
 }
 
 #[derive(Default)]
@@ -51,6 +53,8 @@ struct Alignment {
     members: Vec<Member>,
     numbers: FxHashMap<String, usize>,
     consensus: AlignedRow,
+    /// The number after `#=GF SQ`.
+    count: Option<Span>,
 }
 
 #[derive(Default)]
@@ -66,16 +70,23 @@ impl Parser for Stockholm {
             let Some(mut alignment) = read_alignment(input, notes)? else { return Ok(None) };
             // `#=GS` lines may name the sequences in another order.
             alignment.members.sort_by_key(|member| member.sequence.line);
+            alignment.claim_text(input);
+            notes.leave_unread("the columns of an alignment, and most of its annotations");
             self.consensus = alignment.consensus.structure();
-            (self.members, self.family) = (alignment.members.into_iter(), alignment.family);
+            self.members = alignment.members.into_iter();
+            self.family = alignment.family;
         }
         self.members.next().map(|member| self.record(member, input, notes)).transpose()
+    }
+
+    fn claims_text(&self) -> bool {
+        true
     }
 }
 
 impl Stockholm {
     fn record(&self, member: Member, input: &mut Input, notes: &mut Notes) -> Parsed<Record> {
-        let Member { mut header, sequence, structure } = member;
+        let Member { mut header, sequence, structure, .. } = member;
         let line = if sequence.line > 0 { sequence.line } else { structure.line };
         input.set_record_line(line);
         let fault = |cause: &str| ReadError::invalid(cause).at(line, &header.name);
@@ -147,6 +158,41 @@ impl Alignment {
         Ok(&mut self.members[number])
     }
 
+    /// Notes whose line `text` is. It starts at `offset`.
+    fn locate(&mut self, offset: usize, text: &str) -> Parsed<()> {
+        let line = offset..offset + text.len();
+        let (first, after_first) = split_word(text.trim());
+        let (second, after_second) = split_word(after_first);
+        match (first, second) {
+            ("#=GS" | "#=GR", name) => self.member(name)?.lines.push(line),
+            ("#=GF", "SQ") => {
+                let end = offset + text.trim_end().len();
+                self.count = Some(end - after_second.len()..end);
+            }
+            _ if first.is_empty() || first.starts_with('#') => {}
+            (name, _) => self.member(name)?.lines.push(line),
+        }
+        Ok(())
+    }
+
+    /// The lines that name no sequence stay as long as any sequence does.
+    fn claim_text(&self, input: &mut Input) {
+        let first = input.ownership.next_record();
+        let all = first..first + self.members.len();
+        if all.is_empty() {
+            return;
+        }
+        input.ownership.claim(input.record_span(), all.clone());
+        for (record, member) in all.clone().zip(&self.members) {
+            for line in &member.lines {
+                input.ownership.claim_for(line.clone(), record);
+            }
+        }
+        if let Some(count) = &self.count {
+            input.ownership.claim_by_rule(count.clone(), all, Rule::Count);
+        }
+    }
+
     fn add(&mut self, line: u64, text: &str, notes: &mut Notes) -> Parsed<()> {
         let (first, after_first) = split_word(text);
         let (second, after_second) = split_word(after_first);
@@ -180,16 +226,19 @@ fn read_alignment(input: &mut Input, notes: &mut Notes) -> Parsed<Option<Alignme
     input.start_record();
     let mut alignment = Alignment::default();
     let mut ended = false;
-    while let Some((line, text)) = input.peek_line()?.filter(|_| !ended) {
-        let text = text.trim();
+    let mut offset = input.offset();
+    while let Some((line, untrimmed)) = input.peek_line()?.filter(|_| !ended) {
+        let text = untrimmed.trim();
         if is_first_line(text) && !alignment.members.is_empty() {
             break;
         }
         ended = text == "//";
         if !ended {
             alignment.add(line, text, notes).map_err(|error| error.at(line, text))?;
+            alignment.locate(offset, untrimmed).map_err(|error| error.at(line, text))?;
         }
         input.next_line()?;
+        offset = input.offset();
     }
     if !ended && !alignment.members.is_empty() {
         notes.add(input.record_line(), "the alignment has no closing `//`, so it may be cut short", "");

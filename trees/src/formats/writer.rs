@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use super::Format;
 use super::registry::names;
 use super::shared::output::{Output, Page, RecordPart};
+use super::shared::spool::RowSpool;
 use super::shared::text::clipped;
 use crate::Record;
 
@@ -36,13 +37,30 @@ pub struct Writer<W: Write> {
     style: Output,
     page: Page,
     left_out: [bool; RecordPart::ALL.len()],
+    written: u64,
+    spool: Option<RowSpool>,
 }
 
 impl<W: Write> Writer<W> {
     /// A writer of `format`, if that [is writable](Format::is_writable).
     pub fn new(output: W, format: Format) -> Result<Writer<W>, WriteError> {
         let style = format.entry().output.ok_or(WriteError::NotWritable(format))?;
-        Ok(Writer { output, format, style, page: Page::default(), left_out: Default::default() })
+        Ok(Writer {
+            output,
+            format,
+            style,
+            page: Page::default(),
+            left_out: Default::default(),
+            written: 0,
+            spool: None,
+        })
+    }
+
+    /// Gives a table a column for every field of any record, by holding its rows back until
+    /// [`finish`](Self::finish). It has no effect after the first record.
+    pub fn all_columns(mut self) -> Writer<W> {
+        self.page.may_widen |= self.written == 0;
+        self
     }
 
     /// Writes one record. A tree format holds an RNA as its `bases` tree.
@@ -53,8 +71,13 @@ impl<W: Write> Writer<W> {
             format: self.format,
             cause,
         })?;
+        self.written += 1;
         for part in RecordPart::ALL.into_iter().filter(|part| !self.style.keeps.contains(part)) {
-            self.left_out[part as usize] |= part.is_in(record);
+            self.left_out[part as usize] |= part.is_in(record, self.written);
+        }
+        if self.page.may_widen && !self.page.columns.is_empty() {
+            let spool = self.spool.get_or_insert_with(RowSpool::new);
+            return Ok(spool.push(&self.page.text, self.page.columns.len())?);
         }
         Ok(self.output.write_all(self.page.text.as_bytes())?)
     }
@@ -72,6 +95,10 @@ impl<W: Write> Writer<W> {
 
     /// Flushes the output and gives it back.
     pub fn finish(mut self) -> Result<W, WriteError> {
+        if let Some(spool) = self.spool {
+            self.output.write_all(self.page.header.as_bytes())?;
+            spool.drain(self.page.columns.len(), self.page.delimiter, &mut self.output)?;
+        }
         self.output.flush()?;
         Ok(self.output)
     }

@@ -1,18 +1,18 @@
 //! Any XML document: a node for each element, attribute and run of text.
 
-use super::ReadOptions;
 use super::shared::error::Parsed;
 use super::shared::input::Input;
 use super::shared::notes::Notes;
+use super::shared::ownership::Joining;
 use super::shared::xml_events::{Event, root_name, walk};
-use super::shared::{Parser, nodes};
+use super::shared::{Parser, ParserOptions, nodes};
 use crate::{Body, Record, TreeBuilder};
 
 pub(super) fn recognise(head: &str) -> bool {
     root_name(head).is_some()
 }
 
-pub(super) fn parser(_: &ReadOptions) -> Box<dyn Parser> {
+pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
     Box::new(Xml)
 }
 
@@ -37,6 +37,10 @@ impl Parser for Xml {
             Ok(())
         })?;
         Ok(builder.finish().map(|tree| Record::new("", Body::Tree(tree))))
+    }
+
+    fn joining(&self) -> Joining {
+        Joining::Never
     }
 }
 

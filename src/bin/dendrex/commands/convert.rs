@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use dendrex::{Engine, Error, ErrorKind, Format, Input, Kind, Record, Result, View};
+use dendrex::{Engine, Error, ErrorKind, Format, Input, Kind, ReadOptions, Record, Result, View};
 
 use crate::options::Reading;
 use crate::options::values::{Formats, choice};
@@ -81,9 +81,12 @@ impl Convert {
 
     fn records(&self, engine: &Engine) -> Result<Box<dyn Iterator<Item = Result<Record>> + Send>> {
         let arguments: Vec<_> = self.inputs.iter().collect();
-        let Some(query) = &self.filter else { return inputs::stream(engine, &arguments, &self.reading) };
+        let noting = |_, options: ReadOptions| options.warn_of_unread(true);
+        let Some(query) = &self.filter else {
+            return inputs::stream_with(engine, &arguments, &self.reading, noting);
+        };
         let mut chosen = Vec::new();
-        for collection in inputs::read(engine, &arguments, &self.reading)? {
+        for collection in inputs::read_with(engine, &arguments, &self.reading, noting)? {
             chosen.extend(collection.matching(query)?.into_iter().map(|number| (collection, number)));
         }
         if chosen.is_empty() {

@@ -4,12 +4,12 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use dendrex::{Clusters, Collection, Engine, Format, Kind, Result, Value, printable};
+use dendrex::{Clusters, Collection, Engine, Format, Kind, Method, Record, Result, Value, printable};
 
 use crate::options::values::Formats;
 use crate::options::{Comparing, Nearness, Reading, Style, extension, given};
-use crate::output::{Guard, Sink, Table, chosen_format, warn_of_unread_parts, write_records};
-use crate::{console, inputs};
+use crate::output::{Guard, OutputFolder, Sink, Table, write_excerpt, write_files};
+use crate::{console, inputs, usage};
 
 const EXAMPLES: &str = "\
 No kept record is near another, and every dropped one is near the kept one that stands for it.
@@ -42,7 +42,13 @@ pub struct Dedup {
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
 
-    /// The format of the kept records [default: by the extension of --output, or the input's]
+    /// For a folder as INPUT: copy the files of the kept records to this new folder
+    #[arg(long, value_name = "FOLDER", value_hint = ValueHint::DirPath, help_heading = "Output")]
+    #[arg(conflicts_with_all = ["output", "to"])]
+    output_dir: Option<PathBuf>,
+
+    /// Rewrite the kept records in this format [default: another format that the extension of --output names, or
+    /// else their own text]
     #[arg(long, value_name = "FORMAT", value_parser = Formats { written: true }, help_heading = "Output")]
     to: Option<Format>,
 
@@ -80,27 +86,39 @@ enum ClusterFormat {
 
 impl Dedup {
     pub fn run(&self, engine: &Engine) -> Result<()> {
-        let near = self.nearness.near(&self.comparing.method()?)?;
+        let method = self.comparing.method()?;
+        let near = self.nearness.near(&method)?;
         let arguments: Vec<_> = [&self.input].into_iter().chain(&self.against).collect();
         let mut guard = Guard::new(arguments.iter().copied().chain(self.comparing.tables()));
         let list = guard.optional_sink(self.clusters.as_deref())?;
         let mut report = guard.optional_sink(self.report.as_deref())?;
         report.iter().for_each(|report| report.declare("html"));
-        let mut kept = guard.sink(self.output.as_deref())?;
-        let sides = inputs::read(engine, &arguments, &self.reading)?;
-        let (records, reading) = (&sides[0], console::elapsed());
+        let folder = self.output_dir.as_deref().map(|name| OutputFolder::new(name, &guard)).transpose()?;
+        let mut kept = folder.is_none().then(|| guard.sink(self.output.as_deref())).transpose()?;
+        let sides = inputs::read_with(engine, &arguments, &self.reading, |number, options| {
+            options.keep_text(number == 0 && self.to.is_none())
+        })?;
+        let records = &sides[0];
+        let reading = console::elapsed();
+        if let Some(folder) = &folder {
+            // An input that is no folder is refused before the long work.
+            write_files(folder, records, [])?;
+        }
 
         let dedup = given(dendrex::Dedup::new(near), sides.get(1), dendrex::Dedup::against);
         let clusters =
             engine.dedup(&dedup.components(self.components).within(!self.only_against), records)?;
 
-        let format =
-            chosen_format(self.to, self.output.as_deref()).unwrap_or_else(|| records.natural_format());
-        warn_of_unread_parts(records);
-        write_records(&mut kept, format, clusters.kept().map(|number| records.get(number)))?;
-        let list = list.map(|sink| self.write_clusters(sink, &clusters, records)).transpose()?;
+        if let Some(sink) = &mut kept {
+            write_excerpt(sink, records.excerpt(clusters.kept(), self.to, self.output.as_deref())?)?;
+        }
+        if let Some(folder) = &folder {
+            write_files(folder, records, clusters.kept())?;
+        }
+        let list = list.map(|sink| self.write_clusters(sink, &clusters, records, &method)).transpose()?;
         report.iter_mut().try_for_each(|sink| sink.write(clusters.html("dendrex dedup")?))?;
-        Sink::finish([kept].into_iter().chain(list).chain(report))?;
+        Sink::finish(kept.into_iter().chain(list).chain(report))?;
+        folder.map(OutputFolder::publish).transpose()?;
 
         let outside = clusters.all().iter().filter(|cluster| cluster.outside);
         let near_other: usize = outside.map(|cluster| cluster.members.len()).sum();
@@ -115,14 +133,20 @@ impl Dedup {
         Ok(())
     }
 
-    fn write_clusters(&self, sink: Sink, clusters: &Clusters, records: &Collection) -> Result<Sink> {
+    fn write_clusters(
+        &self,
+        sink: Sink,
+        clusters: &Clusters,
+        records: &Collection,
+        method: &Method,
+    ) -> Result<Sink> {
         let is_clstr = self.clusters.as_deref().and_then(extension).is_some_and(|named| named == "clstr");
         let style = match self.cluster_format {
             Some(ClusterFormat::Jsonl) => Style::Jsonl,
             Some(ClusterFormat::Tsv) => Style::Tsv,
             Some(ClusterFormat::Csv) => Style::Csv,
             None if !is_clstr => self.clusters.as_deref().and_then(Style::for_path).unwrap_or(Style::Tsv),
-            _ => return write_clstr(sink, clusters, records),
+            _ => return write_clstr(sink, clusters, records, method),
         };
         let headings = ["representative", "member"].map(str::to_owned).into();
         let mut table = Table::new(sink, Some(style), headings, self.no_header)?;
@@ -138,18 +162,27 @@ impl Dedup {
 }
 
 /// CD-HIT's format, with the similarity in the place of its identity. Its parsers want a figure for every member,
-/// so one that was never compared with its representative has 0.00%.
-fn write_clstr(mut sink: Sink, clusters: &Clusters, records: &Collection) -> Result<Sink> {
+/// so those that were never compared with their representative are compared here.
+fn write_clstr(mut sink: Sink, clusters: &Clusters, records: &Collection, method: &Method) -> Result<Sink> {
     sink.declare("clstr");
     for (number, cluster) in clusters.all().iter().enumerate() {
         sink.write(format!(">Cluster {number}\n"))?;
-        let outside = cluster.outside.then(|| (clusters.home(cluster), cluster.representative, None));
-        let members = cluster.members.iter().map(|member| {
-            let is_representative = !cluster.outside && member.record == cluster.representative;
-            (records, member.record, (!is_representative).then(|| member.similarity.unwrap_or(0.0)))
-        });
-        for (place, (home, record, similarity)) in outside.into_iter().chain(members).enumerate() {
-            let record = home.get(record)?;
+        let representative = clusters.home(cluster).get(cluster.representative)?;
+        // Each record with its similarity, which the representative does not have.
+        let mut rows = Vec::new();
+        if cluster.outside {
+            rows.push((representative.clone(), None));
+        }
+        for member in &cluster.members {
+            let record = records.get(member.record)?;
+            let similarity = match member.similarity {
+                _ if !cluster.outside && member.record == cluster.representative => None,
+                Some(known) => Some(known),
+                None => Some(similarity(method, &representative, &record)?),
+            };
+            rows.push((record, similarity));
+        }
+        for (place, (record, similarity)) in rows.into_iter().enumerate() {
             let (unit, strand) = if record.kind() == Kind::Rna { ("nt", "+/") } else { ("aa", "") };
             let end = similarity.map_or("*".to_owned(), |share| format!("at {strand}{:.2}%", 100.0 * share));
             sink.write(format!(
@@ -160,4 +193,9 @@ fn write_clstr(mut sink: Sink, clusters: &Clusters, records: &Collection) -> Res
         }
     }
     Ok(sink)
+}
+
+fn similarity(method: &Method, representative: &Record, member: &Record) -> Result<f64> {
+    let similarity = method.compare(representative, member)?.similarity();
+    similarity.ok_or_else(|| usage("clstr needs a similarity, which this measure does not give"))
 }

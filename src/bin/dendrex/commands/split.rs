@@ -8,7 +8,7 @@ use dendrex::{Collection, Engine, Format, Result, Value};
 
 use crate::options::values::{Formats, number};
 use crate::options::{Comparing, Nearness, Reading, Tabular, rehearse};
-use crate::output::{Guard, Sink, Table, create_folder, warn_of_unread_parts, write_records};
+use crate::output::{Guard, OutputFolder, Sink, Table, create_folder, write_excerpt, write_files};
 use crate::{console, inputs};
 
 const EXAMPLES: &str = "\
@@ -40,11 +40,11 @@ pub struct Split {
     #[command(flatten)]
     table: Tabular,
 
-    /// Also write the records of each part to FOLDER/NAME.FORMAT
+    /// Also write the records of each part to FOLDER/NAME.FORMAT, or their files to FOLDER/NAME
     #[arg(long, value_name = "FOLDER", value_hint = ValueHint::DirPath, help_heading = "Output")]
     output_dir: Option<PathBuf>,
 
-    /// The format of those files [default: the input's]
+    /// Rewrite those records in this format [default: their own text]
     #[arg(long, value_name = "FORMAT", value_parser = Formats { written: true }, requires = "output_dir")]
     #[arg(help_heading = "Output")]
     to: Option<Format>,
@@ -82,19 +82,27 @@ impl Split {
         rehearse(|engine, none| engine.split(&near, none, &self.parts.shares, self.seed))?;
         let mut guard = Guard::new([&self.input].into_iter().chain(self.comparing.tables()));
         let sink = guard.sink(self.table.output.as_deref())?;
-        let records = &inputs::read(engine, &[&self.input], &self.reading)?[0];
+        let keeps_text = self.output_dir.is_some() && self.to.is_none();
+        let sides = inputs::read_with(engine, &[&self.input], &self.reading, |_, options| {
+            options.keep_text(keeps_text)
+        })?;
+        let records = &sides[0];
         let reading = console::elapsed();
-        let files =
-            self.output_dir.as_deref().map(|folder| self.files(folder, records, &guard)).transpose()?;
+        let folders = self.prepare_outputs(records, &guard)?;
 
         let split = engine.split(&near, records, &self.parts.shares, self.seed)?;
         let mut sinks = Vec::new();
-        if let Some((folder, (format, paths))) = self.output_dir.as_ref().zip(files) {
+        if let Some(folder) = &self.output_dir {
             create_folder(folder)?;
-            for (part, path) in paths.iter().enumerate() {
-                let mut sink = guard.sink(Some(path))?;
+            for (part, name) in self.parts.names.iter().enumerate() {
                 let members = (0..records.len()).filter(|&record| split.parts[record] == part);
-                write_records(&mut sink, format, members.map(|record| records.get(record)))?;
+                if let Some(part_folder) = folders.get(part) {
+                    write_files(part_folder, records, members)?;
+                    continue;
+                }
+                let excerpt = records.excerpt(members, self.to, None)?;
+                let mut sink = guard.sink(Some(&part_path(folder, name, excerpt.format())))?;
+                write_excerpt(&mut sink, excerpt)?;
                 sinks.push(sink);
             }
         }
@@ -105,6 +113,7 @@ impl Split {
             table.row(&cells.map(|cell| Value::Text(cell.into())), None)?;
         }
         Sink::finish(sinks.into_iter().chain([table.into_sink()?]))?;
+        folders.into_iter().try_for_each(OutputFolder::publish)?;
 
         let sizes: Vec<String> =
             self.parts.names.iter().zip(&split.sizes).map(|(name, size)| format!("{name} {size}")).collect();
@@ -113,13 +122,24 @@ impl Split {
         Ok(())
     }
 
-    /// The format and the paths of the parts' files, checked before the long work.
-    fn files(&self, folder: &Path, records: &Collection, guard: &Guard) -> Result<(Format, Vec<PathBuf>)> {
-        let format = self.to.unwrap_or_else(|| records.natural_format());
-        let paths: Vec<_> =
-            self.parts.names.iter().map(|name| folder.join(format!("{name}.{format}"))).collect();
-        paths.iter().try_for_each(|path| guard.check(path).map(drop))?;
-        warn_of_unread_parts(records);
-        Ok((format, paths))
+    /// Checks the parts' paths before the long work. Gives a folder for each part if the input's files do not make
+    /// one file, and otherwise none.
+    fn prepare_outputs(&self, records: &Collection, guard: &Guard) -> Result<Vec<OutputFolder>> {
+        let Some(folder) = &self.output_dir else { return Ok(Vec::new()) };
+        let excerpt = records.excerpt([], self.to, None)?;
+        let keeps_files = !excerpt.is_own_text() && records.excerpt_files([]).is_ok();
+        let mut folders = Vec::new();
+        for name in &self.parts.names {
+            if keeps_files {
+                folders.push(OutputFolder::new(&folder.join(name), guard)?);
+            } else {
+                guard.check(&part_path(folder, name, excerpt.format()))?;
+            }
+        }
+        Ok(folders)
     }
+}
+
+fn part_path(folder: &Path, name: &str, format: Option<Format>) -> PathBuf {
+    folder.join(format!("{name}.{}", format.map_or("txt", Format::name)))
 }

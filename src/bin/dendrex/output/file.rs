@@ -59,6 +59,12 @@ impl OutputFile {
         OutputFile::new(name, file, Some((draft, place)))
     }
 
+    /// For a new file at `place`, inside a folder that is itself a draft.
+    pub fn creating(name: &Path, place: &Path) -> Result<OutputFile> {
+        let file = File::create_new(place).map_err(|error| failure(name, error))?;
+        OutputFile::new(name, file, None)
+    }
+
     /// For a device or a pipe.
     pub fn in_place(name: &Path) -> Result<OutputFile> {
         let file = File::options().append(true).open(name).map_err(|error| failure(name, error))?;

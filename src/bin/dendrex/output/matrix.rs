@@ -4,6 +4,7 @@ use std::path::Path;
 
 use dendrex::{Collection, Quantity, Result, Value, printable};
 
+use super::table::tsv_cell;
 use super::{Sink, Table, put, put_number, put_text};
 use crate::options::{Style, extension};
 
@@ -32,12 +33,12 @@ impl MatrixStyle {
 }
 
 pub struct MatrixWriter {
-    place: Place,
+    place: RowOutput,
     quantity: Quantity,
     line: String,
 }
 
-enum Place {
+enum RowOutput {
     Table(Table),
     Lines(Sink, MatrixStyle),
 }
@@ -57,17 +58,23 @@ impl MatrixWriter {
             [Ok("name".to_owned())].into_iter().chain(names).collect()
         };
         match style {
-            MatrixStyle::Tsv if !no_header => sink.write(headings()?.join("\t") + "\n")?,
+            MatrixStyle::Tsv if !no_header => {
+                let cells: Vec<String> =
+                    headings()?.iter().map(|heading| tsv_cell(heading).into_owned()).collect();
+                sink.write(cells.join("\t") + "\n")?;
+            }
             MatrixStyle::Phylip => sink.write(format!("{rows}\n"))?,
             MatrixStyle::Npy => sink.write(npy_header(rows, columns.len()))?,
             _ => {}
         }
         let place = match style {
-            MatrixStyle::Table => Place::Table(Table::new(sink, Some(Style::Table), headings()?, no_header)?),
-            MatrixStyle::Csv => Place::Table(Table::new(sink, Some(Style::Csv), headings()?, no_header)?),
+            MatrixStyle::Table => {
+                RowOutput::Table(Table::new(sink, Some(Style::Table), headings()?, no_header)?)
+            }
+            MatrixStyle::Csv => RowOutput::Table(Table::new(sink, Some(Style::Csv), headings()?, no_header)?),
             _ => {
                 sink.declare_choice(style);
-                Place::Lines(sink, style)
+                RowOutput::Lines(sink, style)
             }
         };
         Ok(MatrixWriter { place, quantity, line: String::new() })
@@ -77,8 +84,8 @@ impl MatrixWriter {
         let MatrixWriter { place, quantity, line } = self;
         let values = cells.iter().map(|&cell| Value::Number(*quantity, cell));
         let (sink, style) = match place {
-            Place::Lines(sink, style) => (sink, *style),
-            Place::Table(table) => {
+            RowOutput::Lines(sink, style) => (sink, *style),
+            RowOutput::Table(table) => {
                 return table
                     .row(&[Value::Text(name.into())].into_iter().chain(values).collect::<Vec<_>>(), None);
             }
@@ -95,7 +102,7 @@ impl MatrixWriter {
                 ' '
             }
             MatrixStyle::Table | MatrixStyle::Tsv | MatrixStyle::Csv => {
-                *line += &printable(name);
+                *line += &tsv_cell(name);
                 '\t'
             }
         };
@@ -114,8 +121,8 @@ impl MatrixWriter {
 
     pub fn into_sink(self) -> Result<Sink> {
         match self.place {
-            Place::Table(table) => table.into_sink(),
-            Place::Lines(sink, _) => Ok(sink),
+            RowOutput::Table(table) => table.into_sink(),
+            RowOutput::Lines(sink, _) => Ok(sink),
         }
     }
 }

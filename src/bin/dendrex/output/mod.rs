@@ -1,6 +1,7 @@
 //! Writing results: to standard output or to files that appear whole, as tables or as records.
 
 mod file;
+mod folder;
 mod guard;
 mod hits;
 mod json;
@@ -10,11 +11,12 @@ mod sink;
 mod table;
 
 pub use file::create_folder;
+pub use folder::OutputFolder;
 pub use guard::Guard;
 pub use hits::HitPrinter;
 pub use json::{put_number, put_object, put_text};
 pub use matrix::{MatrixStyle, MatrixWriter};
-pub use records::{chosen_format, warn_of_unread_parts, write_records};
+pub use records::{chosen_format, write_excerpt, write_files, write_records};
 pub use sink::{Sink, is_closed_pipe};
 pub use table::Table;
 

@@ -10,7 +10,7 @@ use super::file::{OutputFile, failure};
 use crate::console;
 use crate::options::extension;
 
-const BUFFER_BYTES: usize = 1 << 16;
+pub(super) const BUFFER_BYTES: usize = 1 << 16;
 
 /// Extensions that promise a content, besides the names of the formats of records.
 const TELLING_EXTENSIONS: &[&str] =
@@ -19,12 +19,12 @@ const TELLING_EXTENSIONS: &[&str] =
 /// Nothing is flushed on drop, so a command that fails early prints nothing.
 pub struct Sink {
     buffer: Vec<u8>,
-    place: Place,
+    place: Destination,
     /// Shared by those outputs of a command that still have a reader.
     company: Arc<()>,
 }
 
-enum Place {
+enum Destination {
     Terminal,
     /// Standard output that is no terminal.
     Stream,
@@ -35,12 +35,12 @@ enum Place {
 
 impl Sink {
     pub fn standard_output() -> Sink {
-        let place = if io::stdout().is_terminal() { Place::Terminal } else { Place::Stream };
+        let place = if io::stdout().is_terminal() { Destination::Terminal } else { Destination::Stream };
         Sink { buffer: Vec::new(), place, company: Arc::default() }
     }
 
     pub(super) fn file(file: OutputFile) -> Sink {
-        Sink { buffer: Vec::new(), place: Place::File(Box::new(file)), company: Arc::default() }
+        Sink { buffer: Vec::new(), place: Destination::File(Box::new(file)), company: Arc::default() }
     }
 
     /// Writes `text` to standard output, for a command that has nothing else to write.
@@ -51,7 +51,7 @@ impl Sink {
     }
 
     pub fn is_terminal(&self) -> bool {
-        matches!(self.place, Place::Terminal)
+        matches!(self.place, Destination::Terminal)
     }
 
     /// Makes this one of several outputs. A closed pipe ends the command only when it is the last of them.
@@ -63,10 +63,10 @@ impl Sink {
 
     /// Says which format will be written, and warns if the file's name promises another.
     pub fn declare(&self, format: &str) {
-        let Place::File(file) = &self.place else { return };
+        let Destination::File(file) = &self.place else { return };
         let Some(named) = extension(file.name()) else { return };
         let misleads = match named.parse::<Format>() {
-            Ok(promised) => format.parse().ok() != Some(promised),
+            Ok(promised) => !format.parse().is_ok_and(|format: Format| format.is_spelt_as(promised)),
             Err(_) => named != format && TELLING_EXTENSIONS.contains(&named.as_str()),
         };
         if misleads {
@@ -91,14 +91,14 @@ impl Sink {
         };
         let described = |error| failure(Path::new("standard output"), error);
         let written = match &mut self.place {
-            Place::File(file) => file.write(&self.buffer),
-            Place::Terminal => console::without_bar(print).map_err(described),
-            Place::Stream => print().map_err(described),
-            Place::Closed => Ok(()),
+            Destination::File(file) => file.write(&self.buffer),
+            Destination::Terminal => console::without_bar(print).map_err(described),
+            Destination::Stream => print().map_err(described),
+            Destination::Closed => Ok(()),
         };
         self.buffer.clear();
         if written.as_ref().is_err_and(is_closed_pipe) && Arc::strong_count(&self.company) > 1 {
-            (self.place, self.company) = (Place::Closed, Arc::default());
+            (self.place, self.company) = (Destination::Closed, Arc::default());
             return Ok(());
         }
         written
@@ -110,7 +110,7 @@ impl Sink {
         let mut sealed = Vec::new();
         for mut sink in sinks {
             let ended = sink.flush().and_then(|()| match sink.place {
-                Place::File(file) => file.seal().map(|file| sealed.push(file)),
+                Destination::File(file) => file.seal().map(|file| sealed.push(file)),
                 _ => Ok(()),
             });
             ended.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;

@@ -1,8 +1,10 @@
 //! Rows as an aligned table, as TSV, as CSV or as JSON Lines.
 
+use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
 use dendrex::{Result, Value, printable};
+use dendrex_trees::formats::spreadsheet_text;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Sink, put, put_object};
@@ -64,10 +66,12 @@ impl Table {
                 let is_csv = self.style == Style::Csv;
                 for (at, cell) in cells.iter().enumerate() {
                     self.line.extend((at > 0).then_some(if is_csv { ',' } else { '\t' }));
-                    let start = self.line.len();
-                    put_cell(&mut self.line, cell);
-                    if is_csv {
-                        quote_from(&mut self.line, start);
+                    match cell {
+                        Value::Integer(_) | Value::Number(..) => put_cell(&mut self.line, cell),
+                        Value::Text(text) if is_csv => self.line += &csv_cell(text),
+                        Value::Text(text) => self.line += &tsv_cell(text),
+                        _ if is_csv => self.line += &csv_cell(&cell.to_string()),
+                        _ => self.line += &tsv_cell(&cell.to_string()),
                     }
                 }
                 self.line.push('\n');
@@ -132,12 +136,21 @@ fn put_cell(line: &mut String, cell: &Value) {
     }
 }
 
-/// Quotes the cell that ends `line`, if RFC 4180 asks for that. It is printable, so it holds no line break.
-fn quote_from(line: &mut String, start: usize) {
-    if line[start..].contains([',', '"']) {
-        let cell = line.split_off(start);
-        put!(line, "\"{}\"", cell.replace('"', "\"\""));
-    }
+/// `text` as printable CSV that no spreadsheet runs, quoted if RFC 4180 asks for that.
+fn csv_cell(text: &str) -> String {
+    let text = printable(text);
+    let cell = spreadsheet_text(&text);
+    if cell.contains([',', '"']) { quoted(&cell) } else { cell.into_owned() }
+}
+
+/// `text` as printable TSV. Readers take a quote at the start of a cell as in CSV, and any other as it is.
+pub(super) fn tsv_cell(text: &str) -> Cow<'_, str> {
+    let cell = printable(text);
+    if cell.starts_with('"') { quoted(&cell).into() } else { cell }
+}
+
+fn quoted(cell: &str) -> String {
+    format!("\"{}\"", cell.replace('"', "\"\""))
 }
 
 /// `text` set off from the rows around it.

@@ -1,10 +1,10 @@
 //! Dot-bracket: a title, a sequence and structures, as databases and folding programs write them.
 
 mod line;
+mod text;
 
 use std::collections::VecDeque;
 
-use super::ReadOptions;
 use super::shared::batches::{Batches, Drafter};
 use super::shared::error::{Parsed, ReadError};
 use super::shared::header::{Header, write_title};
@@ -14,9 +14,10 @@ use super::shared::notation::{
 };
 use super::shared::notes::Notes;
 use super::shared::output::{Output, Page, RecordPart, rna_of};
-use super::shared::{Parser, content_lines};
+use super::shared::{Parser, ParserOptions, content_lines};
 use crate::Record;
 use line::{Line, classify};
+use text::EntryText;
 
 pub(super) fn recognise(head: &str) -> bool {
     content_lines(head).find(|line| !line.starts_with(';')).is_some_and(|line| match classify(line) {
@@ -27,7 +28,7 @@ pub(super) fn recognise(head: &str) -> bool {
     })
 }
 
-pub(super) fn parser(_: &ReadOptions) -> Box<dyn Parser> {
+pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
     Box::new(Batches::new(DotBracket::default()))
 }
 
@@ -42,13 +43,15 @@ struct DotBracket {
     /// Structures of this entry so far.
     structures: usize,
     /// Structures that were read ahead, with their lines.
-    queued: VecDeque<(u64, String)>,
+    queued: VecDeque<Gathered>,
+    text: EntryText,
 }
 
 /// A structure's text, gathered from its lines.
 #[derive(Default)]
 struct Gathered {
     line: u64,
+    offset: usize,
     brackets: String,
     energy: String,
     rest: String,
@@ -64,13 +67,14 @@ struct Draft {
 
 impl Drafter for DotBracket {
     type Draft = Draft;
+    const CLAIMS_TEXT: bool = true;
 
     fn draft(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Draft>> {
-        if let Some((line, brackets)) = self.queued.pop_front() {
-            input.set_record_line(line);
-            return self.drafted(Gathered { line, brackets, ..Gathered::default() }, notes).map(Some);
+        if let Some(gathered) = self.queued.pop_front() {
+            input.set_record_line(gathered.line);
+            return self.drafted(gathered, input, notes).map(Some);
         }
-        let Some(mut gathered) = self.read_to_structure(input)? else { return Ok(None) };
+        let Some(mut gathered) = self.read_to_structure(input, notes)? else { return Ok(None) };
         if gathered.energy.is_empty() && gathered.rest.is_empty() {
             if self.has_own_sequence {
                 read_wrapped(input, &mut gathered, positions(&self.sequence))?;
@@ -78,7 +82,7 @@ impl Drafter for DotBracket {
                 self.read_without_sequence(input, &mut gathered)?;
             }
         }
-        self.drafted(gathered, notes).map(Some)
+        self.drafted(gathered, input, notes).map(Some)
     }
 
     fn finish(Draft { line, header, sequence, brackets }: Draft, notes: &mut Notes) -> Parsed<Record> {
@@ -93,21 +97,33 @@ impl Drafter for DotBracket {
 
 impl DotBracket {
     fn start_entry(&mut self, header: Header, titled: bool) {
-        (self.header, self.titled, self.has_own_sequence, self.structures) = (header, titled, false, 0);
+        self.header = header;
+        self.titled = titled;
+        self.has_own_sequence = false;
+        self.structures = 0;
     }
 
     /// Reads any header and sequence, and the first line of the structure that follows.
-    fn read_to_structure(&mut self, input: &mut Input) -> Parsed<Option<Gathered>> {
+    fn read_to_structure(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Gathered>> {
         input.skip_lines(str::is_empty)?;
         input.start_record();
         let mut comments = Header::default();
         // The line that began an entry which has no structure yet.
         let mut begun = None;
+        // Where the record's text starts. Remarks above that are about the structure before it.
+        let mut start = None;
+        let mut offset = input.offset();
         while let Some((number, text)) = input.peek_line()? {
-            match classify(text) {
-                Line::Blank | Line::Remark => {}
-                Line::Comment if begun.is_some() => self.header.add_comment(text),
-                Line::Comment => comments.add_comment(text),
+            let line = classify(text);
+            if !matches!(line, Line::Blank | Line::Remark) {
+                start.get_or_insert(offset);
+            }
+            let start = start.unwrap_or(offset);
+            match line {
+                Line::Blank => {}
+                Line::Remark => notes.leave_unread("the further output of a folding program"),
+                Line::Comment if begun.is_some() => self.header.add_comment(text, notes),
+                Line::Comment => comments.add_comment(text, notes),
                 // CONTRAfold puts this between a sequence and its structure.
                 Line::Title("structure") if begun.is_some() && self.has_own_sequence => {}
                 Line::Title(_) if begun.is_some() => break,
@@ -128,32 +144,46 @@ impl DotBracket {
                     check_length(self.sequence.len()).map_err(|error| error.at(number, text))?;
                 }
                 Line::Structure(line) => {
-                    if begun.is_none() && (!comments.name.is_empty() || !line.sequence.is_empty()) {
+                    let starts_entry = !comments.name.is_empty() || !line.sequence.is_empty();
+                    if begun.is_none() && starts_entry {
                         let titled = !comments.name.is_empty();
                         self.start_entry(comments, titled);
                     } else if !line.sequence.is_empty() && self.has_own_sequence {
                         break;
                     }
                     if !line.sequence.is_empty() {
-                        (self.sequence, self.has_own_sequence) = (line.sequence.to_owned(), true);
+                        self.sequence = line.sequence.to_owned();
+                        self.has_own_sequence = true;
                     }
                     if !line.name.is_empty() {
                         self.header.name = line.name.to_owned();
                     }
                     let [brackets, energy, rest] = [line.brackets, line.energy, line.rest].map(str::to_owned);
                     input.next_line()?;
-                    return Ok(Some(Gathered { line: number, brackets, energy, rest }));
+                    let is_bare_list = !self.titled && !self.has_own_sequence && self.sequence.is_empty();
+                    if begun.is_some() || starts_entry || is_bare_list {
+                        self.text.start(start, input);
+                    }
+                    let offset = if begun.is_some() { offset } else { start };
+                    return Ok(Some(Gathered { line: number, offset, brackets, energy, rest }));
                 }
                 Line::Other => {
                     let error = ReadError::invalid("neither a `>` title, a sequence nor a structure")
                         .at(number, text);
-                    self.skip_entry(input, begun.is_some())?;
-                    return Err(error);
+                    let structures = self.skip_entry(input, begun.is_some())?;
+                    self.text.add_bad_record(start..input.offset(), input);
+                    return Err(error.also_losing(structures.saturating_sub(1)));
                 }
             }
             input.next_line()?;
+            offset = input.offset();
         }
-        let Some(line) = begun else { return Ok(None) };
+        let start = start.unwrap_or(offset);
+        let Some(line) = begun else {
+            self.text.start(start, input);
+            return Ok(None);
+        };
+        self.text.add_bad_record(start..offset, input);
         let cause =
             if self.has_own_sequence { NO_STRUCTURE } else { "a title without a sequence or a structure" };
         let shown = if self.header.name.is_empty() { &self.sequence } else { &self.header.name };
@@ -163,24 +193,35 @@ impl DotBracket {
     }
 
     /// Moves past a bad line and, if it was inside an entry, past the structures that depend on it.
-    fn skip_entry(&mut self, input: &mut Input, inside: bool) -> Parsed<()> {
+    /// Gives the number of those structures.
+    fn skip_entry(&mut self, input: &mut Input, inside: bool) -> Parsed<usize> {
         input.next_line()?;
-        if inside && self.titled {
-            input.skip_lines(|line| !line.starts_with(['>', '#']))?;
-        } else if inside {
-            input.skip_lines(
-                |line| matches!(classify(line), Line::Structure(line) if line.sequence.is_empty()),
-            )?;
-        }
+        let mut structures = 0;
+        // A wrapped structure ends on the line that closes its brackets.
+        let mut open = 0;
+        input.skip_lines(|text| {
+            let line = classify(text);
+            let is_bare_structure = matches!(&line, Line::Structure(line) if line.sequence.is_empty());
+            let depends =
+                inside && if self.titled { !text.starts_with(['>', '#']) } else { is_bare_structure };
+            if let (true, Line::Structure(line)) = (depends, line) {
+                open += unclosed(line.brackets, b'(', b')');
+                structures += usize::from(open <= 0);
+                open = open.max(0);
+            }
+            depends
+        })?;
         self.start_entry(Header::default(), false);
         self.sequence.clear();
-        Ok(())
+        Ok(structures)
     }
 
     /// With no sequence to give the length, the lines under a title are one wrapped structure, unless each
     /// is whole and they are not cut like a wrapped text.
     fn read_without_sequence(&mut self, input: &mut Input, gathered: &mut Gathered) -> Parsed<()> {
         let mut lines = vec![(gathered.line, gathered.brackets.clone())];
+        // Where each line but the first starts.
+        let mut offsets = vec![input.offset()];
         let mut open_angles = angles(&gathered.brackets);
         let mut length = gathered.brackets.len();
         while let Some((number, text)) = input.peek_line()? {
@@ -194,6 +235,7 @@ impl DotBracket {
             open_angles += angles(text);
             lines.push((number, text.to_owned()));
             input.next_line()?;
+            offsets.push(input.offset());
         }
         let Some(((_, last), full @ [_, ..])) = lines.split_last() else { return Ok(()) };
         let width = gathered.brackets.len();
@@ -207,13 +249,16 @@ impl DotBracket {
         if wrapped {
             gathered.brackets = joined;
         } else {
-            self.queued.extend(lines.into_iter().skip(1));
+            for ((line, brackets), offset) in lines.into_iter().skip(1).zip(offsets) {
+                self.queued.push_back(Gathered { line, offset, brackets, ..Gathered::default() });
+            }
         }
         Ok(())
     }
 
-    fn drafted(&mut self, gathered: Gathered, notes: &mut Notes) -> Parsed<Draft> {
-        let Gathered { line, brackets, energy, rest } = gathered;
+    fn drafted(&mut self, gathered: Gathered, input: &Input, notes: &mut Notes) -> Parsed<Draft> {
+        let Gathered { line, offset, brackets, energy, rest } = gathered;
+        self.text.add_structure(offset, input);
         self.structures += 1;
         if rest.contains(['(', ')', '.']) && rest.bytes().all(|byte| b"(). \t".contains(&byte)) {
             return Err(
@@ -222,6 +267,7 @@ impl DotBracket {
         }
         let reuses = !self.has_own_sequence && positions(&self.sequence) == positions(&brackets);
         let sequence = (self.has_own_sequence || reuses).then(|| self.sequence.clone());
+        self.text.set_sequence(sequence.as_deref(), positions(&brackets), self.has_own_sequence);
         if reuses {
             notes.add(line, "a structure without a sequence takes the one above it", "");
         } else if !self.has_own_sequence {
@@ -247,7 +293,11 @@ fn positions(text: &str) -> usize {
 
 /// How many more `<` there are than `>`.
 fn angles(text: &str) -> isize {
-    text.bytes().map(|byte| isize::from(byte == b'<') - isize::from(byte == b'>')).sum()
+    unclosed(text, b'<', b'>')
+}
+
+fn unclosed(text: &str, opening: u8, closing: u8) -> isize {
+    text.bytes().map(|byte| isize::from(byte == opening) - isize::from(byte == closing)).sum()
 }
 
 fn is_continuation(word: &str) -> bool {
@@ -281,7 +331,8 @@ fn read_wrapped(input: &mut Input, gathered: &mut Gathered, length: usize) -> Pa
         check_length(gathered.brackets.len())?;
         let ends = !trailer.is_empty();
         if let Some((energy, rest)) = line::energy(trailer.trim()).or(ends.then_some(("", trailer.trim()))) {
-            (gathered.energy, gathered.rest) = (energy.to_owned(), rest.to_owned());
+            gathered.energy = energy.to_owned();
+            gathered.rest = rest.to_owned();
         }
         input.next_line()?;
         if ends {

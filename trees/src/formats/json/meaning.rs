@@ -34,7 +34,7 @@ pub(super) fn record(value: JsonValue, notes: &mut Notes) -> Parsed<Record> {
                 "",
             );
         }
-        return document(value);
+        return document(value, notes);
     };
     let fields = value
         .get("metadata")
@@ -151,7 +151,7 @@ fn explicit_tree(root: JsonValue) -> Parsed<Tree> {
 }
 
 /// Any value as a tree: `{}` above its keys in sorted order, each above its value; `[]` above its items.
-pub(super) fn document(root: JsonValue) -> Parsed<Record> {
+pub(super) fn document(root: JsonValue, notes: &mut Notes) -> Parsed<Record> {
     enum Task<'a> {
         Member(JsonValue<'a>),
         JsonValue(JsonValue<'a>),
@@ -179,6 +179,9 @@ pub(super) fn document(root: JsonValue) -> Parsed<Record> {
                     (_, text) => nodes::open(&mut builder, text)?,
                 }
                 let mut inside: Vec<JsonValue> = value.inside().collect();
+                if !inside.is_sorted_by_key(|member| member.key()) {
+                    notes.leave_unread("the order of keys");
+                }
                 inside.sort_by_key(|member| member.key());
                 let task = if value.kind() == ValueKind::Object { Task::Member } else { Task::JsonValue };
                 pending.push(Task::Close);

@@ -4,13 +4,13 @@ mod meaning;
 mod syntax;
 mod write;
 
-use super::ReadOptions;
 use super::shared::error::Parsed;
 use super::shared::input::Input;
 use super::shared::notes::Notes;
 use super::shared::output::{Output, RecordPart};
+use super::shared::ownership::{Joining, Span};
 use super::shared::parentheses::dialect;
-use super::shared::{Parser, content_lines};
+use super::shared::{Parser, ParserOptions, content_lines};
 use crate::Record;
 use syntax::{Document, JsonValue, ValueKind, is_word};
 
@@ -53,11 +53,11 @@ fn after_string(text: &str) -> Option<&str> {
     inside[end..].strip_prefix('"')
 }
 
-pub(super) fn parser(_: &ReadOptions) -> Box<dyn Parser> {
+pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
     Box::new(Json { finds_records: true, ..Json::default() })
 }
 
-pub(super) fn document_parser(_: &ReadOptions) -> Box<dyn Parser> {
+pub(super) fn document_parser(_: &ParserOptions) -> Box<dyn Parser> {
     Box::<Json>::default()
 }
 
@@ -66,6 +66,8 @@ struct Json {
     finds_records: bool,
     /// Each value has a line to itself, so one that is cut short does not swallow the next.
     by_lines: Option<bool>,
+    /// A list of records or a value of several lines was read, which JSON Lines cannot hold.
+    is_one_document: bool,
     document: Document,
     /// The values of `document` that are still to be read as records.
     waiting: std::vec::IntoIter<usize>,
@@ -74,20 +76,37 @@ struct Json {
 impl Parser for Json {
     fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>> {
         if self.waiting.len() == 0 {
-            if input.skip_comment_lines()?.is_none() {
+            if input.skip_comment_lines(notes)?.is_none() {
                 return Ok(None);
             }
-            self.read_value(input)?;
+            if let Err(error) = self.read_value(input) {
+                input.ownership.claim_since_last(input.record_span());
+                return Err(error);
+            }
             let items = self.finds_records.then(|| listed_records(self.document.value(0), notes));
-            self.waiting = items.flatten().unwrap_or_else(|| vec![0]).into_iter();
+            let items = items.flatten();
+            self.is_one_document |= items.is_some() || input.line() > input.record_line();
+            match items {
+                Some(_) => claim_items(&self.document.items, input),
+                None => input.ownership.claim_since_last(input.record_span()),
+            }
+            self.waiting = items.unwrap_or_else(|| vec![0]).into_iter();
         }
         let value = self.document.value(self.waiting.next().unwrap_or(0));
         input.set_record_line(value.line());
         if self.finds_records {
             meaning::record(value, notes).map(Some)
         } else {
-            meaning::document(value).map(Some)
+            meaning::document(value, notes).map(Some)
         }
+    }
+
+    fn claims_text(&self) -> bool {
+        true
+    }
+
+    fn joining(&self) -> Joining {
+        if self.is_one_document { Joining::Never } else { Joining::Appended }
     }
 }
 
@@ -107,6 +126,20 @@ impl Json {
         let next_starts_value = matches!(input.peek()?, Some(b'{' | b'[' | b'\n') | None);
         Err(error.skippable(by_lines || (on_first_line && next_starts_value)))
     }
+}
+
+/// A comma stays only if the item after it does, and some item before it.
+fn claim_items(items: &[Span], input: &mut Input) {
+    let first = input.ownership.next_record();
+    let mut previous_end = None;
+    for (record, item) in (first..).zip(items) {
+        input.ownership.claim_for(item.clone(), record);
+        if let Some(end) = previous_end.replace(item.end) {
+            input.ownership.claim_for(end..item.start, record);
+            input.ownership.claim(end..item.start, first..record);
+        }
+    }
+    input.ownership.claim_shared_since_last(input.record_span(), first..first + items.len());
 }
 
 /// The numbers of the items of `root`, if it is a list of records.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::formats::shared::error::{Parsed, ReadError};
 use crate::formats::shared::input::Input;
 use crate::formats::shared::limits::LINE_BYTES;
+use crate::formats::shared::ownership::Span;
 use crate::formats::shared::{is_number, nodes};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,6 +32,8 @@ struct Slot {
 pub(super) struct Document {
     slots: Vec<Slot>,
     text: String,
+    /// Where the file has each item, if the value is an array.
+    pub(super) items: Vec<Span>,
 }
 
 #[derive(Clone, Copy)]
@@ -102,6 +105,7 @@ impl Document {
     pub(super) fn read(&mut self, input: &mut Input, one_line: bool) -> Parsed<()> {
         self.slots.clear();
         self.text.clear();
+        self.items.clear();
         let next = |input: &mut Input| {
             let byte = input.skip_until(|byte| !byte.is_ascii_whitespace() || (one_line && byte == b'\n'))?;
             byte.filter(|&byte| byte != b'\n')
@@ -122,7 +126,11 @@ impl Document {
                 }
                 input.consume(1);
             }
-            let (kind, text) = match next(input)? {
+            let first = next(input)?;
+            if open.len() == 1 {
+                self.items.push(input.offset()..input.offset());
+            }
+            let (kind, text) = match first {
                 b'{' => (ValueKind::Object, 0..0),
                 b'[' => (ValueKind::Array, 0..0),
                 b'"' => (ValueKind::String, self.read_string(input)?),
@@ -136,6 +144,9 @@ impl Document {
             }
             loop {
                 let Some(&parent) = open.last() else { return Ok(()) };
+                if let Some(item) = self.items.last_mut().filter(|_| open.len() == 1) {
+                    item.end = input.offset();
+                }
                 let closer = if self.slots[parent].kind == ValueKind::Object { b'}' } else { b']' };
                 match next(input)? {
                     byte if byte == closer => input.consume(1),

@@ -62,6 +62,11 @@ impl Code {
         Ok(())
     }
 
+    /// The plant that the latest code added to.
+    pub(super) fn plant(&self) -> Option<usize> {
+        self.graph.entities[self.cursors.last()?.last].plant
+    }
+
     /// The entity from which `cell` goes on, and the rest of its code.
     fn start<'a>(&mut self, column: usize, cell: &'a str) -> Parsed<(usize, &'a str)> {
         while self.cursors.pop_if(|cursor| cursor.column > column).is_some() {}

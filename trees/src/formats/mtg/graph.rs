@@ -36,18 +36,28 @@ pub(super) struct Entity {
     complex: usize,
     /// The last component along its own axis.
     tip: Option<usize>,
+    /// The number of its plant; none for the scene.
+    pub(super) plant: Option<usize>,
 }
 
 pub(super) struct Graph {
     pub(super) entities: Vec<Entity>,
     by_code: FxHashMap<(usize, Relation, Name), usize>,
+    plants: usize,
 }
 
 impl Graph {
     pub(super) fn new() -> Graph {
         let name = Name { class: Label::EMPTY, scale: 0, index: None };
-        let scene = Entity { name, relation: Relation::Component, from: SCENE, complex: SCENE, tip: None };
-        Graph { entities: vec![scene], by_code: FxHashMap::default() }
+        let scene = Entity {
+            name,
+            relation: Relation::Component,
+            from: SCENE,
+            complex: SCENE,
+            tip: None,
+            plant: None,
+        };
+        Graph { entities: vec![scene], by_code: FxHashMap::default(), plants: 0 }
     }
 
     pub(super) fn scale(&self, entity: usize) -> usize {
@@ -79,7 +89,9 @@ impl Graph {
         {
             self.entities[complex].tip = Some(added);
         }
-        self.entities.push(Entity { name, relation, from, complex, tip: None });
+        let plant = self.entities[from].plant.unwrap_or(self.plants);
+        self.plants = self.plants.max(plant + 1);
+        self.entities.push(Entity { name, relation, from, complex, tip: None, plant: Some(plant) });
         self.by_code.insert((from, relation, name), added);
         Ok(added)
     }

@@ -5,11 +5,11 @@ mod graph;
 
 use rustc_hash::FxHashMap;
 
-use super::ReadOptions;
-use super::shared::Parser;
 use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
 use super::shared::notes::Notes;
+use super::shared::ownership::Joining;
+use super::shared::{Parser, ParserOptions};
 use crate::{Body, Record};
 use code::Code;
 use graph::Forest;
@@ -25,7 +25,7 @@ pub(super) fn recognise(head: &str) -> bool {
     })
 }
 
-pub(super) fn parser(_: &ReadOptions) -> Box<dyn Parser> {
+pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
     Box::<Mtg>::default()
 }
 
@@ -54,7 +54,7 @@ struct Mtg {
 }
 
 impl Parser for Mtg {
-    fn next(&mut self, input: &mut Input, _: &mut Notes) -> Parsed<Option<Record>> {
+    fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>> {
         // Any line may add to any plant, so the file is read whole and an error spoils all of it.
         let forest = match &mut self.forest {
             Some(forest) => forest,
@@ -62,9 +62,18 @@ impl Parser for Mtg {
         };
         let Some(&plant) = forest.plants.get(self.given) else { return Ok(None) };
         self.given += 1;
+        notes.leave_unread("an MTG's features, indexes, comments and kinds of edge");
         let name = forest.entities[plant].name;
         let index = name.index.map(|index| index.to_string()).unwrap_or_default();
         Ok(Some(Record::new(format!("{}{index}", name.class.text()), Body::Tree(forest.tree(plant)?))))
+    }
+
+    fn claims_text(&self) -> bool {
+        true
+    }
+
+    fn joining(&self) -> Joining {
+        Joining::Never
     }
 }
 
@@ -73,7 +82,20 @@ fn read(input: &mut Input) -> Parsed<Forest> {
     let mut in_comment = false;
     // The first column of features, and the column of aliases.
     let mut columns = None;
-    while let Some((line, text)) = input.next_line()? {
+    let mut line_start = input.offset();
+    // Where the lines of the latest plant start. Features and comments go with the code above them.
+    let mut run_start = line_start;
+    let mut plant = None;
+    loop {
+        if code.plant() != plant {
+            if let Some(plant) = plant {
+                input.ownership.claim_for(run_start..line_start, plant);
+            }
+            plant = code.plant();
+            run_start = line_start;
+        }
+        line_start = input.offset();
+        let Some((line, text)) = input.next_line()? else { break };
         let cells = cells(text, &mut in_comment);
         let Some(&(column, cell)) = cells.first() else { continue };
         let fault = |cause: &str| ReadError::invalid(cause).at(line, text);
@@ -99,6 +121,9 @@ fn read(input: &mut Input) -> Parsed<Forest> {
         }
         let alias = cells.iter().find(|&&(column, _)| Some(column) == aliases).map_or("", |(_, alias)| alias);
         code.add(column, cell, alias).map_err(|error| error.at(line, text))?;
+    }
+    if let Some(plant) = plant {
+        input.ownership.claim_for(run_start..line_start, plant);
     }
     Ok(code.graph.into_forest())
 }

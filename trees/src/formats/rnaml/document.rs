@@ -1,10 +1,13 @@
 //! The molecules and pairs that an RNAML document lists.
 
+use std::ops::Range;
+
 use crate::formats::shared::error::{Parsed, ReadError};
 use crate::formats::shared::header::Header;
 use crate::formats::shared::notation::check_length;
+use crate::formats::shared::ownership::Span;
 use crate::formats::shared::text::clipped;
-use crate::formats::shared::xml_events::Event;
+use crate::formats::shared::xml_events::{Event, Location};
 
 #[derive(Default)]
 pub(super) struct Molecule {
@@ -19,6 +22,9 @@ pub(super) struct Molecule {
     pub(super) first_number: Option<i64>,
     /// The pairs of each model.
     pub(super) models: Vec<Vec<Pairing>>,
+    pub(super) span: Span,
+    /// The `structure` and `model` elements, each with the models that it holds.
+    pub(super) model_spans: Vec<(Span, Range<usize>)>,
 }
 
 #[derive(Clone, Default)]
@@ -46,6 +52,7 @@ pub(super) struct Pairing {
     pub(super) bases: [Base; 2],
     pub(super) pairs: i64,
     pub(super) kind: PairKind,
+    pub(super) span: Span,
 }
 
 #[derive(Default)]
@@ -54,6 +61,8 @@ pub(super) struct RnamlDocument {
     /// The pairs listed outside any molecule.
     pub(super) interactions: Vec<Pairing>,
     path: Vec<String>,
+    /// For each open element, its offset and the number of the latest model when it had started.
+    starts: Vec<(usize, usize)>,
     in_molecule: bool,
     has_model: bool,
     pairing: Option<Pairing>,
@@ -61,15 +70,18 @@ pub(super) struct RnamlDocument {
 }
 
 impl RnamlDocument {
-    pub(super) fn add(&mut self, event: Event, line: u64) -> Parsed<()> {
+    pub(super) fn add(&mut self, event: Event, location: &Location) -> Parsed<()> {
         match event {
             Event::Start(name, attributes) => {
                 let name = name.rsplit(':').next().unwrap_or(name);
                 self.path.push(name.to_owned());
-                self.start(name, attributes, line)
+                self.start(name, attributes, location.line)?;
+                let models = self.molecules.last().map_or(0, |molecule| molecule.models.len());
+                self.starts.push((location.tag.start, models.saturating_sub(1)));
+                Ok(())
             }
             Event::Text(text) => self.text(text),
-            Event::End => self.end(),
+            Event::End => self.end(location.tag.end),
         }
     }
 
@@ -104,7 +116,7 @@ impl RnamlDocument {
                 let bases = [base("_5p-base-num")?, base("_3p-base-num")?];
                 let (kind, pairs) =
                     if name == "helix" { (PairKind::Helix, 0) } else { (PairKind::Standard, 1) };
-                self.pairing = Some(Pairing { line, bases, pairs, kind });
+                self.pairing = Some(Pairing { line, bases, pairs, kind, span: 0..0 });
             }
             ("base-id-5p", _) => self.side = 0,
             ("base-id-3p", _) => self.side = 1,
@@ -153,15 +165,23 @@ impl RnamlDocument {
         Ok(())
     }
 
-    fn end(&mut self) -> Parsed<()> {
+    fn end(&mut self, end: usize) -> Parsed<()> {
+        let (start, first_model) = self.starts.pop().unwrap_or_default();
+        let molecule = self.molecules.last_mut().filter(|_| self.in_molecule);
         match self.path.pop().unwrap_or_default().as_str() {
-            "molecule" | "rna" => self.in_molecule = false,
+            "molecule" | "rna" => {
+                if let Some(molecule) = molecule {
+                    molecule.span = start..end;
+                }
+                self.in_molecule = false;
+            }
+            "structure" | "model" => {
+                if let Some(molecule) = molecule.filter(|molecule| !molecule.models.is_empty()) {
+                    molecule.model_spans.push((start..end, first_model..molecule.models.len()));
+                }
+            }
             "base-pair" | "helix" => {
-                let models = self
-                    .molecules
-                    .last_mut()
-                    .filter(|_| self.in_molecule)
-                    .map(|molecule| &mut molecule.models);
+                let models = molecule.map(|molecule| &mut molecule.models);
                 let list = match models {
                     Some(models) => {
                         models.resize_with(models.len().max(1), Vec::new);
@@ -170,7 +190,7 @@ impl RnamlDocument {
                     }
                     None => &mut self.interactions,
                 };
-                list.extend(self.pairing.take());
+                list.extend(self.pairing.take().map(|pairing| Pairing { span: start..end, ..pairing }));
                 check_length(list.len())?;
             }
             _ => {}

@@ -6,14 +6,14 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ReadOptions;
-use super::shared::Parser;
 use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
 use super::shared::notation::{NO_STRUCTURE, Structure, check_length};
 use super::shared::notes::Notes;
+use super::shared::ownership::Joining;
 use super::shared::text::clipped;
 use super::shared::xml_events::{root_name, walk};
+use super::shared::{Parser, ParserOptions};
 use crate::Record;
 use document::{Base, Molecule, PairKind, Pairing, RnamlDocument};
 
@@ -21,7 +21,7 @@ pub(super) fn recognise(head: &str) -> bool {
     root_name(head).is_some_and(|name| name.rsplit(':').next() == Some("rnaml"))
 }
 
-pub(super) fn parser(_: &ReadOptions) -> Box<dyn Parser> {
+pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
     Box::<Rnaml>::default()
 }
 
@@ -45,19 +45,29 @@ impl Parser for Rnaml {
     fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>> {
         while self.waiting.is_empty() {
             let mut document = RnamlDocument::default();
-            if !walk(input, notes, |event, line| document.add(event, line))? {
+            if !walk(input, notes, |event, location| document.add(event, location))? {
                 return Ok(None);
             }
             self.group(document, notes)?;
+            self.claim_text(input);
+            notes.leave_unread("RNAML's other elements, such as coordinates and references");
         }
         let Some(mut complex) = self.waiting.pop_front() else { return Ok(None) };
         input.set_record_line(self.molecules[complex.members[0]].line);
         let record = self.record(&complex, notes);
         complex.model += 1;
-        if complex.members.iter().all(|&member| complex.model < self.molecules[member].models.len()) {
+        if complex.model < self.models(&complex) {
             self.waiting.push_front(complex);
         }
         record.map(Some)
+    }
+
+    fn claims_text(&self) -> bool {
+        true
+    }
+
+    fn joining(&self) -> Joining {
+        Joining::Never
     }
 }
 
@@ -96,6 +106,34 @@ impl Rnaml {
         }
         self.waiting = complexes.into_iter().filter(|complex| !complex.members.is_empty()).collect();
         Ok(())
+    }
+
+    /// The number of records that `complex` gives: one for each model that all of its members have.
+    fn models(&self, complex: &Complex) -> usize {
+        let counts = complex.members.iter().map(|&member| self.molecules[member].models.len());
+        counts.min().unwrap_or(0).max(1)
+    }
+
+    /// A molecule belongs to all the models of its complex, and a `model` element to one.
+    fn claim_text(&self, input: &mut Input) {
+        let mut first = input.ownership.next_record();
+        for complex in &self.waiting {
+            let owners = first..first + self.models(complex);
+            for molecule in complex.members.iter().map(|&member| &self.molecules[member]) {
+                input.ownership.claim(molecule.span.clone(), owners.clone());
+                for (span, models) in &molecule.model_spans {
+                    if models.start < owners.len() {
+                        input
+                            .ownership
+                            .claim(span.clone(), first + models.start..owners.end.min(first + models.end));
+                    }
+                }
+            }
+            for pairing in &complex.interactions {
+                input.ownership.claim(pairing.span.clone(), owners.clone());
+            }
+            first = owners.end;
+        }
     }
 
     fn molecule_of(&self, base: &Base, holder: usize, line: u64) -> Parsed<usize> {

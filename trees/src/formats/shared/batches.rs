@@ -21,6 +21,8 @@ pub(crate) trait Drafter: Send {
     /// As [`Parser::next`], but leaving whatever it can to [`finish`](Self::finish).
     fn draft(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Self::Draft>>;
     fn finish(draft: Self::Draft, notes: &mut Notes) -> Parsed<Record>;
+    /// As [`Parser::claims_text`].
+    const CLAIMS_TEXT: bool = false;
     /// About how much text the draft holds, which may be far more than was read for it.
     fn bytes(draft: &Self::Draft) -> usize;
 }
@@ -52,6 +54,9 @@ impl<D: Drafter> Batches<D> {
             let item = self.drafter.draft(input, &mut notes);
             if let Ok(Some(draft)) = &item {
                 bytes += D::bytes(draft);
+            }
+            if !matches!(item, Ok(None)) {
+                input.end_record(D::CLAIMS_TEXT);
             }
             self.has_ended = item.as_ref().map_or_else(|error| !error.is_skippable(), Option::is_none);
             self.drafts.push(BatchItem { line: input.record_line(), notes, item });
@@ -89,5 +94,9 @@ impl<D: Drafter> Parser for Batches<D> {
         input.set_record_line(entry.line);
         notes.absorb(entry.notes);
         entry.item
+    }
+
+    fn reads_ahead(&self) -> bool {
+        true
     }
 }

@@ -5,6 +5,7 @@ use std::io::{self, Cursor, Read};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::error::{Parsed, ReadError};
+use super::spelling::{LineEnd, SpeltText};
 
 pub(crate) type Bytes = Box<dyn Read + Send>;
 
@@ -31,6 +32,9 @@ pub(crate) struct Decoder {
     last: char,
     ended: bool,
     failure: Option<ReadError>,
+    has_byte_order_mark: bool,
+    /// All the text so far, if it is wanted.
+    copy: Option<SpeltText>,
 }
 
 impl Decoder {
@@ -54,7 +58,27 @@ impl Decoder {
             last: '\n',
             ended: false,
             failure: None,
+            has_byte_order_mark: marked.is_some(),
+            copy: None,
         })
+    }
+
+    /// Keeps a copy of the text. Nothing may have been read yet.
+    pub(crate) fn keep_text(&mut self) {
+        self.copy = Some(SpeltText {
+            text: String::new(),
+            line_ends: Vec::new(),
+            encoding: self.decoder.encoding(),
+            has_byte_order_mark: self.has_byte_order_mark,
+        });
+    }
+
+    pub(crate) fn into_text(self) -> Option<SpeltText> {
+        let mut copy = self.copy?;
+        if self.guessed {
+            copy.encoding = WINDOWS_1252;
+        }
+        Some(copy)
     }
 
     /// Whether any text was taken for Windows-1252.
@@ -78,6 +102,9 @@ impl Decoder {
         }
         self.ended |= self.failure.is_some();
         self.end_lines(text, start);
+        if let Some(copy) = &mut self.copy {
+            copy.text.push_str(&text[start..]);
+        }
         Ok(true)
     }
 
@@ -131,8 +158,19 @@ impl Decoder {
         }
         for character in text.split_off(start).chars() {
             match (std::mem::replace(&mut self.last, character), character) {
-                ('\r', '\n') | ('\r' | '\n', '\u{feff}') => {}
-                (_, '\r') => text.push('\n'),
+                ('\r', '\n') => {
+                    if let Some((_, line_end)) = self.copy.as_mut().and_then(|copy| copy.line_ends.last_mut())
+                    {
+                        *line_end = LineEnd::CrLf;
+                    }
+                }
+                ('\r' | '\n', '\u{feff}') => {}
+                (_, '\r') => {
+                    if let Some(copy) = &mut self.copy {
+                        copy.line_ends.push((copy.text.len() + text.len() - start, LineEnd::Cr));
+                    }
+                    text.push('\n');
+                }
                 _ => text.push(character),
             }
         }

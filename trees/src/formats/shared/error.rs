@@ -15,6 +15,7 @@ struct Details {
     cause: String,
     text: String,
     skippable: bool,
+    records: usize,
 }
 
 pub(crate) type Parsed<T> = Result<T, ReadError>;
@@ -24,7 +25,7 @@ impl ReadError {
     pub(crate) fn invalid(cause: impl fmt::Display) -> ReadError {
         let cause = printable(&cause.to_string());
         let (file, text) = (String::new(), String::new());
-        ReadError(Box::new(Details { file, line: None, cause, text, skippable: true }))
+        ReadError(Box::new(Details { file, line: None, cause, text, skippable: true, records: 1 }))
     }
 
     /// A failure that ends the reading.
@@ -40,6 +41,17 @@ impl ReadError {
     pub(crate) fn skippable(mut self, skippable: bool) -> ReadError {
         self.0.skippable = skippable;
         self
+    }
+
+    /// Says that `more` records went with the bad one, because nothing marked its end.
+    pub(crate) fn also_losing(mut self, more: usize) -> ReadError {
+        self.0.records += more;
+        self
+    }
+
+    /// The number of records that skipping this error loses.
+    pub fn records_lost(&self) -> usize {
+        self.0.records
     }
 
     /// Adds the line and its text, unless they are known already.

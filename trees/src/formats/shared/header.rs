@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::is_number;
+use super::notes::{COMMENTS, Notes};
 use crate::{Body, Record, Rna};
 
 /// More fields than this are not a header, and looking for repeated keys would be quadratic.
@@ -41,10 +42,13 @@ impl Header {
     }
 
     /// Takes what a comment line says: a name, a `Key: value` field, or nothing.
-    pub(crate) fn add_comment(&mut self, line: &str) {
+    pub(crate) fn add_comment(&mut self, line: &str, notes: &mut Notes) {
         let text = line.trim_start_matches(['#', ';']).trim();
         let field = text.split_once(':').filter(|(key, value)| is_key(key) && !value.starts_with("//"));
         let Some((key, value)) = field.or(text.strip_prefix("File ").map(|file| ("filename", file))) else {
+            if !text.is_empty() {
+                notes.leave_unread(COMMENTS);
+            }
             return;
         };
         let value = value.trim();

@@ -5,6 +5,9 @@ use std::fmt;
 use super::decode::Decoder;
 use super::error::{Parsed, ReadError};
 use super::limits::{LABEL_BYTES, LINE_BYTES, RECORD_BYTES};
+use super::notes::{COMMENTS, Notes};
+use super::ownership::{Ownership, Span};
+use super::spelling::SpeltText;
 use super::text::boundary_before;
 
 /// Text kept before the position, to show in errors.
@@ -21,10 +24,17 @@ pub(crate) struct Input {
     line: u64,
     record_start: u64,
     record_line: u64,
+    /// Which records own the text so far.
+    pub(crate) ownership: Ownership,
 }
 
 impl Input {
-    pub(crate) fn new(decoder: Decoder) -> Input {
+    pub(crate) fn new(mut decoder: Decoder, keeps_text: bool) -> Input {
+        let mut ownership = Ownership::default();
+        if keeps_text {
+            decoder.keep_text();
+            ownership = Ownership::wanted();
+        }
         let buffer = String::new();
         Input {
             decoder,
@@ -35,7 +45,31 @@ impl Input {
             line: 1,
             record_start: 0,
             record_line: 1,
+            ownership,
         }
+    }
+
+    /// All the text and its owners, if it was kept.
+    pub(crate) fn into_text(self) -> Option<(SpeltText, Ownership)> {
+        Some((self.decoder.into_text()?, self.ownership))
+    }
+
+    /// The position in the whole decoded text.
+    pub(crate) fn offset(&self) -> usize {
+        self.consumed() as usize
+    }
+
+    /// The text consumed since the latest record started.
+    pub(crate) fn record_span(&self) -> Span {
+        self.record_start as usize..self.offset()
+    }
+
+    /// Counts the record that was just read, good or bad, and gives it its text unless the parser did.
+    pub(crate) fn end_record(&mut self, is_claimed: bool) {
+        if !is_claimed {
+            self.ownership.claim_since_last(self.record_span());
+        }
+        self.ownership.count_record();
     }
 
     /// The line of the next byte, from 1.
@@ -177,8 +211,9 @@ impl Input {
     }
 
     /// Moves past white space and `#` comment lines, and gives the next byte.
-    pub(crate) fn skip_comment_lines(&mut self) -> Parsed<Option<u8>> {
+    pub(crate) fn skip_comment_lines(&mut self, notes: &mut Notes) -> Parsed<Option<u8>> {
         while self.skip_space()? == Some(b'#') {
+            notes.leave_unread(COMMENTS);
             self.skip_rest_of_line()?;
         }
         self.peek()

@@ -4,6 +4,7 @@ pub(super) mod batches;
 pub(super) mod decode;
 pub(super) mod error;
 pub(super) mod fields;
+pub(super) mod formula;
 pub(super) mod header;
 pub(super) mod input;
 pub mod limits;
@@ -11,9 +12,11 @@ pub(super) mod nodes;
 pub(super) mod notation;
 pub(super) mod notes;
 pub(super) mod numbered;
-pub(super) mod options;
 pub(super) mod output;
+pub(super) mod ownership;
 pub(super) mod parentheses;
+pub(super) mod spelling;
+pub(super) mod spool;
 pub(super) mod text;
 pub(super) mod xml_events;
 
@@ -21,6 +24,15 @@ use crate::Record;
 use error::Parsed;
 use input::Input;
 use notes::Notes;
+use ownership::Joining;
+
+/// What a parser needs of the reader's options.
+#[derive(Clone)]
+pub(super) struct ParserOptions {
+    pub(super) structure_column: Option<String>,
+    pub(super) sequence_column: Option<String>,
+    pub(super) name_column: Option<String>,
+}
 
 /// A format's reader for one file.
 pub(super) trait Parser: Send {
@@ -28,6 +40,22 @@ pub(super) trait Parser: Send {
     ///
     /// After an error that is not fatal, the input stands at the record that follows.
     fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>>;
+
+    /// Whether the parser says through [`Input::ownership`] which text is whose. Otherwise a record's own text is
+    /// what was consumed for it, and for the first one from [`Input::start_record`] on.
+    fn claims_text(&self) -> bool {
+        false
+    }
+
+    /// Whether the parser reads ahead and calls [`Input::end_record`] itself.
+    fn reads_ahead(&self) -> bool {
+        false
+    }
+
+    /// How this file and others of its format make one. It is asked after the last record.
+    fn joining(&self) -> Joining {
+        Joining::Appended
+    }
 }
 
 /// The lines of `head` that are neither blank nor `#` comments, trimmed.

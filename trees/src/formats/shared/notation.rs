@@ -76,6 +76,9 @@ impl Structure {
         let blank =
             |letters: &[u8]| letters.len() == self.length && letters.iter().all(|&base| base == NO_LETTER);
         let letters = letters.filter(|letters| !blank(letters));
+        if let Some(letters) = letters {
+            note_spelling(letters, notes);
+        }
         let known: Option<Vec<u8>> = letters.filter(|letters| !all_letters(letters)).map(|odd| {
             odd.iter().map(|&base| if UNKNOWN_BASES.contains(&base) { b'N' } else { base }).collect()
         });
@@ -85,6 +88,32 @@ impl Structure {
             notes.add(line, "placeholders in a sequence (. - _ ~ * ?) are read as N", "");
         }
         Ok(rna.with_strand_starts(self.strand_starts))
+    }
+}
+
+/// A record's letters are in upper case, with U for T. The folds have no early exit, so that they vectorise.
+fn note_spelling(letters: &[u8], notes: &mut Notes) {
+    if letters.iter().fold(false, |any, letter| any | letter.is_ascii_lowercase()) {
+        notes.leave_unread("lower case");
+    }
+    if letters.iter().fold(false, |any, letter| any | matches!(letter, b'T' | b't')) {
+        notes.leave_unread("the difference between T and U");
+    }
+}
+
+/// A record knows of each base only whether it is paired, and with which.
+fn note_marks(brackets: &str, rna: &Rna, notes: &mut Notes) {
+    if all_round(brackets.as_bytes()) {
+        return;
+    }
+    if brackets.contains("++") || brackets.contains("+~") {
+        notes.leave_unread("G-quadruplex marks");
+    } else if brackets.contains([',', ':', '_', '-', '~']) {
+        notes.leave_unread("the marks of kinds of loop");
+    }
+    let openings = |text: &str| -> Vec<u8> { text.bytes().filter(|byte| OPENING.contains(byte)).collect() };
+    if dot_bracket(rna).is_some_and(|written| openings(&written) != openings(brackets)) {
+        notes.leave_unread("the choice of brackets");
     }
 }
 
@@ -109,6 +138,12 @@ fn round_pairs(text: &[u8]) -> Option<Vec<(u32, u32)>> {
 
 /// The RNA of a sequence and a bracket string, either of which may mark the strands.
 pub(crate) fn rna(sequence: Option<&str>, brackets: &str, line: u64, notes: &mut Notes) -> Parsed<Rna> {
+    let rna = parse_strands(sequence, brackets, line, notes)?;
+    note_marks(brackets, &rna, notes);
+    Ok(rna)
+}
+
+fn parse_strands(sequence: Option<&str>, brackets: &str, line: u64, notes: &mut Notes) -> Parsed<Rna> {
     let sequence = sequence.map(str::as_bytes);
     let Some(strands) = sequence.filter(|letters| memchr::memchr2(b'&', b'+', letters).is_some()) else {
         // A G-quadruplex has runs of `+`, so single ones are NUPACK's marks between strands.

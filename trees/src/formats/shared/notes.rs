@@ -11,6 +11,7 @@ pub(crate) struct Notes {
     /// Each remark's kind and wording.
     pending: Vec<(&'static str, String)>,
     counts: Vec<(&'static str, usize)>,
+    unread: Vec<&'static str>,
 }
 
 impl Notes {
@@ -27,8 +28,22 @@ impl Notes {
         }
     }
 
+    /// Records that the input has `what`, which no record holds. It is told only to those who rewrite the records.
+    pub(crate) fn leave_unread(&mut self, what: &'static str) {
+        if !self.unread.contains(&what) {
+            self.unread.push(what);
+        }
+    }
+
+    pub(crate) fn unread(&self) -> &[&'static str] {
+        &self.unread
+    }
+
     /// Adds the remarks of notes that have entered no file.
     pub(crate) fn absorb(&mut self, other: Notes) {
+        for what in other.unread {
+            self.leave_unread(what);
+        }
         for (what, remark) in other.pending {
             if self.count(what, 1) <= SHOWN_OF_A_KIND {
                 self.pending.push((what, format!("{}{remark}", self.file)));
@@ -60,3 +75,6 @@ impl Notes {
         self.pending.drain(..).map(|(_, remark)| remark).collect()
     }
 }
+
+/// What most formats leave unread.
+pub(crate) const COMMENTS: &str = "comments";

@@ -4,8 +4,10 @@ use super::error::{Parsed, ReadError};
 use super::header::Header;
 use super::input::Input;
 use super::notation::{Structure, UNKNOWN_BASES, check_length};
-use super::notes::Notes;
+use super::notes::{COMMENTS, Notes};
 use crate::Rna;
+
+pub(crate) const NUMBERING: &str = "the numbering of bases";
 
 const MOST_HEADER_LINES: usize = 10_000;
 
@@ -19,6 +21,8 @@ pub(crate) struct Row {
     pub(crate) ends_strand: bool,
     /// The base has no number in its own strand.
     pub(crate) unnumbered: bool,
+    /// The file gives the base a second number, which is not its position.
+    pub(crate) renumbered: bool,
 }
 
 /// The cells of a row, also as a spreadsheet saves them.
@@ -74,11 +78,13 @@ pub(crate) struct Blocks {
     expected: &'static str,
     /// The lines since the last row.
     between: Vec<(u64, String)>,
+    /// Where the text of the latest block ends.
+    end: Option<usize>,
 }
 
 impl Blocks {
     pub(crate) fn new(parse: fn(&str) -> Option<Row>, expected: &'static str) -> Blocks {
-        Blocks { parse, expected, between: Vec::new() }
+        Blocks { parse, expected, between: Vec::new(), end: None }
     }
 
     /// The next block. It ends where the numbers start again, or after as many rows as `count` finds in the
@@ -91,17 +97,29 @@ impl Blocks {
     ) -> Parsed<Option<Block>> {
         input.start_record();
         let mut block = Block::default();
-        let (mut fault, mut announced) = (None, None);
+        let mut fault = None;
+        let mut announced = None;
+        let start = self.end.unwrap_or(input.offset());
+        let mut end = start;
+        let mut first_stray_end = start;
         let bad_row = |(line, text): &(u64, String)| {
             ReadError::invalid(format!("expected {}", self.expected)).at(*line, text)
         };
         while let Some((line, text)) = input.peek_line()? {
-            if let Some(row) = (self.parse)(text) {
+            let row = (self.parse)(text);
+            let is_row = row.is_some();
+            if let Some(row) = row {
+                if text.contains('#') {
+                    notes.leave_unread(COMMENTS);
+                }
                 if let (Some(first), Some(last)) = (block.rows.first(), block.rows.last()) {
                     let is_full = announced == Some(block.rows.len()) && !self.between.is_empty();
                     let restarts = row.number == first.number || (row.number == 1 && last.number != 0);
                     if is_full || restarts {
                         break;
+                    }
+                    if !self.between.is_empty() {
+                        notes.leave_unread(COMMENTS);
                     }
                     let stray = self.between.drain(..).find(|(_, text)| !text.starts_with('#'));
                     fault = fault.or(stray.as_ref().map(bad_row));
@@ -123,11 +141,20 @@ impl Blocks {
                 self.between.push((line, text.trim().to_owned()));
             }
             input.next_line()?;
+            if is_row {
+                end = input.offset();
+            } else if self.between.len() == 1 {
+                first_stray_end = input.offset();
+            }
         }
         let Some(last) = block.rows.last() else {
             let lines = std::mem::take(&mut self.between);
             if let Some(numbered) = lines.iter().find(|(_, text)| leading_number(text).is_some()) {
+                input.ownership.claim_whole(start..input.offset());
                 return Err(bad_row(numbered));
+            }
+            if !lines.is_empty() {
+                notes.leave_unread(COMMENTS);
             }
             for (line, text) in lines.iter().filter(|(_, text)| !text.starts_with('#')) {
                 notes.add(*line, "ignored", text);
@@ -140,7 +167,11 @@ impl Blocks {
         };
         if announced != Some(block.rows.len()) && self.between.first().is_some_and(goes_on) {
             fault = fault.or(Some(bad_row(&self.between.remove(0))));
+            end = first_stray_end;
         }
+        // The lines after the last row are the header of the next block.
+        input.ownership.claim_whole(start..end);
+        self.end = Some(end);
         input.set_record_line(block.above.last().map_or(block.lines[0], |&(line, _)| line));
         fault.map_or(Ok(Some(block)), Err)
     }
@@ -155,7 +186,7 @@ pub(crate) fn header(lines: &[(u64, String)], notes: &mut Notes) -> Parsed<Heade
         }
         match text.strip_prefix('>') {
             Some(title) => header.set_title(title),
-            None if text.starts_with('#') || text.contains(':') => header.add_comment(text),
+            None if text.starts_with('#') || text.contains(':') => header.add_comment(text, notes),
             None => notes.add(*line, "ignored as a title", text),
         }
     }
@@ -166,6 +197,9 @@ impl Block {
     /// The RNA, without the rows whose index is `dropped`; a strand ends where they were.
     pub(crate) fn rna(&self, dropped: impl Fn(usize) -> bool, notes: &mut Notes) -> Parsed<Rna> {
         let first = self.rows[0].number;
+        if first != 1 || self.rows.iter().any(|row| row.renumbered) {
+            notes.leave_unread(NUMBERING);
+        }
         let mut structure = Structure::default();
         let (mut letters, mut positions) = (Vec::new(), Vec::with_capacity(self.rows.len()));
         for (index, (row, &line)) in self.rows.iter().zip(&self.lines).enumerate() {

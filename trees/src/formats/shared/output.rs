@@ -16,8 +16,13 @@ pub(crate) struct Output {
 pub(crate) struct Page {
     /// The current record.
     pub(crate) text: String,
-    /// A table's headings, once they are written.
+    /// A table's headings so far.
     pub(crate) columns: Vec<String>,
+    /// Those headings as a line.
+    pub(crate) header: String,
+    pub(crate) delimiter: char,
+    /// Whether the header is written last, so that any record may add columns.
+    pub(crate) may_widen: bool,
 }
 
 /// The parts of a record that some formats have no place for.
@@ -43,12 +48,10 @@ impl RecordPart {
         ["names", "metadata", "pseudoknots", "strand breaks", "classes"][self as usize]
     }
 
-    pub(crate) fn is_in(self, record: &Record) -> bool {
-        // A name that ends in `:N` is taken for one that the reader made up.
-        let is_made_up =
-            |name: &str| name.rsplit_once(':').is_some_and(|(_, number)| number.parse::<u64>().is_ok());
+    /// Whether `record`, which is written at `position` from 1, has this part.
+    pub(crate) fn is_in(self, record: &Record, position: u64) -> bool {
         match (self, &record.body) {
-            (RecordPart::Titles, _) => !is_made_up(&record.name) || !record.description.is_empty(),
+            (RecordPart::Titles, _) => !is_made_up(&record.name, position) || !record.description.is_empty(),
             (RecordPart::Metadata, _) => !record.metadata.is_empty(),
             (RecordPart::Pseudoknots, Body::Rna(rna)) => !rna.pseudoknots().is_empty(),
             (RecordPart::Strands, Body::Rna(rna)) => !rna.strand_starts().is_empty(),
@@ -67,4 +70,15 @@ pub(crate) fn tree_of(record: &Record) -> Cow<'_, Tree> {
 
 pub(crate) fn rna_of(record: &Record) -> Result<&Rna, String> {
     record.body.rna().ok_or_else(|| "it is a plain tree, not an RNA structure".to_owned())
+}
+
+/// Whether `name` looks like the `FILE:N` of a nameless record. A locus such as `chr1:100` does not.
+fn is_made_up(name: &str, position: u64) -> bool {
+    let Some((file, Ok(number))) = name.rsplit_once(':').map(|(file, number)| (file, number.parse::<u64>()))
+    else {
+        return false;
+    };
+    let has_extension =
+        file.rsplit_once('.').is_some_and(|(_, extension)| extension.starts_with(char::is_alphabetic));
+    number == position || has_extension || file.contains('/') || ["-", "argument", "stream"].contains(&file)
 }

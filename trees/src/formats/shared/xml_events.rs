@@ -8,7 +8,8 @@ use quick_xml::events::{BytesStart, Event as Markup};
 use super::error::{Parsed, ReadError};
 use super::input::Input;
 use super::limits::{DEPTH, LINE_BYTES};
-use super::notes::Notes;
+use super::notes::{COMMENTS, Notes};
+use super::ownership::Span;
 use super::text::clipped;
 
 pub(crate) enum Event<'a> {
@@ -17,6 +18,13 @@ pub(crate) enum Event<'a> {
     /// The text between two tags, trimmed; never empty.
     Text(&'a str),
     End,
+}
+
+/// Where an event is in the file.
+pub(crate) struct Location {
+    pub(crate) line: u64,
+    /// The tag that is the event, or that ends its text.
+    pub(crate) tag: Span,
 }
 
 /// The name of the first element of `head`, if that starts as XML does.
@@ -33,12 +41,12 @@ pub(crate) fn root_name(head: &str) -> Option<&str> {
     (is_name && !name.starts_with("__")).then_some(name)
 }
 
-/// Hands the next top-level element to `visit` with the line of each event, or gives `false` at the end.
+/// Hands the next top-level element to `visit` with the location of each event, or gives `false` at the end.
 /// Errors are fatal, since nothing marks where to go on.
 pub(crate) fn walk(
     input: &mut Input,
     notes: &mut Notes,
-    visit: impl FnMut(Event, u64) -> Parsed<()>,
+    visit: impl FnMut(Event, &Location) -> Parsed<()>,
 ) -> Parsed<bool> {
     input.start_record();
     let mut reader =
@@ -52,21 +60,25 @@ pub(crate) fn walk(
 fn events(
     reader: &mut quick_xml::Reader<BufferedInput>,
     notes: &mut Notes,
-    mut visit: impl FnMut(Event, u64) -> Parsed<()>,
+    mut visit: impl FnMut(Event, &Location) -> Parsed<()>,
 ) -> Parsed<bool> {
-    let (mut buffer, mut text, mut depth) = (Vec::new(), String::new(), 0);
+    let mut buffer = Vec::new();
+    let mut text = String::new();
+    let mut depth = 0;
     loop {
         buffer.clear();
         reader.get_mut().taken = 0;
+        let start = reader.get_ref().input.offset();
         let markup = reader.read_event_into(&mut buffer).map_err(malformed)?;
         let line = reader.get_ref().input.line();
+        let location = Location { line, tag: start..reader.get_ref().input.offset() };
         if matches!(markup, Markup::Start(_) | Markup::End(_) | Markup::Eof) {
             match text.trim_ascii() {
                 "" => {}
                 _ if depth == 0 => {
                     return Err(ReadError::invalid("text outside any element").showing(&text, 0));
                 }
-                trimmed => visit(Event::Text(trimmed), line)?,
+                trimmed => visit(Event::Text(trimmed), &location)?,
             }
             text.clear();
         }
@@ -79,10 +91,10 @@ fn events(
                     reader.get_mut().input.set_record_line(line);
                 }
                 depth += 1;
-                visit(Event::Start(tag.name().0, &attributes(&tag, line, notes)?), line)?;
+                visit(Event::Start(tag.name().0, &attributes(&tag, line, notes)?), &location)?;
             }
             Markup::End(_) => {
-                visit(Event::End, line)?;
+                visit(Event::End, &location)?;
                 depth -= 1;
                 if depth == 0 {
                     return Ok(true);
@@ -93,6 +105,10 @@ fn events(
             Markup::GeneralRef(name) => add_reference(&name, &mut text, line, notes)?,
             Markup::Eof if depth == 0 => return Ok(false),
             Markup::Eof => return Err(ReadError::invalid("the document ends inside an element")),
+            Markup::Comment(_) => notes.leave_unread(COMMENTS),
+            Markup::PI(_) | Markup::DocType(_) => {
+                notes.leave_unread("XML's document type and processing instructions")
+            }
             _ => {}
         }
     }
@@ -112,6 +128,9 @@ fn attributes(tag: &BytesStart, line: u64, notes: &mut Notes) -> Parsed<Vec<(Str
             value.push_str(rest);
         }
         attributes.push((attribute.key.0.to_owned(), value));
+    }
+    if !attributes.is_sorted() {
+        notes.leave_unread("the order of attributes");
     }
     attributes.sort_unstable();
     match attributes.windows(2).find(|pair| pair[0].0 == pair[1].0) {

@@ -2,7 +2,7 @@
 
 use super::cells::{Splitter, width};
 use super::pair_list::is_pair_list;
-use crate::formats::ReadOptions;
+use crate::formats::shared::ParserOptions;
 use crate::formats::shared::error::{Parsed, ReadError};
 use crate::formats::shared::fields::{Role, rank};
 use crate::formats::shared::is_number;
@@ -32,6 +32,17 @@ pub(super) struct ColumnRoles {
     pub(super) sequence: Option<usize>,
     pub(super) name: Option<usize>,
     pub(super) description: Option<usize>,
+}
+
+impl ColumnRoles {
+    /// Whether the columns of a record's own parts are headed as a written table heads them.
+    pub(super) fn has_written_headings(&self) -> bool {
+        let is_headed =
+            |column: Option<usize>, heading| column.is_none_or(|column| self.keys[column] == heading);
+        is_headed(self.name, "name")
+            && is_headed(self.sequence, "sequence")
+            && is_headed(Some(self.structure), "structure")
+    }
 }
 
 pub(super) fn is_structure(cell: &str) -> bool {
@@ -117,7 +128,7 @@ impl TableLayout {
         (0..count).filter(passes).collect()
     }
 
-    pub(super) fn columns(&self, options: &ReadOptions) -> Parsed<ColumnRoles> {
+    pub(super) fn columns(&self, options: &ParserOptions) -> Parsed<ColumnRoles> {
         let headings = self.headings.as_deref().unwrap_or_default();
         let count = self
             .sample

@@ -5,14 +5,15 @@ mod layout;
 mod pair_list;
 mod write;
 
-use super::ReadOptions;
 use super::shared::error::{Parsed, ReadError};
+use super::shared::formula::remove_apostrophe;
 use super::shared::header::Header;
 use super::shared::input::Input;
 use super::shared::notation::{self, Structure, is_brackets};
-use super::shared::notes::Notes;
+use super::shared::notes::{COMMENTS, Notes};
+use super::shared::ownership::Joining;
 use super::shared::text::clipped;
-use super::shared::{Parser, content_lines};
+use super::shared::{Parser, ParserOptions, content_lines};
 use crate::Record;
 use cells::{Splitter, width};
 use layout::{ColumnRoles, TableLayout, is_structure};
@@ -53,12 +54,12 @@ fn delimiter(head: &str) -> Option<u8> {
         .then_some(layout.delimiter)
 }
 
-pub(super) fn parser(options: &ReadOptions) -> Box<dyn Parser> {
+pub(super) fn parser(options: &ParserOptions) -> Box<dyn Parser> {
     Box::new(TableParser { options: options.clone(), table: None })
 }
 
 struct TableParser {
-    options: ReadOptions,
+    options: ParserOptions,
     table: Option<RowReader>,
 }
 
@@ -68,6 +69,14 @@ impl Parser for TableParser {
             Some(table) => table.next(input, notes),
             None => self.table.insert(RowReader::open(input, notes, &self.options)?).next(input, notes),
         }
+    }
+
+    fn claims_text(&self) -> bool {
+        true
+    }
+
+    fn joining(&self) -> Joining {
+        Joining::UnderOneHeader
     }
 }
 
@@ -79,17 +88,24 @@ struct RowReader {
 }
 
 impl RowReader {
-    fn open(input: &mut Input, notes: &mut Notes, options: &ReadOptions) -> Parsed<RowReader> {
+    fn open(input: &mut Input, notes: &mut Notes, options: &ParserOptions) -> Parsed<RowReader> {
         let layout = TableLayout::of(input.ahead_or_less(SAMPLE_BYTES), true)
             .ok_or_else(|| ReadError::fatal("no rows"))?;
         for _ in 0..layout.title_lines {
+            notes.leave_unread("the lines above a table");
             let title = input
                 .next_line()?
                 .filter(|(_, text)| text.contains(char::is_alphanumeric) && !text.starts_with('#'));
             title.into_iter().for_each(|(line, text)| notes.add(line, "ignored as a title", text));
         }
         input.start_record();
-        let columns = layout.columns(options)?;
+        let mut columns = layout.columns(options)?;
+        if layout.delimiter == b',' {
+            columns.keys.iter_mut().for_each(remove_apostrophe);
+        }
+        if layout.headings.is_some() && !columns.has_written_headings() {
+            notes.leave_unread("the headings of the name, sequence and structure");
+        }
         let TableLayout { delimiter, headings, .. } = layout;
         Ok(RowReader { delimiter: delimiter.into(), splitter: Splitter::new(delimiter), headings, columns })
     }
@@ -111,9 +127,13 @@ impl RowReader {
             let is_comment = row[0].starts_with('#')
                 && row.get(self.columns.structure).is_none_or(|cell| !is_brackets(cell))
                 && width(&row) < self.columns.keys.len();
+            if is_comment {
+                notes.leave_unread(COMMENTS);
+            }
             // Joined files repeat their headings.
             if width(&row) > 0 && !is_comment && self.headings.as_ref() != Some(&row) {
                 let line = line.get(..200).unwrap_or(line).to_owned();
+                input.ownership.claim_whole(input.record_span());
                 return self
                     .record(row, input.record_line(), notes)
                     .map(Some)
@@ -131,9 +151,9 @@ impl RowReader {
                 && cell.split([self.delimiter, '\n']).any(|piece| is_structure(piece.trim()))
         };
         if let Some(cell) = row.iter().find(holds_rows) {
-            return Err(
-                ReadError::invalid("a quote is left open, and takes in the rows below").showing(cell, 0)
-            );
+            let error = ReadError::invalid("a quote is left open, and takes in the rows below");
+            let rows_below = cell.lines().skip(1).filter(|line| !line.trim().is_empty()).count();
+            return Err(error.showing(cell, 0).also_losing(rows_below));
         }
         if width(&row) > keys.len() {
             return Err(ReadError::invalid(format!(
@@ -143,6 +163,9 @@ impl RowReader {
             )));
         }
         row.resize(keys.len(), String::new());
+        if self.delimiter == ',' {
+            row.iter_mut().for_each(remove_apostrophe);
+        }
         let letters = sequence.map(|column| row[column].as_str()).filter(|letters| !letters.is_empty());
         let rna = match row[*structure].as_str() {
             "" => Err(ReadError::invalid(format!("the column \"{}\" is empty", clipped(&keys[*structure])))),

@@ -1,5 +1,8 @@
 //! The settings of a reader.
 
+use super::Format;
+use super::shared::ParserOptions;
+
 /// What the content cannot tell. By default everything is detected.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct ReadOptions {
@@ -13,4 +16,16 @@ pub struct ReadOptions {
     pub name_column: Option<String>,
     /// The encoding of files without a byte-order mark, such as `utf-8`, `latin1` or `shift_jis`.
     pub encoding: Option<String>,
+    /// Whether to keep a transcript of each file.
+    pub keep_text: bool,
+}
+
+impl ReadOptions {
+    pub(super) fn for_parser(&self) -> ParserOptions {
+        ParserOptions {
+            structure_column: self.structure_column.clone(),
+            sequence_column: self.sequence_column.clone(),
+            name_column: self.name_column.clone(),
+        }
+    }
 }

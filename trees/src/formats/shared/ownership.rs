@@ -1,0 +1,111 @@
+//! Which text of a file belongs to which records.
+//!
+//! Text that nobody claims, such as a table's headings, surrounds the records and is always written. A parser
+//! that makes no claim gives each record the text between the end of the one before it and its own end.
+
+use std::ops::Range;
+
+/// A range of bytes in the decoded text of a file.
+pub(crate) type Span = Range<usize>;
+
+/// Records by their numbers in the file, from 0. Bad records have numbers too.
+pub(crate) type Owners = Range<usize>;
+
+/// A piece of text whose fate depends on which records are kept. Claims may overlap.
+pub(crate) struct Claim {
+    pub(crate) span: Span,
+    pub(crate) owners: Owners,
+    pub(crate) rule: Rule,
+}
+
+pub(crate) enum Rule {
+    /// The text goes when all of its owners go.
+    Own,
+    /// The text is the number of its owners, and is corrected when some of them go.
+    Count,
+    /// The owners read rightly only after the record before them. When that goes, this text makes up for it.
+    Supply(Box<str>),
+}
+
+/// How the text of several files makes one valid file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Joining {
+    /// One follows the other.
+    Appended,
+    /// They must have the same text above the first record, which is written once.
+    UnderOneHeader,
+    /// A file is one document.
+    Never,
+}
+
+#[derive(Default)]
+pub(crate) struct Ownership {
+    /// Claims are only collected for a caller who wants the text.
+    is_wanted: bool,
+    pub(crate) claims: Vec<Claim>,
+    /// The records numbered so far.
+    records: usize,
+    /// Where the text of the latest record ends.
+    end: Option<usize>,
+    /// Whether the parser made claims of its own.
+    pub(crate) is_custom: bool,
+}
+
+impl Ownership {
+    pub(crate) fn wanted() -> Ownership {
+        Ownership { is_wanted: true, ..Ownership::default() }
+    }
+
+    /// The number that the next record gets. A parser that reads several at once counts on from it.
+    pub(crate) fn next_record(&self) -> usize {
+        self.records
+    }
+
+    /// Says that `span` is written only if one of `owners` is.
+    pub(crate) fn claim(&mut self, span: Span, owners: Owners) {
+        self.claim_by_rule(span, owners, Rule::Own);
+    }
+
+    /// Says that `span` is written only if the record with this number is.
+    pub(crate) fn claim_for(&mut self, span: Span, record: usize) {
+        self.claim(span, record..record + 1);
+    }
+
+    pub(crate) fn claim_by_rule(&mut self, span: Span, owners: Owners, rule: Rule) {
+        self.is_custom = true;
+        self.push(Claim { span, owners, rule });
+    }
+
+    /// Gives `span` to the next record, for a parser whose records read the same without their neighbours.
+    pub(crate) fn claim_whole(&mut self, span: Span) {
+        self.claim_whole_for(span, self.records);
+    }
+
+    /// The same for the record with this number.
+    pub(crate) fn claim_whole_for(&mut self, span: Span, record: usize) {
+        self.push(Claim { span, owners: record..record + 1, rule: Rule::Own });
+    }
+
+    /// Gives the next record the text up to `read.end`. What lies above the first record stays unclaimed.
+    pub(crate) fn claim_since_last(&mut self, read: Span) {
+        let start = self.end.replace(read.end).unwrap_or(read.start);
+        self.claim_whole(start..read.end);
+    }
+
+    /// The same for text that holds several records.
+    pub(crate) fn claim_shared_since_last(&mut self, read: Span, owners: Owners) {
+        let start = self.end.replace(read.end).unwrap_or(read.start);
+        self.claim(start..read.end, owners);
+    }
+
+    /// Counts a record, good or bad.
+    pub(crate) fn count_record(&mut self) {
+        self.records += 1;
+    }
+
+    fn push(&mut self, claim: Claim) {
+        if self.is_wanted {
+            self.claims.push(claim);
+        }
+    }
+}
