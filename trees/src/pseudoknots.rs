@@ -44,7 +44,8 @@ pub(crate) fn remove_crossing_pairs(partners: &mut [u32]) -> Result<Vec<(u32, u3
     }
     removed.sort_unstable();
     for &(five, three) in &removed {
-        (partners[five as usize], partners[three as usize]) = (UNPAIRED, UNPAIRED);
+        partners[five as usize] = UNPAIRED;
+        partners[three as usize] = UNPAIRED;
     }
     Ok(removed)
 }
@@ -53,9 +54,11 @@ pub(crate) fn remove_crossing_pairs(partners: &mut [u32]) -> Result<Vec<(u32, u3
 fn is_nested(partners: &[u32]) -> bool {
     // Above slot 0, the 5' bases that are open.
     let mut open = vec![0; partners.len() / 2 + 2];
-    let (mut depth, mut crossed) = (0, false);
+    let mut depth = 0;
+    let mut crossed = false;
     for (base, &partner) in (0..).zip(partners) {
-        let (opens, closes) = ((partner > base) & (partner != UNPAIRED), partner < base);
+        let opens = (partner > base) & (partner != UNPAIRED);
+        let closes = partner < base;
         crossed |= closes & (open[depth] != partner);
         open[depth + 1] = base;
         depth = depth + usize::from(opens) - usize::from(closes);
@@ -126,7 +129,8 @@ impl Knot {
         let (mut mates, mut first_points) = (vec![0; ends.len()], vec![None; stacks.len()]);
         for (point, &(_, stack)) in ends.iter().enumerate() {
             let first = *first_points[stack].get_or_insert(point);
-            (mates[first], mates[point]) = (point, first);
+            mates[first] = point;
+            mates[point] = first;
         }
         Knot {
             mates,

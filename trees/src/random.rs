@@ -65,7 +65,8 @@ pub fn rna(rng: &mut Rng, length: usize) -> Rna {
     let mut pairs = Vec::new();
     let mut free = vec![(0, length)];
     while let Some((start, end)) = free.pop() {
-        let (start, end) = (start + rng.usize(..4), end.saturating_sub(rng.usize(..4)));
+        let start = start + rng.usize(..4);
+        let end = end.saturating_sub(rng.usize(..4));
         let room = end.saturating_sub(start);
         if room >= 24 && rng.f64() < 0.45 {
             let middle = start + rng.usize(10..room - 10);

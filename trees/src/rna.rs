@@ -81,7 +81,8 @@ impl Rna {
         let length = labels.len() + labels.iter().filter(|label| label.as_pair().is_some()).count();
         let (mut letters, mut partners) = (vec![0; length], vec![UNPAIRED; length]);
         // Postorder read backwards meets the nodes' last nucleotides from the 3' end down.
-        let (mut position, mut open) = (length, Vec::new());
+        let mut position = length;
+        let mut open = Vec::new();
         for (node, label) in labels.iter().enumerate().rev() {
             position -= 1;
             letters[position] = match label.as_pair() {
@@ -94,7 +95,8 @@ impl Rna {
             while let Some((_, letter, partner)) = open.pop_if(|pair| pair.0 == node) {
                 position -= 1;
                 letters[position] = letter;
-                (partners[position], partners[partner]) = (partner as u32, position as u32);
+                partners[position] = partner as u32;
+                partners[partner] = position as u32;
             }
         }
         let free = |base: u32| partners.get(base as usize) == Some(&UNPAIRED);
@@ -146,8 +148,8 @@ impl Rna {
     /// The tree of the view `bases`: `root`, a node for each pair and a leaf for each unpaired base.
     pub fn bases_tree(&self) -> Tree {
         self.tree_labelled(|start, end, paired| {
-            let (pair, base) =
-                (Label::pair(self.letter(start), self.letter(end)), Label::base(self.letter(end)));
+            let pair = Label::pair(self.letter(start), self.letter(end));
+            let base = Label::base(self.letter(end));
             std::hint::select_unpredictable(paired, pair, base)
         })
     }
@@ -159,13 +161,15 @@ impl Rna {
         let (mut labels, mut leftmost) = (vec![Label::ROOT; self.len() + 1], vec![0; self.len() + 1]);
         let (mut ended_before, mut ended) = (vec![0; self.len()], 0);
         for (position, &partner) in self.partners.iter().enumerate() {
-            let (start, paired) = (position.min(partner as usize), partner != UNPAIRED);
+            let start = position.min(partner as usize);
+            let paired = partner != UNPAIRED;
             ended_before[position] = ended as u32;
             labels[ended] = label(start, position, paired);
             leftmost[ended] = ended_before[start];
             ended += usize::from(!paired | (start < position));
         }
-        (labels[ended], leftmost[ended]) = (Label::ROOT, 0);
+        labels[ended] = Label::ROOT;
+        leftmost[ended] = 0;
         labels.truncate(ended + 1);
         leftmost.truncate(ended + 1);
         Tree::from_valid_postorder(labels, leftmost)

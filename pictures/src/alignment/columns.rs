@@ -11,10 +11,10 @@ pub struct Alignment<'a> {
     /// The places of nucleotides that the mapping links, by rising query place.
     pub links: Vec<[usize; 2]>,
     /// Every place of both strands, once and in order.
-    pub columns: Vec<Column>,
+    pub columns: Vec<AlignmentColumn>,
 }
 
-pub enum Column {
+pub enum AlignmentColumn {
     /// Two linked nucleotides, or one and a gap.
     Bases([Option<usize>; 2]),
     /// Nucleotides outside the region; one of the two ranges may be empty.
@@ -24,7 +24,8 @@ pub enum Column {
 impl<'a> Alignment<'a> {
     /// `None` unless both records are RNAs.
     pub fn new(comparison: &'a Comparison<'a>) -> Option<Alignment<'a>> {
-        let (rnas, fates) = (comparison.rnas()?, comparison.fates());
+        let rnas = comparison.rnas()?;
+        let fates = comparison.fates();
         let mut strands = [
             Strand::new(comparison.query, rnas[0], &fates[0]),
             Strand::new(comparison.target, rnas[1], &fates[1]),
@@ -41,7 +42,7 @@ impl<'a> Alignment<'a> {
         let mut next = [0, 0];
         for link in longest_chain(&links) {
             push_unlinked(&strands, next, link, &mut columns);
-            columns.push(Column::Bases(link.map(Some)));
+            columns.push(AlignmentColumn::Bases(link.map(Some)));
             next = link.map(|place| place + 1);
         }
         push_unlinked(&strands, next, rnas.map(|rna| rna.len()), &mut columns);
@@ -74,7 +75,8 @@ fn link_nodes(strands: &[Strand; 2], nodes: [usize; 2], links: &mut Vec<[usize; 
 /// coarse view's loops differ in where their unpaired bases lie.
 fn longest_chain(links: &[[usize; 2]]) -> Vec<[usize; 2]> {
     // `ends[k]` ends the chain of `k + 1` links whose last target place is lowest.
-    let (mut ends, mut previous) = (Vec::<usize>::new(), Vec::with_capacity(links.len()));
+    let mut ends = Vec::<usize>::new();
+    let mut previous = Vec::with_capacity(links.len());
     for (index, link) in links.iter().enumerate() {
         let length = ends.partition_point(|&end| links[end][1] < link[1]);
         previous.push(length.checked_sub(1).map(|shorter| ends[shorter]));
@@ -90,7 +92,12 @@ fn longest_chain(links: &[[usize; 2]]) -> Vec<[usize; 2]> {
 }
 
 /// Adds the columns of the places from `next` up to `end`, none of which shares a column.
-fn push_unlinked(strands: &[Strand; 2], mut next: [usize; 2], end: [usize; 2], columns: &mut Vec<Column>) {
+fn push_unlinked(
+    strands: &[Strand; 2],
+    mut next: [usize; 2],
+    end: [usize; 2],
+    columns: &mut Vec<AlignmentColumn>,
+) {
     let mut leading = columns.is_empty();
     while next != end {
         let mut run = |side: usize, inside: bool| {
@@ -100,12 +107,12 @@ fn push_unlinked(strands: &[Strand; 2], mut next: [usize; 2], end: [usize; 2], c
         };
         // What precedes the regions comes first, and what follows them last.
         if !std::mem::take(&mut leading) {
-            columns.extend(run(0, true).map(|place| Column::Bases([Some(place), None])));
-            columns.extend(run(1, true).map(|place| Column::Bases([None, Some(place)])));
+            columns.extend(run(0, true).map(|place| AlignmentColumn::Bases([Some(place), None])));
+            columns.extend(run(1, true).map(|place| AlignmentColumn::Bases([None, Some(place)])));
         }
         let skipped = [run(0, false), run(1, false)];
         if skipped.iter().any(|range| !range.is_empty()) {
-            columns.push(Column::Skipped(skipped));
+            columns.push(AlignmentColumn::Skipped(skipped));
         }
     }
 }

@@ -4,5 +4,5 @@ mod columns;
 mod strand;
 mod text;
 
-pub(crate) use columns::{Alignment, Column};
+pub(crate) use columns::{Alignment, AlignmentColumn};
 pub use text::alignment_text;

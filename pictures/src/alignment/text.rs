@@ -2,7 +2,7 @@
 
 use dendrex_trees::formats::dot_bracket;
 
-use super::columns::{Alignment, Column};
+use super::columns::{Alignment, AlignmentColumn};
 use super::strand::Strand;
 use crate::Comparison;
 use crate::markup::put;
@@ -39,7 +39,7 @@ pub fn alignment_text(comparison: &Comparison, width: usize) -> Option<String> {
 }
 
 #[derive(Default)]
-struct Block {
+struct TextBlock {
     sequences: [String; 2],
     structures: [String; 2],
     marks: String,
@@ -47,7 +47,7 @@ struct Block {
     shown: [Option<(usize, usize)>; 2],
 }
 
-fn blocks(alignment: &Alignment, room: usize) -> Vec<Block> {
+fn blocks(alignment: &Alignment, room: usize) -> Vec<TextBlock> {
     let Alignment { strands, links, columns } = alignment;
     let brackets = strands.each_ref().map(brackets);
     let mut linked = strands.each_ref().map(|strand| vec![false; strand.rna.len()]);
@@ -59,11 +59,11 @@ fn blocks(alignment: &Alignment, room: usize) -> Vec<Block> {
         move |range: &std::ops::Range<usize>| !range.is_empty() && within.contains(&range.start)
     });
 
-    let mut blocks: Vec<Block> = Vec::new();
+    let mut blocks: Vec<TextBlock> = Vec::new();
     for column in columns {
         let holes = match column {
-            Column::Bases(_) => None,
-            Column::Skipped(ranges) => Some([0, 1].map(|side| match is_hole[side](&ranges[side]) {
+            AlignmentColumn::Bases(_) => None,
+            AlignmentColumn::Skipped(ranges) => Some([0, 1].map(|side| match is_hole[side](&ranges[side]) {
                 true => format!("<{} nt>", ranges[side].len()),
                 false => String::new(),
             })),
@@ -78,8 +78,8 @@ fn blocks(alignment: &Alignment, room: usize) -> Vec<Block> {
             put!(block.structures[side], "{hole:width$}");
         }
         match *column {
-            Column::Skipped(_) => put!(block.marks, "{:width$}", ""),
-            Column::Bases(places) => {
+            AlignmentColumn::Skipped(_) => put!(block.marks, "{:width$}", ""),
+            AlignmentColumn::Bases(places) => {
                 for (side, place) in places.into_iter().enumerate() {
                     block.sequences[side].push(place.map_or('-', |place| strands[side].letter(place).into()));
                     block.structures[side].push(place.map_or('-', |place| brackets[side][place].into()));
@@ -101,7 +101,7 @@ fn blocks(alignment: &Alignment, room: usize) -> Vec<Block> {
     blocks
 }
 
-impl Block {
+impl TextBlock {
     fn text(&self, strands: &[Strand; 2], digits: usize) -> String {
         let indented = |line: &str| format!("{:indent$}{line}", "", indent = "target ".len() + digits + 1);
         // Each side's lines, starting from the one next to the marks.
@@ -128,7 +128,8 @@ fn brackets(strand: &Strand) -> Vec<u8> {
     let mut symbols = dot_bracket(rna).map_or_else(|| vec![b'.'; rna.len()], String::into_bytes);
     symbols.retain(|&symbol| symbol != b'&');
     for (five, three) in rna.nested_pairs() {
-        (symbols[five as usize], symbols[three as usize]) = (b'(', b')');
+        symbols[five as usize] = b'(';
+        symbols[three as usize] = b')';
     }
     for (five, three) in rna.nested_pairs().chain(rna.pseudoknots().iter().copied()) {
         if strand.place(five as usize) > strand.place(three as usize) {

@@ -1,9 +1,9 @@
 //! Two RNAs along their alignment: the query's pairs arch above it and the target's below.
 
-use super::cast::{Cast, fate_of};
+use super::annotation::{AnnotatedSide, fate_of};
 use super::numbering;
 use super::panel::{Line, Panel, RADIUS, STEP};
-use crate::alignment::{Alignment, Column};
+use crate::alignment::{Alignment, AlignmentColumn};
 use crate::comparison::Fate;
 use crate::layout::Point;
 use crate::markup::{Number, put};
@@ -12,7 +12,7 @@ use crate::markup::{Number, put};
 const ARCH: f64 = 0.22;
 const LONGEST_WITHOUT_BAR: usize = 180;
 
-pub fn panel(casts: &[Cast; 2], alignment: &Alignment) -> Panel {
+pub fn panel(annotated_sides: &[AnnotatedSide; 2], alignment: &Alignment) -> Panel {
     let (columns, count) = columns(alignment);
     let label_size = (count as f64 * STEP / 110.0).max(9.5);
     let tick_every = numbering::interval(count);
@@ -28,11 +28,15 @@ pub fn panel(casts: &[Cast; 2], alignment: &Alignment) -> Panel {
         panel.line(Line::Link, point(0, query), point(1, target));
     }
     for (side, strand) in alignment.strands.iter().enumerate() {
-        let (rna, roles) = (strand.rna, casts[side].nucleotides(strand.rna));
+        let rna = strand.rna;
+        let annotations = annotated_sides[side].nucleotides(strand.rna);
         let at = |position: usize| point(side, strand.place(position));
-        let in_region = |at: usize| casts[side].side.region.is_some() && fate_of(roles[at]) != Fate::Outside;
-        for (position, &role) in roles.iter().enumerate() {
-            let (here, next) = (at(position), position + 1);
+        let in_region = |at: usize| {
+            annotated_sides[side].side.region.is_some() && fate_of(annotations[at]) != Fate::Outside
+        };
+        for (position, &annotation) in annotations.iter().enumerate() {
+            let here = at(position);
+            let next = position + 1;
             let joined = super::is_joined_to_next(rna, position) && next != strand.start;
             if joined {
                 panel.line(Line::Backbone, here, at(next));
@@ -40,10 +44,10 @@ pub fn panel(casts: &[Cast; 2], alignment: &Alignment) -> Panel {
             if in_region(position) {
                 panel.line(Line::Region, here, if joined && in_region(next) { at(next) } else { here });
             }
-            panel.nucleotide(here, rna, position, role);
+            panel.nucleotide(here, rna, position, annotation);
             let inwards = |distance: f64| here + Point::new(0.0, -outwards[side] * (RADIUS + distance));
             if bar > 0.0 {
-                panel.line(Line::Pair(fate_of(role)), inwards(0.0), inwards(bar));
+                panel.line(Line::Pair(fate_of(annotation)), inwards(0.0), inwards(bar));
             }
             if next % tick_every == 0 || (position == 0 && strand.start > 0) {
                 panel.line(Line::Tick, inwards(bar), inwards(bar + 3.0 + 0.2 * label_size));
@@ -55,7 +59,7 @@ pub fn panel(casts: &[Cast; 2], alignment: &Alignment) -> Panel {
             panel.label(at(0) - beyond, 1.2 * label_size, "5′");
             panel.label(at(rna.len() - 1) + beyond, 1.2 * label_size, "3′");
         }
-        for (line, ends) in super::pair_lines(rna, &roles) {
+        for (line, ends) in super::pair_lines(rna, &annotations) {
             arch(&mut panel, line, ends.map(at), outwards[side]);
         }
     }
@@ -65,18 +69,20 @@ pub fn panel(casts: &[Cast; 2], alignment: &Alignment) -> Panel {
 fn arch(panel: &mut Panel, line: Line, ends: [Point; 2], outwards: f64) {
     let [from, to] = ends.map(|end| end + Point::new(0.0, outwards * (RADIUS - 1.0)));
     let width = (to.x - from.x).abs();
-    let (clockwise, height) = (u8::from((to.x > from.x) == (outwards < 0.0)), ARCH * width);
+    let clockwise = u8::from((to.x > from.x) == (outwards < 0.0));
+    let height = ARCH * width;
     put!(*panel.path(line), "M{from}A{} {} 0 0 {clockwise} {to}", Number(width / 2.0), Number(height));
     panel.bounds.include((from + to) * 0.5 + Point::new(0.0, outwards * height), Point::new(0.0, 4.0));
 }
 
 /// The column of each place of each strand, and the number of columns.
 fn columns(alignment: &Alignment) -> ([Vec<usize>; 2], usize) {
-    let (mut columns, mut count) = ([Vec::new(), Vec::new()], 0);
+    let mut columns = [Vec::new(), Vec::new()];
+    let mut count = 0;
     for column in &alignment.columns {
         let lengths = match column {
-            Column::Bases(places) => places.map(|place| usize::from(place.is_some())),
-            Column::Skipped(ranges) => ranges.each_ref().map(|range| range.len()),
+            AlignmentColumn::Bases(places) => places.map(|place| usize::from(place.is_some())),
+            AlignmentColumn::Skipped(ranges) => ranges.each_ref().map(|range| range.len()),
         };
         let width = lengths[0].max(lengths[1]);
         for (columns, length) in columns.iter_mut().zip(lengths) {

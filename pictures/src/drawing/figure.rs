@@ -1,7 +1,7 @@
 //! Panels put together with captions and a legend, as one SVG.
 
-use super::cast::Cast;
-use super::panel::{FAINT_INK, INK, Line, Look, Panel, REGION, look, shape};
+use super::annotation::AnnotatedSide;
+use super::panel::{FAINT_INK, FateStyle, INK, Line, Panel, REGION, look, shape};
 use crate::comparison::Fate;
 use crate::layout::Point;
 use crate::markup::{Number, Text, counted, put, shortened, text_width};
@@ -25,36 +25,39 @@ pub struct Figure {
 }
 
 impl Figure {
-    pub(super) fn side_by_side(casts: &[Cast; 2], panels: [Panel; 2]) -> Figure {
-        let (sizes, scales) = (panels.each_ref().map(|panel| panel.bounds.size()), scales(&panels));
+    pub(super) fn side_by_side(annotated_sides: &[AnnotatedSide; 2], panels: [Panel; 2]) -> Figure {
+        let sizes = panels.each_ref().map(|panel| panel.bounds.size());
+        let scales = scales(&panels);
         // Roots of trees stand level; RNAs are centred.
-        let sinking = if casts[0].side.record.body.rna().is_some() { 0.5 } else { 0.0 };
+        let sinking = if annotated_sides[0].side.record.body.rna().is_some() { 0.5 } else { 0.0 };
         let drawn = [0, 1].map(|side| sizes[side] * scales[side]);
         let height = drawn[0].y.max(drawn[1].y);
 
-        let (mut body, mut left) = (String::new(), MARGIN);
+        let mut body = String::new();
+        let mut left = MARGIN;
         for side in 0..2 {
             let width = drawn[side].x.max(NARROWEST_PANEL);
-            caption(&mut body, SIDES[side], &casts[side], Point::new(left, MARGIN), width);
+            caption(&mut body, SIDES[side], &annotated_sides[side], Point::new(left, MARGIN), width);
             let spare = Point::new((width - drawn[side].x) / 2.0, (height - drawn[side].y) * sinking);
             panels[side].write(&mut body, Point::new(left, MARGIN + CAPTION_HEIGHT) + spare, scales[side]);
             left += width + GUTTER;
         }
         let corner = Point::new(left - GUTTER, MARGIN + CAPTION_HEIGHT + height);
-        Figure::with_legend(casts, &panels, body, corner, scales[0].min(scales[1]))
+        Figure::with_legend(annotated_sides, &panels, body, corner, scales[0].min(scales[1]))
     }
 
     /// One panel that has the query above the target.
-    pub(super) fn stacked(casts: &[Cast; 2], panel: Panel) -> Figure {
+    pub(super) fn stacked(annotated_sides: &[AnnotatedSide; 2], panel: Panel) -> Figure {
         let scale = fit(panel.bounds.size(), ROOM);
         let drawn = panel.bounds.size() * scale;
         let width = drawn.x.max(2.0 * NARROWEST_PANEL + GUTTER);
-        let (mut body, top) = (String::new(), MARGIN + CAPTION_HEIGHT);
-        caption(&mut body, SIDES[0], &casts[0], Point::new(MARGIN, MARGIN), width);
+        let mut body = String::new();
+        let top = MARGIN + CAPTION_HEIGHT;
+        caption(&mut body, SIDES[0], &annotated_sides[0], Point::new(MARGIN, MARGIN), width);
         panel.write(&mut body, Point::new(MARGIN + (width - drawn.x) / 2.0, top), scale);
-        caption(&mut body, SIDES[1], &casts[1], Point::new(MARGIN, top + drawn.y + 6.0), width);
+        caption(&mut body, SIDES[1], &annotated_sides[1], Point::new(MARGIN, top + drawn.y + 6.0), width);
         let corner = Point::new(MARGIN + width, top + drawn.y + CAPTION_HEIGHT);
-        Figure::with_legend(casts, &[panel], body, corner, scale)
+        Figure::with_legend(annotated_sides, &[panel], body, corner, scale)
     }
 
     /// A panel with no caption, for a gallery.
@@ -67,19 +70,23 @@ impl Figure {
 
     /// `corner` is the bottom right of what `body` draws.
     fn with_legend(
-        casts: &[Cast; 2],
+        annotated_sides: &[AnnotatedSide; 2],
         panels: &[Panel],
         mut body: String,
         corner: Point,
         scale: f64,
     ) -> Figure {
         legend(&mut body, panels, Point::new(MARGIN, corner.y + LEGEND_HEIGHT - 10.0));
-        let title = format!("{} compared with {}", casts[0].side.record.name, casts[1].side.record.name);
+        let title = format!(
+            "{} compared with {}",
+            annotated_sides[0].side.record.name, annotated_sides[1].side.record.name
+        );
         Figure::new(&title, &body, corner + Point::new(MARGIN, LEGEND_HEIGHT + MARGIN / 2.0), scale)
     }
 
     fn new(title: &str, body: &str, size: Point, scale: f64) -> Figure {
-        let (size, title) = (Point::new(size.x.ceil(), size.y.ceil()), Text(title));
+        let size = Point::new(size.x.ceil(), size.y.ceil());
+        let title = Text(title);
         let Point { x: width, y: height } = size;
         let svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {size}\" \
@@ -110,17 +117,19 @@ fn fit(size: Point, room: Point) -> f64 {
     (room.x / size.x).min(room.y / size.y).min(LARGEST_SCALE)
 }
 
-fn caption(out: &mut String, side: &str, cast: &Cast, corner: Point, width: f64) {
-    let record = cast.side.record;
+fn caption(out: &mut String, side: &str, annotated: &AnnotatedSide, corner: Point, width: f64) {
+    let record = annotated.side.record;
     let mut facts = match record.body.rna() {
         Some(rna) => format!("{side}, {} nt", rna.len()),
-        None => format!("{side}, {}", counted(cast.side.viewed.tree.len(), "node")),
+        None => format!("{side}, {}", counted(annotated.side.viewed.tree.len(), "node")),
     };
-    if let Some(region) = cast.region() {
+    if let Some(region) = annotated.region() {
         put!(facts, ", region {region}");
     }
-    let (name, facts) = (shortened(&record.name, width / 15.0 - 1.0), shortened(&facts, width / 12.0 - 1.0));
-    let (x, y) = (Number(corner.x), |down: f64| Number(corner.y + down));
+    let name = shortened(&record.name, width / 15.0 - 1.0);
+    let facts = shortened(&facts, width / 12.0 - 1.0);
+    let x = Number(corner.x);
+    let y = |down: f64| Number(corner.y + down);
     put!(
         *out,
         r#"<text x="{x}" y="{}" font-size="14" font-weight="bold" fill="{INK}">{}</text>"#,
@@ -138,13 +147,14 @@ fn caption(out: &mut String, side: &str, cast: &Cast, corner: Point, width: f64)
 /// One row, from the middle of its left edge. What only some pictures have is listed only for those.
 fn legend(out: &mut String, panels: &[Panel], mut at: Point) {
     let mut entry = |name: &str, symbol: &dyn Fn(Point) -> String| {
-        let (x, y) = (Number(at.x + 23.0), Number(at.y + 4.3));
+        let x = Number(at.x + 23.0);
+        let y = Number(at.y + 4.3);
         put!(*out, "{}", symbol(at + Point::new(9.0, 0.0)));
         put!(*out, "<text x=\"{x}\" y=\"{y}\" font-size=\"12\" fill=\"{INK}\">{name}</text>\n");
         at.x += 36.0 + 12.0 * text_width(name);
     };
     for fate in Fate::ALL {
-        let Look { fill, outline, .. } = look(fate);
+        let FateStyle { fill, outline, .. } = look(fate);
         if fate != Fate::Outside || panels.iter().any(|panel| panel.has_mark(fate)) {
             let path = |centre| shape(fate, centre, 0.0);
             entry(fate.name(), &|centre| {

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use dendrex_trees::Rna;
 
-use super::cast::{Cast, fate_of};
+use super::annotation::{AnnotatedSide, fate_of};
 use super::panel::{Line, Panel, STEP};
 use crate::comparison::Fate;
 use crate::layout::Point;
@@ -15,14 +15,16 @@ use crate::markup::{Number, put};
 const LEAST_TURN: f64 = 0.8;
 
 /// Without numbers, whose size depends on the scale that the panel gets.
-pub fn panel(cast: &Cast, rna: &Rna, backbone: &Backbone) -> Panel {
-    let roles = cast.nucleotides(rna);
+pub fn panel(annotated: &AnnotatedSide, rna: &Rna, backbone: &Backbone) -> Panel {
+    let annotations = annotated.nucleotides(rna);
     let point = |position: usize| backbone.points[position] * STEP;
-    let in_region = |position: usize| cast.side.region.is_some() && fate_of(roles[position]) != Fate::Outside;
+    let in_region =
+        |position: usize| annotated.side.region.is_some() && fate_of(annotations[position]) != Fate::Outside;
 
     let mut panel = Panel::new();
     for position in 0..rna.len() {
-        let (here, next) = (point(position), position + 1);
+        let here = point(position);
+        let next = position + 1;
         if in_region(position) {
             let partner = rna.partner(position).filter(|&partner| partner > position && in_region(partner));
             panel.line(Line::Region, here, partner.map_or(here, point));
@@ -39,16 +41,16 @@ pub fn panel(cast: &Cast, rna: &Rna, backbone: &Backbone) -> Panel {
                     )
                 }
             };
-            let muted = [position, next].iter().all(|&end| fate_of(roles[end]) == Fate::Outside);
+            let muted = [position, next].iter().all(|&end| fate_of(annotations[end]) == Fate::Outside);
             put!(*panel.path(if muted { Line::Muted } else { Line::Backbone }), "{way}");
             if in_region(position) && in_region(next) {
                 put!(*panel.path(Line::Region), "{way}");
             }
             backbone.between(position).for_each(|on| panel.bounds.include(on * STEP, Point::new(STEP, STEP)));
         }
-        panel.nucleotide(here, rna, position, roles[position]);
+        panel.nucleotide(here, rna, position, annotations[position]);
     }
-    for (line, ends) in super::pair_lines(rna, &roles) {
+    for (line, ends) in super::pair_lines(rna, &annotations) {
         panel.line(line, point(ends[0]), point(ends[1]));
     }
     panel
@@ -59,7 +61,8 @@ pub fn face_alike(query: &Backbone, target: &mut Backbone, links: &[[usize; 2]])
     let ends = || links.iter().map(|&[q, t]| [query.points[q], target.points[t]]);
     let share = 1.0 / links.len() as f64;
     let centres = [0, 1].map(|side| ends().fold(Point::default(), |sum, ends| sum + ends[side] * share));
-    let (mut turn, mut most) = (Point::default(), 0.0);
+    let mut turn = Point::default();
+    let mut most = 0.0;
     for [q, t] in ends().map(|[q, t]| [q - centres[0], t - centres[1]]) {
         turn += Point::new(t.dot(q), t.cross(q));
         most += t.length() * q.length();

@@ -3,8 +3,8 @@
 //! They use no style sheet, script or `id`, so any number can share a page or a notebook, and
 //! vector editors show them as browsers do.
 
+mod annotation;
 mod arcs;
-mod cast;
 mod figure;
 mod loops;
 mod numbering;
@@ -18,7 +18,7 @@ use dendrex_trees::{Body, Record, Rna, Viewpoint};
 use crate::alignment::Alignment;
 use crate::layout::loops::{Backbone, layout};
 use crate::{Comparison, Side};
-use cast::{Cast, Role, fate_of};
+use annotation::{AnnotatedSide, Annotation, fate_of};
 pub(crate) use figure::Figure;
 use panel::Line;
 
@@ -45,20 +45,23 @@ pub(crate) struct Painter {
 
 impl Painter {
     pub fn comparison(&mut self, comparison: &Comparison, layout: Layout) -> Figure {
-        let casts = Cast::both(comparison);
+        let annotated_sides = AnnotatedSide::both(comparison);
         match (Alignment::new(comparison), layout) {
-            (None, _) => Figure::side_by_side(&casts, casts.each_ref().map(tree::panel)),
-            (Some(alignment), Layout::Arcs) => Figure::stacked(&casts, arcs::panel(&casts, &alignment)),
+            (None, _) => Figure::side_by_side(&annotated_sides, annotated_sides.each_ref().map(tree::panel)),
+            (Some(alignment), Layout::Arcs) => {
+                Figure::stacked(&annotated_sides, arcs::panel(&annotated_sides, &alignment))
+            }
             (Some(Alignment { strands, links, .. }), Layout::Loops) => {
                 let [query, mut target] = strands.each_ref().map(|strand| self.backbone(strand.rna).clone());
                 let positions = |link: &[usize; 2]| [0, 1].map(|side| strands[side].position(link[side]));
                 loops::face_alike(&query, &mut target, &links.iter().map(positions).collect::<Vec<_>>());
                 let drawn = [(strands[0].rna, &query), (strands[1].rna, &target)];
-                let mut panels = [0, 1].map(|side| loops::panel(&casts[side], drawn[side].0, drawn[side].1));
+                let mut panels =
+                    [0, 1].map(|side| loops::panel(&annotated_sides[side], drawn[side].0, drawn[side].1));
                 for (side, scale) in figure::scales(&panels).into_iter().enumerate() {
                     numbering::add(&mut panels[side], drawn[side].0, drawn[side].1, scale);
                 }
-                Figure::side_by_side(&casts, panels)
+                Figure::side_by_side(&annotated_sides, panels)
             }
         }
     }
@@ -66,16 +69,16 @@ impl Painter {
     /// One record, with no caption.
     pub fn record(&mut self, record: &Record) -> Figure {
         let viewed = Viewpoint::default().viewed(&record.body);
-        let cast = Cast::alone(Side { record, viewed: &viewed, region: None });
+        let annotated = AnnotatedSide::alone(Side { record, viewed: &viewed, region: None });
         let panel = match &record.body {
             Body::Rna(rna) => {
                 let backbone = self.backbone(rna);
-                let mut panel = loops::panel(&cast, rna, backbone);
+                let mut panel = loops::panel(&annotated, rna, backbone);
                 let scale = figure::bare_scale(&panel);
                 numbering::add(&mut panel, rna, backbone, scale);
                 panel
             }
-            Body::Tree(_) => tree::panel(&cast),
+            Body::Tree(_) => tree::panel(&annotated),
         };
         Figure::bare(&record.name, panel)
     }
@@ -90,8 +93,11 @@ fn is_joined_to_next(rna: &Rna, position: usize) -> bool {
 }
 
 /// The positions of every pair, pseudoknots too, and the line to draw between them.
-fn pair_lines<'a>(rna: &'a Rna, roles: &'a [Option<&Role>]) -> impl Iterator<Item = (Line, [usize; 2])> + 'a {
-    let nested = rna.nested_pairs().map(|pair| (Line::Pair(fate_of(roles[pair.0 as usize])), pair));
+fn pair_lines<'a>(
+    rna: &'a Rna,
+    annotations: &'a [Option<&Annotation>],
+) -> impl Iterator<Item = (Line, [usize; 2])> + 'a {
+    let nested = rna.nested_pairs().map(|pair| (Line::Pair(fate_of(annotations[pair.0 as usize])), pair));
     let pseudoknots = rna.pseudoknots().iter().map(|&pair| (Line::Pseudoknot, pair));
     nested.chain(pseudoknots).map(|(line, (a, b))| (line, [a as usize, b as usize]))
 }

@@ -18,16 +18,17 @@ pub fn interval(length: usize) -> usize {
 }
 
 /// A box that is taken, by its centre and its reach each way.
-type Taken = (Point, Point);
+type OccupiedSpace = (Point, Point);
 
 pub fn add(panel: &mut Panel, rna: &Rna, backbone: &Backbone, scale: f64) {
-    let (points, last) = (&backbone.points, rna.len() - 1);
+    let points = &backbone.points;
+    let last = rna.len() - 1;
     // A large picture is shown shrunk, so its numbers are drawn larger.
     let size = LETTER_SIZE.max(LETTER_SIZE / scale);
     let bases = points.iter().map(|&point| (point * STEP, Point::new(RADIUS, RADIUS)));
     let rungs = rna.nested_pairs().map(|(a, b)| (points[a as usize] + points[b as usize]) * 0.5);
     let lines = (0..last).flat_map(|from| backbone.between(from)).chain(rungs);
-    let mut taken: Vec<Taken> =
+    let mut taken: Vec<OccupiedSpace> =
         bases.chain(lines.map(|point| (point * STEP, Point::new(4.0, 4.0)))).collect();
 
     let unit = |vector: Point| {
@@ -45,7 +46,7 @@ pub fn add(panel: &mut Panel, rna: &Rna, backbone: &Backbone, scale: f64) {
         let swerve = if facing && rna.partner(position).is_none() { -1.4 * sign } else { 0.0 };
         let from = points[position] * STEP;
         let direction = (onwards(position) * sign).turned(Point::towards(swerve));
-        let label = Label { from, direction, text: name, size: 1.25 * size, lead: 2.0 };
+        let label = NumberLabel { from, direction, text: name, size: 1.25 * size, lead: 2.0 };
         // An end is named even if the name hides something.
         let (_, place) =
             label.free_place(&taken).unwrap_or_else(|| (direction, label.place(direction, label.lead)));
@@ -55,10 +56,12 @@ pub fn add(panel: &mut Panel, rna: &Rna, backbone: &Backbone, scale: f64) {
     let interval = interval(rna.len());
     for position in (interval - 1..rna.len()).step_by(interval) {
         // The backbone runs clockwise, so the outside is on its left.
-        let (from, direction) = (points[position] * STEP, onwards(position).turned(Point::new(0.0, -1.0)));
+        let from = points[position] * STEP;
+        let direction = onwards(position).turned(Point::new(0.0, -1.0));
         let text = (position + 1).to_string();
-        let tried =
-            |lead: f64| Label { from, direction, text: &text, size, lead: lead * size }.free_place(&taken);
+        let tried = |lead: f64| {
+            NumberLabel { from, direction, text: &text, size, lead: lead * size }.free_place(&taken)
+        };
         if let Some((direction, place)) = [0.7, 1.3, 2.2].into_iter().find_map(tried) {
             panel.line(
                 Line::Tick,
@@ -71,7 +74,7 @@ pub fn add(panel: &mut Panel, rna: &Rna, backbone: &Backbone, scale: f64) {
     }
 }
 
-struct Label<'a> {
+struct NumberLabel<'a> {
     from: Point,
     direction: Point,
     text: &'a str,
@@ -80,19 +83,20 @@ struct Label<'a> {
     lead: f64,
 }
 
-impl Label<'_> {
-    fn place(&self, direction: Point, lead: f64) -> Taken {
+impl NumberLabel<'_> {
+    fn place(&self, direction: Point, lead: f64) -> OccupiedSpace {
         let reach = Point::new(text_width(self.text) / 2.0, 0.45) * self.size;
         (self.from + direction * (RADIUS + lead + edge_distance(reach, direction)), reach)
     }
 
     /// The first direction in which neither the label nor the way to it meets anything.
-    fn free_place(&self, taken: &[Taken]) -> Option<(Point, Taken)> {
+    fn free_place(&self, taken: &[OccupiedSpace]) -> Option<(Point, OccupiedSpace)> {
         let directions = SWERVES.into_iter().map(|swerve| self.direction.turned(Point::towards(swerve)));
         directions.map(|direction| (direction, self.place(direction, self.lead))).find(
             |&(direction, (centre, reach))| {
                 taken.iter().filter(|other| other.0 != self.from).all(|&(other, other_reach)| {
-                    let (apart, offset) = (other - centre, other - self.from);
+                    let apart = other - centre;
+                    let offset = other - self.from;
                     let hidden =
                         apart.x.abs() < reach.x + other_reach.x && apart.y.abs() < reach.y + other_reach.y;
                     let passed = (0.0..RADIUS + self.lead).contains(&offset.dot(direction));

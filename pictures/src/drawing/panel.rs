@@ -2,7 +2,7 @@
 
 use dendrex_trees::Rna;
 
-use super::cast::{Role, fate_of};
+use super::annotation::{Annotation, fate_of};
 use crate::comparison::Fate;
 use crate::layout::{Bounds, Point};
 use crate::markup::{Number, Text, put, text_width};
@@ -17,13 +17,13 @@ pub const FAINT_INK: &str = "#5d6673";
 pub const REGION: &str = "#e3f1d9";
 
 /// The look of a fate. Shape and lightness tell the fates apart without colour.
-pub struct Look {
+pub struct FateStyle {
     pub fill: &'static str,
     pub outline: &'static str,
     pub letter: &'static str,
 }
 
-pub fn look(fate: Fate) -> Look {
+pub fn look(fate: Fate) -> FateStyle {
     let (fill, outline, letter) = match fate {
         Fate::Matched => ("#c6e2f5", "#4a90bf", INK),
         Fate::Renamed => ("#f7c948", "#cf9700", INK),
@@ -31,12 +31,13 @@ pub fn look(fate: Fate) -> Look {
         Fate::Inserted => ("#553a9e", "#3d2878", "#fff"),
         Fate::Outside => ("#fff", "#b4bac4", "#7d8590"),
     };
-    Look { fill, outline, letter }
+    FateStyle { fill, outline, letter }
 }
 
 /// The outline of a mark as a path, widened by `extra` each way for a long label.
 pub fn shape(fate: Fate, centre: Point, extra: f64) -> String {
-    let (straight, back) = (Number(2.0 * extra), Number(-2.0 * extra));
+    let straight = Number(2.0 * extra);
+    let back = Number(-2.0 * extra);
     let from = |x: f64, y: f64| centre + Point::new(x - extra, y);
     match fate {
         Fate::Matched | Fate::Outside => {
@@ -133,13 +134,18 @@ impl Panel {
     }
 
     /// A node or a nucleotide, widened by `extra` each way.
-    pub fn mark(&mut self, centre: Point, extra: f64, label: &str, role: Option<&Role>) {
-        let fate = fate_of(role);
+    pub fn mark(&mut self, centre: Point, extra: f64, label: &str, annotation: Option<&Annotation>) {
+        let fate = fate_of(annotation);
         let (shapes, letters) = &mut self.marks[fate as usize];
         put!(*shapes, r#"<path d="{}""#, shape(fate, centre, extra));
-        match role {
-            Some(role) => {
-                put!(*shapes, r#" data-node="{}"><title>{}</title></path>"#, role.key, Text(&role.tooltip))
+        match annotation {
+            Some(annotation) => {
+                put!(
+                    *shapes,
+                    r#" data-node="{}"><title>{}</title></path>"#,
+                    annotation.key,
+                    Text(&annotation.tooltip)
+                )
             }
             None => shapes.push_str("/>"),
         }
@@ -156,14 +162,15 @@ impl Panel {
         self.bounds.include(centre, Point::new(STEP + extra, STEP));
     }
 
-    pub fn nucleotide(&mut self, centre: Point, rna: &Rna, position: usize, role: Option<&Role>) {
+    pub fn nucleotide(&mut self, centre: Point, rna: &Rna, position: usize, annotation: Option<&Annotation>) {
         let letter = rna.sequence().map(|letters| char::from(letters[position]).to_string());
-        self.mark(centre, 0.0, &letter.unwrap_or_default(), role);
+        self.mark(centre, 0.0, &letter.unwrap_or_default(), annotation);
     }
 
     /// A position or the name of an end.
     pub fn label(&mut self, centre: Point, size: f64, text: &str) {
-        let (x, y) = (Number(centre.x), Number(centre.y + 0.36 * size));
+        let x = Number(centre.x);
+        let y = Number(centre.y + 0.36 * size);
         put!(self.labels, r#"<text x="{x}" y="{y}" font-size="{}">{}</text>"#, Number(size), Text(text));
         self.bounds.include(centre, Point::new(text_width(text) / 2.0, 0.6) * size);
     }
@@ -177,7 +184,7 @@ impl Panel {
         }
         let edge = Number((0.35 / scale).clamp(0.8, 2.0));
         for fate in Fate::ALL.into_iter().rev().filter(|&fate| self.has_mark(fate)) {
-            let (Look { fill, outline, letter }, (shapes, letters)) =
+            let (FateStyle { fill, outline, letter }, (shapes, letters)) =
                 (look(fate), &self.marks[fate as usize]);
             put!(*out, "\n<g fill=\"{fill}\" stroke=\"{outline}\" stroke-width=\"{edge}\">{shapes}</g>");
             put!(

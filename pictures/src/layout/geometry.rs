@@ -96,7 +96,8 @@ impl Bounds {
 
     /// Grows to hold the box that reaches `reach` each way from `centre`.
     pub fn include(&mut self, centre: Point, reach: Point) {
-        let (min, max) = (centre - reach, centre + reach);
+        let min = centre - reach;
+        let max = centre + reach;
         self.min = Point::new(self.min.x.min(min.x), self.min.y.min(min.y));
         self.max = Point::new(self.max.x.max(max.x), self.max.y.max(max.y));
     }

@@ -17,7 +17,8 @@ pub fn centres(tree: &Tree, widths: &[f64]) -> Vec<f64> {
     let mut finished: Vec<Outline> = Vec::new();
     for (node, width) in widths.iter().enumerate() {
         let children = tree.children(node);
-        let (mut outline, mut last) = (Outline::default(), 0.0);
+        let mut outline = Outline::default();
+        let mut last = 0.0;
         for (&child, next) in children.iter().zip(finished.drain(finished.len() - children.len()..)) {
             last = outline.append(next);
             centres[child] = last;
@@ -62,7 +63,8 @@ mod tests {
         for nodes in 1..200 {
             let tree = random::tree(&mut rng, nodes, 1);
             let widths: Vec<f64> = (0..nodes).map(|_| f64::from(rng.u8(1..9))).collect();
-            let (centres, depths) = (super::centres(&tree, &widths), tree.depths());
+            let centres = super::centres(&tree, &widths);
+            let depths = tree.depths();
             for node in 0..nodes {
                 for left in (0..node).filter(|&left| depths[left] == depths[node]) {
                     assert!(centres[node] - centres[left] > (widths[node] + widths[left]) / 2.0 - 1e-9);

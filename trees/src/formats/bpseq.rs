@@ -22,8 +22,9 @@ pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
 
 fn row(line: &str) -> Option<Row> {
     let mut cells = cells(line);
-    let (number, letter, partner) =
-        (cells.next()?.parse().ok()?, letter(cells.next()?)?, cells.next()?.parse().ok()?);
+    let number = cells.next()?.parse().ok()?;
+    let letter = letter(cells.next()?)?;
+    let partner = cells.next()?.parse().ok()?;
     let row = Row {
         number,
         letter,

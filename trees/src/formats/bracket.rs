@@ -91,7 +91,8 @@ fn tree(text: &str) -> Parsed<Tree> {
 fn label<'a>(text: &'a str, unescaped: &'a mut String) -> (&'a str, usize) {
     let special = |byte: &u8| matches!(byte, b'{' | b'}' | b'\\');
     let bytes = text.as_bytes();
-    let (mut start, mut end) = (0, 0);
+    let mut start = 0;
+    let mut end = 0;
     unescaped.clear();
     loop {
         end += bytes[end..].iter().position(special).unwrap_or(bytes.len() - end);

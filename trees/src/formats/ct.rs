@@ -22,9 +22,12 @@ pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
 
 fn row(line: &str) -> Option<Row> {
     let mut cells = cells(line);
-    let (number, letter) = (cells.next()?.parse().ok()?, letter(cells.next()?)?);
+    let number = cells.next()?.parse().ok()?;
+    let letter = letter(cells.next()?)?;
     let mut next_number = || cells.next()?.parse::<u32>().ok();
-    let (previous, next, partner) = (next_number()?, next_number()?, next_number()?);
+    let previous = next_number()?;
+    let next = next_number()?;
+    let partner = next_number()?;
     let own_number = next_number();
     let unnumbered = own_number == Some(0);
     let renumbered = own_number.is_some_and(|own| own != number);

@@ -159,7 +159,8 @@ fn taxon_list(input: &mut Input) -> Parsed<Taxa> {
 
 /// The taxa of `TRANSLATE`, by their keys.
 fn translation(input: &mut Input) -> Parsed<Taxa> {
-    let (mut entries, mut keys) = (Vec::new(), FxHashSet::default());
+    let mut entries = Vec::new();
+    let mut keys = FxHashSet::default();
     loop {
         match &words(input)?[..] {
             [] => {}

@@ -97,7 +97,8 @@ impl Stockholm {
         let columns = columns.as_ref().map_err(Clone::clone)?;
         let aligned = sequence.text.as_bytes();
         if aligned.len() != columns.length {
-            let (found, wanted) = (aligned.len(), columns.length);
+            let found = aligned.len();
+            let wanted = columns.length;
             return Err(fault(&format!("the sequence has {found} columns but its structure has {wanted}")));
         }
         let mut letters = Vec::new();

@@ -50,7 +50,9 @@ pub(super) fn stacks_and_runs(rna: &Rna, mut place: impl FnMut(usize, Span)) -> 
 pub(super) fn stems_and_loops(rna: &Rna, weighted: bool, mut place: impl FnMut(usize, Span)) -> Tree {
     let label = |part: Part, weight| if weighted { Element { part, weight }.label() } else { part.label() };
     let mut builder = TreeBuilder::default();
-    let (mut runs, mut outer, mut current) = (Vec::new(), Vec::new(), OpenLoop::default());
+    let mut runs = Vec::new();
+    let mut outer = Vec::new();
+    let mut current = OpenLoop::default();
     builder.open(Label::ROOT);
     let has_exterior = weighted && has_exterior_bases(rna);
     if has_exterior {
@@ -100,7 +102,8 @@ impl Stem {
 }
 
 fn pieces(rna: &Rna) -> impl Iterator<Item = Piece> + '_ {
-    let (mut position, mut open) = (0, Vec::<Stem>::new());
+    let mut position = 0;
+    let mut open = Vec::<Stem>::new();
     std::iter::from_fn(move || {
         let start = Some(position).filter(|&start| start < rna.len())?;
         let (length, piece) = match rna.partner(start) {

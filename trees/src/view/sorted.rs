@@ -72,7 +72,8 @@ impl Sorted {
         while let (Ordering::Equal, Some([left, right])) = (order, pending.last_mut()) {
             match (left.next(), right.next()) {
                 (Some(left), Some(right)) => {
-                    let (left, right) = (self.children[left], self.children[right]);
+                    let left = self.children[left];
+                    let right = self.children[right];
                     order = self.texts[left].cmp(self.texts[right]);
                     pending.push([self.range(left), self.range(right)]);
                 }

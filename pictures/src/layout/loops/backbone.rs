@@ -42,7 +42,8 @@ impl Backbone {
         for rung in 0..pairs {
             let along = if pairs == 1 { 0.5 } else { rung as f64 / (pairs - 1) as f64 };
             let middle = placed.foot + placed.axis * (along * placed.length);
-            (self.points[five + rung], self.points[three - rung]) = (middle - across, middle + across);
+            self.points[five + rung] = middle - across;
+            self.points[three - rung] = middle + across;
         }
     }
 
@@ -52,10 +53,12 @@ impl Backbone {
         let turns =
             || [0.0].into_iter().chain(ring.children.clone().map(|child| pose.0[child].turn)).chain([TAU]);
         for (gap, (from, to)) in skeleton.gaps[ring.gaps.clone()].iter().zip(turns().zip(turns().skip(1))) {
-            let (mut from, to) = (from + half_pair, to - half_pair);
+            let mut from = from + half_pair;
+            let to = to - half_pair;
             let mut angle = (to - from) / gap.steps();
             // Slack does not spread the tails; it widens the opening between them.
-            let (is_first, is_last) = (gap.bases.start == 0, gap.bases.end == self.points.len());
+            let is_first = gap.bases.start == 0;
+            let is_last = gap.bases.end == self.points.len();
             if is_first || is_last {
                 angle = angle.min(2.0 * libm::asin(0.5 / radius));
                 from = if is_last { from } else { to - angle * gap.steps() };
@@ -76,7 +79,8 @@ impl Backbone {
 
     /// Points along the way from nucleotide `from` to the next, about a step apart, the ends left out.
     pub fn between(&self, from: usize) -> impl Iterator<Item = Point> + use<> {
-        let (start, chord) = (self.points[from], self.points[from + 1] - self.points[from]);
+        let start = self.points[from];
+        let chord = self.points[from + 1] - self.points[from];
         let angle = self.bends[from].map_or(1e-6, |bend| bend.angle);
         let length = chord.length() * angle / 2.0 / libm::sin(angle / 2.0);
         let pieces = length.round().min(1000.0) as u32;

@@ -14,11 +14,12 @@ const LONGEST_HANGING_TAIL: usize = 6;
 /// `None` if a branch would hang below the line, or the line would be too long.
 pub fn straightened(skeleton: &Skeleton, round: &Backbone) -> Option<Backbone> {
     let exterior = &skeleton.loops[EXTERIOR];
-    let (gaps, branches) =
-        (&skeleton.gaps[exterior.gaps.clone()], &skeleton.loops[exterior.children.clone()]);
+    let gaps = &skeleton.gaps[exterior.gaps.clone()];
+    let branches = &skeleton.loops[exterior.children.clone()];
     let mut line = round.clone();
     // The last paired base on the line, and the right edge of all that stands on it.
-    let (mut last, mut edge) = (0.0, f64::NEG_INFINITY);
+    let mut last = 0.0;
+    let mut edge = f64::NEG_INFINITY;
     for (gap, branch) in gaps.iter().zip(branches) {
         let (five, three) = branch.foot;
         let across = (round.points[three] - round.points[five]) * (1.0 / PAIR_WIDTH);
@@ -37,7 +38,8 @@ pub fn straightened(skeleton: &Skeleton, round: &Backbone) -> Option<Backbone> {
         for (step, base) in (1..).zip(gap.bases.clone()) {
             line.points[base] = Point::new(last + (left - last) * f64::from(step) / gap.steps(), 0.0);
         }
-        (last, edge) = (left + PAIR_WIDTH, left + bounds.max.x);
+        last = left + PAIR_WIDTH;
+        edge = left + bounds.max.x;
     }
 
     for (step, base) in (1..).zip(gaps[gaps.len() - 1].bases.clone()) {

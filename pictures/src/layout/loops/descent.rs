@@ -17,7 +17,7 @@ pub trait Objective {
 }
 
 /// One past step and what it did to the gradient.
-struct Lesson {
+struct CorrectionPair {
     step: Vec<f64>,
     change: Vec<f64>,
     curvature: f64,
@@ -27,9 +27,9 @@ struct Lesson {
 pub fn minimise(objective: &mut impl Objective, mut point: Vec<f64>) -> Vec<f64> {
     let (mut gradient, mut next_gradient) = (vec![0.0; point.len()], vec![0.0; point.len()]);
     let Some(mut value) = objective.evaluate(&point, &mut gradient) else { return point };
-    let (mut lessons, mut earlier_value) = (VecDeque::new(), value);
+    let (mut pairs, mut earlier_value) = (VecDeque::new(), value);
     for count in 1..=MOST_STEPS {
-        let direction = direction(&gradient, &lessons);
+        let direction = direction(&gradient, &pairs);
         let slope = dot(&direction, &gradient);
         let found =
             std::iter::successors(Some(1.0), |length| Some(length * 0.35)).take(24).find_map(|length| {
@@ -39,14 +39,14 @@ pub fn minimise(objective: &mut impl Objective, mut point: Vec<f64>) -> Vec<f64>
                 (next_value < value + 1e-4 * length * slope).then_some((next, next_value))
             });
         match found {
-            None if lessons.is_empty() => break,
-            None => lessons.clear(),
+            None if pairs.is_empty() => break,
+            None => pairs.clear(),
             Some((next, next_value)) => {
                 let (step, change) = (difference(&next, &point), difference(&next_gradient, &gradient));
                 let curvature = dot(&step, &change);
                 if curvature > 1e-12 {
-                    lessons.truncate(MEMORY - 1);
-                    lessons.push_front(Lesson { step, change, curvature });
+                    pairs.truncate(MEMORY - 1);
+                    pairs.push_front(CorrectionPair { step, change, curvature });
                 }
                 (point, value) = (next, next_value);
                 std::mem::swap(&mut gradient, &mut next_gradient);
@@ -61,20 +61,20 @@ pub fn minimise(objective: &mut impl Objective, mut point: Vec<f64>) -> Vec<f64>
     point
 }
 
-/// The two-loop recursion. `lessons` has the newest first.
-fn direction(gradient: &[f64], lessons: &VecDeque<Lesson>) -> Vec<f64> {
+/// The two-loop recursion. `pairs` has the newest first.
+fn direction(gradient: &[f64], pairs: &VecDeque<CorrectionPair>) -> Vec<f64> {
     let mut direction: Vec<f64> = gradient.iter().map(|slope| -slope).collect();
-    let mut weights = Vec::with_capacity(lessons.len());
-    for lesson in lessons {
-        let weight = dot(&lesson.step, &direction) / lesson.curvature;
-        add_scaled(&mut direction, -weight, &lesson.change);
+    let mut weights = Vec::with_capacity(pairs.len());
+    for pair in pairs {
+        let weight = dot(&pair.step, &direction) / pair.curvature;
+        add_scaled(&mut direction, -weight, &pair.change);
         weights.push(weight);
     }
-    let scale = lessons.front().map_or(0.01, |newest| newest.curvature / dot(&newest.change, &newest.change));
+    let scale = pairs.front().map_or(0.01, |newest| newest.curvature / dot(&newest.change, &newest.change));
     direction.iter_mut().for_each(|entry| *entry *= scale);
-    for (lesson, weight) in lessons.iter().zip(weights).rev() {
-        let correction = weight - dot(&lesson.change, &direction) / lesson.curvature;
-        add_scaled(&mut direction, correction, &lesson.step);
+    for (pair, weight) in pairs.iter().zip(weights).rev() {
+        let correction = weight - dot(&pair.change, &direction) / pair.curvature;
+        add_scaled(&mut direction, correction, &pair.step);
     }
     direction
 }

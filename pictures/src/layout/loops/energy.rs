@@ -1,4 +1,4 @@
-//! How bad a pose looks: a price on slack, and a repulsion between parts that come close.
+//! How bad a pose looks: a penalty on slack, and a repulsion between parts that come close.
 
 use super::PAIR_WIDTH;
 use super::descent::Objective;
@@ -22,15 +22,15 @@ const WORK_TO_PLACE: usize = 30;
 
 pub struct Energy<'a> {
     skeleton: &'a Skeleton,
-    prices: Vec<Price>,
+    penalties: Vec<Penalty>,
     /// By left edge. Poses change little from call to call, so sorting again is cheap.
-    parts: Vec<Part>,
+    parts: Vec<Capsule>,
     work: usize,
 }
 
 /// Slack costs `first` a step at first and `later` a step in the end, halfway there at about `scale`.
 /// As even the first bit costs, most of a structure ends up with none.
-struct Price {
+struct Penalty {
     first: f64,
     later: f64,
     scale: f64,
@@ -38,7 +38,7 @@ struct Price {
 
 /// The circle or the stem of a loop, as all points within `radius` of a segment.
 #[derive(Clone, Copy, Default)]
-struct Part {
+struct Capsule {
     index: usize,
     is_stem: bool,
     ends: [Point; 2],
@@ -50,30 +50,31 @@ struct Part {
 
 /// Two parts within reach, and where along each segment they come closest.
 struct Approach<'a> {
-    parts: [&'a Part; 2],
+    parts: [&'a Capsule; 2],
     along: [f64; 2],
     clearance: f64,
 }
 
 impl<'a> Energy<'a> {
     pub fn new(skeleton: &'a Skeleton) -> Energy<'a> {
-        let gaps = skeleton.gaps.iter().map(|gap| Price { first: 0.6, later: 2.0, scale: 2.0 * gap.steps() });
-        let stems = skeleton.loops.iter().map(|ring| Price {
+        let gaps =
+            skeleton.gaps.iter().map(|gap| Penalty { first: 0.6, later: 2.0, scale: 2.0 * gap.steps() });
+        let stems = skeleton.loops.iter().map(|ring| Penalty {
             first: 2.5,
             later: 5.0,
             scale: ring.pairs as f64 + 1.0,
         });
-        let mut prices: Vec<Price> = gaps.chain(stems).collect();
+        let mut penalties: Vec<Penalty> = gaps.chain(stems).collect();
         // Slack next to the ends only widens the opening between them.
         let exterior = &skeleton.loops[EXTERIOR].gaps;
         for gap in [exterior.start, exterior.end - 1] {
-            prices[gap] = Price { first: 0.3, later: 0.5, scale: 4.0 };
+            penalties[gap] = Penalty { first: 0.3, later: 0.5, scale: 4.0 };
         }
-        let part = |index, is_stem| Part { index, is_stem, ..Part::default() };
+        let part = |index, is_stem| Capsule { index, is_stem, ..Capsule::default() };
         let count = skeleton.loops.len();
         let parts =
             (0..count).map(|index| part(index, false)).chain((1..count).map(|index| part(index, true)));
-        Energy { skeleton, prices, parts: parts.collect(), work: 0 }
+        Energy { skeleton, penalties, parts: parts.collect(), work: 0 }
     }
 
     pub fn is_roomy(&mut self, slack: &[f64]) -> bool {
@@ -109,14 +110,16 @@ impl Objective for Energy<'_> {
         let pose = Pose::new(self.skeleton, &slack);
         let (mut energy, mut strains) = (0.0, vec![Strain::default(); pose.0.len()]);
         let clear = self.all_approaches(&pose, |Approach { parts, along, clearance }| {
-            let (near, free) = (REACH - clearance, clearance - CONTACT);
+            let near = REACH - clearance;
+            let free = clearance - CONTACT;
             energy += REPULSION * near * near / free;
             let slope = -REPULSION * near / free * (2.0 + near / free);
             let points = [0, 1].map(|side| at(parts[side].ends, along[side]));
             for (side, part) in parts.into_iter().enumerate() {
                 let away = points[side] - points[1 - side];
                 let force = away * (slope / away.length().max(1e-9));
-                let (strain, placed) = (&mut strains[part.index], &pose.0[part.index]);
+                let strain = &mut strains[part.index];
+                let placed = &pose.0[part.index];
                 if part.is_stem {
                     strain.stem.push(points[side], force);
                     strain.length +=
@@ -131,8 +134,8 @@ impl Objective for Energy<'_> {
         if !clear {
             return None;
         }
-        for ((&Price { first, later, scale }, &slack), slope) in
-            self.prices.iter().zip(&slack).zip(&mut *gradient)
+        for ((&Penalty { first, later, scale }, &slack), slope) in
+            self.penalties.iter().zip(&slack).zip(&mut *gradient)
         {
             let share = slack / (slack + scale);
             energy += slack * (first + (later - first) * share);
@@ -148,7 +151,7 @@ impl Objective for Energy<'_> {
     }
 }
 
-impl Part {
+impl Capsule {
     fn place(&mut self, placed: &Placed) {
         let along = |distance: f64| placed.foot + placed.axis * distance;
         (self.ends, self.radius) = match self.is_stem {
@@ -168,10 +171,10 @@ fn is_stub(placed: &Placed) -> bool {
 }
 
 /// Parts that the linkage itself keeps close but apart.
-fn are_joined(skeleton: &Skeleton, a: &Part, b: &Part) -> bool {
-    let parent = |part: &Part| skeleton.loops[part.index].parent;
+fn are_joined(skeleton: &Skeleton, a: &Capsule, b: &Capsule) -> bool {
+    let parent = |part: &Capsule| skeleton.loops[part.index].parent;
     let leads_to =
-        |inner: &Part, outer: &Part| parent(outer) == inner.index && (outer.is_stem || !inner.is_stem);
+        |inner: &Capsule, outer: &Capsule| parent(outer) == inner.index && (outer.is_stem || !inner.is_stem);
     a.index == b.index
         || leads_to(a, b)
         || leads_to(b, a)
@@ -184,7 +187,9 @@ fn at([from, to]: [Point; 2], along: f64) -> Point {
 
 /// How far along each segment, from 0 to 1, the two come closest, and their distance there.
 fn closest(a: [Point; 2], b: [Point; 2]) -> ([f64; 2], f64) {
-    let (run_a, run_b, offset) = (a[1] - a[0], b[1] - b[0], b[0] - a[0]);
+    let run_a = a[1] - a[0];
+    let run_b = b[1] - b[0];
+    let offset = b[0] - a[0];
     let crossing = [offset.cross(run_b), offset.cross(run_a)].map(|area| area / run_a.cross(run_b));
     let nearest = |point: Point, from: Point, run: Point| match run.dot(run) {
         0.0 => 0.0,

@@ -68,7 +68,8 @@ impl Pose {
             here.depth = (here.radius * here.radius - PAIR_WIDTH * PAIR_WIDTH / 4.0).sqrt();
             here.length = ring.stem_length() + slack[skeleton.stem_slack(index)];
             here.centre = here.foot + here.axis * (here.length + here.depth);
-            let (here, mut turn) = (*here, 0.0);
+            let here = *here;
+            let mut turn = 0.0;
             for (child, arc) in ring.children.clone().zip(arcs()) {
                 turn += arc / here.radius;
                 let axis = here.axis.turned(Point::towards(turn - PI));
@@ -84,8 +85,11 @@ impl Pose {
         // On each stem together with all that it carries.
         let mut branches = vec![Load::default(); strains.len()];
         for (index, ring) in skeleton.loops.iter().enumerate().rev() {
-            let (here, strain) = (&self.0[index], &strains[index]);
-            let (mut carried, mut by_depth, mut by_radius) = (strain.circle, 0.0, strain.radius);
+            let here = &self.0[index];
+            let strain = &strains[index];
+            let mut carried = strain.circle;
+            let mut by_depth = 0.0;
+            let mut by_radius = strain.radius;
             let mut by_later_turns = 0.0;
             for (child, gap_before) in ring.children.clone().zip(ring.gaps.clone()).rev() {
                 let Load { force, torque } = branches[child];

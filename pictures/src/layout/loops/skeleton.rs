@@ -54,11 +54,13 @@ impl Gap {
 
 impl Skeleton {
     pub fn new(rna: &Rna) -> Skeleton {
-        let (mut loops, mut gaps) = (vec![Loop::default()], Vec::new());
+        let mut loops = vec![Loop::default()];
+        let mut gaps = Vec::new();
         let mut index = EXTERIOR;
         while let Some(&Loop { foot, pairs, .. }) = loops.get(index) {
             let inside = if index == EXTERIOR { 0..rna.len() } else { foot.0 + pairs..foot.1 + 1 - pairs };
-            let (first_child, first_gap) = (loops.len(), gaps.len());
+            let first_child = loops.len();
+            let first_gap = gaps.len();
             let mut start = inside.start;
             while let Some(foot) = (start..inside.end).find_map(|at| Some((at, rna.partner(at)?))) {
                 let stacked =
@@ -102,7 +104,8 @@ fn measure(gaps: &mut [Gap]) -> f64 {
 
     let steps: f64 = gaps.iter().map(|gap| gap.length).sum();
     let angle = |chord: f64, radius: f64| 2.0 * libm::asin(chord / 2.0 / radius);
-    let (mut low, mut high) = (0.51 * PAIR_WIDTH, steps + stems * PAIR_WIDTH);
+    let mut low = 0.51 * PAIR_WIDTH;
+    let mut high = steps + stems * PAIR_WIDTH;
     while high - low > 1e-4 {
         let radius = (low + high) / 2.0;
         let too_small = steps * angle(1.0, radius) + stems * angle(PAIR_WIDTH, radius) > TAU;

@@ -29,7 +29,9 @@ fn overlap(rna: &Rna, backbone: &Backbone) -> Option<String> {
 
 /// Lone pairs, empty hairpins and crowded junctions, which nature avoids.
 fn awkward(rng: &mut Rng, length: usize) -> Rna {
-    let (mut open, mut pairs, unpaired) = (Vec::new(), Vec::new(), 0.7 * rng.f64());
+    let mut open = Vec::new();
+    let mut pairs = Vec::new();
+    let unpaired = 0.7 * rng.f64();
     for position in (0..length as u32).filter(|_| rng.f64() > unpaired).collect::<Vec<_>>() {
         match open.pop_if(|_| rng.bool()) {
             Some(partner) => pairs.push((partner, position)),

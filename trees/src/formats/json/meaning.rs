@@ -69,7 +69,8 @@ fn structure(value: JsonValue) -> Option<JsonValue> {
 fn rna_record(object: JsonValue, structure: JsonValue, notes: &mut Notes) -> Parsed<Record> {
     let [name, description, sequence] =
         [Role::Name, Role::Description, Role::Sequence].map(|role| member(object, role));
-    let (line, brackets) = (structure.line(), structure.scalar().unwrap_or_default());
+    let line = structure.line();
+    let brackets = structure.scalar().unwrap_or_default();
     let letters = sequence.and_then(JsonValue::scalar).filter(|letters| !letters.is_empty());
     let mut rna = notation::rna(letters, brackets, line, notes).map_err(|error| error.at(line, brackets))?;
     let mut metadata = Vec::new();
@@ -127,7 +128,8 @@ fn explicit_tree(root: JsonValue) -> Parsed<Tree> {
         node.get("class").and_then(JsonValue::scalar)
     }
     let mut builder = TreeBuilder::default();
-    let (mut joins, mut has_classes) = (Vec::new(), false);
+    let mut joins = Vec::new();
+    let mut has_classes = false;
     // A node to open, or `None` to close the innermost one, and how that node joins its class.
     let mut pending = vec![(Some(root), Join::New)];
     while let Some((node, join)) = pending.pop() {
@@ -139,7 +141,8 @@ fn explicit_tree(root: JsonValue) -> Parsed<Tree> {
         nodes::open(&mut builder, node.get("label").and_then(JsonValue::scalar).unwrap_or_default())?;
         has_classes |= class(node).is_some();
         pending.push((None, join));
-        let (first, mut before) = (pending.len(), None);
+        let first = pending.len();
+        let mut before = None;
         for child in node.get("children").into_iter().flat_map(JsonValue::inside) {
             pending.push((Some(child), nodes::join(class(child), class(node), before)));
             before = class(child);

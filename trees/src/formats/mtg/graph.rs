@@ -71,7 +71,8 @@ impl Graph {
 
     pub(super) fn add(&mut self, from: usize, relation: Relation, name: Name) -> Parsed<usize> {
         let added = self.entities.len();
-        let (scale, from_scale) = (name.scale, self.scale(from));
+        let scale = name.scale;
+        let from_scale = self.scale(from);
         let is_component = relation == Relation::Component;
         if scale == 0 || (is_component && scale <= from_scale) || (!is_component && scale > from_scale) {
             let class = name.class.text();
@@ -137,7 +138,8 @@ pub(super) struct Forest {
 impl Forest {
     /// A class is the set of the finest entities in one complex. A coarser entity is a class alone.
     pub(super) fn tree(&self, plant: usize) -> Parsed<Tree> {
-        let (mut finest, mut pending) = (0, vec![plant]);
+        let mut finest = 0;
+        let mut pending = vec![plant];
         while let Some(entity) = pending.pop() {
             finest = finest.max(self.entities[entity].name.scale);
             pending.extend(&self.children[entity]);
@@ -147,7 +149,8 @@ impl Forest {
             (name.scale == finest && complex != SCENE).then_some(complex)
         };
         let mut builder = TreeBuilder::default();
-        let (mut joins, mut has_classes) = (Vec::new(), false);
+        let mut joins = Vec::new();
+        let mut has_classes = false;
         let mut pending = vec![(Some(plant), Join::New)];
         while let Some((entity, join)) = pending.pop() {
             let Some(entity) = entity else {

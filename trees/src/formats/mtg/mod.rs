@@ -131,7 +131,8 @@ fn read(input: &mut Input) -> Parsed<Forest> {
 /// Reads up to the keyword `MTG`, and gives the scale of each class.
 fn read_header(input: &mut Input) -> Parsed<FxHashMap<String, usize>> {
     let mut scales = FxHashMap::default();
-    let (mut in_comment, mut current) = (false, "");
+    let mut in_comment = false;
+    let mut current = "";
     while let Some((line, text)) = input.next_line()? {
         let cells = cells(text, &mut in_comment);
         let fault = |cause: &str| ReadError::invalid(cause).at(line, text);

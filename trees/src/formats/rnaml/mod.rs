@@ -88,7 +88,8 @@ impl Rnaml {
         for (holder, pairing) in own.chain(document.interactions.iter().map(|pairing| (0, pairing))) {
             let [five, three] =
                 [0, 1].map(|side| self.molecule_of(&pairing.bases[side], holder, pairing.line));
-            let (five, three) = (find_root(&mut parents, five?), find_root(&mut parents, three?));
+            let five = find_root(&mut parents, five?);
+            let three = find_root(&mut parents, three?);
             if pairing.kind != PairKind::Tertiary {
                 parents[five.max(three)] = five.min(three);
             }
@@ -147,7 +148,8 @@ impl Rnaml {
 
     fn record(&self, complex: &Complex, notes: &mut Notes) -> Parsed<Record> {
         let first = &self.molecules[complex.members[0]];
-        let (mut letters, mut strands) = (Vec::new(), FxHashMap::default());
+        let mut letters = Vec::new();
+        let mut strands = FxHashMap::default();
         let mut structure = Structure::default();
         let mut pairings: Vec<(usize, &Pairing)> =
             complex.interactions.iter().map(|pairing| (0, pairing)).collect();
@@ -196,7 +198,8 @@ impl Rnaml {
                         notes.add(pairing.line, "a second pair of one base is left out", "");
                     }
                     Some((five, three)) => {
-                        (paired[five], paired[three]) = (true, true);
+                        paired[five] = true;
+                        paired[three] = true;
                         structure.pairs.push((five as u32, three as u32));
                     }
                 }

@@ -67,7 +67,8 @@ impl<D: Drafter> Batches<D> {
         if self.drafts.is_empty() {
             self.draft_batch(input);
         }
-        let (drafts, mut records) = (std::mem::take(&mut self.drafts), Vec::new());
+        let drafts = std::mem::take(&mut self.drafts);
+        let mut records = Vec::new();
         let finish = |BatchItem { line, mut notes, item }: BatchItem<D::Draft>| {
             let item = item.and_then(|draft| draft.map(|draft| D::finish(draft, &mut notes)).transpose());
             BatchItem { line, notes, item }

@@ -24,7 +24,8 @@ impl ReadError {
     /// A bad record, after which reading can go on.
     pub(crate) fn invalid(cause: impl fmt::Display) -> ReadError {
         let cause = printable(&cause.to_string());
-        let (file, text) = (String::new(), String::new());
+        let file = String::new();
+        let text = String::new();
         ReadError(Box::new(Details { file, line: None, cause, text, skippable: true, records: 1 }))
     }
 

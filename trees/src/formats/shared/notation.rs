@@ -124,7 +124,8 @@ fn round_pairs(text: &[u8]) -> Option<Vec<(u32, u32)>> {
         return None;
     }
     let (mut open, mut pairs) = (vec![0; text.len() + 1], vec![(0, 0); text.len() / 2 + 1]);
-    let (mut depth, mut count) = (0, 0);
+    let mut depth = 0;
+    let mut count = 0;
     for (position, &byte) in (0..).zip(text) {
         let closes = usize::from(byte == b')');
         pairs[count] = (open[depth], position);
@@ -152,7 +153,8 @@ fn parse_strands(sequence: Option<&str>, brackets: &str, line: u64, notes: &mut 
         return Structure::parse(brackets, plus_parts)?.with_letters(sequence, line, notes);
     };
     let mut structure = Structure::parse(brackets, strands.contains(&b'+'))?;
-    let (mut letters, mut starts) = (Vec::new(), Vec::new());
+    let mut letters = Vec::new();
+    let mut starts = Vec::new();
     for &byte in strands {
         if b"&+".contains(&byte) { starts.push(letters.len() as u32) } else { letters.push(byte) }
     }
@@ -193,7 +195,9 @@ pub(crate) fn is_nucleotides(text: &str) -> bool {
 /// Whether `text` is plainly meant as dot-bracket, balanced or not.
 pub(crate) fn is_brackets(text: &str) -> bool {
     let count = |set: &[u8]| text.bytes().filter(|byte| set.contains(byte)).count();
-    let (dots, brackets, marks) = (count(b"."), count(b"()[]{}<>"), count(b"&+~_-"));
+    let dots = count(b".");
+    let brackets = count(b"()[]{}<>");
+    let marks = count(b"&+~_-");
     let letters = text.bytes().filter(u8::is_ascii_alphabetic).count();
     let mostly = text.contains("..") && 3 * (dots + brackets) >= 2 * text.len();
     let wholly = dots + brackets + marks + letters == text.len() && letters <= dots && dots + count(b")") > 0;
@@ -216,7 +220,8 @@ pub(crate) fn written_sequence(rna: &Rna) -> String {
 pub fn dot_bracket(rna: &Rna) -> Option<String> {
     let mut marks = vec![b'.'; rna.len()];
     for (five, three) in rna.nested_pairs() {
-        (marks[five as usize], marks[three as usize]) = (b'(', b')');
+        marks[five as usize] = b'(';
+        marks[three as usize] = b')';
     }
     // The 3' ends of the pairs that are open, by kind; each pair takes the first kind that it nests in.
     let mut open = vec![Vec::new(); if rna.pseudoknots().is_empty() { 0 } else { OPENING.len() }];
@@ -226,7 +231,8 @@ pub fn dot_bracket(rna: &Rna) -> Option<String> {
             open[kind].last().is_none_or(|&end| three < end)
         })?;
         open[kind].push(three);
-        (marks[five as usize], marks[three as usize]) = (OPENING[kind], CLOSING[kind]);
+        marks[five as usize] = OPENING[kind];
+        marks[three as usize] = CLOSING[kind];
     }
     Some(in_strands(rna, |position| char::from(marks[position])))
 }

@@ -201,7 +201,8 @@ impl Block {
             notes.leave_unread(NUMBERING);
         }
         let mut structure = Structure::default();
-        let (mut letters, mut positions) = (Vec::new(), Vec::with_capacity(self.rows.len()));
+        let mut letters = Vec::new();
+        let mut positions = Vec::with_capacity(self.rows.len());
         for (index, (row, &line)) in self.rows.iter().zip(&self.lines).enumerate() {
             let position = letters.len() as u32;
             positions.push(position);
@@ -242,7 +243,8 @@ impl Block {
 pub(crate) fn partners(rna: &Rna) -> Vec<u32> {
     let mut partners = vec![0; rna.len()];
     for (five, three) in rna.nested_pairs().chain(rna.pseudoknots().iter().copied()) {
-        (partners[five as usize], partners[three as usize]) = (three + 1, five + 1);
+        partners[five as usize] = three + 1;
+        partners[three as usize] = five + 1;
     }
     partners
 }

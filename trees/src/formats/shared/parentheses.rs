@@ -16,9 +16,12 @@ pub(crate) fn dialect(head: &str) -> Option<Dialect> {
     if !matches!(bytes.first(), Some(b'(' | b'[')) {
         return None;
     }
-    let (mut depth, mut previous, mut offset) = (0usize, b'(', 0);
+    let mut depth = 0usize;
+    let mut previous = b'(';
+    let mut offset = 0;
     // Commas and branch lengths suggest Newick, but a Penn word may hold them.
-    let (mut commas, mut spaced_words) = (false, false);
+    let mut commas = false;
+    let mut spaced_words = false;
     while let Some(&byte) = bytes.get(offset) {
         offset += 1;
         let closer = match byte {

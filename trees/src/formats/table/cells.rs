@@ -39,8 +39,9 @@ impl Splitter {
                     &mut self.text[self.written..],
                     &mut self.ends[self.cells..],
                 );
-                (rest, self.written, self.cells) =
-                    (&rest[read..], self.written + written, self.cells + cells);
+                rest = &rest[read..];
+                self.written = self.written + written;
+                self.cells = self.cells + cells;
                 match result {
                     ReadRecordResult::Record => return Ok(Some(self.take())),
                     ReadRecordResult::OutputEndsFull if self.cells > MOST_CELLS => {

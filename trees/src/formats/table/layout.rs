@@ -205,7 +205,8 @@ fn row_is_data(splits: &[(u8, Vec<SampledRow>)]) -> bool {
 /// The first rows that hold something.
 fn rows(head: &str, delimiter: u8) -> Vec<SampledRow> {
     let mut splitter = Splitter::new(delimiter);
-    let (mut rows, mut start) = (Vec::new(), 0);
+    let mut rows = Vec::new();
+    let mut start = 0;
     for (number, line) in head.lines().enumerate() {
         start = if splitter.is_inside_row() { start } else { number };
         match splitter.add(line) {

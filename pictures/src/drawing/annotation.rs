@@ -8,49 +8,49 @@ use crate::markup::shortened;
 /// The widest label in a tooltip, in ems.
 const WIDEST_LABEL: f64 = 120.0;
 
-pub struct Cast<'a> {
+pub struct AnnotatedSide<'a> {
     pub side: Side<'a>,
-    pub roles: Vec<Role>,
+    pub annotations: Vec<Annotation>,
 }
 
-pub struct Role {
+pub struct Annotation {
     pub fate: Fate,
     /// Shared with the node's partner and no other node.
     pub key: usize,
     pub tooltip: String,
 }
 
-impl<'a> Cast<'a> {
-    pub fn both(comparison: &Comparison<'a>) -> [Cast<'a>; 2] {
+impl<'a> AnnotatedSide<'a> {
+    pub fn both(comparison: &Comparison<'a>) -> [AnnotatedSide<'a>; 2] {
         let [query_fates, target_fates] = comparison.fates();
-        let mut query = Cast::new(comparison.query, &query_fates, 0);
-        let mut target = Cast::new(comparison.target, &target_fates, query_fates.len());
+        let mut query = AnnotatedSide::new(comparison.query, &query_fates, 0);
+        let mut target = AnnotatedSide::new(comparison.target, &target_fates, query_fates.len());
         for (q, t) in comparison.mapped() {
             let verb = if query_fates[q] == Fate::Matched { "matches" } else { "is renamed to" };
             let tooltip = format!("{} {verb} {}", describe(query.side, q), describe(target.side, t));
-            target.roles[t] = Role { fate: target_fates[t], key: q, tooltip: tooltip.clone() };
-            query.roles[q].tooltip = tooltip;
+            target.annotations[t] = Annotation { fate: target_fates[t], key: q, tooltip: tooltip.clone() };
+            query.annotations[q].tooltip = tooltip;
         }
         [query, target]
     }
 
     /// A record that is compared with nothing.
-    pub fn alone(side: Side<'a>) -> Cast<'a> {
-        let role = |node| Role { fate: Fate::Matched, key: node, tooltip: describe(side, node) };
-        Cast { side, roles: (0..side.viewed.tree.len()).map(role).collect() }
+    pub fn alone(side: Side<'a>) -> AnnotatedSide<'a> {
+        let annotation = |node| Annotation { fate: Fate::Matched, key: node, tooltip: describe(side, node) };
+        AnnotatedSide { side, annotations: (0..side.viewed.tree.len()).map(annotation).collect() }
     }
 
-    fn new(side: Side<'a>, fates: &[Fate], first_key: usize) -> Cast<'a> {
-        let role = |(node, &fate): (usize, &Fate)| {
+    fn new(side: Side<'a>, fates: &[Fate], first_key: usize) -> AnnotatedSide<'a> {
+        let annotation = |(node, &fate): (usize, &Fate)| {
             let tooltip = format!("{} is {}", describe(side, node), fate.name());
-            Role { fate, key: first_key + node, tooltip }
+            Annotation { fate, key: first_key + node, tooltip }
         };
-        Cast { side, roles: fates.iter().enumerate().map(role).collect() }
+        AnnotatedSide { side, annotations: fates.iter().enumerate().map(annotation).collect() }
     }
 
-    /// The role of each nucleotide's node, if it has one.
-    pub fn nucleotides(&self, rna: &Rna) -> Vec<Option<&Role>> {
-        self.side.owners(rna).into_iter().map(|node| Some(&self.roles[node?])).collect()
+    /// The annotation of each nucleotide's node, if it has one.
+    pub fn nucleotides(&self, rna: &Rna) -> Vec<Option<&Annotation>> {
+        self.side.owners(rna).into_iter().map(|node| Some(&self.annotations[node?])).collect()
     }
 
     /// Such as `3–14, 20`, if only a part of the record was compared.
@@ -60,8 +60,8 @@ impl<'a> Cast<'a> {
     }
 }
 
-pub fn fate_of(role: Option<&Role>) -> Fate {
-    role.map_or(Fate::Outside, |role| role.fate)
+pub fn fate_of(annotation: Option<&Annotation>) -> Fate {
+    annotation.map_or(Fate::Outside, |annotation| annotation.fate)
 }
 
 /// Such as `GC (3, 70)`.
