@@ -85,7 +85,10 @@ fn kept_records_are_whole() {
     let knot = ">knot from a virus\nGGGAACCAACCCAAGG\n(((..[[..)))..]]\n";
     folder.write("twice.dbn", format!("{knot}{}", knot.replace("knot", "copy")));
     assert_eq!(folder.ok("dedup twice.dbn --max-distance 0"), knot);
-    folder.write("set.csv", "name,structure,organism\none,((...)),yeast\ntwo,((...)),fly\n");
+    folder.write(
+        "set.csv",
+        "name,structure,organism\none,((...)),yeast\ntwin,((...)),yeast\ntwo,((...)),fly\n",
+    );
     let kept = folder.ok("dedup set.csv --max-distance 0");
     assert!(kept.contains(",yeast") && !kept.contains("fly"), "{kept}");
 }
@@ -182,7 +185,7 @@ fn rotations_are_duplicates_or_the_view_is_warned_of() {
 fn a_folder_is_written_in_a_format_that_suits_all_its_files() {
     let folder = Folder::new();
     let strands = ">duplex\nGG&CC\n((&))\n";
-    folder.write("formats/a", strands);
+    folder.write("formats/a", strands.repeat(2));
     folder.write("formats/b", "1 G 3\n2 A 0\n3 C 1\n");
     assert!(folder.ok("dedup formats --max-distance 0").starts_with(strands));
     folder.write("tables/a", "name,structure,organism\none,((...)),yeast\n");
