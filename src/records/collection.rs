@@ -58,16 +58,26 @@ pub struct Info {
 
 impl Collection {
     /// A file, a folder of files or an index. [`Engine::read`] takes options, and passes on warnings.
+    ///
+    /// # Errors
+    /// `ErrorKind::Input` if the input is missing, malformed, empty or of mixed kinds; `ErrorKind::Index` or
+    /// `ErrorKind::Io` if an index cannot be opened.
     pub fn open(path: impl AsRef<Path>) -> Result<Collection> {
         Engine::new().read(Input::path(path.as_ref()), &ReadOptions::new())
     }
 
     /// Every record of `text`, in any format that is read.
+    ///
+    /// # Errors
+    /// `ErrorKind::Input` if the text is malformed, empty or of mixed kinds.
     pub fn parse(text: &str) -> Result<Collection> {
         Engine::new().read(Input::text(text), &ReadOptions::new())
     }
 
     /// These records, duplicates included.
+    ///
+    /// # Errors
+    /// `ErrorKind::Input` if RNA and plain trees are mixed.
     pub fn from_records(records: impl IntoIterator<Item = Record>) -> Result<Collection> {
         Collection::in_memory(records.into_iter().map(|record| record.0).collect(), None)
     }
@@ -81,6 +91,10 @@ impl Collection {
     }
 
     /// An index and nothing else: any other path is an error.
+    ///
+    /// # Errors
+    /// `ErrorKind::Index` if the path is no index, or a damaged or a newer one; `ErrorKind::Io` if it cannot be
+    /// read.
     pub fn open_index(path: impl AsRef<Path>) -> Result<Collection> {
         let inner = dendrex_index::Collection::open(path.as_ref()).map_err(Cause::lift)?;
         Ok(Collection {
@@ -131,11 +145,17 @@ impl Collection {
     }
 
     /// One record, whole.
+    ///
+    /// # Errors
+    /// `ErrorKind::Usage` if there is no such record; `ErrorKind::Index` if an index is damaged.
     pub fn get(&self, number: usize) -> Result<Record> {
         Ok(Record(self.borrow(number)?.into_owned()))
     }
 
     /// One record's name, which is faster than [`get`](Self::get).
+    ///
+    /// # Errors
+    /// `ErrorKind::Usage` if there is no such record; `ErrorKind::Index` if an index is damaged.
     pub fn name(&self, number: usize) -> Result<&str> {
         self.inner.name(self.checked(number)?).map_err(Cause::lift)
     }
@@ -146,11 +166,18 @@ impl Collection {
     }
 
     /// The numbers of the records whose name, description, metadata or size match `query`, in tantivy's syntax.
+    ///
+    /// # Errors
+    /// `ErrorKind::Usage` if the query is malformed or names a field that no record has; `ErrorKind::Index` if
+    /// an index is damaged.
     pub fn matching(&self, query: &str) -> Result<Vec<usize>> {
         Ok(self.inner.matching(query).map_err(Cause::lift)?.iter().map(|number| number as usize).collect())
     }
 
     /// The collection in figures.
+    ///
+    /// # Errors
+    /// `ErrorKind::Index` if an index is damaged.
     pub fn info(&self) -> Result<Info> {
         self.inner.info().map(Info::of).map_err(Cause::lift)
     }

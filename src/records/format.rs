@@ -72,6 +72,9 @@ pub struct Writer<W: Write>(formats::Writer<W>);
 
 impl<W: Write> Writer<W> {
     /// A writer of `format`, if that [is writable](Format::is_writable).
+    ///
+    /// # Errors
+    /// `ErrorKind::Usage` if the format is only read.
     pub fn new(output: W, format: Format) -> Result<Writer<W>> {
         formats::Writer::new(output, format.0).map(Writer).map_err(Cause::lift)
     }
@@ -84,6 +87,9 @@ impl<W: Write> Writer<W> {
     }
 
     /// Writes one record. A format for plain trees holds an RNA as its tree in the view `bases`.
+    ///
+    /// # Errors
+    /// `ErrorKind::Input` if the format cannot hold the record; `ErrorKind::Io` if the output fails.
     pub fn write(&mut self, record: &Record) -> Result<()> {
         self.0.write(&record.0).map_err(Cause::lift)
     }
@@ -94,6 +100,9 @@ impl<W: Write> Writer<W> {
     }
 
     /// Flushes the output and gives it back.
+    ///
+    /// # Errors
+    /// `ErrorKind::Io` if the output fails.
     pub fn finish(self) -> Result<W> {
         self.0.finish().map_err(Cause::lift)
     }

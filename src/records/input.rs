@@ -36,6 +36,9 @@ impl Input {
     }
 
     /// What a command-line argument stands for: `-` for standard input, a path that exists, or a typed structure.
+    ///
+    /// # Errors
+    /// `ErrorKind::Input` if it is none of these.
     pub fn argument(argument: impl AsRef<OsStr>) -> Result<Input> {
         Source::from_argument(argument.as_ref()).map(Input).map_err(Cause::lift)
     }
@@ -122,6 +125,10 @@ impl ReadOptions {
 
 impl Engine {
     /// Every record of `input`, which must all be of one kind. An index is mapped, not loaded.
+    ///
+    /// # Errors
+    /// `ErrorKind::Input` if the input is missing, malformed, empty or of mixed kinds; `ErrorKind::Index` or
+    /// `ErrorKind::Io` if an index cannot be opened. `ErrorKind::Cancelled` if the observer asks to stop.
     pub fn read(&self, input: Input, options: &ReadOptions) -> Result<Collection> {
         if let Some(path) = input.index() {
             return Collection::open_index(path);
@@ -165,6 +172,10 @@ impl Engine {
     }
 
     /// The records of `input` one by one, in bounded memory.
+    ///
+    /// # Errors
+    /// `ErrorKind::Input` if the input cannot be opened; `ErrorKind::Index` or `ErrorKind::Io` if an index
+    /// cannot. Later failures are items of the stream.
     pub fn records(&self, input: Input, options: &ReadOptions) -> Result<Records> {
         Ok(Records(match input.index() {
             Some(path) => {
