@@ -90,7 +90,8 @@ impl Transcript {
     /// The text from `start` on, without what only the records outside `kept` own.
     fn cut(&self, kept: &[usize], start: usize) -> String {
         let text = &self.spelt.text;
-        let mut output = String::new();
+        // Growing by steps would hold two copies at once.
+        let mut output = String::with_capacity(text.len());
         let mut position = start;
         for replacement in self.replacements(kept) {
             // Nothing is put inside text that has gone.
