@@ -158,13 +158,14 @@ fn time_paths(pairs: &[(Tree, Tree)]) {
     samples.print("strategy, paths", constants);
 }
 
-/// Two trees of one size and one label pass the bounds from counts, so a limit of 0 leaves them to the string bound.
+/// Trees with the same labels in another order pass the bounds from counts, but at a limit of 0 not the string bound.
 /// They are large, so that it takes nearly all the time.
 fn time_unrooted_bound(rng: &mut Rng) {
     let mut samples = Samples::new();
     for nodes in [2000, 3000, 4000] {
-        let query = random::tree(rng, nodes, 1);
-        let target = random::tree(rng, nodes, 1);
+        let query = random::tree(rng, nodes, LABELS);
+        let target = random::tree(rng, nodes, 1)
+            .relabelled(|node, _| query.label(query.root() - 1 - node % query.root()));
         let prepared = Unrooted::new(&query, &Costs::default(), false, Budget::default());
         let darts = 2 * (nodes - 1);
         let words_in_two_rounds = 2 * darts * darts.div_ceil(64);
