@@ -21,23 +21,23 @@ pub struct Source(pub Origin);
 
 #[derive(Clone)]
 pub enum Origin {
-    Unread(Place, ReadOptions),
+    Unread(Location, ReadOptions),
     Read(dendrex::Collection),
 }
 
 #[derive(Clone)]
-pub enum Place {
+pub enum Location {
     Path(PathBuf),
     Text(String),
     Bytes(String, Arc<[u8]>),
 }
 
-impl Place {
+impl Location {
     fn input(self) -> Input {
         match self {
-            Place::Path(path) => Input::path(path),
-            Place::Text(text) => Input::text(text),
-            Place::Bytes(name, bytes) => Input::stream(&name, Cursor::new(bytes)),
+            Location::Path(path) => Input::path(path),
+            Location::Text(text) => Input::text(text),
+            Location::Bytes(name, bytes) => Input::stream(&name, Cursor::new(bytes)),
         }
     }
 
@@ -71,17 +71,17 @@ impl Origin {
 impl Source {
     #[staticmethod]
     fn path(path: PathBuf, options: &Bound<'_, PyDict>) -> PyResult<Source> {
-        Place::Path(path).with(options)
+        Location::Path(path).with(options)
     }
 
     #[staticmethod]
     fn text(text: String, options: &Bound<'_, PyDict>) -> PyResult<Source> {
-        Place::Text(text).with(options)
+        Location::Text(text).with(options)
     }
 
     #[staticmethod]
     fn content(name: String, content: &[u8], options: &Bound<'_, PyDict>) -> PyResult<Source> {
-        Place::Bytes(name, content.into()).with(options)
+        Location::Bytes(name, content.into()).with(options)
     }
 
     /// Whether the command line would take `text`, which names no file, as a structure.
