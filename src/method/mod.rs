@@ -217,7 +217,9 @@ impl Engine {
                 _ => "some structures have no sequence: pairs with one of them are compared by shape only",
             });
         }
-        if are_rna && method.measure == Measure::Unrooted && !matches!(method.view, View::Bases | View::Full)
+        if are_rna
+            && method.measure.inner().has(dendrex_measures::Feature::Rooting)
+            && !matches!(method.view, View::Bases | View::Full)
         {
             self.warn(&format!(
                 "the view {} depends on where an RNA starts, so rotations are not at distance 0; use bases or full",

@@ -180,10 +180,10 @@ impl Column {
     /// What the column holds for `hit`.
     pub fn of<'a>(&self, hit: &'a Hit) -> Result<Value<'a>> {
         let number = |side: &Side| side.pick(hit.query(), hit.target());
-        let records = |side: &Side| side.pick(&hit.scene.queries, &hit.scene.targets);
+        let records = |side: &Side| side.pick(&hit.context.queries, &hit.context.targets);
         let whole = |side: &Side| records(side).borrow(number(side));
         let spans = |side: &Side| -> Result<Cow<'a, [Span]>> {
-            if hit.scene.method.measure.is_whole() {
+            if hit.context.setup.measure.is_whole() {
                 return Ok(vec![Span { start: 1, end: record::length(&whole(side)?.body) as u32 }].into());
             }
             let detail = &hit.detail()?.inner;
@@ -193,7 +193,7 @@ impl Column {
             |integer: Option<u32>| integer.map_or(Value::Missing, |integer| Value::Integer(integer.into()));
         let text = |text: Option<String>| text.map_or(Value::Missing, |text| Value::Text(text.into()));
         Ok(match &self.fact {
-            fact if !fact.suits(hit.scene.method.measure) => Value::Missing,
+            fact if !fact.suits(hit.context.setup.measure) => Value::Missing,
             Fact::Name(side) => Value::Text(records(side).name(number(side))?.into()),
             Fact::Number(side) => Value::Integer(number(side) as u64 + 1),
             &Fact::Quantity(quantity) => {

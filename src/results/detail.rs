@@ -7,10 +7,10 @@ use std::sync::Arc;
 use dendrex_pictures::{Comparison, Side, alignment_text, comparison_svg};
 use dendrex_trees::Span;
 
-use super::hit::Scene;
+use super::hit::TaskContext;
 use super::script::{Edit, position, script};
 use crate::records::record::bracket;
-use crate::{Kind, Layout, Measure, Result, Value, printable};
+use crate::{Layout, Result, Value, printable};
 
 /// The mapping and the regions of a [`Hit`](crate::Hit).
 ///
@@ -26,7 +26,7 @@ use crate::{Kind, Layout, Measure, Result, Value, printable};
 /// # Ok::<(), dendrex::Error>(())
 /// ```
 pub struct Detail {
-    pub(crate) scene: Arc<Scene>,
+    pub(crate) context: Arc<TaskContext>,
     pub(crate) query: usize,
     pub(crate) target: usize,
     pub(crate) inner: dendrex_queries::Detail,
@@ -73,10 +73,8 @@ impl Detail {
 
     /// The steps that turn the query's region into the target's: renames, then deletions, then insertions.
     pub fn script(&self) -> Vec<Edit> {
-        let scene = &self.scene;
-        let root_is_free = scene.measure == Measure::Unrooted
-            || (scene.measure.inner().is_pattern() && scene.queries.kind() == Some(Kind::Rna));
-        script(&self.inner, &scene.costs, root_is_free)
+        let setup = &self.context.setup;
+        script(&self.inner, &setup.costs, setup.ignores_query_root())
     }
 
     /// Under `Align`: the aligned tree in bracket notation, labelled `query|target` with `-` for a blank.
@@ -91,7 +89,7 @@ impl Detail {
     /// # Errors
     /// `ErrorKind::Index` if an index is damaged.
     pub fn text(&self, width: usize) -> Result<String> {
-        let is_rna = self.scene.queries.kind() == Some(Kind::Rna);
+        let is_rna = self.context.setup.rna;
         let target = &self.inner.target.tree;
         let mut lines = Vec::new();
         lines.extend(self.root().map(|root| format!("target rooted at node {root}: {}", bracket(target))));
@@ -126,7 +124,7 @@ impl Detail {
     }
 
     pub(crate) fn with_comparison<T>(&self, show: impl FnOnce(&Comparison) -> T) -> Result<T> {
-        let records = (self.scene.queries.borrow(self.query)?, self.scene.targets.borrow(self.target)?);
+        let records = (self.context.queries.borrow(self.query)?, self.context.targets.borrow(self.target)?);
         let dendrex_queries::Detail { query, target, found, columns, .. } = &self.inner;
         Ok(show(&Comparison {
             query: Side { record: &records.0, viewed: query, region: found.query_region.as_deref() },

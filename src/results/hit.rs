@@ -4,11 +4,11 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
 
-use dendrex_measures::{Costs, Decimal};
+use dendrex_measures::{Decimal, Setup};
 use dendrex_queries::SearchOptions;
 
 use crate::error::Cause;
-use crate::{Collection, Detail, Engine, Error, ErrorKind, Kind, Measure, Method, Quantity, Result};
+use crate::{Collection, Detail, Engine, Error, ErrorKind, Kind, Method, Quantity, Result};
 
 /// Everything found for one query, or for one pair of a comparison.
 #[derive(Debug)]
@@ -32,7 +32,7 @@ pub struct Answer {
 /// # Ok::<(), dendrex::Error>(())
 /// ```
 pub struct Hit {
-    pub(crate) scene: Arc<Scene>,
+    pub(crate) context: Arc<TaskContext>,
     query: u32,
     target: u32,
     value: Decimal,
@@ -42,12 +42,11 @@ pub struct Hit {
 }
 
 /// What all hits of one task share.
-pub(crate) struct Scene {
+pub(crate) struct TaskContext {
     pub queries: Collection,
     pub targets: Collection,
-    pub measure: Measure,
     pub method: dendrex_queries::Method,
-    pub costs: Costs,
+    pub setup: Setup,
     engine: Engine,
 }
 
@@ -71,17 +70,17 @@ impl Hit {
 
     /// The query's name.
     pub fn query_name(&self) -> Result<&str> {
-        self.scene.queries.name(self.query())
+        self.context.queries.name(self.query())
     }
 
     /// The target's name.
     pub fn target_name(&self) -> Result<&str> {
-        self.scene.targets.name(self.target())
+        self.context.targets.name(self.target())
     }
 
     /// The distance, unless the method gives scores.
     pub fn distance(&self) -> Option<f64> {
-        (!self.scene.costs.are_scores()).then(|| self.value.to_f64())
+        (!self.context.setup.costs.are_scores()).then(|| self.value.to_f64())
     }
 
     /// `1 - distance / (cost of deleting the query + cost of inserting the target)`, from 0 to 1.
@@ -93,7 +92,7 @@ impl Hit {
 
     /// The score, if the method gives scores.
     pub fn score(&self) -> Option<f64> {
-        self.scene.costs.are_scores().then(|| self.value.to_f64())
+        self.context.setup.costs.are_scores().then(|| self.value.to_f64())
     }
 
     /// Under a local measure: how many hits this good chance alone would give.
@@ -121,27 +120,29 @@ impl Hit {
     }
 
     fn explain(&self) -> Result<Box<Detail>> {
-        let scene = &self.scene;
-        let (query, target) = (scene.queries.borrow(self.query())?, scene.targets.borrow(self.target())?);
+        let context = &self.context;
+        let query = context.queries.borrow(self.query())?;
+        let target = context.targets.borrow(self.target())?;
         // The known distance lets the comparison skip most of its table.
-        let max_distance = (!scene.costs.are_scores()).then_some(self.value);
+        let max_distance = (!context.setup.costs.are_scores()).then_some(self.value);
         let options = SearchOptions { detail: true, max_distance, ..SearchOptions::default() };
         let mut answer = dendrex_queries::Answer::default();
-        let compared = scene.engine.install(|| {
-            let (pairs, watch) = ([(&*query, &*target)], dendrex_queries::Unwatched);
-            dendrex_queries::compare(&pairs, &scene.method, &options, &watch, &mut |_, found| {
+        let compared = context.engine.install(|| {
+            let pairs = [(&*query, &*target)];
+            let watch = dendrex_queries::Unwatched;
+            dendrex_queries::compare(&pairs, &context.method, &options, &watch, &mut |_, found| {
                 answer = found;
                 ControlFlow::Continue(())
             })
         });
         compared.map_err(Cause::lift)?;
         if let Some(refusal) = answer.refused.first() {
-            return Err(scene.refusal(self.query(), self.target(), refusal));
+            return Err(context.refusal(self.query(), self.target(), refusal));
         }
         let found = answer.hits.pop().and_then(|hit| hit.detail);
         let found = found
             .ok_or_else(|| Error::input(format!("{:?} has no mapping to {:?}", query.name, target.name)))?;
-        Ok(scene.detail(self.query, self.target, *found))
+        Ok(context.detail(self.query, self.target, *found))
     }
 }
 
@@ -156,28 +157,27 @@ impl fmt::Debug for Hit {
     }
 }
 
-impl Scene {
+impl TaskContext {
     pub fn new(
         engine: &Engine,
         method: &Method,
         queries: &Collection,
         targets: &Collection,
-    ) -> Result<Arc<Scene>> {
+    ) -> Result<Arc<TaskContext>> {
         let resolved = engine.prepare(method, [queries, targets])?;
         let kind = queries.kind().or(targets.kind()).unwrap_or(Kind::Rna);
-        Ok(Arc::new(Scene {
+        Ok(Arc::new(TaskContext {
             queries: queries.clone(),
             targets: targets.clone(),
-            measure: method.measure,
-            costs: resolved.setup(kind.inner()).map_err(Cause::lift)?.costs,
+            setup: resolved.setup(kind.inner()).map_err(Cause::lift)?,
             method: resolved,
             engine: engine.clone(),
         }))
     }
 
-    pub fn answer(self: &Arc<Scene>, query: usize, found: dendrex_queries::Answer) -> Answer {
+    pub fn answer(self: &Arc<TaskContext>, query: usize, found: dendrex_queries::Answer) -> Answer {
         let hit = |hit: dendrex_queries::Hit| Hit {
-            scene: Arc::clone(self),
+            context: Arc::clone(self),
             query: query as u32,
             target: hit.target,
             value: hit.value,
@@ -192,8 +192,13 @@ impl Scene {
         Answer { query, refused: refused.collect(), hits: found.hits.into_iter().map(hit).collect() }
     }
 
-    fn detail(self: &Arc<Scene>, query: u32, target: u32, inner: dendrex_queries::Detail) -> Box<Detail> {
-        Box::new(Detail { scene: Arc::clone(self), query: query as usize, target: target as usize, inner })
+    fn detail(
+        self: &Arc<TaskContext>,
+        query: u32,
+        target: u32,
+        inner: dendrex_queries::Detail,
+    ) -> Box<Detail> {
+        Box::new(Detail { context: Arc::clone(self), query: query as usize, target: target as usize, inner })
     }
 
     fn refusal(&self, query: usize, target: usize, refusal: &dendrex_queries::Refusal) -> Error {

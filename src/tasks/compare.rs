@@ -1,7 +1,7 @@
 //! Comparing given pairs.
 
 use crate::pairing::{self, Pair};
-use crate::results::hit::Scene;
+use crate::results::hit::TaskContext;
 use crate::{Answer, Collection, Engine, Error, Hit, Method, Record, Result, Search, Stats};
 
 impl Method {
@@ -65,7 +65,7 @@ impl Engine {
             ));
         }
         let numbers = pair_up(self, queries, targets)?;
-        let scene = Scene::new(self, &search.method, queries, targets)?;
+        let context = TaskContext::new(self, &search.method, queries, targets)?;
         let query_records = queries.borrow_all()?;
         let target_records = targets.borrow_all()?;
         let pairs: Vec<_> = numbers
@@ -73,11 +73,11 @@ impl Engine {
             .map(|&[query, target]| (&*query_records[query], &*target_records[target]))
             .collect();
         self.stream("comparing", pairs.len(), |watch, outlet| {
-            dendrex_queries::compare(&pairs, &scene.method, &options, watch, &mut |pair, mut found| {
+            dendrex_queries::compare(&pairs, &context.method, &options, watch, &mut |pair, mut found| {
                 let [query, target] = numbers[pair];
                 found.hits.iter_mut().for_each(|hit| hit.target = target as u32);
                 found.refused.iter_mut().for_each(|refusal| refusal.target = target as u32);
-                outlet.pass(each(scene.answer(query, found)))
+                outlet.pass(each(context.answer(query, found)))
             })
         })
     }

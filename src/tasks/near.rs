@@ -3,7 +3,7 @@
 use dendrex_queries::Nearness;
 
 use crate::method::costs::{least_similarity, optional_decimal};
-use crate::results::hit::Scene;
+use crate::results::hit::TaskContext;
 use crate::{Answer, Collection, Engine, Method, Result, Stats};
 
 /// When two records count as near. At least one threshold must be set; both are inclusive.
@@ -83,16 +83,16 @@ impl Engine {
         mut each: impl FnMut(Answer) -> Result<()> + Send,
     ) -> Result<Stats> {
         let nearness = near.nearness()?;
-        let scene = Scene::new(self, &near.method, records, other.unwrap_or(records))?;
+        let context = TaskContext::new(self, &near.method, records, other.unwrap_or(records))?;
         let other = other.map(|other| &*other.inner);
         self.stream("joining", records.len(), |watch, outlet| {
             dendrex_queries::pairs(
                 &records.inner,
                 other,
-                &scene.method,
+                &context.method,
                 nearness,
                 watch,
-                &mut |query, found| outlet.pass(each(scene.answer(query, found))),
+                &mut |query, found| outlet.pass(each(context.answer(query, found))),
             )
         })
     }

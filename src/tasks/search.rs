@@ -6,7 +6,7 @@ use dendrex_measures::Places;
 use dendrex_queries::SearchOptions;
 
 use crate::method::costs::{least_similarity, optional_decimal};
-use crate::results::hit::Scene;
+use crate::results::hit::TaskContext;
 use crate::{Answer, Collection, Engine, Error, Hit, Method, Quantity, Result, Stats};
 
 const DEFAULT_TOP: usize = 10;
@@ -158,16 +158,16 @@ impl Engine {
         mut each: impl FnMut(Answer) -> Result<()> + Send,
     ) -> Result<Stats> {
         let options = search.options()?;
-        let scene = Scene::new(self, &search.method, queries, targets)?;
+        let context = TaskContext::new(self, &search.method, queries, targets)?;
         let records: Vec<_> = queries.borrow_all()?.into_iter().map(Cow::into_owned).collect();
         let stats = self.stream("searching", records.len(), |watch, outlet| {
             dendrex_queries::search(
                 &records,
                 &targets.inner,
-                &scene.method,
+                &context.method,
                 &options,
                 watch,
-                &mut |query, found| outlet.pass(each(scene.answer(query, found))),
+                &mut |query, found| outlet.pass(each(context.answer(query, found))),
             )
         })?;
         if stats.is_heuristic() {
