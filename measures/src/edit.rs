@@ -12,7 +12,7 @@ use crate::cost_model::strategy::PLAN_NODE_NANOS;
 use crate::kernel::{Kernel, Operand, Recurrence, Request, Route, Start};
 use crate::strategy::{Algorithm, Plan};
 use crate::symbols::{Alphabet, GainKind, Gains, mean_self_gain, true_pairs};
-use crate::{Mapping, Setup, Solution, TooLarge, Work};
+use crate::{Mapping, Settings, Setup, Solution, TooLarge, Work};
 
 /// The spare nodes of the first narrow sweep.
 const FIRST_PROBE: usize = 8;
@@ -98,7 +98,7 @@ impl Edit {
         let (alphabet, query_symbols) = Alphabet::new(query, &setup.costs);
         let operand = Operand { shape: query, symbols: &query_symbols, gaps: &[] };
         Edit {
-            kernel: Kernel::new(operand, Recurrence::Plain, setup.budget, setup.machine),
+            kernel: Kernel::new(operand, Recurrence::Plain, setup.settings.budget, setup.machine),
             setup: setup.clone(),
             query: query.clone(),
             target_symbols: Vec::new(),
@@ -140,12 +140,12 @@ impl Edit {
     }
 
     fn strategy_is_chosen(&self) -> bool {
-        self.setup.algorithm != Algorithm::Auto || self.setup.compression.is_some()
+        self.setup.settings.algorithm != Algorithm::Auto || self.setup.settings.compression.is_some()
     }
 
     fn plan<'a>(&'a self, target: &'a Tree) -> Result<Plan<'a>, TooLarge> {
-        let Setup { costs, algorithm, compression, budget, .. } = &self.setup;
-        Plan::new(&self.query, target, costs, *algorithm, *compression, *budget)
+        let Settings { algorithm, compression, budget, .. } = self.setup.settings;
+        Plan::new(&self.query, target, &self.setup.costs, algorithm, compression, budget)
     }
 
     /// A plan that fits the budget and is predicted to take less than `nanos`.

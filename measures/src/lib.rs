@@ -29,6 +29,6 @@ pub use kernel::{Machine, RunCounts};
 pub use mapping::{Mapping, Solution};
 pub use measure::{Accepts, Bounds, Description, Evidence, Feature, Measure, Scope, Takes, Tuning};
 pub use scorer::{Match, Places, Scorer};
-pub use setup::Setup;
+pub use setup::{Settings, Setup};
 pub use vector::VectorLevel;
 pub use work::Work;

@@ -16,16 +16,30 @@ pub struct Setup {
     pub rna: bool,
     /// The classes of trees that have none of their own.
     pub classes: ClassRule,
-    /// For `Edit` and `Global`: the decomposition. `Auto` includes the lane kernel.
+    /// What the user has chosen.
+    pub settings: Settings,
+    /// How the kernel runs.
+    pub machine: Machine,
+}
+
+/// A user's choices of how to compute a measure. They pass unchanged from the library front to the kernels.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Settings {
+    /// The decomposition. `Auto` includes the lane kernel.
     pub algorithm: Algorithm,
     /// Whether a decomposition treats non-branching paths as single nodes; `None` leaves it open.
     pub compression: Option<bool>,
-    /// For `Align`: look only in the band that holds every alignment with this many blanks.
+    /// Look only in the band that holds every alignment with this many blanks.
     pub max_blanks: Option<u32>,
     /// The memory that one pair may take.
     pub budget: Budget,
-    /// How the kernel runs.
-    pub machine: Machine,
+}
+
+impl Settings {
+    /// The defaults, with this much memory for one pair.
+    pub fn within(budget: Budget) -> Settings {
+        Settings { budget, ..Settings::default() }
+    }
 }
 
 impl Setup {
@@ -36,10 +50,7 @@ impl Setup {
             costs,
             rna: false,
             classes: ClassRule::Paths,
-            algorithm: Algorithm::Auto,
-            compression: None,
-            max_blanks: None,
-            budget: Budget::default(),
+            settings: Settings::default(),
             machine: Machine::default(),
         }
     }

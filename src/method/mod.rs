@@ -114,25 +114,25 @@ impl Method {
 
     /// Forces one way to take trees apart.
     pub fn algorithm(mut self, algorithm: Algorithm) -> Method {
-        self.rest.algorithm = algorithm.inner();
+        self.rest.settings.algorithm = algorithm.inner();
         self
     }
 
     /// Forces or forbids computing on trees whose non-branching paths are single nodes.
     pub fn compression(mut self, compress: bool) -> Method {
-        self.rest.compression = Some(compress);
+        self.rest.settings.compression = Some(compress);
         self
     }
 
     /// For `Align`: considers only alignments with at most this many blanks.
     pub fn max_blanks(mut self, blanks: u32) -> Method {
-        self.rest.max_blanks = Some(blanks);
+        self.rest.settings.max_blanks = Some(blanks);
         self
     }
 
     /// The most memory that one pair may take, on each thread; 2 GiB by default.
     pub fn max_memory(mut self, bytes: u64) -> Method {
-        self.rest.budget = Budget { bytes };
+        self.rest.settings.budget = Budget { bytes };
         self
     }
 

@@ -12,6 +12,6 @@ pub(super) const DESCRIPTION: Description = Description {
     columns: &["distance", "similarity", "score"],
     bounds: |_| Bounds::EditMapping,
     // A fixed band gives an upper bound, which is not proven to be the same both ways.
-    keeps_symmetry: |setup| setup.max_blanks.is_none(),
+    keeps_symmetry: |setup| setup.settings.max_blanks.is_none(),
     prepare: |query, setup| Box::new(Align::new(query, setup)),
 };

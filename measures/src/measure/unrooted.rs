@@ -15,6 +15,6 @@ pub(super) const DESCRIPTION: Description = Description {
     // Only the target's base pairs are read from their other side, to which a table may give another cost.
     keeps_symmetry: |setup| !setup.rna || setup.costs.as_uniform().is_some(),
     prepare: |query, setup| {
-        Box::new(Unrooted::new(query, &setup.costs, setup.rna, setup.budget).into_owned())
+        Box::new(Unrooted::new(query, &setup.costs, setup.rna, setup.settings.budget).into_owned())
     },
 };

@@ -19,7 +19,7 @@ impl Align {
 
     fn options(&self, limit: i64) -> Options {
         let limit = (limit < Known::NO_LIMIT).then_some(limit);
-        Options { max_blanks: self.setup.max_blanks, limit, budget: self.setup.budget }
+        Options { max_blanks: self.setup.settings.max_blanks, limit, budget: self.setup.settings.budget }
     }
 }
 

@@ -117,7 +117,7 @@ impl Classes {
         query_nodes: usize,
     ) -> Result<Vec<u32>, TooLarge> {
         let scores = (self.query.len() * quotient.shape.len() * size_of::<i64>()) as u64;
-        self.setup.budget.allow(scores, query_nodes, target.len())?;
+        self.setup.settings.budget.allow(scores, query_nodes, target.len())?;
         let mut labels = Vec::new();
         self.alphabet.encode(target, &mut labels);
         let classes = (0..quotient.shape.len()).map(|class| Class::of(target, &labels, quotient, class));
@@ -181,7 +181,7 @@ impl Classes {
         let kernel = kernel.get_or_insert_with(|| {
             let (shape, symbols) = class.rooted();
             let operand = Operand { shape: &shape, symbols: &symbols, gaps: &[] };
-            Box::new(Kernel::new(operand, Recurrence::Plain, self.setup.budget, self.setup.machine))
+            Box::new(Kernel::new(operand, Recurrence::Plain, self.setup.settings.budget, self.setup.machine))
         });
         let (shape, symbols) = target.rooted();
         let request = Request {

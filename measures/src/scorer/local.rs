@@ -33,7 +33,7 @@ impl Regions {
     ) -> Regions {
         let gaps: Vec<i64> = symbols.iter().map(|&symbol| costs.delete(symbol)).collect();
         let operand = Operand { shape: query, symbols: &symbols, gaps: &gaps };
-        let kernel = Kernel::new(operand, Recurrence::Dropping, setup.budget, setup.machine);
+        let kernel = Kernel::new(operand, Recurrence::Dropping, setup.settings.budget, setup.machine);
         Regions { query: query.clone(), query_symbols: symbols, target_gaps: Vec::new(), kernel, self_score }
     }
 

@@ -61,7 +61,7 @@ impl Pattern {
         let operand = Operand { shape: &query, symbols: &query_symbols, gaps: &gaps };
         Pattern {
             free,
-            kernel: Kernel::new(operand, recurrence, setup.budget, setup.machine),
+            kernel: Kernel::new(operand, recurrence, setup.settings.budget, setup.machine),
             delete_all: setup.costs.delete_all(&query),
             likely_gain: (0.8 * mean_self_gain(&query, &setup.costs, gain) * query.len() as f64) as i64,
             target_symbols: Vec::new(),

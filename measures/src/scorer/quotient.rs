@@ -45,7 +45,12 @@ impl Quotiented {
             )))
         } else {
             let operand = Operand { shape: &quotient.shape, symbols: &symbols, gaps: &[] };
-            Solver::Global(Box::new(Kernel::new(operand, Recurrence::Plain, setup.budget, setup.machine)))
+            Solver::Global(Box::new(Kernel::new(
+                operand,
+                Recurrence::Plain,
+                setup.settings.budget,
+                setup.machine,
+            )))
         };
         Quotiented {
             setup: setup.clone(),

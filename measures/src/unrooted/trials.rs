@@ -7,7 +7,7 @@ use super::circle::Circle;
 use crate::bounds::Known;
 use crate::cost_model::unrooted::{TRIAL_NODE_NANOS, TRIAL_SUBPROBLEM_NANOS, TRIAL_TILE_NANOS};
 use crate::edit::Edit;
-use crate::{Budget, Costs, Machine, Measure, Setup, TooLarge, Work};
+use crate::{Budget, Costs, Machine, Measure, Settings, Setup, TooLarge, Work};
 
 /// The share of the time at hand that tighter bounds may take.
 const BOUNDS_SHARE: f64 = 0.25;
@@ -55,7 +55,8 @@ impl<'a> Trials<'a> {
         // The work that is counted decides the method, and so the rooting among equals. Threads would change it,
         // and so would the CPU, on which it depends whether a huge pair fits the run kernel.
         let machine = Machine { parallel_from: u64::MAX, runs_handicap: f64::INFINITY, ..Machine::default() };
-        let setup = Setup { budget, machine, ..Setup::new(Measure::Edit, costs.clone()) };
+        let setup =
+            Setup { settings: Settings::within(budget), machine, ..Setup::new(Measure::Edit, costs.clone()) };
         Trials { query, edit: Edit::new(query, &setup) }
     }
 

@@ -1,7 +1,7 @@
 //! `edit` and `global` on the lane kernel against the plain recursion.
 
 use dendrex_measures::bounds::Known;
-use dendrex_measures::{Budget, Costs, Measure, Places, Scorer, Setup};
+use dendrex_measures::{Budget, Costs, Measure, Places, Scorer, Settings, Setup};
 use dendrex_trees::formats::parse_tree;
 use dendrex_trees::{Label, Tree, TreeBuilder, random};
 use fastrand::Rng;
@@ -115,7 +115,10 @@ fn huge_similar_trees_need_no_quadratic_table() {
     let query = star(&mut (0..100_000));
     let relabelled = star(&mut (0..100_000).map(|leaf| if leaf == 777 { 0 } else { leaf }));
     let shifted = star(&mut (3..100_002));
-    let setup = Setup { budget: Budget { bytes: 32 << 20 }, ..Setup::new(Measure::Edit, Costs::default()) };
+    let setup = Setup {
+        settings: Settings::within(Budget { bytes: 32 << 20 }),
+        ..Setup::new(Measure::Edit, Costs::default())
+    };
     let mut scorer = Scorer::new(&query, &setup);
     for (target, cost) in [(relabelled, 1), (shifted, 5)] {
         let found = scorer.explain(&target, Known::NO_LIMIT, Places::BEST).unwrap().remove(0);
@@ -127,7 +130,10 @@ fn huge_similar_trees_need_no_quadratic_table() {
 #[test]
 fn a_pair_over_the_budget_is_refused() {
     let rng = &mut Rng::with_seed(4);
-    let setup = Setup { budget: Budget { bytes: 1 << 10 }, ..Setup::new(Measure::Edit, Costs::default()) };
+    let setup = Setup {
+        settings: Settings::within(Budget { bytes: 1 << 10 }),
+        ..Setup::new(Measure::Edit, Costs::default())
+    };
     let refusal = Scorer::new(&nested(rng, 50), &setup).cost(&nested(rng, 60), Known::NOTHING).unwrap_err();
     assert_eq!((refusal.query_nodes, refusal.target_nodes), (150, 180));
 }

@@ -1,7 +1,7 @@
 //! How two records are compared.
 
 use dendrex_measures::strategy::Algorithm;
-use dendrex_measures::{Accepts, Budget, Costs, Measure, Setup, Takes, Tuning};
+use dendrex_measures::{Accepts, Costs, Measure, Settings, Setup, Takes, Tuning};
 use dendrex_trees::{ClassRule, Kind, View};
 
 use crate::{Error, Result};
@@ -17,14 +17,8 @@ pub struct Method {
     pub view: View,
     /// Whether children are put in a canonical order first.
     pub sort_children: bool,
-    /// For `edit` and `global`: the decomposition.
-    pub algorithm: Algorithm,
-    /// Whether a decomposition treats non-branching paths as single nodes; `None` leaves it open.
-    pub compression: Option<bool>,
-    /// For `align`: look only in the band that holds every alignment with this many blanks.
-    pub max_blanks: Option<u32>,
-    /// The memory that one pair may take.
-    pub budget: Budget,
+    /// How to compute the measure.
+    pub settings: Settings,
 }
 
 impl Method {
@@ -54,10 +48,7 @@ impl Method {
         Ok(Setup {
             rna,
             classes: if by_base { ClassRule::StacksAndRuns } else { ClassRule::Paths },
-            algorithm: self.algorithm,
-            compression: self.compression,
-            max_blanks: self.max_blanks,
-            budget: self.budget,
+            settings: self.settings,
             ..Setup::new(measure, costs)
         })
     }
@@ -77,11 +68,12 @@ impl Method {
             ));
         }
         let heeding = |tuning: Tuning| Measure::listed("and", |other| other.heeds(tuning));
-        if self.max_blanks.is_some() && !measure.heeds(Tuning::MaxBlanks) {
+        if self.settings.max_blanks.is_some() && !measure.heeds(Tuning::MaxBlanks) {
             let others = heeding(Tuning::MaxBlanks);
             return Err(format!("--max-blanks applies to the measure {others}, not {measure}"));
         }
-        let sets_decomposition = self.algorithm != Algorithm::Auto || self.compression.is_some();
+        let sets_decomposition =
+            self.settings.algorithm != Algorithm::Auto || self.settings.compression.is_some();
         if sets_decomposition && !measure.heeds(Tuning::Decomposition) {
             let others = heeding(Tuning::Decomposition);
             return Err(format!(

@@ -7,7 +7,7 @@ use std::f64::consts::SQRT_2;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use dendrex_measures::bounds::Known;
-use dendrex_measures::{Budget, Evidence, Machine, Scorer, Setup};
+use dendrex_measures::{Budget, Evidence, Machine, Scorer, Settings, Setup};
 use dendrex_trees::{Tree, Viewpoint};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
@@ -77,11 +77,12 @@ impl Calibration {
         let own_score: i64 = query.labels().iter().map(|&label| (-costs.rename(label, label)).max(0)).sum();
         // Threads wait for a point, so whoever computes it must not take up their work meanwhile.
         let machine = Machine { parallel_from: u64::MAX, ..setup.machine };
+        // Decoys are small, and a P-value must not depend on the user's budget.
+        let settings = Settings { budget: Budget { bytes: u64::MAX }, ..setup.settings };
         Calibration {
             styles: Styles::new(&query, setup.rna, costs, viewpoint),
             one_match: (own_score as f64 / query.len() as f64).max(1.0),
-            // Decoys are small, and a P-value must not depend on the user's budget.
-            setup: Setup { budget: Budget { bytes: u64::MAX }, machine, ..setup.clone() },
+            setup: Setup { settings, machine, ..setup.clone() },
             points: Mutex::default(),
             query,
         }

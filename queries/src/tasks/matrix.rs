@@ -64,7 +64,7 @@ pub fn matrix(
 ) -> Result<Stats> {
     let collection = columns.unwrap_or(rows);
     let method = ResolvedMethod::new(method, [], &[rows, collection])?;
-    if method.setup.max_blanks.is_some() {
+    if method.setup.settings.max_blanks.is_some() {
         return Err(Error::Usage("--max-blanks would leave cells of a matrix empty".to_owned()));
     }
     let needs_null_model = match method.setup.measure.evidence() {

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use dendrex_index::Collection;
-use dendrex_measures::{Budget, Measure, Places};
+use dendrex_measures::{Budget, Measure, Places, Settings};
 use dendrex_queries::{
     Error, Hit, MatrixOptions, Method, Rank, SearchOptions, Stage, Unwatched, compare, matrix,
 };
@@ -163,7 +163,7 @@ fn a_target_over_the_budget_is_refused_and_changes_no_evalue() {
     let targets =
         [40, 6000, 50].map(|nodes| Record::new("tree", Body::Tree(random::tree(&mut rng, nodes, 4))));
     let collection = Collection::from_records(targets.to_vec()).unwrap();
-    let tight = Method { budget: Budget { bytes: 40_000 }, ..by(Measure::Local) };
+    let tight = Method { settings: Settings::within(Budget { bytes: 40_000 }), ..by(Measure::Local) };
     let options = SearchOptions { detail: true, ..SearchOptions::default() };
     let (found, _) = searched(&targets[0], &collection, &tight, &options);
     assert_eq!(found.refused.iter().map(|refusal| refusal.target).collect::<Vec<_>>(), [1]);

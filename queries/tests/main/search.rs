@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use dendrex_index::Collection;
-use dendrex_measures::{Budget, Decimal, Measure};
+use dendrex_measures::{Budget, Decimal, Measure, Settings};
 use dendrex_queries::{Answer, Error, Method, Rank, SearchOptions, Stage, Stats, Watch, search};
 use dendrex_trees::{Body, Record, random};
 use fastrand::Rng;
@@ -92,7 +92,7 @@ fn a_target_over_the_budget_is_named_unless_it_cannot_be_a_hit() {
         |nodes| Record::new("r", Body::Tree(random::tree(&mut Rng::with_seed(nodes as u64), nodes, 3)));
     let query = [Record::new("q", Body::Tree(random::tree(rng, 30, 3)))];
     let targets = Collection::from_records([31, 3_000, 29].map(record).into()).unwrap();
-    let method = Method { budget: Budget { bytes: 40_000 }, ..Method::default() };
+    let method = Method { settings: Settings::within(Budget { bytes: 40_000 }), ..Method::default() };
     let options = |top| SearchOptions { top: Some(top), detail: true, ..SearchOptions::default() };
     let refused = |top| {
         answers(&query, &targets, &method, &options(top)).0[0]

@@ -59,7 +59,7 @@ impl LocalScorer<'_> {
 
     /// The best alignment within any one of the `free` ranges of the target.
     fn best_alignment(&mut self, symbols: &[u8], free: &[Range<u32>]) -> Result<Alignment, TooLarge> {
-        let budget = self.null_model.method.setup.budget;
+        let budget = self.null_model.method.setup.settings.budget;
         let aligner = self.aligner();
         let part = |range: &Range<u32>| &symbols[range.start as usize..range.end as usize];
         let Some(range) = free.iter().rev().max_by_key(|range| aligner.score(part(range))) else {
