@@ -19,15 +19,11 @@ pub(crate) struct Totals {
 
 impl Totals {
     pub fn of(body: &Body) -> Totals {
-        let (nodes, length) = match body {
-            Body::Rna(rna) => (rna.len() + 1 - rna.nested_pairs().count(), rna.len()),
-            Body::Tree(tree) => (tree.len(), tree.len()),
-        };
         Totals {
             records: 1,
             shape_only: body.is_shape_only().into(),
-            nodes: nodes as u64,
-            length: length as u64,
+            nodes: body.size() as u64,
+            length: body.length() as u64,
         }
     }
 

@@ -89,17 +89,17 @@ impl Record {
 
     /// The number of positions: nucleotides of an RNA, nodes of any other tree.
     pub fn length(&self) -> usize {
-        length(&self.0.body)
+        self.0.body.length()
     }
 
     /// The number of nodes; for an RNA, in the view `bases`.
     pub fn size(&self) -> usize {
-        size(&self.0.body)
+        self.0.body.size()
     }
 
     /// An RNA's letters, in upper case and with U for T.
     pub fn sequence(&self) -> Option<&str> {
-        sequence(&self.0.body)
+        self.0.body.sequence()
     }
 
     /// The structure alone: dot-bracket for an RNA, with its pseudoknots, and bracket notation otherwise.
@@ -140,24 +140,6 @@ impl Record {
     pub fn to_text(&self, format: Format) -> Result<String> {
         formats::to_text(&self.0, format.0).map_err(Cause::lift)
     }
-}
-
-pub(crate) fn length(body: &Body) -> usize {
-    match body {
-        Body::Rna(rna) => rna.len(),
-        Body::Tree(tree) => tree.len(),
-    }
-}
-
-pub(crate) fn size(body: &Body) -> usize {
-    match body {
-        Body::Rna(rna) => rna.len() + 1 - rna.nested_pairs().count(),
-        Body::Tree(tree) => tree.len(),
-    }
-}
-
-pub(crate) fn sequence(body: &Body) -> Option<&str> {
-    str::from_utf8(body.rna()?.sequence()?).ok()
 }
 
 pub(crate) fn structure(record: &dendrex_trees::Record) -> Result<String> {

@@ -184,7 +184,7 @@ impl Column {
         let whole = |side: &Side| records(side).borrow(number(side));
         let spans = |side: &Side| -> Result<Cow<'a, [Span]>> {
             if hit.context.setup.measure.is_whole() {
-                return Ok(vec![Span { start: 1, end: record::length(&whole(side)?.body) as u32 }].into());
+                return Ok(vec![Span { start: 1, end: whole(side)?.body.length() as u32 }].into());
             }
             let detail = &hit.detail()?.inner;
             Ok(side.pick(&detail.query_spans, &detail.target_spans).into())
@@ -210,10 +210,10 @@ impl Column {
             Fact::Aligned => text(hit.detail()?.aligned_tree()),
             Fact::Root => integer(hit.detail()?.root()),
             Fact::Rotation => integer(hit.detail()?.rotation()),
-            Fact::Size(side) => Value::Integer(record::size(&whole(side)?.body) as u64),
-            Fact::Length(side) => Value::Integer(record::length(&whole(side)?.body) as u64),
+            Fact::Size(side) => Value::Integer(whole(side)?.body.size() as u64),
+            Fact::Length(side) => Value::Integer(whole(side)?.body.length() as u64),
             Fact::Description(side) => text(Some(whole(side)?.description.clone())),
-            Fact::Sequence(side) => text(record::sequence(&whole(side)?.body).map(str::to_owned)),
+            Fact::Sequence(side) => text(whole(side)?.body.sequence().map(str::to_owned)),
             Fact::Structure(side) => text(Some(record::structure(&*whole(side)?)?)),
             Fact::Metadata(side, key) => {
                 text(whole(side)?.metadata.iter().find(|entry| entry.0 == *key).map(|entry| entry.1.clone()))

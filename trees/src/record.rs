@@ -1,4 +1,7 @@
 //! A named tree or RNA structure, as a file or an index holds it.
+//!
+//! Whatever differs between kinds of record is a method of [`Body`] or [`Kind`] here. Other code matches on them only
+//! to read, store, view or draw a structure.
 
 use std::fmt;
 
@@ -62,6 +65,47 @@ impl Body {
     /// Whether this is an RNA without a sequence, which can only be compared by shape.
     pub fn is_shape_only(&self) -> bool {
         self.rna().is_some_and(|rna| rna.sequence().is_none())
+    }
+
+    /// The number of positions, which [`Kind::positions`] names.
+    pub fn length(&self) -> usize {
+        match self {
+            Body::Rna(rna) => rna.len(),
+            Body::Tree(tree) => tree.len(),
+        }
+    }
+
+    /// The number of nodes. An RNA has a root, and one node for each nested pair and each other base.
+    pub fn size(&self) -> usize {
+        match self {
+            Body::Rna(rna) => 1 + rna.len() - rna.nested_pairs().count(),
+            Body::Tree(tree) => tree.len(),
+        }
+    }
+
+    /// The letters, if it has any.
+    pub fn sequence(&self) -> Option<&str> {
+        str::from_utf8(self.rna()?.sequence()?).ok()
+    }
+
+    /// The base pairs that cross others, and so are no nodes of its tree.
+    pub fn pseudoknots(&self) -> &[(u32, u32)] {
+        self.rna().map_or(&[], Rna::pseudoknots)
+    }
+
+    /// Where each strand after the first starts.
+    pub fn strand_starts(&self) -> &[u32] {
+        self.rna().map_or(&[], Rna::strand_starts)
+    }
+}
+
+impl Kind {
+    /// What the positions of such a record are, in the plural.
+    pub fn positions(self) -> &'static str {
+        match self {
+            Kind::Rna => "nucleotides",
+            Kind::Tree => "nodes",
+        }
     }
 }
 

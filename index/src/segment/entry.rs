@@ -6,8 +6,8 @@ use dendrex_trees::{Body, Kind, Record, Rna, Tree};
 use crate::storage::varint::{put, put_text, take, take_text};
 
 pub(super) fn write(bytes: &mut Vec<u8>, record: &Record) {
-    let pseudoknots = record.body.rna().map_or(&[][..], Rna::pseudoknots);
-    let strand_starts = record.body.rna().map_or(&[][..], Rna::strand_starts);
+    let pseudoknots = record.body.pseudoknots();
+    let strand_starts = record.body.strand_starts();
     put_text(bytes, &record.name);
     if record.description.len() + record.metadata.len() + pseudoknots.len() + strand_starts.len() == 0 {
         return;

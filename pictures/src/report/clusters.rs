@@ -82,7 +82,7 @@ fn table(clusters: &[&Cluster], drawn: &[usize]) -> String {
             true => put!(rows, r##"<tr><td><a href="#cluster-{number}">{number}</a></td>"##),
             false => put!(rows, "<tr><td>{number}</td>"),
         }
-        let (name, length) = (Text(&representative.name), page::size(representative));
+        let (name, length) = (Text(&representative.name), representative.body.length());
         let mut list = members[..members.len().min(MOST_MEMBERS)].join(", ");
         if members.len() > MOST_MEMBERS {
             put!(list, " and {} more", grouped(members.len() - MOST_MEMBERS));
@@ -96,7 +96,7 @@ fn table(clusters: &[&Cluster], drawn: &[usize]) -> String {
         }
         rows.push_str("</td></tr>\n");
     }
-    let length = if clusters[0].representative.body.rna().is_some() { "nucleotides" } else { "nodes" };
+    let length = clusters[0].representative.body.kind().positions();
     let table = page::table(["cluster", "representative", "size", length, "members"], &rows);
     match clusters.len() > MOST_ROWS {
         true => page::note(&format!("The table lists the largest {}.", grouped(MOST_ROWS))) + &table,
@@ -108,7 +108,7 @@ fn table(clusters: &[&Cluster], drawn: &[usize]) -> String {
 fn gallery(clusters: &[&Cluster]) -> (String, Vec<usize>) {
     let (mut painter, mut figures, mut drawn) = (Painter::default(), String::new(), Vec::new());
     for (number, Cluster { representative, members }) in (1..).zip(clusters.iter().take(MOST_PICTURES)) {
-        if page::size(representative) <= LARGEST_DRAWN && figures.len() < MOST_PICTURE_BYTES {
+        if representative.body.length() <= LARGEST_DRAWN && figures.len() < MOST_PICTURE_BYTES {
             let (name, size) = (Text(&representative.name), counted(members.len(), "record"));
             let picture = page::picture(&painter.record(representative), "single");
             put!(figures, r#"<figure id="cluster-{number}"><figcaption><b>{name}</b> {size}</figcaption>"#);

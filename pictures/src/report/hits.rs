@@ -79,7 +79,7 @@ impl HitsReport {
             put!(*out, "<div><dt>{}</dt><dd>{}</dd></div>", Text(column), Text(cell));
         }
         out.push_str("</dl></header>\n");
-        if page::size(comparison.query.record).max(page::size(comparison.target.record)) > LARGEST_DRAWN {
+        if comparison.query.record.body.length().max(comparison.target.record.body.length()) > LARGEST_DRAWN {
             *out += &page::note(&format!("Not drawn: a record is larger than {}.", grouped(LARGEST_DRAWN)));
         } else if comparison.rnas().is_some() {
             self.has_rna = true;

@@ -1,7 +1,5 @@
 //! The parts that every report has.
 
-use dendrex_trees::{Body, Record};
-
 use crate::drawing::Figure;
 use crate::markup::{Text, put};
 
@@ -11,14 +9,6 @@ pub const MOST_ROWS: usize = 10_000;
 pub const MOST_PICTURE_BYTES: usize = 24 << 20;
 /// The most nucleotides or nodes of a record that is drawn.
 pub const LARGEST_DRAWN: usize = 20_000;
-
-/// The number of nucleotides or nodes.
-pub fn size(record: &Record) -> usize {
-    match &record.body {
-        Body::Rna(rna) => rna.len(),
-        Body::Tree(tree) => tree.len(),
-    }
-}
 
 /// A whole page around `main`. Its policy forbids the browser to load anything.
 pub fn page(title: &str, facts: &[(String, String)], main: &str) -> String {
