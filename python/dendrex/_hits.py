@@ -68,7 +68,10 @@ class Hit:
 
     @property
     def similarity(self) -> float | None:
-        """1 - distance / (cost of deleting the query + cost of inserting the target); None with scores."""
+        """1 - distance / (cost of deleting the query + cost of inserting the target); None with scores.
+
+        Under the subtree measures the target does not count, and the value is at least 0.
+        """
         return self._hits.value(self._row, "similarity")
 
     @property
