@@ -92,6 +92,9 @@ const BUILT_IN: &[(&str, Fact)] = &[
 impl Column {
     /// The column called `name`: one of [`names`](Self::names), a metadata key of the targets, `target.KEY` or
     /// `query.KEY`. For any other name the error lists those that there are.
+    ///
+    /// # Errors
+    /// `ErrorKind::Usage` if there is no such column.
     pub fn new(name: &str, queries: &Collection, targets: &Collection) -> Result<Column> {
         if let Some(column) = Column::built_in(name) {
             return Ok(column);
@@ -178,6 +181,9 @@ impl Column {
     }
 
     /// What the column holds for `hit`.
+    ///
+    /// # Errors
+    /// As [`Hit::detail`], for a column that needs it; `ErrorKind::Index` if an index is damaged.
     pub fn of<'a>(&self, hit: &'a Hit) -> Result<Value<'a>> {
         let number = |side: &Side| side.pick(hit.query(), hit.target());
         let records = |side: &Side| side.pick(&hit.context.queries, &hit.context.targets);

@@ -52,6 +52,9 @@ pub(crate) struct TaskContext {
 
 impl Answer {
     /// The hits, or the first refusal if there is one.
+    ///
+    /// # Errors
+    /// `ErrorKind::TooLarge` if a target was refused.
     pub fn into_hits(self) -> Result<Vec<Hit>> {
         self.refused.into_iter().next().map_or(Ok(self.hits), Err)
     }
@@ -69,11 +72,17 @@ impl Hit {
     }
 
     /// The query's name.
+    ///
+    /// # Errors
+    /// `ErrorKind::Index` if an index is damaged.
     pub fn query_name(&self) -> Result<&str> {
         self.context.queries.name(self.query())
     }
 
     /// The target's name.
+    ///
+    /// # Errors
+    /// `ErrorKind::Index` if an index is damaged.
     pub fn target_name(&self) -> Result<&str> {
         self.context.targets.name(self.target())
     }
@@ -111,6 +120,10 @@ impl Hit {
     }
 
     /// How the query lies in the target. The first call computes it, unless the search has.
+    ///
+    /// # Errors
+    /// `ErrorKind::TooLarge` if the mapping needs more memory than the method allows; `ErrorKind::Index` if an
+    /// index is damaged.
     pub fn detail(&self) -> Result<&Detail> {
         if let Some(detail) = self.detail.get() {
             return Ok(detail);

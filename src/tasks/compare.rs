@@ -6,6 +6,11 @@ use crate::{Answer, Collection, Engine, Error, Hit, Method, Record, Result, Sear
 
 impl Method {
     /// Compares one pair. [`Engine::compare`] takes many.
+    ///
+    /// # Errors
+    /// `ErrorKind::Usage` if the settings contradict each other; `ErrorKind::Input` if they do not suit the
+    /// records, or no alignment has few enough blanks. `ErrorKind::TooLarge` if a pair needs more memory than
+    /// the method allows.
     pub fn compare(&self, query: &Record, target: &Record) -> Result<Hit> {
         let [query, target] = [query, target].map(|record| Collection::from_records([record.clone()]));
         let mut hits = Vec::new();

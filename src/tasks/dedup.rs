@@ -87,6 +87,11 @@ impl Dedup {
 
 impl Engine {
     /// Groups `records` around representatives.
+    ///
+    /// # Errors
+    /// `ErrorKind::Usage` if the settings contradict each other; `ErrorKind::Input` if they do not suit the
+    /// records; `ErrorKind::Index` if an index is damaged; `ErrorKind::Cancelled` if the observer asks to stop.
+    /// `ErrorKind::TooLarge` if a pair needs more memory than the method allows.
     pub fn dedup(&self, dedup: &Dedup, records: &Collection) -> Result<Clusters> {
         let nearness = dedup.near.nearness()?;
         let method =
@@ -169,6 +174,9 @@ impl Clusters {
     }
 
     /// A self-contained page with the sizes of the kept clusters, and drawings of the largest.
+    ///
+    /// # Errors
+    /// As [`Hit::detail`](crate::Hit::detail).
     pub fn html(&self, title: &str) -> Result<String> {
         let representatives =
             self.kept().map(|number| self.records.borrow(number)).collect::<Result<Vec<_>>>()?;

@@ -54,6 +54,12 @@ impl Matrix {
 impl Engine {
     /// Compares each of `rows`, as the query, with each of `columns`, or else of `rows`. Calls `each` with every
     /// row's number and cells; only a few rows are in memory at a time.
+    ///
+    /// # Errors
+    /// `ErrorKind::Usage` if the settings contradict each other; `ErrorKind::Input` if they do not suit the
+    /// records; `ErrorKind::Index` if an index is damaged; `ErrorKind::Cancelled` if the observer asks to stop.
+    /// `ErrorKind::TooLarge` if a pair needs more memory than the method allows. An error from `each` is passed
+    /// on.
     pub fn matrix(
         &self,
         matrix: &Matrix,

@@ -75,6 +75,11 @@ impl Engine {
     /// assert_eq!(pairs, [(0, 2)]);
     /// # Ok::<(), dendrex::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// `ErrorKind::Usage` if the settings contradict each other; `ErrorKind::Input` if they do not suit the
+    /// records; `ErrorKind::Index` if an index is damaged; `ErrorKind::Cancelled` if the observer asks to stop.
+    /// An error from `each` is passed on.
     pub fn pairs(
         &self,
         near: &Near,

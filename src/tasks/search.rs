@@ -122,6 +122,9 @@ impl Search {
 
     /// All hits, query by query and best first. A target that needs too much memory is an error here;
     /// [`Engine::search`] goes on without it.
+    ///
+    /// # Errors
+    /// As [`Engine::search`]. `ErrorKind::TooLarge` if a pair needs more memory than the method allows.
     pub fn run(&self, queries: &Collection, targets: &Collection) -> Result<Vec<Hit>> {
         let mut hits = Vec::new();
         Engine::new()
@@ -150,6 +153,11 @@ impl Search {
 
 impl Engine {
     /// Ranks `targets` for each of `queries`, and calls `each` once a query.
+    ///
+    /// # Errors
+    /// `ErrorKind::Usage` if the settings contradict each other; `ErrorKind::Input` if they do not suit the
+    /// records; `ErrorKind::Index` if an index is damaged; `ErrorKind::Cancelled` if the observer asks to stop.
+    /// An error from `each` is passed on.
     pub fn search(
         &self,
         search: &Search,

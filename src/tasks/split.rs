@@ -34,6 +34,11 @@ impl Engine {
     /// assert_eq!(split.sizes, [2, 2]);
     /// # Ok::<(), dendrex::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// `ErrorKind::Usage` if the settings contradict each other; `ErrorKind::Input` if they do not suit the
+    /// records; `ErrorKind::Index` if an index is damaged; `ErrorKind::Cancelled` if the observer asks to stop.
+    /// `ErrorKind::TooLarge` if a pair needs more memory than the method allows.
     pub fn split(&self, near: &Near, records: &Collection, shares: &[f64], seed: u64) -> Result<Split> {
         // Wrong shares are refused before the long work.
         let nothing = Clusters { representative: Vec::new(), distance: Vec::new() };
