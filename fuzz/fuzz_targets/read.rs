@@ -36,6 +36,11 @@ fn check_round_trips(record: &Record) {
                 assert_eq!((&read.name, &read.body), (&record.name, &record.body));
             }
         }
+        Body::Sequence(_) => {
+            if let Some(read) = through(Format::Fasta) {
+                assert_eq!((&read.name, &read.body), (&record.name, &record.body));
+            }
+        }
         Body::Tree(tree) if tree.len() > 5000 => return,
         Body::Tree(tree) => {
             for read in [Format::Bracket, Format::Newick, Format::Penn].into_iter().filter_map(through) {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use dendrex_trees::{Kind, Record, View, Viewpoint};
+use dendrex_trees::{Body, Kind, Record, View, Viewpoint};
 
 use crate::manifest::Manifest;
 use crate::progress::SILENT;
@@ -22,6 +22,8 @@ pub struct Collection {
     source: Source,
     len: usize,
     totals: OnceLock<Totals>,
+    /// Kept apart from the totals, which in memory take a walk over every structure.
+    bare_count: OnceLock<usize>,
     tables: Mutex<Vec<(Viewpoint, Tables)>>,
     catalogue: OnceLock<Vec<catalogue::Part>>,
     seeds: OnceLock<SeedIndex>,
@@ -95,7 +97,15 @@ impl Collection {
         let totals = OnceLock::new();
         let catalogue = OnceLock::new();
         let seeds = OnceLock::new();
-        Collection { source, len, totals, tables: Mutex::default(), catalogue, seeds }
+        Collection {
+            source,
+            len,
+            totals,
+            bare_count: OnceLock::new(),
+            tables: Mutex::default(),
+            catalogue,
+            seeds,
+        }
     }
 
     /// The number of live records.
@@ -161,6 +171,25 @@ impl Collection {
             Source::Memory(records) => records.iter().filter(|record| record.body.is_shape_only()).count(),
             Source::Disk(_) => self.totals().shape_only as usize,
         }
+    }
+
+    /// The number of live records that are sequences without a structure.
+    pub fn bare_count(&self) -> usize {
+        *self.bare_count.get_or_init(|| match &self.source {
+            Source::Memory(records) => records.iter().filter(|record| record.body.is_bare()).count(),
+            Source::Disk(_) => self.totals().bare as usize,
+        })
+    }
+
+    /// The numbers of those records, rising, with their letters. The tree tables hold all the others.
+    pub fn bare_records(&self) -> Result<Vec<(u32, &[u8])>> {
+        let mut bare = Vec::with_capacity(self.bare_count());
+        for (number, record) in (0..).zip(self.in_memory()) {
+            if let Body::Sequence(sequence) = &record.body {
+                bare.push((number, sequence.letters()));
+            }
+        }
+        Ok(bare)
     }
 
     fn totals(&self) -> &Totals {

@@ -105,8 +105,10 @@ impl ReadOptions {
         self
     }
 
-    /// Goes on after a bad record, with a warning to the [`Observer`](crate::Observer) for each.
-    pub fn skip_invalid(self, skip_invalid: bool) -> ReadOptions {
+    /// Goes on after a bad record, with a warning to the [`Observer`](crate::Observer) for each. In a dot-bracket
+    /// file, a sequence without a structure then counts as a bad record.
+    pub fn skip_invalid(mut self, skip_invalid: bool) -> ReadOptions {
+        self.inner.requires_structures = skip_invalid;
         ReadOptions { skip_invalid, ..self }
     }
 

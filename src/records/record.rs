@@ -102,7 +102,8 @@ impl Record {
         self.0.body.sequence()
     }
 
-    /// The structure alone: dot-bracket for an RNA, with its pseudoknots, and bracket notation otherwise.
+    /// The structure alone: dot-bracket for an RNA, with its pseudoknots, and bracket notation for a plain
+    /// tree. It is empty for a bare sequence.
     ///
     /// # Errors
     /// `ErrorKind::Input` if dot-bracket cannot spell the pseudoknots.
@@ -144,6 +145,7 @@ impl Record {
 
 pub(crate) fn structure(record: &dendrex_trees::Record) -> Result<String> {
     match &record.body {
+        Body::Sequence(_) => Ok(String::new()),
         Body::Tree(tree) => Ok(bracket(tree)),
         Body::Rna(rna) => dot_bracket(rna).ok_or_else(|| {
             Error::input(format!("{:?} has too many crossing pseudoknots for dot-bracket", record.name))

@@ -9,6 +9,7 @@ mod quotient;
 pub mod random;
 mod record;
 mod rna;
+mod sequence;
 mod tree;
 mod view;
 
@@ -16,5 +17,6 @@ pub use label::Label;
 pub use quotient::{ClassRule, Quotient};
 pub use record::{Body, Kind, Record};
 pub use rna::{Rna, RnaError};
+pub use sequence::Sequence;
 pub use tree::{Join, Step, Tree, TreeBuilder};
 pub use view::{Element, Part, Span, UnknownView, View, Viewed, Viewpoint};

@@ -1,11 +1,11 @@
-//! A named tree or RNA structure, as a file or an index holds it.
+//! A named tree, RNA structure or sequence, as a file or an index holds it.
 //!
 //! Whatever differs between kinds of record is a method of [`Body`] or [`Kind`] here. Other code matches on them only
 //! to read, store, view or draw a structure.
 
 use std::fmt;
 
-use crate::{Rna, Tree};
+use crate::{Rna, Sequence, Tree};
 
 /// One entry of a collection.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,6 +25,8 @@ pub struct Record {
 pub enum Body {
     /// An RNA secondary structure, which a [`View`](crate::View) turns into a tree.
     Rna(Rna),
+    /// DNA or RNA without a structure: a bare record.
+    Sequence(Sequence),
     /// Any other tree.
     Tree(Tree),
 }
@@ -32,7 +34,7 @@ pub enum Body {
 /// RNA or not. The two never meet in one index or one comparison.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    /// RNA secondary structures.
+    /// RNA secondary structures, and bare sequences.
     Rna,
     /// Any other trees.
     Tree,
@@ -49,15 +51,29 @@ impl Body {
     /// RNA or not.
     pub fn kind(&self) -> Kind {
         match self {
-            Body::Rna(_) => Kind::Rna,
+            Body::Rna(_) | Body::Sequence(_) => Kind::Rna,
             Body::Tree(_) => Kind::Tree,
         }
     }
 
-    /// The RNA, if this is one.
+    /// The RNA structure, if this is one.
     pub fn rna(&self) -> Option<&Rna> {
         match self {
             Body::Rna(rna) => Some(rna),
+            Body::Sequence(_) | Body::Tree(_) => None,
+        }
+    }
+
+    /// Whether this is a sequence without a structure.
+    pub fn is_bare(&self) -> bool {
+        matches!(self, Body::Sequence(_))
+    }
+
+    /// The letters of a folded or a bare record, in upper case and with U for T.
+    pub fn letters(&self) -> Option<&[u8]> {
+        match self {
+            Body::Rna(rna) => rna.sequence(),
+            Body::Sequence(sequence) => Some(sequence.letters()),
             Body::Tree(_) => None,
         }
     }
@@ -71,21 +87,24 @@ impl Body {
     pub fn length(&self) -> usize {
         match self {
             Body::Rna(rna) => rna.len(),
+            Body::Sequence(sequence) => sequence.len(),
             Body::Tree(tree) => tree.len(),
         }
     }
 
     /// The number of nodes. An RNA has a root, and one node for each nested pair and each other base.
+    /// A bare record has none.
     pub fn size(&self) -> usize {
         match self {
             Body::Rna(rna) => 1 + rna.len() - rna.nested_pairs().count(),
+            Body::Sequence(_) => 0,
             Body::Tree(tree) => tree.len(),
         }
     }
 
-    /// The letters, if it has any.
+    /// The [letters](Self::letters) as text.
     pub fn sequence(&self) -> Option<&str> {
-        str::from_utf8(self.rna()?.sequence()?).ok()
+        str::from_utf8(self.letters()?).ok()
     }
 
     /// The base pairs that cross others, and so are no nodes of its tree.

@@ -27,6 +27,9 @@ const SKETCHED_TOGETHER: usize = 256 * BLOCK;
 pub(crate) struct TreeAddress(u32);
 
 impl TreeAddress {
+    /// That of a bare record, which is in no table.
+    pub const BARE: TreeAddress = TreeAddress(u32::MAX);
+
     pub fn new(shape_only: bool, tree: usize) -> TreeAddress {
         TreeAddress((tree as u32) << 1 | u32::from(shape_only))
     }
@@ -65,12 +68,19 @@ impl TablesBuilder {
                 || viewpoint.view == View::Bases && body.is_shape_only()
         };
         let mut numbers = [false, true].map(|table| {
-            let bodies: Vec<&Body> =
-                records.iter().map(|record| &record.body).filter(|body| shape_only(body) == table).collect();
+            let bodies: Vec<&Body> = records
+                .iter()
+                .map(|record| &record.body)
+                .filter(|body| !body.is_bare() && shape_only(body) == table)
+                .collect();
             let trees: Vec<Tree> = bodies.par_iter().map(|body| viewpoint.tree(body)).collect();
             self.tables[usize::from(table)].add(&trees).into_iter()
         });
-        self.addresses.extend(records.iter().map(|record| shape_only(&record.body)).map(|table| {
+        self.addresses.extend(records.iter().map(|record| {
+            if record.body.is_bare() {
+                return TreeAddress::BARE;
+            }
+            let table = shape_only(&record.body);
             TreeAddress::new(table, numbers[usize::from(table)].next().expect("one number a record"))
         }));
     }
@@ -256,7 +266,7 @@ fn write_positions(
     order.iter().enumerate().for_each(|(place, &tree)| places[tree] = place);
     let mut positions = Vec::new();
     for (position, address) in (0u32..).zip(&mut *addresses) {
-        if address.shape_only() == shape_only {
+        if *address != TreeAddress::BARE && address.shape_only() == shape_only {
             *address = TreeAddress::new(shape_only, places[address.tree()]);
             positions.push(position);
         }

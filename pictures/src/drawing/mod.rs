@@ -78,6 +78,9 @@ impl Painter {
                 numbering::add(&mut panel, rna, backbone, scale);
                 panel
             }
+            Body::Sequence(sequence) => {
+                return self.record(&Record::new(&record.name, Body::Rna(sequence.unpaired())));
+            }
             Body::Tree(_) => tree::panel(&annotated),
         };
         Figure::bare(&record.name, panel)

@@ -6,7 +6,7 @@ use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
 use super::shared::notation::is_brackets;
 use super::shared::notes::Notes;
-use super::{Format, ReadOptions};
+use super::{Format, ReadOptions, fasta};
 
 /// The bytes looked at: few at first, then enough for long comments and wide tables.
 const HEADS: [usize; 2] = [1 << 15, 1 << 21];
@@ -26,6 +26,10 @@ pub(super) fn format(input: &mut Input, options: &ReadOptions, notes: &mut Notes
                 notes.add(line, "ignored as a title", title.trim());
             }
             input.consume(title_bytes);
+            let is_guessed_fasta = format == Format::Fasta && options.format.is_none();
+            if is_guessed_fasta && fasta::has_structure_ahead(input) {
+                return Ok(Format::Dbn);
+            }
             return Ok(format);
         }
         if let Some(error) = failure {

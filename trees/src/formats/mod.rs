@@ -17,6 +17,7 @@ mod bracket;
 mod ct;
 mod detect;
 mod dot_bracket;
+mod fasta;
 mod json;
 mod mtg;
 mod newick;

@@ -16,6 +16,8 @@ pub struct ReadOptions {
     pub name_column: Option<String>,
     /// The encoding of files without a byte-order mark, such as `utf-8`, `latin1` or `shift_jis`.
     pub encoding: Option<String>,
+    /// Whether a sequence without a structure in a dot-bracket file is a bad record, rather than a bare one.
+    pub requires_structures: bool,
     /// Whether to keep a transcript of each file.
     pub keep_text: bool,
 }
@@ -26,6 +28,7 @@ impl ReadOptions {
             structure_column: self.structure_column.clone(),
             sequence_column: self.sequence_column.clone(),
             name_column: self.name_column.clone(),
+            requires_structures: self.requires_structures,
         }
     }
 }

@@ -15,6 +15,8 @@ use super::source::files_below;
 use super::{Format, Source, Transcript, detect};
 use crate::{Body, Record, Rna, Tree};
 
+const BARE: &str = "a sequence without a structure";
+
 /// A stream of records. After an error that [is skippable](ReadError::is_skippable) it goes on with the next
 /// record; after any other it ends.
 pub struct Reader {
@@ -229,6 +231,7 @@ pub fn parse_tree(text: &str) -> Result<Tree, ReadError> {
     Ok(match parse_record(text, None)?.body {
         Body::Tree(tree) => tree,
         Body::Rna(rna) => rna.bases_tree(),
+        Body::Sequence(_) => return Err(not_wanted(BARE, text)),
     })
 }
 
@@ -236,6 +239,7 @@ pub fn parse_tree(text: &str) -> Result<Tree, ReadError> {
 pub fn parse_rna(text: &str) -> Result<Rna, ReadError> {
     match parse_record(text, None)?.body {
         Body::Rna(rna) => Ok(rna),
+        Body::Sequence(_) => Err(not_wanted(BARE, text)),
         Body::Tree(_) => Err(not_wanted("a plain tree, not an RNA structure", text)),
     }
 }

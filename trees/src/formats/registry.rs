@@ -65,6 +65,8 @@ formats! {
     Csv: ["csv"], table::recognise_csv, table::parser, Some(table::CSV_OUTPUT);
     /// Bracket notation, `{a{b}{c}}`.
     Bracket: ["bracket"], bracket::recognise, bracket::parser, Some(bracket::OUTPUT);
+    /// DNA or RNA sequences without structures.
+    Fasta: ["fasta", "fa", "fna"], fasta::recognise, fasta::parser, Some(fasta::OUTPUT);
     /// Dot-bracket, with the output of RNAfold and its relatives.
     Dbn: ["dbn", "dot-bracket", "vienna"], dot_bracket::recognise, dot_bracket::parser, Some(dot_bracket::OUTPUT);
     /// Newick, `(b,c)a;`.

@@ -66,13 +66,23 @@ impl<W: Write> Writer<W> {
     /// Writes one record. A tree format holds an RNA as its `bases` tree.
     pub fn write(&mut self, record: &Record) -> Result<(), WriteError> {
         self.page.text.clear();
-        (self.style.write)(record, &mut self.page).map_err(|cause| WriteError::Unfit {
+        let holds_bare = matches!(self.format, Format::Fasta | Format::Dbn | Format::Json);
+        let outcome = if record.body.is_bare() && !holds_bare {
+            Err("it is a sequence without a structure, which fasta holds".to_owned())
+        } else {
+            (self.style.write)(record, &mut self.page)
+        };
+        outcome.map_err(|cause| WriteError::Unfit {
             name: record.name.clone(),
             format: self.format,
             cause,
         })?;
         self.written += 1;
-        for part in RecordPart::ALL.into_iter().filter(|part| !self.style.keeps.contains(part)) {
+        let is_kept = |part: &RecordPart| match part {
+            RecordPart::Structures => self.format != Format::Fasta,
+            _ => self.style.keeps.contains(part),
+        };
+        for part in RecordPart::ALL.into_iter().filter(|part| !is_kept(part)) {
             self.left_out[part as usize] |= part.is_in(record, self.written);
         }
         if self.page.may_widen && !self.page.columns.is_empty() {

@@ -79,11 +79,12 @@ impl FromStr for View {
 }
 
 impl Viewpoint {
-    /// The tree that `body` is compared as.
+    /// The tree that `body` is compared as. A bare record counts as unpaired.
     pub fn tree(self, body: &Body) -> Tree {
         let tree = match body {
             Body::Tree(tree) => tree.clone(),
             Body::Rna(rna) => self.rna_tree(rna, |_, _| {}),
+            Body::Sequence(sequence) => self.rna_tree(&sequence.unpaired(), |_, _| {}),
         };
         if self.sort_children { sorted::sorted(&tree).0 } else { tree }
     }
@@ -92,6 +93,7 @@ impl Viewpoint {
     pub fn viewed(self, body: &Body) -> Viewed {
         let viewed = match body {
             Body::Tree(tree) => Viewed { tree: tree.clone(), spans: spans::preorder_spans(tree) },
+            Body::Sequence(sequence) => return self.viewed(&Body::Rna(sequence.unpaired())),
             Body::Rna(rna) => {
                 let by_base = matches!(self.view, View::Bases | View::Full);
                 let mut spans = if by_base { spans::base_spans(rna) } else { Vec::new() };

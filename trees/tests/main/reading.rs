@@ -40,6 +40,7 @@ pub fn outline(bytes: impl AsRef<[u8]>) -> Vec<String> {
     let line = |item: Result<Record, ReadError>| match item {
         Err(error) => format!("!{}", error.line().unwrap_or(0)),
         Ok(record) => match &record.body {
+            Body::Sequence(sequence) => format!("{} {}", record.name, sequence.spelling()),
             Body::Tree(_) => {
                 format!("{} {}", record.name, to_text(&record, Format::Bracket).unwrap().trim_end())
             }

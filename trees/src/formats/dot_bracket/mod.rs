@@ -5,17 +5,19 @@ mod text;
 
 use std::collections::VecDeque;
 
+use super::fasta;
 use super::shared::batches::{Batches, Drafter};
 use super::shared::error::{Parsed, ReadError};
 use super::shared::header::{Header, write_title};
 use super::shared::input::Input;
+use super::shared::letters::Letters;
 use super::shared::notation::{
     self, NO_STRUCTURE, Structure, UNPAIRED, check_length, is_brackets, is_nucleotides,
 };
 use super::shared::notes::Notes;
 use super::shared::output::{Output, Page, RecordPart, rna_of};
 use super::shared::{Parser, ParserOptions, content_lines};
-use crate::Record;
+use crate::{Body, Record};
 use line::{Line, classify};
 use text::EntryText;
 
@@ -28,13 +30,20 @@ pub(super) fn recognise(head: &str) -> bool {
     })
 }
 
-pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
-    Box::new(Batches::new(DotBracket::default()))
+pub(super) fn is_structure_line(line: &str) -> bool {
+    matches!(classify(line), Line::Structure(_))
 }
 
-/// An entry is a header, a sequence and one or more structures; the first two may be missing.
+pub(super) fn parser(options: &ParserOptions) -> Box<dyn Parser> {
+    let requires_structures = options.requires_structures;
+    Box::new(Batches::new(DotBracket { requires_structures, ..DotBracket::default() }))
+}
+
+/// An entry is a header, a sequence and one or more structures; the first two may be missing. With a title and a
+/// sequence alone, it is a bare record.
 #[derive(Default)]
 struct DotBracket {
+    requires_structures: bool,
     header: Header,
     titled: bool,
     /// The entry's sequence, or else the last one above it.
@@ -62,7 +71,15 @@ struct Draft {
     line: u64,
     header: Header,
     sequence: Option<String>,
+    /// Empty for a bare record.
     brackets: String,
+}
+
+/// What an entry's first lines lead to.
+enum Found {
+    Structure(Gathered),
+    Bare(Draft),
+    End,
 }
 
 impl Drafter for DotBracket {
@@ -74,7 +91,11 @@ impl Drafter for DotBracket {
             input.set_record_line(gathered.line);
             return self.drafted(gathered, input, notes).map(Some);
         }
-        let Some(mut gathered) = self.read_to_structure(input, notes)? else { return Ok(None) };
+        let mut gathered = match self.read_to_structure(input, notes)? {
+            Found::Structure(gathered) => gathered,
+            Found::Bare(draft) => return Ok(Some(draft)),
+            Found::End => return Ok(None),
+        };
         if gathered.energy.is_empty() && gathered.rest.is_empty() {
             if self.has_own_sequence {
                 read_wrapped(input, &mut gathered, positions(&self.sequence))?;
@@ -86,6 +107,17 @@ impl Drafter for DotBracket {
     }
 
     fn finish(Draft { line, header, sequence, brackets }: Draft, notes: &mut Notes) -> Parsed<Record> {
+        if let Some(text) = sequence.as_ref().filter(|_| brackets.is_empty()) {
+            let mut letters = Letters::default();
+            letters.push(text, line)?;
+            let sequence = letters.finish(&header.name, line, notes)?;
+            notes.add(
+                line,
+                "a record among structures has none, and is read as a bare sequence",
+                &header.name,
+            );
+            return Ok(header.with_body(Body::Sequence(sequence)));
+        }
         let rna = notation::rna(sequence.as_deref(), &brackets, line, notes);
         Ok(header.record(rna.map_err(|error| error.at(line, &brackets))?))
     }
@@ -104,7 +136,7 @@ impl DotBracket {
     }
 
     /// Reads any header and sequence, and the first line of the structure that follows.
-    fn read_to_structure(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Gathered>> {
+    fn read_to_structure(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Found> {
         input.skip_lines(str::is_empty)?;
         input.start_record();
         let mut comments = Header::default();
@@ -165,13 +197,13 @@ impl DotBracket {
                         self.text.start(start, input);
                     }
                     let offset = if begun.is_some() { offset } else { start };
-                    return Ok(Some(Gathered { line: number, offset, brackets, energy, rest }));
+                    return Ok(Found::Structure(Gathered { line: number, offset, brackets, energy, rest }));
                 }
                 Line::Other => {
                     let error = ReadError::invalid("neither a `>` title, a sequence nor a structure")
                         .at(number, text);
                     let structures = self.skip_entry(input, begun.is_some())?;
-                    self.text.add_bad_record(start..input.offset(), input);
+                    self.text.add_lone_record(start..input.offset(), input);
                     return Err(error.also_losing(structures.saturating_sub(1)));
                 }
             }
@@ -181,9 +213,15 @@ impl DotBracket {
         let start = start.unwrap_or(offset);
         let Some(line) = begun else {
             self.text.start(start, input);
-            return Ok(None);
+            return Ok(Found::End);
         };
-        self.text.add_bad_record(start..offset, input);
+        self.text.add_lone_record(start..offset, input);
+        if self.titled && self.has_own_sequence && !self.requires_structures {
+            let header = std::mem::take(&mut self.header);
+            let sequence = Some(std::mem::take(&mut self.sequence));
+            self.start_entry(Header::default(), false);
+            return Ok(Found::Bare(Draft { line, header, sequence, brackets: String::new() }));
+        }
         let cause =
             if self.has_own_sequence { NO_STRUCTURE } else { "a title without a sequence or a structure" };
         let shown = if self.header.name.is_empty() { &self.sequence } else { &self.header.name };
@@ -345,7 +383,11 @@ fn read_wrapped(input: &mut Input, gathered: &mut Gathered, length: usize) -> Pa
 pub(super) const OUTPUT: Output =
     Output { write, keeps: &[RecordPart::Titles, RecordPart::Pseudoknots, RecordPart::Strands] };
 
-fn write(record: &Record, Page { text, .. }: &mut Page) -> Result<(), String> {
+fn write(record: &Record, page: &mut Page) -> Result<(), String> {
+    if record.body.is_bare() {
+        return fasta::write(record, page);
+    }
+    let text = &mut page.text;
     let rna = rna_of(record)?;
     let brackets = notation::written_structure(rna)?;
     text.push('>');

@@ -50,8 +50,8 @@ impl EntryText {
         self.structures.push(offset);
     }
 
-    /// Gives `span` to the next record, which is bad and ends the entry.
-    pub(super) fn add_bad_record(&mut self, span: Span, input: &mut Input) {
+    /// Gives `span` to the next record, which is bad or bare, and ends the entry.
+    pub(super) fn add_lone_record(&mut self, span: Span, input: &mut Input) {
         self.start(span.start, input);
         input.ownership.claim_whole(span.clone());
         self.start = span.end;

@@ -3,6 +3,7 @@
 use super::syntax::{JsonValue, ValueKind, is_word};
 use crate::formats::shared::error::{Parsed, ReadError};
 use crate::formats::shared::fields::{self, Role};
+use crate::formats::shared::letters::Letters;
 use crate::formats::shared::nodes;
 use crate::formats::shared::notation::{self, Structure, is_brackets};
 use crate::formats::shared::notes::Notes;
@@ -11,17 +12,25 @@ use crate::{Body, Join, Record, Rna, Tree, TreeBuilder};
 const NODE_KEYS: [&str; 3] = ["label", "children", "class"];
 const RECORD_KEYS: [&str; 3] = ["name", "description", "metadata"];
 
-/// Whether `value` is an RNA or an explicit tree.
+/// Whether `value` is an RNA, a bare sequence or an explicit tree.
 pub(super) fn is_record(value: JsonValue) -> bool {
-    structure(value).is_some() || is_explicit_tree(value)
+    structure(value).is_some() || bare_sequence(value).is_some() || is_explicit_tree(value)
 }
 
 /// The record that `value` spells out, or else its tree as a document.
 pub(super) fn record(value: JsonValue, notes: &mut Notes) -> Parsed<Record> {
+    let text = |key| value.get(key).and_then(JsonValue::scalar).unwrap_or_default();
     let mut record = if let Some(structure) = structure(value) {
         rna_record(value, structure, notes)?
+    } else if let Some(spelling) = bare_sequence(value) {
+        let mut letters = Letters::default();
+        letters.push(spelling, value.line())?;
+        let sequence = letters.finish(text("name"), value.line(), notes)?;
+        Record {
+            description: text("description").to_owned(),
+            ..Record::new(text("name"), Body::Sequence(sequence))
+        }
     } else if is_explicit_tree(value) {
-        let text = |key| value.get(key).and_then(JsonValue::scalar).unwrap_or_default();
         Record {
             description: text("description").to_owned(),
             ..Record::new(text("name"), Body::Tree(explicit_tree(value)?))
@@ -64,6 +73,20 @@ fn structure(value: JsonValue) -> Option<JsonValue> {
         member.kind() == ValueKind::String
             && (is_brackets(text) || (text.contains('(') && Structure::parse(text, false).is_ok()))
     })
+}
+
+/// The letters of a bare record as it is written: a sequence, a null structure, and no member that records lack.
+fn bare_sequence(value: JsonValue<'_>) -> Option<&str> {
+    let fits = |member: JsonValue| match member.key() {
+        "name" | "description" | "sequence" => member.kind() == ValueKind::String,
+        "metadata" => is_flat_object(member),
+        "structure" => member.is_null(),
+        _ => false,
+    };
+    value.get("structure")?;
+    let letters = value.get("sequence")?.scalar()?;
+    let is_sequence = !letters.is_empty() && notation::all_letters(letters.as_bytes());
+    (is_sequence && value.inside().all(fits)).then_some(letters)
 }
 
 fn rna_record(object: JsonValue, structure: JsonValue, notes: &mut Notes) -> Parsed<Record> {

@@ -17,6 +17,10 @@ pub(super) fn write(record: &Record, Page { text, .. }: &mut Page) -> Result<(),
     text.extend((!record.metadata.is_empty()).then_some('}'));
     match &record.body {
         Body::Rna(rna) => add_rna(rna, text),
+        Body::Sequence(sequence) => {
+            add_member(",", "sequence", &sequence.spelling(), text);
+            text.push_str(",\"structure\":null}");
+        }
         Body::Tree(tree) => add_tree(tree, text),
     }
     text.push('\n');

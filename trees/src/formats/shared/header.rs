@@ -71,8 +71,12 @@ impl Header {
     }
 
     pub(crate) fn record(self, rna: Rna) -> Record {
+        self.with_body(Body::Rna(rna))
+    }
+
+    pub(crate) fn with_body(self, body: Body) -> Record {
         let Header { name, description, metadata } = self;
-        Record { name, description, metadata, body: Body::Rna(rna) }
+        Record { name, description, metadata, body }
     }
 }
 

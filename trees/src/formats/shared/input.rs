@@ -24,6 +24,8 @@ pub(crate) struct Input {
     line: u64,
     record_start: u64,
     record_line: u64,
+    /// Whether a record may be longer than [`RECORD_BYTES`], because its parser has a limit of its own.
+    pub(crate) has_long_records: bool,
     /// Which records own the text so far.
     pub(crate) ownership: Ownership,
 }
@@ -45,6 +47,7 @@ impl Input {
             line: 1,
             record_start: 0,
             record_line: 1,
+            has_long_records: false,
             ownership,
         }
     }
@@ -111,7 +114,7 @@ impl Input {
     /// Decodes more text, or gives `false` at the end.
     #[cold]
     fn fill(&mut self) -> Parsed<bool> {
-        if self.consumed() - self.record_start > RECORD_BYTES as u64 {
+        if !self.has_long_records && self.consumed() - self.record_start > RECORD_BYTES as u64 {
             return Err(ReadError::limit("the record", RECORD_BYTES, "bytes").at(self.record_line, ""));
         }
         let spent = boundary_before(&self.buffer, self.position.saturating_sub(LOOK_BACK));
@@ -261,6 +264,22 @@ impl Input {
             }
         }
         Ok(None)
+    }
+
+    /// Hands the rest of the line to `take` in pieces, however long it is, and moves past its end.
+    pub(crate) fn scan_line(&mut self, mut take: impl FnMut(&str) -> Parsed<()>) -> Parsed<()> {
+        while self.peek()?.is_some() {
+            let text = self.buffered();
+            let found = memchr::memchr(b'\n', text.as_bytes());
+            let end = found.unwrap_or(text.len());
+            take(&text[..end]).map_err(|error| self.locate(error))?;
+            self.position += end;
+            if found.is_some() {
+                self.consume(1);
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// A bad record, shown by the text around the position.

@@ -2,13 +2,15 @@
 
 /// Nodes in a tree, and nucleotides in an RNA.
 pub const NODES: usize = 10_000_000;
+/// Nucleotides in a sequence without a structure.
+pub const SEQUENCE_LETTERS: usize = 2_000_000_000;
 /// Levels in a tree.
 pub const DEPTH: usize = 1_000_000;
 /// Bytes in a label.
 pub const LABEL_BYTES: usize = 1 << 20;
 /// Bytes in a line, for the formats that are read by lines.
 pub const LINE_BYTES: usize = 64 << 20;
-/// Bytes in a record or an alignment, after decompression.
+/// Bytes in a record or an alignment, after decompression. It does not hold for the letters of FASTA.
 pub const RECORD_BYTES: usize = 256 << 20;
 /// Sequences in one alignment.
 pub const ALIGNED_SEQUENCES: usize = 2_000_000;

@@ -7,6 +7,7 @@ pub(super) mod fields;
 pub(super) mod formula;
 pub(super) mod header;
 pub(super) mod input;
+pub(super) mod letters;
 pub mod limits;
 pub(super) mod nodes;
 pub(super) mod notation;
@@ -32,6 +33,7 @@ pub(super) struct ParserOptions {
     pub(super) structure_column: Option<String>,
     pub(super) sequence_column: Option<String>,
     pub(super) name_column: Option<String>,
+    pub(super) requires_structures: bool,
 }
 
 /// A format's reader for one file.

@@ -15,8 +15,8 @@ pub(crate) const UNKNOWN_BASES: &[u8] = b".-_~*?";
 /// Written for every base of a structure without a sequence. Real sequences are written in upper case.
 const NO_LETTER: u8 = b'n';
 
-pub(crate) const NO_STRUCTURE: &str = "a sequence without a structure; predict structures first, for example with \
-                            `RNAfold --noPS < sequences.fasta > structures.dbn`";
+pub(crate) const NO_STRUCTURE: &str = "a sequence without a structure; give such sequences as FASTA, or predict \
+                            their structures with `RNAfold --noPS < sequences.fasta > structures.dbn`";
 
 /// The pairs and strands that a bracket string spells.
 #[derive(Default)]
@@ -77,7 +77,8 @@ impl Structure {
             |letters: &[u8]| letters.len() == self.length && letters.iter().all(|&base| base == NO_LETTER);
         let letters = letters.filter(|letters| !blank(letters));
         if let Some(letters) = letters {
-            note_spelling(letters, notes);
+            note_lower_case(letters, notes);
+            note_t_and_u(letters, notes);
         }
         let known: Option<Vec<u8>> = letters.filter(|letters| !all_letters(letters)).map(|odd| {
             odd.iter().map(|&base| if UNKNOWN_BASES.contains(&base) { b'N' } else { base }).collect()
@@ -91,12 +92,16 @@ impl Structure {
     }
 }
 
-/// A record's letters are in upper case, with U for T. The folds have no early exit, so that they vectorise.
-fn note_spelling(letters: &[u8], notes: &mut Notes) {
+/// A record's letters are in upper case. The fold has no early exit, so that it vectorises.
+pub(crate) fn note_lower_case(letters: &[u8], notes: &mut Notes) {
     if letters.iter().fold(false, |any, letter| any | letter.is_ascii_lowercase()) {
         notes.leave_unread("lower case");
     }
-    if letters.iter().fold(false, |any, letter| any | matches!(letter, b'T' | b't')) {
+}
+
+/// A record's letters have U for T.
+pub(crate) fn note_t_and_u(letters: &[u8], notes: &mut Notes) {
+    if memchr::memchr2(b'T', b't', letters).is_some() {
         notes.leave_unread("the difference between T and U");
     }
 }

@@ -33,19 +33,21 @@ pub(crate) enum RecordPart {
     Pseudoknots,
     Strands,
     Classes,
+    Structures,
 }
 
 impl RecordPart {
-    pub(crate) const ALL: [RecordPart; 5] = [
+    pub(crate) const ALL: [RecordPart; 6] = [
         RecordPart::Titles,
         RecordPart::Metadata,
         RecordPart::Pseudoknots,
         RecordPart::Strands,
         RecordPart::Classes,
+        RecordPart::Structures,
     ];
 
     pub(crate) fn name(self) -> &'static str {
-        ["names", "metadata", "pseudoknots", "strand breaks", "classes"][self as usize]
+        ["names", "metadata", "pseudoknots", "strand breaks", "classes", "structures"][self as usize]
     }
 
     /// Whether `record`, which is written at `position` from 1, has this part.
@@ -56,6 +58,7 @@ impl RecordPart {
             (RecordPart::Pseudoknots, Body::Rna(rna)) => !rna.pseudoknots().is_empty(),
             (RecordPart::Strands, Body::Rna(rna)) => !rna.strand_starts().is_empty(),
             (RecordPart::Classes, Body::Tree(tree)) => tree.joins().is_some(),
+            (RecordPart::Structures, Body::Rna(_)) => true,
             _ => false,
         }
     }
@@ -65,6 +68,7 @@ pub(crate) fn tree_of(record: &Record) -> Cow<'_, Tree> {
     match &record.body {
         Body::Tree(tree) => Cow::Borrowed(tree),
         Body::Rna(rna) => Cow::Owned(rna.bases_tree()),
+        Body::Sequence(_) => unreachable!("the writer refuses a bare record for a format of trees"),
     }
 }
 

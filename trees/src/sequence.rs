@@ -1,0 +1,69 @@
+//! A DNA or RNA sequence without a structure.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use crate::Rna;
+
+/// The letters of a bare record, one byte each: in upper case, with U for T. A clone shares them.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Sequence {
+    // An `Arc<[u8]>` would be made by copying the letters, which may be a whole chromosome.
+    letters: Arc<Vec<u8>>,
+    is_dna: bool,
+}
+
+#[allow(clippy::len_without_is_empty, reason = "a sequence is never empty")]
+impl Sequence {
+    /// A sequence of at least one ASCII letter, in either case. It is DNA if it has T and no U.
+    pub fn new(mut letters: Vec<u8>) -> Sequence {
+        debug_assert!(!letters.is_empty());
+        letters.make_ascii_uppercase();
+        let is_dna = memchr::memchr(b'T', &letters).is_some() && memchr::memchr(b'U', &letters).is_none();
+        replace(&mut letters, b'T', b'U');
+        letters.shrink_to_fit();
+        Sequence { letters: Arc::new(letters), is_dna }
+    }
+
+    /// The inverse of [`letters`](Self::letters) and [`is_dna`](Self::is_dna).
+    pub fn from_parts(letters: Vec<u8>, is_dna: bool) -> Sequence {
+        Sequence { letters: Arc::new(letters), is_dna }
+    }
+
+    /// The number of nucleotides.
+    pub fn len(&self) -> usize {
+        self.letters.len()
+    }
+
+    /// The letters, with U for T.
+    pub fn letters(&self) -> &[u8] {
+        &self.letters
+    }
+
+    /// Whether it was given with T.
+    pub fn is_dna(&self) -> bool {
+        self.is_dna
+    }
+
+    /// The letters as files hold them: with T if it is DNA.
+    pub fn spelling(&self) -> Cow<'_, str> {
+        if !self.is_dna {
+            return String::from_utf8_lossy(&self.letters);
+        }
+        let mut letters = self.letters.to_vec();
+        replace(&mut letters, b'U', b'T');
+        String::from_utf8(letters).expect("letters are ASCII").into()
+    }
+
+    /// The same letters as a structure without pairs, which takes five times the memory.
+    pub fn unpaired(&self) -> Rna {
+        Rna::new(Some(&self.letters), self.len(), &[]).expect("a sequence has letters, and nothing else")
+    }
+}
+
+/// Every byte is stored, so that the loop vectorises.
+fn replace(letters: &mut [u8], old: u8, new: u8) {
+    for letter in letters {
+        *letter = if *letter == old { new } else { *letter };
+    }
+}
