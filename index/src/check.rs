@@ -106,6 +106,9 @@ fn check_records(segment: &Segment, report: Report) -> Result<Totals> {
             listed += table.positions(tree)?.len();
         }
     }
+    for position in 0..file.len() {
+        listed += usize::from(file.address(position)? == TreeAddress::BARE);
+    }
     require(file, listed == file.len() as usize, "its trees do not list all its records")?;
     require(file, file.names_agree()?, "its table of names is not that of its records")?;
     let mut live = Totals::default();

@@ -8,7 +8,7 @@ use dendrex_trees::{Body, Kind, Record, View, Viewpoint};
 
 use crate::manifest::Manifest;
 use crate::progress::SILENT;
-use crate::segment::Segment;
+use crate::segment::{BareEntry, Segment};
 use crate::snapshot::Snapshot;
 use crate::table::{Numbering, TablesBuilder};
 use crate::totals::Totals;
@@ -43,6 +43,8 @@ pub struct Info {
     pub records: usize,
     /// Those that are RNA structures without a sequence.
     pub without_sequence: usize,
+    /// Those that are sequences without a structure.
+    pub bare: usize,
     /// Their nodes, in the default view.
     pub nodes: u64,
     /// Their nucleotides, or for plain trees their nodes.
@@ -189,7 +191,40 @@ impl Collection {
                 bare.push((number, sequence.letters()));
             }
         }
+        for segment in self.segments().iter().filter(|segment| segment.entry.live.bare > 0) {
+            for position in 0..segment.trees.len() {
+                if let Some(number) = segment.numbering.number(position)
+                    && let Some(entry) = segment.trees.bare(position)?
+                {
+                    bare.push((number, entry.letters));
+                }
+            }
+        }
         Ok(bare)
+    }
+
+    /// The length of a record if it is bare. Unlike [`record`](Self::record), this copies no letters.
+    pub fn bare_length(&self, record: u32) -> Result<Option<usize>> {
+        if let Source::Memory(records) = &self.source {
+            let body = &records[record as usize].body;
+            return Ok(body.is_bare().then(|| body.length()));
+        }
+        Ok(self.stored_bare(record)?.map(|entry| entry.letters.len()))
+    }
+
+    /// A record's description and metadata. Unlike [`record`](Self::record), this copies no bare record's letters.
+    pub fn texts(&self, record: u32) -> Result<(String, Vec<(String, String)>)> {
+        if let Some(entry) = self.stored_bare(record)? {
+            return Ok((entry.description, entry.metadata));
+        }
+        let record = self.record(record)?;
+        Ok((record.description.clone(), record.metadata.clone()))
+    }
+
+    fn stored_bare(&self, record: u32) -> Result<Option<BareEntry<'_>>> {
+        let Source::Disk(snapshot) = &self.source else { return Ok(None) };
+        let (segment, position) = snapshot.locate(record);
+        segment.trees.bare(position)
     }
 
     fn totals(&self) -> &Totals {
@@ -291,6 +326,7 @@ impl Collection {
             kind: self.kind(),
             records: self.len,
             without_sequence: self.without_sequence(),
+            bare: self.bare_count(),
             nodes: self.total_nodes(),
             length: self.total_length(),
             distinct_trees: tables.iter().map(|table| table.len()).sum(),
@@ -303,7 +339,11 @@ impl Collection {
                     manifest.to_bytes().len() as u64 + manifest.files().map(|file| file.bytes()).sum::<u64>()
                 }
             },
-            format_version: FORMAT_VERSION,
+            format_version: match &self.source {
+                Source::Memory(_) if self.bare_count() == 0 => 1,
+                Source::Memory(_) => FORMAT_VERSION,
+                Source::Disk(snapshot) => snapshot.manifest.version(),
+            },
         })
     }
 }

@@ -28,7 +28,7 @@ pub enum Error {
     Occupied(PathBuf),
     /// The index is of a format that this version does not know.
     #[error(
-        "{}: the index has format version {version}, and this dendrex reads version {FORMAT_VERSION}; \
+        "{}: the index has format version {version}, and this dendrex reads up to version {FORMAT_VERSION}; \
          it needs a newer dendrex",
         path.display()
     )]

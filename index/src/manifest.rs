@@ -11,8 +11,8 @@ use crate::storage::FileEntry;
 use crate::totals::Totals;
 use crate::{Error, Result};
 
-/// The version of the index format that this crate reads and writes.
-pub const FORMAT_VERSION: u64 = 1;
+/// The newest version of the index format that this crate reads. An index has the oldest version that holds it.
+pub const FORMAT_VERSION: u64 = 2;
 const FORMAT_NAME: &str = "dendrex index";
 /// Far more than the manifest of the largest index.
 const MAX_BYTES: u64 = 1 << 26;
@@ -39,6 +39,9 @@ pub(crate) struct SegmentEntry {
     pub catalogue: FileEntry,
     pub catalogue_scheme: u32,
     pub seed_scheme: u32,
+    /// Whether any record, even a removed one, is a sequence without a structure.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_bare: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -92,9 +95,14 @@ impl Manifest {
         manifest.ok_or_else(|| Error::damaged(&path, "this file fails its checksum"))
     }
 
+    /// The oldest version of the format that holds this state, so that older programs read what they can.
+    pub fn version(&self) -> u64 {
+        if self.segments.iter().any(|segment| segment.has_bare) { 2 } else { 1 }
+    }
+
     pub fn to_bytes(&self) -> Vec<u8> {
         let checksum = crc32fast::hash(&serde_json::to_vec(self).expect("plain structs encode"));
-        let envelope = Envelope { format: FORMAT_NAME, version: FORMAT_VERSION, checksum, state: self };
+        let envelope = Envelope { format: FORMAT_NAME, version: self.version(), checksum, state: self };
         (serde_json::to_string_pretty(&envelope).expect("plain structs encode") + "\n").into_bytes()
     }
 

@@ -25,9 +25,11 @@ impl Sequence {
         Sequence { letters: Arc::new(letters), is_dna }
     }
 
-    /// The inverse of [`letters`](Self::letters) and [`is_dna`](Self::is_dna).
-    pub fn from_parts(letters: Vec<u8>, is_dna: bool) -> Sequence {
-        Sequence { letters: Arc::new(letters), is_dna }
+    /// The inverse of [`letters`](Self::letters) and [`is_dna`](Self::is_dna), or `None` if the parts are not
+    /// those of a sequence.
+    pub fn from_parts(letters: Vec<u8>, is_dna: bool) -> Option<Sequence> {
+        let are_letters = letters.iter().fold(true, |all, letter| all & letter.is_ascii_uppercase());
+        (are_letters && !letters.is_empty()).then(|| Sequence { letters: Arc::new(letters), is_dna })
     }
 
     /// The number of nucleotides.

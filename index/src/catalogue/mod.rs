@@ -11,7 +11,7 @@ mod syntax;
 
 use std::borrow::Borrow;
 
-use dendrex_trees::Record;
+use dendrex_trees::{Kind, Record};
 pub(crate) use query::matching;
 use rayon::prelude::*;
 use tantivy::TantivyDocument;
@@ -90,8 +90,8 @@ fn document(record: &Record) -> TantivyDocument {
         add(DESCRIPTION, Some(&record.description), None);
     }
     add(SIZE, None, Some(Totals::of(&record.body).nodes as f64));
-    if let Some(rna) = record.body.rna() {
-        add(LENGTH, None, Some(rna.len() as f64));
+    if record.body.kind() == Kind::Rna {
+        add(LENGTH, None, Some(record.body.length() as f64));
     }
     for (key, value) in &record.metadata {
         add(&format!("{METADATA}{}", plain_key(key)), Some(value), float(value));

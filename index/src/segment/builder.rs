@@ -5,6 +5,7 @@ use std::path::Path;
 use dendrex_trees::{Kind, Record, Viewpoint};
 use rustc_hash::FxHashMap;
 
+use super::entry::BareEntry;
 use super::{CatalogueContents, Segment, TreesContents, TreesFile, entry, name_hash};
 use crate::manifest::SegmentEntry;
 use crate::progress::Report;
@@ -61,7 +62,7 @@ impl SegmentBuilder {
         self.entries.push(|bytes| entry::write(bytes, &record));
         self.earlier.push(self.latest_by_name.insert(name_hash(&record.name), position));
         self.totals += totals;
-        self.waiting_nodes += totals.nodes + 16;
+        self.waiting_nodes += 16 + if record.body.is_bare() { totals.length } else { totals.nodes };
         self.waiting.push(record);
         if self.waiting_nodes >= BATCH_NODES {
             self.pack_waiting();
@@ -81,7 +82,10 @@ impl SegmentBuilder {
         if position >= packed {
             return self.waiting[position - packed].clone();
         }
-        let (tree, shape_only) = self.tables.tree(position);
+        let Some((tree, shape_only)) = self.tables.tree(position) else {
+            let record = BareEntry::read(self.entries.get(position)).and_then(BareEntry::into_record);
+            return record.expect("it was written here");
+        };
         entry::read(self.entries.get(position), tree, self.kind, shape_only).expect("it was written here")
     }
 
@@ -106,8 +110,17 @@ impl SegmentBuilder {
         let catalogue = write_catalogue(&written, output, report)?;
         let catalogue_scheme = catalogue::SCHEME;
         let seed_scheme = seeds::SCHEME;
-        let entry =
-            SegmentEntry { kind, records, live, weight, trees, catalogue, catalogue_scheme, seed_scheme };
+        let entry = SegmentEntry {
+            kind,
+            records,
+            live,
+            weight,
+            trees,
+            catalogue,
+            catalogue_scheme,
+            seed_scheme,
+            has_bare: live.bare > 0,
+        };
         // Mapping the file anew lets go of the pages that the catalogue needed.
         Segment::open(folder, entry, Numbering::default())
     }

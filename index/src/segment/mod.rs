@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 pub(crate) use builder::SegmentBuilder;
 use dendrex_trees::{Kind, Record};
+pub(crate) use entry::BareEntry;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -92,8 +93,20 @@ impl TreesFile {
         self.addresses.get(position as usize)
     }
 
+    /// The record at `position`, if it is bare.
+    pub fn bare(&self, position: u32) -> Result<Option<BareEntry<'_>>> {
+        if self.address(position)? != TreeAddress::BARE {
+            return Ok(None);
+        }
+        let entry = BareEntry::read(self.entries.get(position as usize)?);
+        entry.map(Some).ok_or_else(|| self.storage.damaged("a record is malformed"))
+    }
+
     pub fn record(&self, position: u32) -> Result<Record> {
         let malformed = || self.storage.damaged("a record is malformed");
+        if let Some(bare) = self.bare(position)? {
+            return bare.into_record().ok_or_else(malformed);
+        }
         let address = self.address(position)?;
         let tree = self.tables[address.table()].as_ref().ok_or_else(malformed)?.tree(address.tree())?;
         entry::read(self.entries.get(position as usize)?, tree, self.kind, address.shape_only())

@@ -90,13 +90,16 @@ impl TablesBuilder {
         self.tables.iter().map(|table| table.packed.bytes()).sum()
     }
 
-    /// The tree of a record that was added, and whether it is an RNA without a sequence.
-    pub fn tree(&self, position: usize) -> (Tree, bool) {
+    /// The tree of a record that was added, and whether it is an RNA without a sequence. `None` if it is bare.
+    pub fn tree(&self, position: usize) -> Option<(Tree, bool)> {
         let address = self.addresses[position];
+        if address == TreeAddress::BARE {
+            return None;
+        }
         let TableBuilder { packed, labels, .. } = &self.tables[address.table()];
         let tree =
             packing::unpack(packed.get(address.tree()), &LabelPairs::new(labels), |rank| Some(labels[rank]));
-        (tree.expect("it was packed here"), address.shape_only())
+        Some((tree.expect("it was packed here"), address.shape_only()))
     }
 
     pub fn into_memory(mut self) -> Result<Tables> {

@@ -6,7 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use dendrex_index::{Collection, FORMAT_VERSION, OnClash, Writer, check};
-use dendrex_trees::{Body, Join, Label, Record, Rna, TreeBuilder};
+use dendrex_trees::{Body, Join, Label, Record, Rna, Sequence, TreeBuilder};
 
 use crate::support::{add, broom, files, place, verify};
 
@@ -39,6 +39,15 @@ fn rnas() -> Vec<Record> {
         let structure = format!("{}..........{}.........", "(".repeat(stem), ")".repeat(stem));
         records.push(rna(&format!("r_{stem}"), Some(&sequence), &structure));
     }
+    records
+}
+
+/// Bare sequences among structures, which only version 2 holds.
+fn mixed() -> Vec<Record> {
+    let bare = |name: &str, letters: &str| Record::new(name, Body::Sequence(Sequence::new(letters.into())));
+    let mut records = rnas();
+    records.insert(2, bare("rna", "GGGAAACCCUUU"));
+    records.push(bare("dna", &"acgtNNRYttga".repeat(500)));
     records
 }
 
@@ -144,15 +153,22 @@ fn read_and_extend(fixture: &Path, records: &[Record]) {
 }
 
 #[test]
-fn the_indexes_of_every_version_are_read_and_those_of_this_one_are_written_alike() {
-    let all =
-        [("rna", rnas()), ("trees", trees()), ("large-rna", large_rnas()), ("large-trees", large_trees())];
-    for (name, records) in all.map(|(name, records)| (name, with_texts(records))) {
-        let present = fixture(FORMAT_VERSION, name);
-        if std::env::var_os("DENDREX_WRITE_FIXTURES").is_some() {
+fn the_indexes_of_every_version_are_read_and_written_alike() {
+    let all = [
+        (1, "rna", rnas()),
+        (1, "trees", trees()),
+        (1, "large-rna", large_rnas()),
+        (1, "large-trees", large_trees()),
+        (2, "mixed", mixed()),
+    ];
+    for (version, name, records) in all {
+        let records = with_texts(records);
+        let present = fixture(version, name);
+        if version == FORMAT_VERSION && std::env::var_os("DENDREX_WRITE_FIXTURES").is_some() {
             write_fixture(&present, &records);
         }
-        (1..=FORMAT_VERSION).for_each(|version| read_and_extend(&fixture(version, name), &records));
+        assert_eq!(check(&present, |_| {}).unwrap().format_version, version);
+        read_and_extend(&present, &records);
 
         // Earlier programs of this version must be able to read what this one writes.
         let (_parent, fresh) = place();
@@ -162,4 +178,28 @@ fn the_indexes_of_every_version_are_read_and_those_of_this_one_are_written_alike
             "{name} is written differently: the format has changed"
         );
     }
+}
+
+#[test]
+fn an_index_of_version_1_takes_bare_records_and_gives_them_up_again() {
+    let (_parent, copy) = place();
+    fs::create_dir(&copy).unwrap();
+    files(&fixture(1, "rna")).iter().for_each(|(name, bytes)| fs::write(copy.join(name), bytes).unwrap());
+    let before = with_texts(rnas());
+    let genome = Record::new("genome", Body::Sequence(Sequence::new(b"acgtn".repeat(100))));
+    assert_eq!(add(&copy, &[genome.clone(), genome.clone()]).added, 1);
+    let collection = Collection::open(&copy).unwrap();
+    let number = before.len() as u32;
+    assert_eq!(collection.bare_records().unwrap(), [(number, &b"ACGUN".repeat(100)[..])]);
+    assert_eq!(*collection.record(number).unwrap(), genome);
+    assert!(collection.matching("length:500").unwrap().iter().eq([number]));
+    assert_eq!(check(&copy, |_| {}).unwrap().format_version, 2);
+
+    let mut writer = Writer::open(&copy).unwrap();
+    writer.remove(["genome"]).unwrap();
+    writer.commit().unwrap();
+    assert!(Collection::open(&copy).unwrap().bare_records().unwrap().is_empty());
+    Writer::open(&copy).and_then(Writer::compact).unwrap();
+    verify(&Collection::open(&copy).unwrap(), &before).unwrap();
+    assert!(!fs::read_to_string(copy.join("meta.json")).unwrap().contains("bare"));
 }

@@ -99,8 +99,15 @@ pub fn verify(collection: &Collection, model: &[Record]) -> Result<()> {
     for (number, record) in (0..).zip(model) {
         assert_eq!(collection.name(number)?, record.name);
     }
-    let nodes = |record: &Record| Viewpoint::default().tree(&record.body).len();
-    let length = |record: &Record| record.body.rna().map_or(nodes(record), Rna::len);
+    let nodes = |record: &Record| match &record.body {
+        Body::Sequence(_) => 0,
+        body => Viewpoint::default().tree(body).len(),
+    };
+    let length = |record: &Record| match &record.body {
+        Body::Rna(rna) => rna.len(),
+        Body::Sequence(sequence) => sequence.len(),
+        Body::Tree(tree) => tree.len(),
+    };
     assert_eq!(collection.total_nodes() as usize, model.iter().map(nodes).sum::<usize>());
     assert_eq!(collection.total_length() as usize, model.iter().map(length).sum::<usize>());
     assert_eq!(
@@ -158,6 +165,11 @@ pub fn verify_tables(collection: &Collection, model: &[Record], viewpoint: Viewp
             let inside = (0..trees.len()).filter(|&tree| (low..=high).contains(&trees[tree].len()));
             assert!(table.size_range(low..=high).eq(inside));
         }
+    }
+    for (record, letters) in collection.bare_records()? {
+        assert!(model[record as usize].body.is_bare());
+        assert_eq!(Some(letters), model[record as usize].body.letters());
+        seen.push(record);
     }
     seen.sort_unstable();
     assert!(seen.into_iter().eq(0..model.len() as u32));
