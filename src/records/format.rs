@@ -21,10 +21,13 @@ impl Format {
     }
 
     /// The written format that the extension of `path` names, looking past `.gz` and `.zst`.
+    ///
+    /// An extension of FASTA names none, because folding programs write dot-bracket to such files too.
     pub fn for_path(path: impl AsRef<Path>) -> Option<Format> {
         let name = path.as_ref().file_name()?.to_string_lossy();
         let plain = name.strip_suffix(".gz").or(name.strip_suffix(".zst")).unwrap_or(&name);
-        plain.rsplit_once('.')?.1.parse().ok().filter(|format: &Format| format.is_writable())
+        let format: Format = plain.rsplit_once('.')?.1.parse().ok()?;
+        (format.is_writable() && format.0 != formats::Format::Fasta).then_some(format)
     }
 
     /// The format's name.
@@ -34,8 +37,8 @@ impl Format {
 
     /// Whether a file in this format may rightly be called one in `other`, as RNAML is XML.
     pub fn is_spelt_as(self, other: Format) -> bool {
-        use formats::Format::{BareBpseq, Bpseq, Json, JsonDocument, Rnaml, Xml};
-        self == other || matches!((self.0, other.0), (JsonDocument, Json) | (Rnaml, Xml) | (BareBpseq, Bpseq))
+        use formats::Format::{BareBpseq, Bpseq, Dbn, Fasta, Json, JsonDocument, Rnaml, Xml};
+        self == other || matches!((self.0, other.0), (JsonDocument, Json) | (Rnaml, Xml) | (BareBpseq, Bpseq) | (Dbn, Fasta))
     }
 
     /// Whether a [`Writer`] writes it.

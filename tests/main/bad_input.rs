@@ -94,7 +94,7 @@ fn wrong_usage() {
         ("--regions 2", "only one place"),
         ("--max-blanks 2", "align"),
         ("--max-memory lots", "500M"),
-        ("--from fasta", "stockholm"),
+        ("--from genbank", "stockholm"),
         ("--encoding latin0", "latin1"),
         ("-k 3", "'--top'"),
     ] {

@@ -47,7 +47,9 @@ fn mixed() -> Vec<Record> {
     let bare = |name: &str, letters: &str| Record::new(name, Body::Sequence(Sequence::new(letters.into())));
     let mut records = rnas();
     records.insert(2, bare("rna", "GGGAAACCCUUU"));
-    records.push(bare("dna", &"acgtNNRYttga".repeat(500)));
+    let dna = bare("dna", &"acgtNNRYttga".repeat(500));
+    let metadata = vec![("strain".to_owned(), "K-12".to_owned())];
+    records.insert(5, Record { description: "made up".to_owned(), metadata, ..dna });
     records
 }
 
