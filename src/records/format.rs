@@ -38,7 +38,11 @@ impl Format {
     /// Whether a file in this format may rightly be called one in `other`, as RNAML is XML.
     pub fn is_spelt_as(self, other: Format) -> bool {
         use formats::Format::{BareBpseq, Bpseq, Dbn, Fasta, Json, JsonDocument, Rnaml, Xml};
-        self == other || matches!((self.0, other.0), (JsonDocument, Json) | (Rnaml, Xml) | (BareBpseq, Bpseq) | (Dbn, Fasta))
+        self == other
+            || matches!(
+                (self.0, other.0),
+                (JsonDocument, Json) | (Rnaml, Xml) | (BareBpseq, Bpseq) | (Dbn, Fasta)
+            )
     }
 
     /// Whether a [`Writer`] writes it.
