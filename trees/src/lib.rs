@@ -2,6 +2,7 @@
 //!
 //! **Internal to dendrex.** Any release may change anything here; depend on the crate `dendrex` instead.
 
+mod consensus;
 pub mod formats;
 mod label;
 mod pseudoknots;
@@ -13,6 +14,7 @@ mod sequence;
 mod tree;
 mod view;
 
+pub use consensus::ALIGNED_ROWS;
 pub use label::Label;
 pub use quotient::{ClassRule, Quotient};
 pub use record::{Body, Kind, Record};

@@ -18,6 +18,8 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     /// Whether a sequence without a structure in a dot-bracket file is a bad record, rather than a bare one.
     pub requires_structures: bool,
+    /// Whether a Stockholm alignment is one record, its consensus, rather than one for each sequence.
+    pub whole_alignments: bool,
     /// Whether to keep a transcript of each file.
     pub keep_text: bool,
 }
@@ -29,6 +31,7 @@ impl ReadOptions {
             sequence_column: self.sequence_column.clone(),
             name_column: self.name_column.clone(),
             requires_structures: self.requires_structures,
+            whole_alignments: self.whole_alignments,
         }
     }
 }

@@ -10,6 +10,7 @@ use super::shared::notes::Notes;
 use super::shared::ownership::{Rule, Span};
 use super::shared::{Parser, ParserOptions, limits, split_word};
 use crate::Record;
+use crate::consensus::{ALIGNED_ROWS, consensus};
 
 const GAPS: &[u8] = b".-_~";
 /// The alignment's fields that each of its records gets as metadata.
@@ -22,8 +23,8 @@ pub(super) fn recognise(head: &str) -> bool {
     comments.any(|line| is_first_line(line) || line.starts_with("#=G"))
 }
 
-pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
-    Box::<Stockholm>::default()
+pub(super) fn parser(options: &ParserOptions) -> Box<dyn Parser> {
+    if options.whole_alignments { Box::new(WholeAlignments) } else { Box::<Stockholm>::default() }
 }
 
 fn is_first_line(line: &str) -> bool {
@@ -81,6 +82,40 @@ impl Parser for Stockholm {
 
     fn claims_text(&self) -> bool {
         true
+    }
+}
+
+/// One record for each alignment.
+struct WholeAlignments;
+
+impl Parser for WholeAlignments {
+    fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>> {
+        let Some(Alignment { family: mut header, members, consensus: structure, .. }) =
+            read_alignment(input, notes)?
+        else {
+            return Ok(None);
+        };
+        let field = |wanted: &str| {
+            header.metadata.iter().find(|(key, _)| key == wanted).map(|(_, value)| value.clone())
+        };
+        header.name = field("family").or_else(|| field("family_accession")).unwrap_or_default();
+        let fault = |cause: &str| ReadError::invalid(cause).at(input.record_line(), &header.name);
+        let columns = structure
+            .structure()
+            .ok_or_else(|| fault("the alignment has no structure: `#=GC SS_cons` is missing"))??;
+        if let Some(odd) = members.iter().find(|member| member.sequence.text.len() != columns.length) {
+            let cause = format!(
+                "the sequence has {} columns but SS_cons has {}",
+                odd.sequence.text.len(),
+                columns.length
+            );
+            return Err(ReadError::invalid(&cause).at(odd.sequence.line, &odd.header.name));
+        }
+        let rows: Vec<&[u8]> = members.iter().map(|member| member.sequence.text.as_bytes()).collect();
+        let (rna, text) = consensus(&rows, &columns.pairs)
+            .map_err(|_| fault("no column has letters in half of the sequences"))?;
+        header.metadata.push((ALIGNED_ROWS.to_owned(), text));
+        Ok(Some(header.record(rna)))
     }
 }
 

@@ -34,6 +34,7 @@ pub(super) struct ParserOptions {
     pub(super) sequence_column: Option<String>,
     pub(super) name_column: Option<String>,
     pub(super) requires_structures: bool,
+    pub(super) whole_alignments: bool,
 }
 
 /// A format's reader for one file.
