@@ -1,11 +1,10 @@
 """Fit the chance scores of the RNA preset, and print the constants of queries/src/significance/fitted.rs.
 
-Run it after any change to the preset or to the sequence scores. docs/significance.md describes the model.
-Needs numpy, biopython and ViennaRNA.
+Run it after any change to the preset. docs/significance.md describes the model.
+Needs numpy and ViennaRNA.
 """
 
 import argparse
-import itertools
 import math
 import random
 import tempfile
@@ -22,7 +21,6 @@ Block = tuple[list[Record], list[Record]]
 
 LETTERS = "ACGU"
 PAIRS = {"GC": 1.0, "CG": 1.0, "AU": 1.0, "UA": 1.0, "GU": 0.4, "UG": 0.4}
-STRUCTURE_SHARE = 0.3
 REFOLDED = "refolded"
 LEVELS = np.array([1e-2, 3e-3, 1e-3, 3e-4])
 LIFTED_UP_TO = 9.0
@@ -148,24 +146,6 @@ def structure_scores(dendrex: Path, measure: str, block: Block) -> Floats:
     return scores.ravel()
 
 
-def sequence_scores(block: Block) -> Floats:
-    """The twin of `strand.rs`: a symbol is a letter together with its dot or bracket."""
-    from Bio.Align import PairwiseAligner, substitution_matrices
-
-    symbols = dict(zip(itertools.product("ACGUN", ".()"), "abcdefghijklmno", strict=True))
-    matrix = substitution_matrices.Array("".join(symbols.values()), dims=2)
-    for ((a, a_side), row), ((b, b_side), column) in itertools.product(symbols.items(), repeat=2):
-        letters = -1 if "N" in (a, b) else 5 if a == b else -2 if {a, b} in ({"A", "G"}, {"C", "U"}) else -4
-        matrix[row, column] = letters - (a_side != b_side)
-    aligner = PairwiseAligner(
-        mode="local", substitution_matrix=matrix, open_gap_score=-16, extend_gap_score=-2
-    )
-    strands = (
-        ["".join(map(symbols.__getitem__, zip(*each[1:], strict=True))) for each in side] for side in block
-    )
-    return np.array([aligner.score(query, target) for query, target in itertools.product(*strands)])
-
-
 def tail(model: Floats, table: Floats) -> Floats:
     """The centres and the spreads."""
     return np.array(np.exp(model @ table.T) + LEAST)
@@ -216,7 +196,7 @@ def fit(table: Floats, scores: Floats, weights: Floats) -> Floats:
     return np.array(model.round(4))
 
 
-def report(blocks: list[Block], local: Floats, quotient: Floats, sequence: Floats) -> None:
+def report(blocks: list[Block], local: Floats, quotient: Floats) -> None:
     table = np.vstack([features(block) for block in blocks])
     # Long pairs are costly and so few, but they must be served as well as short ones.
     weights = np.exp(0.5 * (table[:, 1] - 3).clip(0, None))
@@ -225,17 +205,14 @@ def report(blocks: list[Block], local: Floats, quotient: Floats, sequence: Float
         [query.header == REFOLDED for queries, targets in blocks for query in queries for _ in targets]
     )
     wanted, odds = np.log(1 / LEVELS - 1), {}
-    for name, scores in [("LOCAL", local), ("QUOTIENT_LOCAL", quotient), ("SEQUENCE", sequence)]:
+    for name, scores in [("LOCAL", local), ("QUOTIENT_LOCAL", quotient)]:
         centre, spread = model = fit(table, scores, weights)
         found = log_odds(model, table, scores)[ordinary]
         lift = round(float(np.mean(wanted / np.quantile(found, 1 - LEVELS) - 1)), 3)
         odds[name] = found + lift * found.clip(0, LIFTED_UP_TO)
         fields = f"centre: {centre.tolist()}, spread: {spread.tolist()}, lift: {lift}"
         print(f"const {name}: Model = Model {{ {fields} }};")
-    mixed = STRUCTURE_SHARE * odds["LOCAL"] + (1 - STRUCTURE_SHARE) * odds["SEQUENCE"]
-    spread, centre = np.polyfit(wanted, np.quantile(mixed, 1 - LEVELS), 1)
-    print(f"const MIXED: Tail = Tail {{ centre: {centre:.3f}, spread: {spread:.3f} }};")
-    for name, values in [*odds.items(), ("MIXED", (mixed - centre) / spread)]:
+    for name, values in odds.items():
         ratios = [
             round(float((values >= math.log(1 / p - 1)).mean() / p), 2) for p in (1e-1, 1e-2, 1e-3, 1e-4)
         ]
@@ -252,8 +229,7 @@ def main() -> None:
         np.concatenate([structure_scores(arguments.dendrex.resolve(), measure, block) for block in blocks])
         for measure in ("local", "quotient-local")
     )
-    sequence = np.concatenate([sequence_scores(block) for block in blocks])
-    report(blocks, local, quotient, sequence)
+    report(blocks, local, quotient)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ struct CacheLine([u8; 64]);
 
 /// Lanes that start on a cache line, so that no vector lies across two.
 #[derive(Default)]
-pub(crate) struct Aligned<L> {
+pub struct Aligned<L> {
     lines: Vec<CacheLine>,
     length: usize,
     lane: PhantomData<L>,

@@ -3,7 +3,7 @@
 //! **Internal to dendrex.** Any release may change anything here; depend on the crate `dendrex` instead.
 
 pub mod align;
-mod aligned;
+pub mod aligned;
 pub mod bounds;
 mod budget;
 pub mod cost_model;
@@ -15,12 +15,11 @@ mod mapping;
 mod measure;
 mod scorer;
 pub mod script;
-pub mod sequence;
 mod setup;
 pub mod strategy;
 mod symbols;
 pub mod unrooted;
-mod vector;
+pub mod vector;
 mod work;
 
 pub use budget::{Budget, TooLarge};

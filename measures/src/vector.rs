@@ -26,22 +26,28 @@ enum Token {
 
 /// Code that is compiled once for each instruction set. `run` must be `#[inline(always)]`, and so must
 /// everything that it calls with vectors, or that code is compiled for the baseline.
-pub(crate) trait VectorJob {
+pub trait VectorJob {
+    /// What the job gives.
     type Output;
 
+    /// Does the job with these instructions and registers.
     fn run<S: Simd, R: Registers>(self, simd: S) -> Self::Output;
 }
 
 /// The vector types of one register size.
-pub(crate) trait Registers {
+pub trait Registers {
+    /// Lanes of 8 bits.
     type U8<S: Simd>: Vector<S, Element = u8>;
+    /// Lanes of 16 bits.
     type U16<S: Simd>: Vector<S, Element = u16>;
+    /// Lanes of 32 bits.
     type U32<S: Simd>: Vector<S, Element = u32>;
+    /// Lanes of 64 bits.
     type U64<S: Simd>: Vector<S, Element = u64>;
 }
 
 /// A vector of unsigned lanes.
-pub(crate) trait Vector<S: Simd>: fearless_simd::SimdInt<S> {
+pub trait Vector<S: Simd>: fearless_simd::SimdInt<S> {
     /// All ones in each byte of `self` that is less than the byte repeated in `bound`, as signed numbers.
     fn bytes_below(self, bound: u32) -> Self;
     /// The same eight bytes throughout.
@@ -162,7 +168,7 @@ impl VectorLevel {
 
     /// Runs `job` with this level's instructions.
     #[inline]
-    pub(crate) fn run<J: VectorJob>(self, job: J) -> J::Output {
+    pub fn run<J: VectorJob>(self, job: J) -> J::Output {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
             Token::Avx512(simd) => compiled_for::<_, Bits512, _>(simd, job),

@@ -10,6 +10,7 @@
 //! | `bounds` | The cutoff, and the lower bounds that rule candidates out under it. |
 //! | `scoring` | The exact measure on the candidates that are left, and the hits that come of it. |
 //! | `significance` | The E-values of the local measures. |
+//! | `homology` | The search that lays a query's tree on the targets' letters. |
 //! | `ranking` | The best targets of one query. |
 //! | `tasks` | The public functions, built on all of the above. |
 //!
@@ -18,6 +19,7 @@
 mod bounds;
 mod candidates;
 mod error;
+mod homology;
 mod ranking;
 mod request;
 mod runtime;
@@ -26,9 +28,10 @@ mod significance;
 mod tasks;
 
 pub use error::{Error, Result};
-pub use request::{Method, Nearness, Rank, SearchOptions};
+pub use homology::searched_length;
+pub use request::{Method, Nearness, Rank, SearchOptions, Strands};
 pub use runtime::{Sink, Stage, Stats, Unwatched, Watch};
-pub use scoring::{Answer, Detail, Hit, Refusal};
+pub use scoring::{Answer, Detail, FoldedLocus, Hit, Refusal};
 pub use tasks::clusters::{Clusters, Linkage, cluster, near_any};
 pub use tasks::compare::compare;
 pub use tasks::matrix::{MatrixOptions, MatrixShape, matrix};

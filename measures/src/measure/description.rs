@@ -57,7 +57,7 @@ pub enum Evidence {
     Nodes,
     /// The score of the matched classes of nodes.
     Classes,
-    /// The score of the matched nodes and that of a sequence alignment. The value is their log-odds in bits.
+    /// The odds of one record's tree on the other's letters, and the score of the matched nodes. The value is in bits.
     NodesAndSequence,
 }
 

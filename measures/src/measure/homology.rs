@@ -1,4 +1,4 @@
-//! `homology`: the evidence of `local` and of a sequence alignment, which `dendrex-queries` combines.
+//! `homology`: the evidence of `local`, which `dendrex-queries` adds to that of `dendrex-homology`.
 
 use super::{Accepts, Bounds, Description, Evidence, Scope, Takes};
 use crate::scorer::local::Local;

@@ -78,6 +78,11 @@ impl Measure {
         self.evidence().is_some()
     }
 
+    /// Whether it lays a tree on letters, and so takes records that have no structure.
+    pub fn reads_letters(self) -> bool {
+        self.evidence() == Some(Evidence::NodesAndSequence)
+    }
+
     /// Whether it looks for the whole query at some place in the target.
     pub fn is_pattern(self) -> bool {
         self.description().scope == Scope::Pattern

@@ -10,7 +10,6 @@ mod rna_preset;
 mod rnadistance;
 mod runs;
 mod script;
-mod sequence;
 mod strategy;
 mod strings;
 mod unrooted;

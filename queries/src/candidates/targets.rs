@@ -121,9 +121,11 @@ impl<'a> Targets<'a> {
         table: &'b TargetTable,
         tree: usize,
     ) -> Result<impl Iterator<Item = u32> + 'b> {
-        let is_selected =
-            |&record: &u32| self.selection.as_ref().is_none_or(|selection| selection.contains(record));
-        Ok(table.trees.records(tree)?.filter(is_selected))
+        Ok(table.trees.records(tree)?.filter(|&record| self.selects(record)))
+    }
+
+    pub fn selects(&self, record: u32) -> bool {
+        self.selection.as_ref().is_none_or(|selection| selection.contains(record))
     }
 
     /// Whether some selected record has this tree.

@@ -38,7 +38,7 @@ pub(super) fn rank(context: SearchContext<'_>, query: &Record, stats: &mut Stats
     for turn in turns.collect::<Result<Vec<Stats>>>()? {
         *stats += &turn;
     }
-    let mut answer = Answer { hits: Vec::new(), refused: search.refusals(&mut verifier)? };
+    let mut answer = Answer { refused: search.refusals(&mut verifier)?, ..Answer::default() };
     verifier.finish(stats);
     let best = unlocked(search.agenda).best.into_sorted();
     if context.options.needs_detail() {

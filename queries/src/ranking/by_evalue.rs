@@ -4,7 +4,6 @@ use std::cmp::Ordering;
 use std::sync::Mutex;
 use std::time::Instant;
 
-use dendrex_trees::Record;
 use rayon::prelude::*;
 
 use super::SearchContext;
@@ -49,12 +48,16 @@ struct LocalSearch<'a> {
     stats: Stats,
 }
 
-pub(super) fn rank(context: SearchContext<'_>, query: &Record, stats: &mut Stats) -> Result<Answer> {
-    let null_model = NullModel::new(context.method, query);
-    let tables = context.targets.tables_for(query);
+/// The hits of the query of `null_model` among the trees of `tables`.
+pub(super) fn rank(
+    context: SearchContext<'_>,
+    null_model: &NullModel<'_>,
+    tables: &[TargetTable],
+    stats: &mut Stats,
+) -> Result<Answer> {
     let mut search = LocalSearch {
         context,
-        null_model: &null_model,
+        null_model,
         tables,
         trees: tables.iter().map(|table| table.trees.len()).sum(),
         database_size: context.options.database_records.unwrap_or(context.targets.record_count() as u64),
@@ -205,7 +208,7 @@ impl<'a> LocalSearch<'a> {
         let database_size = self.database_size;
         let mut best = std::mem::take(&mut self.best);
         best.sort_unstable_by(|a, b| a.order(b, options.rank));
-        let mut answer = Answer { hits: Vec::new(), refused: std::mem::take(&mut self.refused) };
+        let mut answer = Answer { refused: std::mem::take(&mut self.refused), ..Answer::default() };
         if !options.needs_detail() {
             answer.hits = best.iter().map(|scored| scored.score.hit(scored.record, database_size)).collect();
             return Ok(answer);

@@ -2,17 +2,21 @@
 //!
 //! Measures with lower bounds are searched [best first](best_first), so that the cutoff soon rules most trees out.
 //! No bound ranks unrelated trees under a local measure, so there candidates are scored [in rounds](by_evalue).
+//! `homology` has [a search of its own](by_homology).
 
 mod agenda;
 mod best_first;
 mod by_evalue;
+mod by_homology;
 mod priority_queue;
 mod top_k;
 
+pub(crate) use by_homology::rank_relatives;
 use dendrex_trees::Record;
 
 use crate::candidates::Targets;
 use crate::request::ResolvedMethod;
+use crate::significance::NullModel;
 use crate::{Answer, Result, SearchOptions, Stats, Watch};
 
 /// What all queries of one search share, and the watch of one of them.
@@ -27,7 +31,12 @@ pub(crate) struct SearchContext<'a> {
 /// The hits of `query`, best first.
 pub(crate) fn rank(context: SearchContext<'_>, query: &Record, stats: &mut Stats) -> Result<Answer> {
     let mut answer = if context.method.setup.measure.is_local() {
-        by_evalue::rank(context, query, stats)?
+        by_evalue::rank(
+            context,
+            &NullModel::new(context.method, query),
+            context.targets.tables_for(query),
+            stats,
+        )?
     } else {
         best_first::rank(context, query, stats)?
     };

@@ -20,6 +20,17 @@ pub enum Rank {
     Evalue,
 }
 
+/// Which strands of a sequence are searched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strands {
+    /// The letters as given, and their reverse complement.
+    Both,
+    /// The letters as given.
+    Plus,
+    /// Their reverse complement.
+    Minus,
+}
+
 /// When two records count as near. Both limits are inclusive, and at least one must be set.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Nearness {
@@ -58,6 +69,16 @@ pub struct SearchOptions {
     pub sensitivity: f64,
     /// The number of records that E-values are for, if the targets are only a part of a database.
     pub database_records: Option<u64>,
+    /// The same in known letters, on which the E-values of bare targets rest.
+    pub database_length: Option<u64>,
+    /// Under `homology`; `None` for both strands of a bare target and the plus strand of a folded one.
+    pub strands: Option<Strands>,
+    /// Under `homology`: the most searches, each with a profile from the significant hits of the one before.
+    pub iterations: usize,
+    /// Under `homology`: whether each query is the consensus of an alignment, and has its rows as a field.
+    pub profile: bool,
+    /// The greatest E-value of a significant hit.
+    pub include_evalue: f64,
 }
 
 impl Default for SearchOptions {
@@ -75,6 +96,11 @@ impl Default for SearchOptions {
             detail: false,
             sensitivity: 1.0,
             database_records: None,
+            database_length: None,
+            strands: None,
+            iterations: 1,
+            profile: false,
+            include_evalue: 0.001,
         }
     }
 }
@@ -122,6 +148,22 @@ impl SearchOptions {
             let others = Measure::listed("and", Measure::is_local);
             return Some(format!("the measure {measure} has no E-values; {others} do"));
         }
+        if self.iterations > 1 && !measure.is_local() {
+            return Some(format!(
+                "--iterations learns from the hits with good E-values, and the measure {measure} has none; \
+                 use --measure homology"
+            ));
+        }
+        let about_letters = [
+            ("--iterations", self.iterations > 1),
+            ("--profile", self.profile),
+            ("--strand", self.strands.is_some_and(|strands| strands != Strands::Plus)),
+        ];
+        if let Some((option, _)) =
+            about_letters.into_iter().find(|&(_, is_set)| is_set && !measure.reads_letters())
+        {
+            return Some(format!("{option} applies to the measure homology, not {measure}"));
+        }
         if self.places != Places::BEST && measure.is_whole() {
             return Some(format!(
                 "the measure {measure} compares whole trees, so a target has only one place"
@@ -139,6 +181,10 @@ impl SearchOptions {
             Some("--min-similarity must be between 0 and 1")
         } else if self.max_evalue.is_some_and(|most| most.is_nan() || most < 0.0) {
             Some("--max-evalue cannot be negative")
+        } else if self.include_evalue.is_nan() || self.include_evalue < 0.0 {
+            Some("--include-evalue cannot be negative")
+        } else if self.iterations == 0 {
+            Some("--iterations must be at least 1")
         } else if self.sensitivity.is_nan() || self.sensitivity <= 0.0 {
             Some("--sensitivity must be above 0")
         } else {

@@ -56,3 +56,25 @@ impl Watch for ItemWatch<'_> {
         self.whole.cancelled()
     }
 }
+
+/// The watch of a step that is only a share of the work.
+pub(crate) struct ScaledWatch<'a> {
+    whole: &'a dyn Watch,
+    share: f64,
+}
+
+impl<'a> ScaledWatch<'a> {
+    pub fn of(whole: &'a dyn Watch, share: f64) -> ScaledWatch<'a> {
+        ScaledWatch { whole, share }
+    }
+}
+
+impl Watch for ScaledWatch<'_> {
+    fn advance(&self, amount: f64) {
+        self.whole.advance(amount * self.share);
+    }
+
+    fn cancelled(&self) -> bool {
+        self.whole.cancelled()
+    }
+}

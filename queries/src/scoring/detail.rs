@@ -1,7 +1,7 @@
 //! A match between two trees, in the positions of their records.
 
 use dendrex_measures::{Match, Setup};
-use dendrex_trees::{Span, Viewed};
+use dendrex_trees::{Rna, Span, Viewed};
 
 /// How the query lies in the target.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,6 +24,21 @@ pub struct Detail {
     pub root: Option<u32>,
     /// Under `unrooted`, for RNA: how many nucleotides move from the target's start to its end.
     pub rotation: Option<u32>,
+    /// If the query is bare: the part of it that `query`, `found` and `columns` are about.
+    pub query_locus: Option<FoldedLocus>,
+    /// The same if the target is bare, or was matched on its minus strand.
+    pub target_locus: Option<FoldedLocus>,
+}
+
+/// A stretch of a sequence, in the structure that the other record's tree gives it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FoldedLocus {
+    /// From 5' to 3' on its strand.
+    pub rna: Rna,
+    /// Where it lies in the record as given.
+    pub span: Span,
+    /// Whether it is the reverse complement of those letters.
+    pub is_minus: bool,
 }
 
 impl Detail {
@@ -49,6 +64,8 @@ impl Detail {
             root,
             rotation,
             columns: Vec::new(),
+            query_locus: None,
+            target_locus: None,
             query: query.clone(),
             target,
             found,

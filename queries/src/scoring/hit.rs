@@ -11,6 +11,8 @@ pub struct Answer {
     pub hits: Vec<Hit>,
     /// Targets that may be hits but could not be scored. The user must be told.
     pub refused: Vec<Refusal>,
+    /// With several iterations: for each search, the significant hits that no earlier one had found.
+    pub new_hits: Vec<usize>,
 }
 
 /// One target, or one place in it.

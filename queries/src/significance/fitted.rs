@@ -2,11 +2,13 @@
 //!
 //! `benches/fit_chance.py` prints the constants, and has a twin of the features.
 
+use dendrex_homology::{UNKNOWN, code};
 use dendrex_trees::Tree;
 
-use super::homology::sequence::{KNOWN_LETTERS, letter_number};
 use super::odds::Tail;
 
+/// A, C, G and U.
+const KNOWN_LETTERS: usize = UNKNOWN as usize;
 const FEATURES: usize = 16;
 /// Sizes enter as the logarithm of their ratio to this.
 const USUAL_SIZE: f64 = 32.0;
@@ -49,21 +51,6 @@ pub(super) const QUOTIENT_LOCAL: Model = Model {
     ],
     lift: 0.048,
 };
-/// The sequence alignment of `homology`.
-pub(super) const SEQUENCE: Model = Model {
-    centre: [
-        3.7947, 0.1035, -0.0311, -0.009, 0.0217, -0.0007, -0.0039, -0.0065, -0.0219, -0.0227, 0.145, 1.3636,
-        -0.0015, 0.0974, 1.0335, 0.0428,
-    ],
-    spread: [
-        2.8474, 0.1249, -0.1618, -0.1147, 0.0639, 0.0439, 0.0623, 0.0475, 0.068, 0.1546, 0.0074, 0.3141,
-        1.0614, 0.3617, 0.7014, 0.2491,
-    ],
-    lift: 0.024,
-};
-/// The mix of the log-odds of structure and of sequence.
-pub(super) const MIXED: Tail = Tail { centre: 0.435, spread: 0.689 };
-pub(super) const STRUCTURE_SHARE: f64 = 0.3;
 
 /// What decides an RNA's chance scores.
 pub(super) struct Composition {
@@ -87,12 +74,12 @@ impl Composition {
         let mut cubes = 0.0;
         for (node, label) in tree.labels().iter().enumerate() {
             if let Some(letter) = label.as_base() {
-                bases[letter_number(letter)] += 1.0;
+                bases[usize::from(code(letter))] += 1.0;
                 continue;
             }
             if let Some((five, three)) = label.as_pair() {
-                let five = letter_number(five);
-                let three = letter_number(three);
+                let five = usize::from(code(five));
+                let three = usize::from(code(three));
                 let known = five.max(three) < KNOWN_LETTERS;
                 pairs[if known { KNOWN_LETTERS * five + three } else { pairs.len() - 1 }] += 1.0;
             }

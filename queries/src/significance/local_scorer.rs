@@ -2,11 +2,9 @@
 
 use std::f64::consts::LN_2;
 
-use dendrex_measures::sequence::Aligner;
-use dendrex_measures::{Decimal, Evidence, TooLarge};
+use dendrex_measures::{Decimal, TooLarge};
 use dendrex_trees::{Record, Tree};
 
-use super::homology::sequence;
 use super::null_model::{NullModel, NullScores};
 use super::odds::probability;
 use crate::request::Labels;
@@ -17,7 +15,6 @@ use crate::{Hit, SearchOptions, Stats};
 pub(crate) struct LocalScorer<'a> {
     pub(super) null_model: &'a NullModel<'a>,
     pub(super) trees: QueryScorer<'a>,
-    aligner: Option<Aligner>,
 }
 
 /// How good a local match is.
@@ -33,36 +30,24 @@ pub(crate) struct LocalScore {
 
 impl<'a> LocalScorer<'a> {
     pub fn new(null_model: &'a NullModel<'a>) -> LocalScorer<'a> {
-        LocalScorer {
-            null_model,
-            trees: QueryScorer::new(null_model.method, null_model.query),
-            aligner: None,
-        }
-    }
-
-    pub(super) fn aligner(&mut self) -> &mut Aligner {
-        let level = self.null_model.method.setup.machine.level;
-        self.aligner.get_or_insert_with(|| sequence::aligner(self.trees.tree(Labels::Own), level))
+        LocalScorer { null_model, trees: QueryScorer::new(null_model.method, null_model.query) }
     }
 
     /// The score of the best match in `target`.
     pub fn score(&mut self, target: &Tree, labels: Labels) -> Result<LocalScore, TooLarge> {
         let cost = self.trees.unlimited_cost(target, labels)?;
-        let null = self.null_model.for_target(target, labels);
-        let sequence_score =
-            if null.has_sequence() { self.aligner().score(&sequence::symbols(target)) } else { 0 };
-        Ok(self.assess(&null, cost, sequence_score))
+        Ok(self.assess(&self.null_model.for_target(target, labels), cost))
     }
 
-    /// Sets a match of the trees, and an alignment of the sequences if that counts, against chance.
-    pub(super) fn assess(&self, null: &NullScores, cost: i64, sequence_score: u64) -> LocalScore {
+    /// Sets a match of the trees against chance.
+    pub(super) fn assess(&self, null: &NullScores, cost: i64) -> LocalScore {
         let setup = &self.null_model.method.setup;
-        if setup.measure.evidence() != Some(Evidence::NodesAndSequence) {
+        if !setup.measure.reads_letters() {
             // Every pair has the empty match.
-            let pvalue = if cost == 0 { 1.0 } else { probability(null.structure(cost)) };
+            let pvalue = if cost == 0 { 1.0 } else { probability(null.log_odds(cost)) };
             return LocalScore { value: setup.costs.value(cost), pvalue, cost };
         }
-        let bits = (null.combined(cost, sequence_score) / LN_2 * 1000.0).round() / 1000.0;
+        let bits = (null.log_odds(cost) / LN_2 * 1000.0).round() / 1000.0;
         let value = Decimal::from_f64(bits).expect("log-odds are far smaller than the largest decimal");
         LocalScore { value, pvalue: probability(bits * LN_2), cost }
     }

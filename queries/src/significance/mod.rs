@@ -7,7 +7,6 @@
 mod calibration;
 mod decoys;
 mod fitted;
-mod homology;
 mod local_scorer;
 mod null_model;
 mod odds;
@@ -16,3 +15,4 @@ mod style;
 
 pub(crate) use local_scorer::{LocalScore, LocalScorer};
 pub(crate) use null_model::{NullModel, RecentNullModels};
+pub(crate) use odds::expected_count;

@@ -21,13 +21,7 @@ pub(crate) struct NullModel<'a> {
 }
 
 /// The scores of the query against unrelated targets that are like one target.
-pub(super) struct NullScores {
-    /// What decides those of the sequence alignment, if the measure has one and no sequence is missing.
-    sequence: Option<Features>,
-    structure: StructureModel,
-}
-
-enum StructureModel {
+pub(super) enum NullScores {
     Fitted(&'static fitted::Model, Features),
     Measured(Measured),
 }
@@ -43,50 +37,26 @@ impl<'a> NullModel<'a> {
         let evidence = setup.measure.evidence();
         let query_tree = || self.method.tree(self.query, labels);
         let composition = || self.composition.get_or_init(|| Composition::of(&query_tree()));
-        let features = || composition().features(&Composition::of(target));
 
         let has_letters = setup.rna && viewpoint == Viewpoint::default();
-        let structure = if has_letters && setup.costs.is_rna_preset() && composition().is_folded() {
+        if has_letters && setup.costs.is_rna_preset() && composition().is_folded() {
             let model =
                 if evidence == Some(Evidence::Classes) { &fitted::QUOTIENT_LOCAL } else { &fitted::LOCAL };
-            StructureModel::Fitted(model, features())
+            NullScores::Fitted(model, composition().features(&Composition::of(target)))
         } else {
             let calibrate = || Calibration::new(query_tree(), setup, viewpoint);
-            StructureModel::Measured(self.calibrations[labels as usize].get_or_init(calibrate).like(target))
-        };
-        let aligns_sequences = has_letters && evidence == Some(Evidence::NodesAndSequence);
-        let sequence = aligns_sequences.then(|| match &structure {
-            StructureModel::Fitted(_, features) => features.clone(),
-            StructureModel::Measured(_) => features(),
-        });
-        NullScores { sequence, structure }
+            NullScores::Measured(self.calibrations[labels as usize].get_or_init(calibrate).like(target))
+        }
     }
 }
 
 impl NullScores {
     /// The log-odds of a match of this cost.
-    pub fn structure(&self, cost: i64) -> f64 {
-        match &self.structure {
-            StructureModel::Fitted(model, features) => model.log_odds(features, -cost as f64),
-            StructureModel::Measured(measured) => measured.log_odds(-cost as f64),
+    pub fn log_odds(&self, cost: i64) -> f64 {
+        match self {
+            NullScores::Fitted(model, features) => model.log_odds(features, -cost as f64),
+            NullScores::Measured(measured) => measured.log_odds(-cost as f64),
         }
-    }
-
-    /// Whether sequences count.
-    pub fn has_sequence(&self) -> bool {
-        self.sequence.is_some()
-    }
-
-    /// The log-odds of a sequence alignment of this score, if sequences count.
-    pub fn sequence(&self, score: u64) -> Option<f64> {
-        self.sequence.as_ref().map(|features| fitted::SEQUENCE.log_odds(features, score as f64))
-    }
-
-    /// The log-odds of both together. They are not independent, so their mix has a fitted tail of its own.
-    pub fn combined(&self, cost: i64, score: u64) -> f64 {
-        let structure = self.structure(cost);
-        let Some(sequence) = self.sequence(score) else { return structure };
-        fitted::MIXED.log_odds(sequence + fitted::STRUCTURE_SHARE * (structure - sequence))
     }
 }
 

@@ -24,9 +24,16 @@ pub(super) fn damped(value: f64, scale: f64) -> f64 {
 }
 
 pub(super) fn probability(log_odds: f64) -> f64 {
-    let log_odds =
-        if log_odds > STEEPEST { STEEPEST + damped(log_odds - STEEPEST, DAMPING) } else { log_odds };
-    1.0 / (1.0 + libm::exp(log_odds))
+    1.0 / (1.0 + libm::exp(without_underflow(log_odds)))
+}
+
+/// The number that has this natural logarithm.
+pub(crate) fn expected_count(logarithm: f64) -> f64 {
+    libm::exp(-without_underflow(-logarithm.min(STEEPEST)))
+}
+
+fn without_underflow(log_odds: f64) -> f64 {
+    if log_odds > STEEPEST { STEEPEST + damped(log_odds - STEEPEST, DAMPING) } else { log_odds }
 }
 
 #[cfg(test)]

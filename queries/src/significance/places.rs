@@ -9,12 +9,12 @@ use crate::request::Labels;
 use crate::{Detail, Hit, SearchOptions};
 
 /// Both records, and which of their places are wanted.
-pub(super) struct PlaceRequest<'a> {
-    pub query: Viewed,
-    pub target: Viewed,
-    pub null: NullScores,
-    pub options: &'a SearchOptions,
-    pub database_size: u64,
+struct PlaceRequest<'a> {
+    query: Viewed,
+    target: Viewed,
+    null: NullScores,
+    options: &'a SearchOptions,
+    database_size: u64,
 }
 
 impl LocalScorer<'_> {
@@ -33,11 +33,7 @@ impl LocalScorer<'_> {
         let target = method.viewed(target, labels);
         let null = self.null_model.for_target(&target.tree, labels);
         let request = PlaceRequest { query, target, null, options, database_size };
-        let places = if request.null.has_sequence() {
-            self.combined_places(&request)?
-        } else {
-            self.structure_places(&request, best.cost, labels)?
-        };
+        let places = self.structure_places(&request, best.cost, labels)?;
         debug_assert_eq!(places.first().map(|(score, _)| score.value), Some(best.value));
         let hit =
             |(score, detail): (LocalScore, Detail)| score.hit(number, database_size).with_detail(detail);
@@ -54,7 +50,7 @@ impl LocalScorer<'_> {
         let limit = self.greatest_passing_cost(request, best_cost);
         let matches = self.trees.scorer(labels).explain(&target.tree, limit, options.places)?;
         let place = |found: Match| {
-            let score = self.assess(null, found.cost, 0);
+            let score = self.assess(null, found.cost);
             (score, Detail::new(query, target, found, &self.null_model.method.setup))
         };
         Ok(matches.into_iter().map(place).collect())
@@ -66,7 +62,7 @@ impl LocalScorer<'_> {
         let mut failing = 1;
         while failing - passing > 1 {
             let cost = passing + (failing - passing) / 2;
-            if self.assess(&request.null, cost, 0).passes(request.options, request.database_size) {
+            if self.assess(&request.null, cost).passes(request.options, request.database_size) {
                 passing = cost;
             } else {
                 failing = cost;

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use dendrex_trees::Record;
 
+use crate::homology::{Query, Request, lays_tree};
 use crate::request::ResolvedMethod;
 use crate::runtime::in_order;
 use crate::scoring::QueryScorer;
@@ -22,9 +23,13 @@ pub fn compare(
     let method = ResolvedMethod::new(method, records, &[])?;
     options.check(&method.setup)?;
     let null_models = RecentNullModels::default();
-    let answer = |number: usize, _: &dyn Watch, stats: &mut Stats| {
+    let answer = |number: usize, watch: &dyn Watch, stats: &mut Stats| {
         let start = Instant::now();
         let (query, target) = pairs[number];
+        if method.setup.measure.reads_letters() && lays_tree(query, target) {
+            let request = Request { options, watch, is_comparison: true, wants_scores_only: false };
+            return Query::new(&null_models.get(&method, query), &[]).compare(target, request, stats);
+        }
         let mut answer = Answer::default();
         if method.setup.measure.is_local() {
             let null_model = null_models.get(&method, query);

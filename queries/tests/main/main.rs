@@ -2,6 +2,7 @@
 
 mod cases;
 mod duplicates;
+mod homology;
 mod relatives;
 mod search;
 mod significance;

@@ -134,8 +134,6 @@ fn homology_finds_what_either_sequence_or_structure_shows() {
         evalues[0] < evalues[1] && evalues[1] < 1e-20 && evalues[2] < 1e-3 && evalues[3] > 0.01,
         "{evalues:?}"
     );
-    let bits = hits[1].value.to_f64();
-    assert!((evalues[1] * (1.0 + bits.exp2()) - 1.0).abs() < 1e-9, "bits are the log-odds against chance");
 
     let collection = Collection::from_records(targets.to_vec()).unwrap();
     let mut rows = Vec::new();
@@ -185,7 +183,7 @@ fn seeds_find_the_relatives_that_a_whole_scan_finds() {
     targets[1] = record(Rna::new(None, 60, &query.nested_pairs().collect::<Vec<_>>()).unwrap());
     let query = record(query);
     let collection = Collection::from_records(targets).unwrap();
-    let run = |options: &SearchOptions| searched(&query, &collection, &by(Measure::Homology), options);
+    let run = |options: &SearchOptions| searched(&query, &collection, &by(Measure::Local), options);
 
     let options = SearchOptions { top: None, max_evalue: Some(1e-4), ..SearchOptions::default() };
     let (whole, stats) = run(&SearchOptions { exhaustive: true, ..options.clone() });

@@ -1,0 +1,228 @@
+"""Counts how remote relatives differ, for the measure `homology`.
+
+    python3 benches/fit_scores.py TRAINING.sto.gz > homology/src/scores.rs && cargo fmt
+
+Pairs of rows are drawn from each alignment. The first row is the query, with the family's pairs, and the second
+tells what became of each of its bases and pairs. Some queries get ViennaRNA's structure instead, since most
+users have only a predicted one.
+"""
+
+import argparse
+import random
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+
+import RNA
+
+from rfam import GAP, LETTERS, pairs_of, read_alignments, without_gaps
+
+IDENTITY = (0.3, 0.63)
+PAIRS_OF_A_FAMILY = 40
+# A family with this many pairs of relatives has half the weight of one with very many.
+HALF_WEIGHT_PAIRS = 4
+PREDICTED_SHARE = 0.15
+LONGEST_PREDICTED = 160
+LONGEST_QUERY = 400
+# Longer gaps are lost or gained domains, which the model meets by skipping a part.
+LONGEST_GAP = 20
+LONGEST_SHORT_HAIRPIN = 8
+# The positions before a base that tell whether it lies in a conserved stretch.
+NEIGHBOURS = 4
+LOOPS = ("SHORT_HAIRPIN", "LONG_HAIRPIN", "INTERIOR", "JUNCTION", "EXTERIOR")
+STEMS = ("STEM_END", "STEM_MIDDLE")
+PAIRS = ["".join(letters) for letters in product(LETTERS, repeat=2)]
+
+
+def tally() -> defaultdict[str, float]:
+    return defaultdict(float)
+
+
+@dataclass
+class Counts:
+    """Weighted events in one kind of loop, or at one kind of pair."""
+
+    substitutions: defaultdict[str, float] = field(default_factory=tally)
+    events: defaultdict[str, float] = field(default_factory=tally)
+    # The substitutions again, by how many of the neighbours are unchanged.
+    by_neighbours: list[defaultdict[str, float]] = field(
+        default_factory=lambda: [tally() for _ in range(NEIGHBOURS + 1)]
+    )
+
+    def share(self, event: str, other: str) -> float:
+        return self.events[event] / (self.events[event] + self.events[other])
+
+
+def contexts_of(structure: str) -> tuple[list[str], list[str]]:
+    """The context of each position, and of the slot before each position."""
+    partner = dict(pairs_of(structure))
+    positions = ["EXTERIOR"] * len(structure)
+    slots = ["EXTERIOR"] * len(structure)
+    for five, three in partner.items():
+        members, stems, at = [], 0, five + 1
+        while at < three:
+            members.append(at)
+            stems += at in partner
+            at = partner.get(at, at) + 1
+        if stems == 0:
+            loop = "SHORT_HAIRPIN" if len(members) <= LONGEST_SHORT_HAIRPIN else "LONG_HAIRPIN"
+        elif stems > 1:
+            loop = "JUNCTION"
+        else:
+            loop = "INTERIOR" if len(members) > 1 else "STEM_MIDDLE"
+        for member in members:
+            positions[member] = loop
+        for slot in (*members, three):
+            slots[slot] = loop
+    for five, three in partner.items():
+        is_middle = partner.get(five - 1) == three + 1 and partner.get(five + 1) == three - 1
+        positions[five] = positions[three] = "STEM_MIDDLE" if is_middle else "STEM_END"
+    return positions, slots
+
+
+def count_pair(
+    query_row: str, target_row: str, structure: str, weight: float, counts: dict[str, Counts]
+) -> None:
+    columns = [column for column, letter in enumerate(query_row) if letter != GAP]
+    query = without_gaps(query_row)
+    facing = [target_row[column] for column in columns]
+    positions, slots = contexts_of(structure)
+    aligned = [position for position, letter in enumerate(facing) if letter != GAP]
+    # Beyond these the target is cut off, which is no deletion.
+    shared = range(aligned[0], aligned[-1] + 1)
+    lost = "".join("x" if letter == GAP else "." for letter in facing)
+    in_long_gap = "".join(
+        run if len(run) > LONGEST_GAP else "." * len(run) for run in lost.replace(".", " . ").split()
+    )
+    partner = dict(pairs_of(structure))
+    for position in shared:
+        if in_long_gap[position] == "x" or structure[position] == ")":
+            continue
+        members = [position, partner[position]] if position in partner else [position]
+        if members[-1] not in shared:
+            continue
+        context = counts[positions[position]]
+        found = "".join(facing[member] for member in members)
+        is_deleted = not without_gaps(found)
+        before = "after deletion" if position > 0 and facing[position - 1] == GAP else "after match"
+        context.events[f"{'deleted' if is_deleted else 'kept'} {before}"] += weight
+        if not is_deleted:
+            context.events["half" if GAP in found else "whole"] += weight
+            change = "".join(query[member] for member in members) + found
+            context.substitutions[change] += weight
+            letters_before = without_gaps(target_row[: columns[position]])
+            neighbours = zip(query[:position][::-1][:NEIGHBOURS], letters_before[::-1], strict=False)
+            context.by_neighbours[sum(a == b for a, b in neighbours)][change] += weight
+    for position in shared[1:]:
+        inserted = len(without_gaps(target_row[columns[position - 1] + 1 : columns[position]]))
+        if inserted <= LONGEST_GAP:
+            events = counts[slots[position]].events
+            events["opened" if inserted else "closed"] += weight
+            events["extended"] += weight * max(inserted - 1, 0)
+
+
+def count_all(path: Path) -> tuple[dict[str, Counts], list[float]]:
+    rng = random.Random(1)
+    counts = {context: Counts() for context in (*LOOPS, *STEMS)}
+    letters = tally()
+    for alignment in read_alignments(path):
+        relatives = alignment.relatives(*IDENTITY, PAIRS_OF_A_FAMILY, rng)
+        weight = 1 / (len(relatives) + HALF_WEIGHT_PAIRS)
+        for query_row, target_row in relatives:
+            query = without_gaps(query_row)
+            if len(query) > LONGEST_QUERY:
+                continue
+            is_predicted = rng.random() < PREDICTED_SHARE and len(query) <= LONGEST_PREDICTED
+            structure = RNA.fold(query)[0] if is_predicted else alignment.structure_of(query_row)
+            count_pair(query_row, target_row, structure, weight, counts)
+            for letter, count in Counter(target_row).items():
+                letters[letter] += weight * count
+    return counts, shares([letters[letter] for letter in LETTERS])
+
+
+def shares(counts: list[float]) -> list[float]:
+    return [count / sum(counts) for count in counts]
+
+
+def base_table(counts: Counts) -> list[list[float]]:
+    return [shares([counts.substitutions[query + target] for target in LETTERS]) for query in LETTERS]
+
+
+def pair_table(counts: Counts, bases: list[list[float]]) -> list[list[float]]:
+    """Pairs that are too rare to count, such as AA, change like two bases, or as any pair does."""
+    any_pair = shares([sum(counts.substitutions[query + target] for query in PAIRS) for target in PAIRS])
+    table = []
+    for query in PAIRS:
+        five, three = (bases[LETTERS.index(letter)] for letter in query)
+        apart = [first * second for first, second in product(five, three)]
+        guess = [0.6 * alone + 0.4 * paired for alone, paired in zip(apart, any_pair, strict=True)]
+        seen = [counts.substitutions[query + target] for target in PAIRS]
+        table.append(shares([count + prior for count, prior in zip(seen, guess, strict=True)]))
+    return table
+
+
+def tilt(counts: dict[str, Counts], tables: dict[str, list[list[float]]], unchanged_neighbours: int) -> float:
+    """The factor for each unchanged letter at which the tables expect as many as there are."""
+
+    def unchanged(query: str, target: str) -> int:
+        return sum(a == b for a, b in zip(query, target, strict=True))
+
+    def surplus(factor: float) -> float:
+        total = 0.0
+        for name, table in tables.items():
+            seen = counts[name].by_neighbours[unchanged_neighbours]
+            entries = PAIRS if name in STEMS else list(LETTERS)
+            for query, row in zip(entries, table, strict=True):
+                kept = [unchanged(query, target) for target in entries]
+                tilted = shares([chance * factor**count for chance, count in zip(row, kept, strict=True)])
+                expected = sum(chance * count for chance, count in zip(tilted, kept, strict=True))
+                total += sum(
+                    seen[query + target] * (expected - unchanged(query, target)) for target in entries
+                )
+        return total
+
+    return min((step / 50 for step in range(10, 250)), key=lambda factor: abs(surplus(factor)))
+
+
+def numbers(values: list[float]) -> str:
+    return "[" + ", ".join(f"{value:.4f}" for value in values) + "]"
+
+
+def print_context(name: str, counts: Counts, table: list[list[float]]) -> None:
+    is_stem = name in STEMS
+    print(f"\n#[rustfmt::skip]\npub(crate) const {name}: Context<{len(table)}> = Context {{")
+    print("    substitutions: [", *(f"        {numbers(row)}," for row in table), "    ],", sep="\n")
+    print(
+        f"    deletion: Deletion {{ open: {counts.share('deleted after match', 'kept after match'):.4f},",
+        end="",
+    )
+    print(f" extend: {counts.share('deleted after deletion', 'kept after deletion'):.4f},", end="")
+    print(f" one_side: {counts.share('half', 'whole') / 2 if is_stem else 0:.4f} }},\n}};")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("training", type=Path)
+    counts, background = count_all(parser.parse_args().training)
+    print("//! How remote relatives differ, as `benches/fit_scores.py` counts it in Rfam's seed alignments.")
+    print('\n#![allow(clippy::approx_constant, reason = "a count may come near any constant")]')
+    print("\nuse crate::profile::{Context, Deletion, Insertion};")
+    print(f"\npub(crate) const BACKGROUND: [f32; 4] = {numbers(background)};")
+    bases = {loop: base_table(counts[loop]) for loop in LOOPS}
+    pairs = {stem: pair_table(counts[stem], bases["INTERIOR"]) for stem in STEMS}
+    for name, tables in (("BASE_TILTS", bases), ("PAIR_TILTS", pairs)):
+        tilts = [tilt(counts, tables, unchanged) for unchanged in range(NEIGHBOURS + 1)]
+        print(f"pub(crate) const {name}: [f32; {len(tilts)}] = {numbers(tilts)};")
+    for name, table in (bases | pairs).items():
+        print_context(name, counts[name], table)
+    print()
+    for name in (*LOOPS, "STEM_MIDDLE"):
+        opens, extends = counts[name].share("opened", "closed"), counts[name].share("extended", "opened")
+        print(
+            f"pub(crate) const {name}_INSERTION: Insertion = Insertion {{ open: {opens:.4f}, extend: {extends:.4f} }};"
+        )
+
+
+if __name__ == "__main__":
+    main()

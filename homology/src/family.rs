@@ -1,0 +1,181 @@
+//! A profile from several aligned relatives.
+
+use crate::profile::{Contexts, Deletion, Insertion, Profile, Site, base_shares, pair_shares};
+use crate::strand::{UNKNOWN, code};
+
+/// Rows that are more alike than this begin to share one vote.
+const ALIKE: f32 = 0.6;
+/// What is known of RNA in general counts as this many independent rows, for letters and for gaps.
+const PRIOR_ROWS: f32 = 6.0;
+const GAP_PRIOR_ROWS: f32 = 12.0;
+/// No family counts as more rows than this, since its remote members are not among them.
+const MOST_ROWS: f32 = 24.0;
+/// Rows are compared with at most this many others, so that time grows in step with their number.
+const MOST_COMPARED: usize = 400;
+/// A longer insertion, such as an intron, counts as one of this length.
+const LONGEST_INSERTION: u32 = 20;
+
+/// One relative, laid against the positions of a query.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct AlignedRow {
+    /// Its upper-case letter at each position, if it has one. Gaps at either end are no deletions.
+    pub letters: Vec<Option<u8>>,
+    /// How many further letters it has before each position.
+    pub inserted: Vec<u32>,
+}
+
+/// A row as numbers, with its share of the votes.
+struct Voter<'a> {
+    codes: Vec<Option<u8>>,
+    inserted: &'a [u32],
+    /// From its first letter to its last.
+    covered: std::ops::Range<usize>,
+    weight: f32,
+}
+
+/// Weighted counts of an event and of its absence.
+#[derive(Default)]
+struct Tally {
+    events: f32,
+    trials: f32,
+}
+
+impl Profile {
+    /// What these rows teach about the relatives of a structure, given as each position's partner. One row, or
+    /// many copies of it, teach what [`Profile::of_rna`] assumes of its letters.
+    pub fn of_family(partners: Vec<Option<usize>>, rows: &[AlignedRow]) -> Profile {
+        let voters = voters(rows);
+        let independent: f32 = voters.iter().map(|voter| voter.weight).sum();
+        let prior_share = PRIOR_ROWS / (PRIOR_ROWS + (independent - 1.0).max(0.0));
+        let contexts = Contexts::new(&partners);
+        let mut consensus = Vec::new();
+        let mut sites = Vec::new();
+        for (position, &partner) in partners.iter().enumerate() {
+            consensus.push(commonest_letter(&voters, position));
+            let seen = letter_shares(&voters, position, partner);
+            let Site { letters, deletion } = contexts.site(position, &seen);
+            let mix = |(general, seen): (f32, f32)| prior_share * general + (1.0 - prior_share) * seen;
+            let letters = letters.into_iter().zip(seen).map(mix).collect();
+            sites.push(Site { letters, deletion: learned_deletion(&voters, position, partner, deletion) });
+        }
+        let learn = |(slot, general)| learned_insertion(&voters, slot, general);
+        let insertions = contexts.insertions().into_iter().enumerate().map(learn).collect();
+        Profile { partners, sites, insertions, consensus, prior_share }
+    }
+}
+
+/// Each row's weight is one over the number of rows like it. Their sum is the number of independent rows.
+fn voters(rows: &[AlignedRow]) -> Vec<Voter<'_>> {
+    let mut voters: Vec<Voter<'_>> = rows.iter().filter_map(Voter::new).collect();
+    let step = voters.len().div_ceil(MOST_COMPARED).max(1);
+    for index in 0..voters.len() {
+        let others = (0..voters.len()).step_by(step).filter(|&other| other != index);
+        let alike: f32 = others.map(|other| voters[index].likeness(&voters[other])).sum();
+        voters[index].weight = 1.0 / (1.0 + alike * step as f32);
+    }
+    let total: f32 = voters.iter().map(|voter| voter.weight).sum();
+    for voter in &mut voters {
+        voter.weight *= (MOST_ROWS / total).min(1.0);
+    }
+    voters
+}
+
+impl<'a> Voter<'a> {
+    fn new(row: &'a AlignedRow) -> Option<Voter<'a>> {
+        let first = row.letters.iter().position(Option::is_some)?;
+        let last = row.letters.iter().rposition(Option::is_some)?;
+        let codes = row.letters.iter().map(|letter| letter.map(code)).collect();
+        Some(Voter { codes, inserted: &row.inserted, covered: first..last + 1, weight: 1.0 })
+    }
+
+    /// 1 for a copy, falling to 0 at an identity of [`ALIKE`].
+    fn likeness(&self, other: &Voter<'_>) -> f32 {
+        let letters = |voter: &Voter<'_>| voter.codes.iter().flatten().count();
+        let equal = self.codes.iter().zip(&other.codes).filter(|(a, b)| a.is_some() && a == b).count();
+        let identity = equal as f32 / letters(self).min(letters(other)) as f32;
+        ((identity - ALIKE) / (1.0 - ALIKE)).max(0.0)
+    }
+}
+
+fn commonest_letter(voters: &[Voter<'_>], position: usize) -> u8 {
+    let votes = |letter: &u8| -> f32 {
+        voters.iter().filter(|voter| voter.codes[position] == Some(*letter)).map(|voter| voter.weight).sum()
+    };
+    (0..UNKNOWN)
+        .filter(|letter| votes(letter) > 0.0)
+        .max_by(|a, b| votes(a).total_cmp(&votes(b)))
+        .unwrap_or(UNKNOWN)
+}
+
+/// The share of the votes for each letter at `position`, or for each pair of letters with its partner.
+fn letter_shares(voters: &[Voter<'_>], position: usize, partner: Option<usize>) -> Vec<f32> {
+    let shares_of = |own: u8, other: u8| match partner {
+        None => base_shares(own).to_vec(),
+        Some(_) => pair_shares(own, other).to_vec(),
+    };
+    let mut votes = vec![0.0; if partner.is_some() { 16 } else { 4 }];
+    for voter in voters {
+        if let Some((own, other)) = voter.codes[position].zip(voter.codes[partner.unwrap_or(position)]) {
+            for (vote, share) in votes.iter_mut().zip(shares_of(own, other)) {
+                *vote += voter.weight * share;
+            }
+        }
+    }
+    let total: f32 = votes.iter().sum();
+    if total == 0.0 {
+        return shares_of(UNKNOWN, UNKNOWN);
+    }
+    votes.into_iter().map(|vote| vote / total).collect()
+}
+
+fn learned_deletion(
+    voters: &[Voter<'_>],
+    position: usize,
+    partner: Option<usize>,
+    general: Deletion,
+) -> Deletion {
+    let other = partner.unwrap_or(position);
+    let mut open = Tally::default();
+    let mut extend = Tally::default();
+    let mut one_side = Tally::default();
+    for voter in
+        voters.iter().filter(|voter| voter.covered.contains(&position) && voter.covered.contains(&other))
+    {
+        let lacks = |position: usize| voter.codes[position].is_none();
+        let follows_gap = position > voter.covered.start && lacks(position - 1);
+        let deletions = if follows_gap { &mut extend } else { &mut open };
+        deletions.add(lacks(position) && lacks(other), voter.weight);
+        one_side.add(lacks(position) != lacks(other), voter.weight);
+    }
+    Deletion {
+        open: open.chance(general.open),
+        extend: extend.chance(general.extend),
+        one_side: one_side.chance(2.0 * general.one_side) / 2.0,
+    }
+}
+
+fn learned_insertion(voters: &[Voter<'_>], slot: usize, general: Insertion) -> Insertion {
+    let mut open = Tally::default();
+    let mut extend = Tally::default();
+    for voter in voters.iter().filter(|voter| voter.covered.start < slot && slot < voter.covered.end) {
+        let letters = voter.inserted[slot].min(LONGEST_INSERTION);
+        open.add(letters > 0, voter.weight);
+        for letter in 1..=letters {
+            extend.add(letter < letters, voter.weight);
+        }
+    }
+    Insertion { open: open.chance(general.open), extend: extend.chance(general.extend) }
+}
+
+impl Tally {
+    fn add(&mut self, happened: bool, weight: f32) {
+        self.trials += weight;
+        if happened {
+            self.events += weight;
+        }
+    }
+
+    fn chance(&self, general: f32) -> f32 {
+        (self.events + GAP_PRIOR_ROWS * general) / (self.trials + GAP_PRIOR_ROWS)
+    }
+}

@@ -1,0 +1,177 @@
+//! The filter's kernel: a local alignment with one piece of the targets in each lane.
+//!
+//! With `t` a letter of a piece and `j` a position of the query:
+//!
+//! ```text
+//! matched[t][j] = max(0, best[t-1][j-1] + score(j, t))
+//! gap[t][j]     = max(0, matched[t][j] - OPEN, gap[t-1][j] - EXTEND, gap[t][j-1] - EXTEND)
+//! best[t][j]    = max(matched[t][j], gap[t][j])
+//! ```
+//!
+//! After every [`STRIDE`] letters, a lane whose greatest `matched` has reached the threshold gives a seed. A lane
+//! that has passed it by [`RESTART`] starts again from zero, so that a byte suffices and a strong match hides no
+//! weak one behind it.
+
+use fearless_simd::prelude::*;
+
+use super::scores::{LONGEST_SPAN, Position};
+use super::{Piece, Seed};
+use crate::strand::UNKNOWN;
+use dendrex_measures::aligned::Aligned;
+use dendrex_measures::vector::{Registers, VectorJob};
+
+/// The letters that one walk along the query takes. Their cells stay in registers.
+pub(super) const STRIDE: usize = 4;
+/// In [`UNITS`](super::scores::UNITS).
+pub(super) const OPEN: i8 = 26;
+pub(super) const EXTEND: i8 = 4;
+pub(super) const RESTART: u8 = 30;
+pub(super) const END_TO_END: u8 = 15;
+/// A score of zero. Saturation keeps every cell at or above it.
+const ZERO: i8 = i8::MIN;
+
+type Lanes<S, R> = <<R as Registers>::U8<S> as SimdInt<S>>::Signed;
+
+/// The memory of the filter. Each thread needs its own.
+#[derive(Default)]
+pub struct Sweep {
+    /// A row for each letter, with the pieces side by side.
+    letters: Aligned<u8>,
+    /// For each position of the query, a vector each of `best`, `gap` and the stride's greatest `matched`.
+    cells: Aligned<i8>,
+    /// The last rows of `letters`, as the first half of a pair's index.
+    partners: Aligned<u8>,
+}
+
+pub(super) struct Job<'a> {
+    pub sweep: &'a mut Sweep,
+    pub query: &'a [Position],
+    pub pieces: &'a [Piece<'a>],
+    pub threshold: u8,
+    pub seeds: &'a mut Vec<(usize, Seed)>,
+}
+
+impl VectorJob for Job<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd, R: Registers>(mut self, simd: S) {
+        let lanes = R::U8::<S>::LEN;
+        for first in (0..self.pieces.len()).step_by(lanes) {
+            let pieces = &self.pieces[first..self.pieces.len().min(first + lanes)];
+            let rows = self.sweep.lay_out(pieces, lanes, self.query.len());
+            let mut thresholds = Lanes::<S, R>::splat(simd, i8::MAX);
+            for (threshold, piece) in thresholds.as_mut_slice().iter_mut().zip(pieces) {
+                let discount = piece.favoured_diagonals(self.query.len()).map_or(0, |_| END_TO_END);
+                *threshold = ZERO.wrapping_add_unsigned(self.threshold - discount);
+            }
+            for row in (0..rows).step_by(STRIDE) {
+                let greatest = self.stride::<S, Lanes<S, R>>(simd, row);
+                let reached = greatest.simd_ge(thresholds).to_bitmask();
+                if reached != 0 {
+                    self.take_seeds(first..first + pieces.len(), row, reached, greatest.as_slice());
+                }
+            }
+        }
+    }
+}
+
+impl Sweep {
+    /// Lays the pieces side by side, clears the cells, and gives the number of rows.
+    fn lay_out(&mut self, pieces: &[Piece<'_>], lanes: usize, positions: usize) -> usize {
+        /// The rows that are written at once. They stay in the cache while all lanes are filled.
+        const TILE: usize = 256;
+        let rows =
+            pieces.iter().map(|piece| piece.positions.len()).max().unwrap_or(0).next_multiple_of(STRIDE);
+        self.letters.renew(rows * lanes);
+        for (tile, letters) in self.letters[..rows * lanes].chunks_mut(TILE * lanes).enumerate() {
+            letters.fill(UNKNOWN);
+            for (lane, piece) in pieces.iter().enumerate() {
+                let start = piece.positions.end.min(piece.positions.start + tile * TILE);
+                let end = piece.positions.end.min(start + TILE);
+                piece
+                    .strand
+                    .copy_codes(start..end, letters.chunks_exact_mut(lanes).map(|row| &mut row[lane]));
+            }
+        }
+        self.partners.renew((LONGEST_SPAN + rows) * lanes);
+        let (before, partners) = self.partners.split_at_mut(LONGEST_SPAN * lanes);
+        before.fill(0);
+        for (partner, letter) in partners.iter_mut().zip(&self.letters[..rows * lanes]) {
+            *partner = (letter & 3) << 2;
+        }
+        self.cells.renew(3 * positions * lanes);
+        self.cells[..3 * positions * lanes].fill(ZERO);
+        rows
+    }
+}
+
+impl Job<'_> {
+    /// Takes the letters from `row` on through the whole query, and gives each lane's greatest `matched`.
+    #[inline(always)]
+    fn stride<S: Simd, V: SimdInt<S, Element = i8>>(&mut self, simd: S, row: usize) -> V {
+        let lanes = V::LEN;
+        let zero = V::splat(simd, ZERO);
+        let mut letters = [zero; STRIDE];
+        let mut known = [zero; STRIDE];
+        let rows: &[i8] = bytemuck::cast_slice(&self.sweep.letters[row * lanes..][..STRIDE * lanes]);
+        for step in 0..STRIDE {
+            letters[step] = V::from_slice(simd, &rows[step * lanes..][..lanes]);
+            known[step] = letters[step] & V::splat(simd, 3);
+        }
+        let partners: &[i8] =
+            bytemuck::cast_slice(&self.sweep.partners[row * lanes..][..(LONGEST_SPAN + STRIDE) * lanes]);
+        // The cells of the query's previous position: `best` one letter back, and `gap` at the same letter.
+        let mut diagonals = [zero; STRIDE];
+        let mut gaps = [zero; STRIDE];
+        let mut greatest = zero;
+        for (position, cells) in self.query.iter().zip(self.sweep.cells.chunks_exact_mut(3 * lanes)) {
+            let table = V::block_splat(V::Block::from_slice(simd, &position.scores));
+            let mut indices = letters;
+            if position.span > 0 {
+                let partners = &partners[(LONGEST_SPAN - position.span) * lanes..][..STRIDE * lanes];
+                for step in 0..STRIDE {
+                    indices[step] = V::from_slice(simd, &partners[step * lanes..][..lanes]) | known[step];
+                }
+            }
+            let mut best = V::from_slice(simd, &cells[..lanes]);
+            let mut gap = V::from_slice(simd, &cells[lanes..2 * lanes]);
+            let mut top = zero;
+            for step in 0..STRIDE {
+                let matched =
+                    diagonals[step].saturating_add(table.swizzle_dyn_within_blocks(indices[step].to_bytes()));
+                gap = matched.saturating_sub(OPEN).max(gap.max(gaps[step]).saturating_sub(EXTEND));
+                diagonals[step] = best;
+                gaps[step] = gap;
+                best = matched.max(gap);
+                top = top.max(matched);
+            }
+            best.store_slice(&mut cells[..lanes]);
+            gap.store_slice(&mut cells[lanes..2 * lanes]);
+            top.store_slice(&mut cells[2 * lanes..]);
+            greatest = greatest.max(top);
+        }
+        greatest
+    }
+
+    /// Notes a seed for each lane in the bits of `reached`, and restarts those that have gone far enough.
+    fn take_seeds(&mut self, pieces: std::ops::Range<usize>, row: usize, reached: u64, greatest: &[i8]) {
+        let lanes = greatest.len();
+        let cells = &mut self.sweep.cells[..3 * lanes * self.query.len()];
+        for (lane, piece) in pieces.enumerate().filter(|(lane, _)| reached >> lane & 1 == 1) {
+            let mut tops = cells.chunks_exact(3 * lanes).map(|cells| cells[2 * lanes + lane]);
+            let position = tops.position(|top| top == greatest[lane]).expect("the greatest is one of them");
+            let score = greatest[lane].abs_diff(ZERO);
+            let restarts = score >= self.threshold + RESTART;
+            let favoured = self.pieces[piece].favoured_diagonals(self.query.len());
+            let passes = |diagonal: &i64| {
+                score >= self.threshold || favoured.is_some_and(|all| all.contains(diagonal))
+            };
+            let diagonal = self.pieces[piece].diagonal(row, position).filter(passes);
+            self.seeds.extend(diagonal.map(|diagonal| (piece, Seed { diagonal, score, restarts })));
+            if restarts {
+                cells.chunks_exact_mut(lanes).for_each(|cells| cells[lane] = ZERO);
+            }
+        }
+    }
+}

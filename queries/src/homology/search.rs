@@ -1,0 +1,354 @@
+//! Screening and scoring one query's candidates in rounds, best first.
+//!
+//! Each step costs about ten times the one before: the filter, the screen of a region, the final score of a peak,
+//! and the alignment of a hit. So a step only takes what could still be reported. The rounds have fixed sizes,
+//! which makes the result the same on any number of threads.
+
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Instant;
+
+use dendrex_homology::Peak;
+use dendrex_measures::{Decimal, Places, TooLarge};
+use dendrex_trees::Record;
+use rayon::prelude::*;
+
+use super::candidates::{FILTER_SHARE, Region};
+use super::database::{Content, Database, StrandId};
+use super::loci::{Loci, Ranked, Scored, Standing};
+use super::query::{Query, Significance};
+use crate::{Answer, Hit, Rank, Refusal, Result, SearchOptions, Stage, Stats, Watch};
+
+/// With no threshold, a locus in a bare target is reported up to this E-value.
+const USUAL_MAX_EVALUE: f64 = 10.0;
+/// A search with at most this many diagonals screens them all.
+const FEW_DIAGONALS: f64 = 20_000.0;
+/// The regions of the first round, and the most of any. Each round doubles.
+const FIRST_ROUND: usize = 128;
+const LARGEST_ROUND: usize = 1 << 14;
+/// The fewest peaks that are scored together.
+const SCORED_TOGETHER: usize = 4;
+/// A final score is taken to exceed that of the screen by at most this many bits, and this share of it.
+const MARGIN_BITS: f64 = 2.0;
+const MARGIN_SHARE: f64 = 0.25;
+/// The further bits that a target's own structure may add.
+const STRUCTURE_MARGIN: f64 = 3.0;
+/// A match is taken to have at least this share of its final score in the filter, less this many bits.
+const FILTER_KEEPS: f64 = 0.5;
+const FILTER_LOSES: f64 = 15.0;
+
+/// Which hits are wanted, and who watches.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub options: &'a SearchOptions,
+    pub watch: &'a dyn Watch,
+    /// A comparison has one hit for its target, or for each of its places, however weak.
+    pub is_comparison: bool,
+    /// No detail will be asked for later, so none is made unless the options say so.
+    pub wants_scores_only: bool,
+}
+
+pub(super) struct Search<'a, 'q> {
+    pub query: &'a Query<'q>,
+    pub database: &'a Database<'a>,
+    pub request: Request<'a>,
+    loci: Loci,
+    /// The diagonals of the peaks that have been scored.
+    visited: BTreeSet<(StrandId, i64)>,
+    /// By entry.
+    refused: BTreeMap<usize, TooLarge>,
+    /// Once there are as many hits as are wanted.
+    bar: Option<Bar>,
+}
+
+/// What a further hit must beat.
+#[derive(Clone, Copy)]
+struct Bar {
+    last: Standing,
+    /// The most by which a hit so far has exceeded its screen.
+    gain: f64,
+}
+
+/// A peak that waits for its final score.
+#[derive(Clone, Copy)]
+struct Screened {
+    id: StrandId,
+    peak: Peak,
+    significance: Significance,
+    /// The length of the tree that was laid.
+    length: usize,
+}
+
+/// The order of two hits of one query.
+pub(crate) fn order(first: &Hit, second: &Hit, rank: Rank) -> Ordering {
+    let standing = |hit: &Hit| Standing { bits: hit.value, evalue: hit.evalue.unwrap_or(f64::INFINITY) };
+    standing(first).order(standing(second), rank).then(first.target.cmp(&second.target))
+}
+
+impl Query<'_> {
+    /// The hits among the entries that the query's tree can be laid on, or theirs on it. Each inner list is what
+    /// `--top` counts as one.
+    pub fn search(
+        &self,
+        database: &Database<'_>,
+        request: Request<'_>,
+        stats: &mut Stats,
+    ) -> Result<(Vec<Vec<Hit>>, Vec<Refusal>)> {
+        let own = Content::of(self.record);
+        let content = |entry: &usize| database.entries[*entry].content;
+        let entries: Vec<usize> =
+            (0..database.entries.len()).filter(|entry| own.meets(content(entry))).collect();
+        if entries.iter().any(|entry| !self.is_reversed(content(entry))) {
+            self.check_length()?;
+        }
+        let mut search = Search {
+            query: self,
+            database,
+            request,
+            loci: Loci::default(),
+            visited: BTreeSet::new(),
+            refused: BTreeMap::new(),
+            bar: None,
+        };
+        search.run(&entries, stats)?;
+        let start = Instant::now();
+        let found = search.hits()?;
+        stats.charge(Stage::Detail, start);
+        Ok(found)
+    }
+
+    /// The hits in one target, as number 0.
+    pub fn compare(&self, target: &Record, request: Request<'_>, stats: &mut Stats) -> Result<Answer> {
+        let (hits, refused) = self.search(&Database::of_record(target, request.options), request, stats)?;
+        Ok(Answer { hits: hits.into_iter().flatten().collect(), refused, ..Answer::default() })
+    }
+}
+
+impl Search<'_, '_> {
+    fn run(&mut self, entries: &[usize], stats: &mut Stats) -> Result<()> {
+        let start = Instant::now();
+        let is_small = self.is_small();
+        let (whole, filtered): (Vec<usize>, Vec<usize>) =
+            entries.iter().partition(|&&entry| is_small || self.needs_all_diagonals(entry));
+        let mut regions = self.filtered_regions(&filtered)?;
+        regions.sort_by(|a, b| b.bits.total_cmp(&a.bits));
+        regions.splice(0..0, whole.iter().flat_map(|&entry| self.all_regions(entry)));
+        let start = stats.charge(Stage::Seeds, start);
+        self.work_through(&regions, if filtered.is_empty() { 1.0 } else { 1.0 - FILTER_SHARE })?;
+
+        // A comparison, and the best few of folded targets, are there even if they are mere chance.
+        let is_owed = |&entry: &usize| {
+            self.request.is_comparison || self.database.entries[entry].content != Content::Letters
+        };
+        let owed: Vec<usize> = filtered.iter().copied().filter(is_owed).collect();
+        let is_short = !self.has_threshold() && self.bar.is_none() && !owed.is_empty();
+        if is_short {
+            let regions: Vec<Region> = owed.iter().flat_map(|&entry| self.all_regions(entry)).collect();
+            self.work_through(&regions, 0.0)?;
+        }
+        let screened_after_all = if is_short { owed.len() } else { 0 };
+        if filtered.len() > screened_after_all {
+            let passed_over = filtered.iter().filter(|&&entry| self.loci.best_of(entry).is_none()).count();
+            // Most of a long target is passed over even if it has hits.
+            stats.remove(Stage::Seeds, passed_over.max(1));
+        }
+        stats.pairs += entries.len() as u64;
+        stats.scored += entries.iter().filter(|&&entry| self.loci.best_of(entry).is_some()).count() as u64;
+        stats.charge(Stage::Exact, start);
+        Ok(())
+    }
+
+    fn is_small(&self) -> bool {
+        let diagonals =
+            self.database.length as f64 + self.query.length() as f64 * self.database.records as f64;
+        diagonals <= FEW_DIAGONALS * self.request.options.sensitivity.max(1.0)
+    }
+
+    fn needs_all_diagonals(&self, entry: usize) -> bool {
+        let content = self.database.entries[entry].content;
+        let lacks_letters =
+            content == Content::Structure || Content::of(self.query.record) == Content::Structure;
+        let wants_every_record = self.request.options.top.is_none() && !self.has_threshold();
+        self.request.options.exhaustive
+            || lacks_letters
+            || (wants_every_record && content != Content::Letters)
+    }
+
+    fn has_threshold(&self) -> bool {
+        self.request.options.max_evalue.is_some() || self.request.options.min_score.is_some()
+    }
+
+    /// Screens `regions`, which come best first, and scores their peaks. `share` is the progress that they are.
+    fn work_through(&mut self, regions: &[Region], share: f64) -> Result<()> {
+        let mut waiting = regions;
+        let mut round_length = FIRST_ROUND;
+        while !waiting.is_empty() {
+            let (round, later) = waiting.split_at(round_length.min(waiting.len()));
+            let peaks: Vec<Vec<Screened>> =
+                round.par_iter().map(|region| self.screen(region)).collect::<Result<_>>()?;
+            self.score_promising(peaks.concat())?;
+            self.request.watch.advance(share * round.len() as f64 / regions.len() as f64);
+            let least = self.bar.map_or(0.0, |bar| FILTER_KEEPS * bar.last.bits.to_f64() - FILTER_LOSES);
+            let least = least / self.request.options.sensitivity.max(1.0);
+            waiting = &later[..later.partition_point(|region| f64::from(region.bits) >= least)];
+            round_length = LARGEST_ROUND.min(2 * round_length);
+        }
+        Ok(())
+    }
+
+    fn screen(&self, Region { id, diagonals, .. }: &Region) -> Result<Vec<Screened>> {
+        self.request.watch.check()?;
+        let pairing = self.query.pairing(self.database, *id)?;
+        let layer = pairing.layer();
+        let peaks = self.query.with_tools(|tools| {
+            if self.request.options.exhaustive {
+                layer.survey(&mut tools.workspace, diagonals.clone())
+            } else {
+                layer.screen(&mut tools.workspace, diagonals.clone())
+            }
+        });
+        let length = layer.model.profile().len();
+        let screened = |peak: Peak| Screened {
+            id: *id,
+            peak,
+            significance: pairing.significance(self.database, *id, peak.diagonal),
+            length,
+        };
+        Ok(peaks.into_iter().map(screened).filter(|screened| self.is_promising(screened)).collect())
+    }
+
+    /// Whether the final score of a peak could be reported.
+    fn is_promising(&self, Screened { id, peak, significance, .. }: &Screened) -> bool {
+        let options = self.request.options;
+        let content = self.database.entries[id.entry].content;
+        let mut margin = MARGIN_BITS + MARGIN_SHARE * peak.bits.max(0.0);
+        if self.query.compares_structures(self.database, *id) {
+            margin += STRUCTURE_MARGIN;
+        }
+        let standing = |margin: f64| Standing {
+            bits: rounded(peak.bits + margin),
+            evalue: significance.evalue(peak.bits + margin),
+        };
+        let is_one_hit = content != Content::Letters || self.request.is_comparison;
+        let own_best = self.loci.best_of(id.entry).filter(|_| is_one_hit);
+        let beats_bar = |bar: Bar| {
+            // Among many hits that are nearly as good, the margin need be no wider than they have shown.
+            let margin = if options.exhaustive { margin.max(bar.gain) } else { margin.min(bar.gain) };
+            standing(margin + 1.0).order(bar.last, options.rank).is_le()
+        };
+        if !self.passes(content, standing(margin)) {
+            return false;
+        }
+        if is_one_hit && options.places != Places::BEST {
+            // A further place of a good target need not beat the bar.
+            return true;
+        }
+        own_best.is_none_or(|best| rounded(peak.bits + margin) > best.bits) && self.bar.is_none_or(beats_bar)
+    }
+
+    fn passes(&self, content: Content, standing: Standing) -> bool {
+        let options = self.request.options;
+        let has_usual_limit =
+            !self.has_threshold() && content == Content::Letters && !self.request.is_comparison;
+        let max_evalue = if has_usual_limit { Some(USUAL_MAX_EVALUE) } else { options.max_evalue };
+        options.min_score.is_none_or(|least| standing.bits >= least)
+            && max_evalue.is_none_or(|most| standing.evalue <= most)
+    }
+
+    fn score_promising(&mut self, mut peaks: Vec<Screened>) -> Result<()> {
+        peaks.sort_by(|a, b| b.peak.bits.total_cmp(&a.peak.bits));
+        let mut scored = 0;
+        while !peaks.is_empty() {
+            let wanted = if self.request.is_comparison { 1 } else { SCORED_TOGETHER };
+            let round = self.take_round(&mut peaks, wanted.max(scored / 2));
+            scored += round.len();
+            let results: Vec<_> = round.par_iter().map(|peak| self.score(peak)).collect::<Result<_>>()?;
+            let mut loci = Vec::new();
+            for (screened, result) in round.iter().zip(results) {
+                match result {
+                    Ok(locus) => loci.push(locus),
+                    Err(cause) => drop(self.refused.insert(screened.id.entry, cause)),
+                }
+            }
+            self.loci.extend(loci);
+            self.raise_bar();
+            peaks.retain(|peak| self.is_promising(peak));
+        }
+        Ok(())
+    }
+
+    /// Removes the first `length` peaks that are not just the shoulders of better ones.
+    fn take_round(&mut self, peaks: &mut Vec<Screened>, length: usize) -> Vec<Screened> {
+        let mut round = Vec::new();
+        let mut entries = BTreeSet::new();
+        peaks.retain(|&screened| {
+            let Screened { id, peak, .. } = screened;
+            // The first peak of a folded target may make its others needless.
+            let must_wait =
+                self.database.entries[id.entry].content != Content::Letters && entries.contains(&id.entry);
+            if round.len() == length || must_wait {
+                return true;
+            }
+            let reach = screened.length as i64 / 4;
+            if self.visited.range((id, peak.diagonal - reach)..=(id, peak.diagonal + reach)).next().is_none()
+            {
+                self.visited.insert((id, peak.diagonal));
+                entries.insert(id.entry);
+                round.push(screened);
+            }
+            false
+        });
+        round
+    }
+
+    fn score(&self, &Screened { id, peak, .. }: &Screened) -> Result<std::result::Result<Scored, TooLarge>> {
+        self.request.watch.check()?;
+        let pairing = self.query.pairing(self.database, id)?;
+        let compares_structures = self.query.compares_structures(self.database, id);
+        let structure = compares_structures.then(|| self.database.structure(id.entry)).transpose()?;
+        Ok(self.query.with_tools(|tools| {
+            let locus =
+                pairing.layer().locus(&mut tools.workspace, peak, self.query.method.setup.settings.budget)?;
+            let span = pairing.strand.as_given(locus.span.clone());
+            let structure_bits =
+                structure.map_or(Ok(0.0), |target| tools.structure_bits(&target, span.clone()))?;
+            let bits = rounded(locus.bits + structure_bits);
+            let evalue = pairing.significance(self.database, id, locus.diagonal).evalue(bits.to_f64());
+            Ok(Scored {
+                id,
+                locus,
+                standing: Standing { bits, evalue },
+                span,
+                gain: bits.to_f64() - peak.bits,
+            })
+        }))
+    }
+
+    fn raise_bar(&mut self) {
+        let Some(top) = (if self.request.is_comparison { Some(1) } else { self.request.options.top }) else {
+            return;
+        };
+        let ranked = self.ranked();
+        let gain = ranked.iter().map(|hit| hit.best().gain).fold(0.0, f64::max);
+        self.bar = ranked.get(top - 1).map(|last| Bar { last: last.best().standing, gain });
+    }
+
+    pub(super) fn ranked(&self) -> Vec<Ranked<'_>> {
+        let passes = |content, standing| self.passes(content, standing);
+        self.loci.ranked(self.database, self.request.options, self.request.is_comparison, passes)
+    }
+
+    /// Every record of the entries that needed too much memory.
+    pub(super) fn refusals(&self) -> Vec<Refusal> {
+        let of_entry = |(&entry, &cause): (&usize, &TooLarge)| {
+            self.database.entries[entry].records.iter().map(move |&target| Refusal { target, cause })
+        };
+        self.refused.iter().flat_map(of_entry).collect()
+    }
+}
+
+/// Scores are reported, compared and turned into E-values to a thousandth of a bit.
+fn rounded(bits: f64) -> Decimal {
+    Decimal::from_f64((bits * 1000.0).round() / 1000.0)
+        .expect("log-odds are far smaller than the largest decimal")
+}
