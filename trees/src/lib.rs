@@ -20,5 +20,5 @@ pub use quotient::{ClassRule, Quotient};
 pub use record::{Body, Kind, Record};
 pub use rna::{Rna, RnaError};
 pub use sequence::Sequence;
-pub use tree::{Join, Step, Tree, TreeBuilder};
-pub use view::{Element, Part, Span, UnknownView, View, Viewed, Viewpoint};
+pub use tree::{Join, Mark, Step, Tree, TreeBuilder};
+pub use view::{Element, KnotBase, Part, Span, UnknownView, View, Viewed, Viewpoint};

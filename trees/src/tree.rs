@@ -1,6 +1,7 @@
 //! An ordered labelled tree as flat arrays in postorder.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use crate::Label;
 
@@ -8,11 +9,27 @@ use crate::Label;
 ///
 /// A node is its postorder number, from 0, so the root is last and the subtree of `node` is the range
 /// `leftmost(node)..=node`.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone)]
 pub struct Tree {
     labels: Vec<Label>,
     leftmost: Vec<u32>,
     joins: Option<Vec<Join>>,
+    /// Sorted. They play no part in whether two trees are equal.
+    marks: Vec<(u32, Mark)>,
+}
+
+/// What a file says about a node that its label and its place do not show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Mark {
+    /// The leaf is no word, but an element or a constituent with nothing in it, as `<br/>` is.
+    Empty,
+    /// The underscores of its label stand for spaces, as in Newick without quotes.
+    UnderscoresAreSpaces,
+}
+
+impl Mark {
+    /// Every mark, at the number by which an index stores it.
+    pub const ALL: [Mark; 2] = [Mark::Empty, Mark::UnderscoresAreSpaces];
 }
 
 /// How a node finds its class, in a tree whose file gives classes.
@@ -51,14 +68,14 @@ impl Tree {
                 return None;
             }
         }
-        Some(Tree { labels, leftmost, joins: None })
+        Some(Tree { labels, leftmost, joins: None, marks: Vec::new() })
     }
 
     /// Like [`from_postorder`](Self::from_postorder), without the check, for arrays that nest by construction.
     #[inline]
     pub fn from_valid_postorder(labels: Vec<Label>, leftmost: Vec<u32>) -> Tree {
         assert!(labels.len() == leftmost.len() && leftmost.last() == Some(&0));
-        Tree { labels, leftmost, joins: None }
+        Tree { labels, leftmost, joins: None, marks: Vec::new() }
     }
 
     /// The same tree with classes of its own: one [`Join`] a node, in postorder.
@@ -68,6 +85,31 @@ impl Tree {
         assert_eq!(joins.len(), self.len());
         self.joins = Some(joins);
         self
+    }
+
+    /// The same tree with these nodes marked.
+    pub fn with_marks(mut self, mut marks: Vec<(u32, Mark)>) -> Tree {
+        marks.sort_unstable();
+        self.marks = marks;
+        self
+    }
+
+    /// The marked nodes, rising.
+    pub fn marks(&self) -> &[(u32, Mark)] {
+        &self.marks
+    }
+
+    /// Whether `node` has this mark.
+    pub fn has_mark(&self, node: usize, mark: Mark) -> bool {
+        self.marks.binary_search(&(node as u32, mark)).is_ok()
+    }
+
+    /// The marks for a tree whose node `k` was `origins[k]` here.
+    pub(crate) fn marks_of(&self, origins: &[u32]) -> Vec<(u32, Mark)> {
+        let candidates =
+            (0..).zip(origins).flat_map(|(node, &origin)| Mark::ALL.map(|mark| (node, origin, mark)));
+        let marked = candidates.filter(|&(_, origin, mark)| self.has_mark(origin as usize, mark));
+        marked.map(|(node, _, mark)| (node, mark)).collect()
     }
 
     /// The number of nodes.
@@ -195,6 +237,7 @@ impl Tree {
             labels: nodes().map(|node| self.label(node)).collect(),
             leftmost: nodes().enumerate().map(|(k, node)| (k + 1 - self.size(node)) as u32).collect(),
             joins: None,
+            marks: Vec::new(),
         }
     }
 
@@ -205,13 +248,28 @@ impl Tree {
             labels: self.labels[first..=node].to_vec(),
             leftmost: self.leftmost[first..=node].iter().map(|leaf| leaf - first as u32).collect(),
             joins: None,
+            marks: Vec::new(),
         }
     }
 
     /// The same shape and classes with each node's label replaced by `relabel(node, label)`.
     pub fn relabelled(&self, mut relabel: impl FnMut(usize, Label) -> Label) -> Tree {
         let labels = self.labels.iter().enumerate().map(|(node, &label)| relabel(node, label)).collect();
-        Tree { labels, leftmost: self.leftmost.clone(), joins: self.joins.clone() }
+        Tree { labels, leftmost: self.leftmost.clone(), joins: self.joins.clone(), marks: self.marks.clone() }
+    }
+}
+
+impl PartialEq for Tree {
+    fn eq(&self, other: &Tree) -> bool {
+        self.labels == other.labels && self.leftmost == other.leftmost && self.joins == other.joins
+    }
+}
+
+impl Eq for Tree {}
+
+impl Hash for Tree {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (&self.labels, &self.leftmost, &self.joins).hash(state);
     }
 }
 
@@ -230,6 +288,7 @@ pub struct TreeBuilder {
     labels: Vec<Label>,
     leftmost: Vec<u32>,
     open: Vec<(Label, u32)>,
+    marks: Vec<(u32, Mark)>,
 }
 
 impl TreeBuilder {
@@ -239,6 +298,7 @@ impl TreeBuilder {
             labels: Vec::with_capacity(nodes),
             leftmost: Vec::with_capacity(nodes),
             open: Vec::new(),
+            marks: Vec::new(),
         }
     }
 
@@ -264,6 +324,19 @@ impl TreeBuilder {
         self.close()
     }
 
+    /// Like [`close`](Self::close), for a node that is no word even if nothing is inside it.
+    #[inline]
+    pub fn close_container(&mut self) {
+        if self.close().is_some_and(|node| self.leftmost[node] as usize == node) {
+            self.mark_latest(Mark::Empty);
+        }
+    }
+
+    /// Marks the node that ended last.
+    pub fn mark_latest(&mut self, mark: Mark) {
+        self.marks.push((self.labels.len() as u32 - 1, mark));
+    }
+
     /// Adds a node without children and gives its postorder number.
     #[inline]
     pub fn leaf(&mut self, label: Label) -> usize {
@@ -285,6 +358,6 @@ impl TreeBuilder {
     /// The tree, or `None` unless exactly one outermost node was opened and closed.
     pub fn finish(self) -> Option<Tree> {
         let whole = self.open.is_empty() && self.leftmost.last() == Some(&0);
-        whole.then_some(Tree { labels: self.labels, leftmost: self.leftmost, joins: None })
+        whole.then_some(Tree { labels: self.labels, leftmost: self.leftmost, joins: None, marks: self.marks })
     }
 }

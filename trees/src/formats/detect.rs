@@ -1,12 +1,12 @@
 //! Finding a file's format from its start.
 
 use super::registry::names;
-use super::shared::content_lines;
 use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
 use super::shared::notation::is_brackets;
 use super::shared::notes::Notes;
-use super::{Format, ReadOptions, fasta};
+use super::shared::{content_lines, split_word};
+use super::{Format, ReadOptions, dot_bracket, fasta};
 
 /// The bytes looked at: few at first, then enough for long comments and wide tables.
 const HEADS: [usize; 2] = [1 << 15, 1 << 21];
@@ -43,7 +43,10 @@ pub(super) fn format(input: &mut Input, options: &ReadOptions, notes: &mut Notes
         return options.format.filter(|_| head.len() >= HEADS[1]).ok_or_else(|| ReadError::invalid(cause));
     };
     let hinted = options.structure_column.as_ref().map(|_| Format::Csv);
-    let likely = first.starts_with(['(', ')', '.']).then_some(Format::Dbn);
+    // The reader of dot-bracket can say what is wrong with a structure, or with the sequence above it.
+    let is_above_structure = content_lines(head).nth(1).is_some_and(|second| is_sequence_of(first, second));
+    let is_structure = first.starts_with(['(', ')', '.']) && !dot_bracket::is_prose(first);
+    let likely = (is_structure || is_above_structure).then_some(Format::Dbn);
     options.format.or(hinted).or(likely).ok_or_else(|| {
         let line = head.lines().position(|line| line.trim() == first).unwrap_or(0) as u64 + 1;
         let cause = format!("the format is not recognised; --from names one of {}", names(|_| true));
@@ -56,11 +59,58 @@ fn below_title(head: &str, candidates: &[Format]) -> Option<(Format, usize)> {
     let mut rest = head;
     for _ in 0..=MOST_TITLE_LINES {
         if let Some(&format) = candidates.iter().find(|format| (format.entry().recognise)(rest)) {
-            return Some((format, head.len() - rest.len()));
+            let title = &head[..head.len() - rest.len()];
+            if title.is_empty() || is_unmistakable(format, title, rest) {
+                return Some((format, title.len()));
+            }
         }
         rest = rest.trim_start().split_once('\n').filter(|(line, _)| is_title(line))?.1;
     }
     None
+}
+
+/// Whether `text`, which is recognised as `format`, is so sure to be that the `title` above it cannot be data.
+///
+/// A line of almost any file fits one of the formats that have little syntax.
+fn is_unmistakable(format: Format, title: &str, text: &str) -> bool {
+    let first = content_lines(text).next().unwrap_or_default();
+    let is_sure = match format {
+        Format::Dbn | Format::Fasta => {
+            let above = content_lines(title).last().unwrap_or_default();
+            dot_bracket::is_unmistakable(text) && !is_sequence_of(above, first)
+        }
+        Format::Newick => match text.split_once(';') {
+            Some((tree, rest)) => {
+                tree.contains(',')
+                    && rest
+                        .lines()
+                        .next()
+                        .is_none_or(|end| !end.contains(char::is_alphabetic) || end.ends_with(';'))
+            }
+            None => text.contains("),") || text.contains(",("),
+        },
+        Format::Penn => text.split(')').next().is_some_and(|start| start.matches('(').count() > 1),
+        Format::Bracket => {
+            first.matches('{').count() > 1 || content_lines(text).all(|line| line.contains('{'))
+        }
+        Format::Json => {
+            first.starts_with('{') || first.ends_with(['[', ']', '{', '}', ',']) || first.contains('"')
+        }
+        _ => return true,
+    };
+    let is_row = |line: &str| line.split('\t').filter(|cell| !cell.is_empty()).count() > 2;
+    is_sure && !title.lines().any(is_row)
+}
+
+/// Whether `line` is meant as the sequence of the structure on the line `below`, however odd its letters are.
+fn is_sequence_of(line: &str, below: &str) -> bool {
+    let brackets = split_word(below).0;
+    let nucleotides = line.chars().filter(|letter| "ACGUTN".contains(*letter)).count();
+    let length = line.chars().count();
+    is_brackets(brackets)
+        && !line.contains(' ')
+        && (2 * nucleotides >= length || (length == brackets.len() && !line.contains(char::is_lowercase)))
+        && length.abs_diff(brackets.len()) <= length / 4
 }
 
 /// A damaged first record must not pass for a title.

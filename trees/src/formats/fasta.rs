@@ -21,10 +21,12 @@ const HEADS: [usize; 2] = [1 << 21, NODES + NODES / 4];
 pub(super) fn recognise(head: &str) -> bool {
     let mut lines = content_lines(head).filter(|line| !line.starts_with(';'));
     let Some(first) = lines.next() else { return false };
-    if !first.starts_with('>') {
+    if !first.starts_with('>') || is_structure_line(first) {
         return all_letters(first.as_bytes()) && is_nucleotides(first) && lines.next().is_none();
     }
-    let lines = lines.filter(|line| !line.starts_with('>') && !all_letters(line.as_bytes()));
+    // A structure whose angles point inwards starts as a title does.
+    let is_title = |line: &str| line.starts_with('>') && !line.contains('<');
+    let lines = lines.filter(|line| !is_title(line) && !all_letters(line.as_bytes()));
     // In an alignment, a line of gaps is not a structure without pairs.
     let is_aligned = lines.clone().any(|line| line.contains('-') && is_nucleotides(line));
     let is_gaps = |line: &str| is_aligned && line.bytes().all(|byte| byte == b'-');

@@ -14,16 +14,23 @@
 
 mod bpseq;
 mod bracket;
+mod clustal;
+mod conllu;
 mod ct;
 mod detect;
 mod dot_bracket;
+mod duplex;
 mod fasta;
+mod html;
+mod intarna;
 mod json;
+mod local_folds;
 mod mtg;
 mod newick;
 mod nexus;
 mod options;
 mod penn;
+mod phyloxml;
 mod reader;
 mod registry;
 mod rnaml;
@@ -33,6 +40,7 @@ mod st;
 mod stockholm;
 mod table;
 mod transcript;
+mod trnascan;
 mod writer;
 mod xml;
 

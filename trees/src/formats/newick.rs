@@ -2,26 +2,32 @@
 
 use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
-use super::shared::notes::{COMMENTS, Notes};
+use super::shared::newick_words::{
+    Host, OPEN_QUOTE, Word, after_comments, is_past_tree, read_label, skip_branch_length, skip_comments,
+    skip_noted_comments,
+};
+use super::shared::notes::Notes;
 use super::shared::output::{Output, Page, tree_of};
 use super::shared::parentheses::{Dialect, dialect};
 use super::shared::text::clipped;
-use super::shared::{Parser, ParserOptions, content_lines, nodes};
-use crate::{Body, Record, Step, Tree, TreeBuilder};
-
-const OPEN_QUOTE: &str = "a quote is not closed on its line";
+use super::shared::{Parser, ParserOptions, content_lines, is_number, nodes};
+use crate::{Body, Mark, Record, Step, Tree, TreeBuilder};
 
 pub(super) fn recognise(head: &str) -> bool {
-    // A first tree of one node has no brackets.
-    let is_lone_node = |line: &str| {
-        line.strip_suffix(';').is_some_and(|label| {
-            let quoted = label.len() > 1 && label.starts_with('\'') && label.ends_with('\'');
-            quoted || !(label.is_empty() || label.contains(needs_quotes))
-        })
-    };
-    let mut lines = content_lines(head);
+    let mut lines = content_lines(after_comments(head));
     dialect(head) == Some(Dialect::Newick)
         || (lines.next().is_some_and(is_lone_node) && lines.next().is_none_or(|line| line.ends_with(';')))
+}
+
+/// Whether `line` is a tree of one node, which has no brackets: a label, perhaps a length and comments, and `;`.
+fn is_lone_node(line: &str) -> bool {
+    let Some(node) = line.strip_suffix(';') else { return false };
+    let node = node.split_once('[').filter(|_| node.ends_with(']')).map_or(node, |(node, _)| node).trim_end();
+    let label =
+        node.rsplit_once(':').filter(|(_, length)| is_number(length.trim())).map_or(node, |(label, _)| label);
+    let label = label.split_once('[').filter(|_| label.ends_with(']')).map_or(label, |(label, _)| label);
+    let is_quoted = label.len() > 1 && label.starts_with('\'') && label.ends_with('\'');
+    is_quoted || !(node.is_empty() || label.contains(needs_quotes))
 }
 
 pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
@@ -42,7 +48,7 @@ impl Parser for Newick {
         if input.peek()?.is_none() {
             return Ok(None);
         }
-        Ok(Some(Record::new("", Body::Tree(tree(input, notes, |_| None)?))))
+        Ok(Some(Record::new("", Body::Tree(tree(input, notes, Host::Newick, |_| None)?))))
     }
 }
 
@@ -50,9 +56,10 @@ impl Parser for Newick {
 pub(super) fn tree<'a>(
     input: &mut Input,
     notes: &mut Notes,
-    translate: impl FnMut(&str) -> Option<&'a str>,
+    host: Host,
+    translate: impl FnMut(&str) -> Option<Word<'a>>,
 ) -> Parsed<Tree> {
-    let result = nested(input, notes, translate).map_err(|error| input.locate(error));
+    let result = nested(input, notes, host, translate).map_err(|error| input.locate(error));
     // An open quote has taken the `;` of its line with it.
     let is_past_end = |error: &ReadError| error.cause() == OPEN_QUOTE && input.follows(';');
     if result.as_ref().is_err_and(|error| error.is_skippable() && !is_past_end(error)) {
@@ -87,20 +94,11 @@ fn skip_to_semicolon(input: &mut Input) -> Parsed<usize> {
     }
 }
 
-/// Like [`skip_comments`], and notes that there were some.
-pub(super) fn skip_noted_comments(input: &mut Input, notes: &mut Notes) -> Parsed<Option<u8>> {
-    let next = input.skip_space()?;
-    if next != Some(b'[') {
-        return Ok(next);
-    }
-    notes.leave_unread(COMMENTS);
-    skip_comments(input)
-}
-
 fn nested<'a>(
     input: &mut Input,
     notes: &mut Notes,
-    mut translate: impl FnMut(&str) -> Option<&'a str>,
+    host: Host,
+    mut translate: impl FnMut(&str) -> Option<Word<'a>>,
 ) -> Parsed<Tree> {
     let mut builder = TreeBuilder::default();
     let mut text = String::new();
@@ -112,21 +110,22 @@ fn nested<'a>(
         if builder.nodes() == 0 && input.peek()? == Some(b';') {
             return Err(ReadError::invalid("no tree before the `;`"));
         }
-        read_label(input, &mut text)?;
-        nodes::open(&mut builder, translate(&text).unwrap_or(&text))?;
-        builder.close();
+        let outermost = |builder: &TreeBuilder, depth: usize| (builder.depth() == depth).then_some(host);
+        let is_quoted = read_label(input, notes, outermost(&builder, 0), &mut text)?;
+        nodes::open(&mut builder, "")?;
+        translate(&text).unwrap_or(Word { text: &text, is_quoted }).close(&mut builder)?;
         loop {
-            skip_branch_length(input, notes, &mut text)?;
+            skip_branch_length(input, notes, outermost(&builder, 0), &mut text)?;
             let cause = match (skip_comments(input)?, builder.depth()) {
                 (Some(b','), 1..) => break input.consume(1),
                 (Some(b')'), 1..) => {
                     input.consume(1);
                     skip_noted_comments(input, notes)?;
-                    read_label(input, &mut text)?;
-                    builder.close_as(nodes::label(&text)?);
+                    let is_quoted = read_label(input, notes, outermost(&builder, 1), &mut text)?;
+                    Word { text: &text, is_quoted }.close(&mut builder)?;
                     continue;
                 }
-                (next @ (Some(b';' | b'(') | None), 0) if next != Some(b'(') || input.at_line_start() => {
+                (next, 0) if matches!(next, Some(b';') | None) || is_past_tree(input, host) => {
                     input.eat(b';')?;
                     return builder.finish().ok_or_else(|| ReadError::invalid("no tree"));
                 }
@@ -138,74 +137,6 @@ fn nested<'a>(
             return Err(ReadError::invalid(cause));
         }
     }
-}
-
-/// Moves past white space and comments, which may nest, and gives the next byte.
-pub(super) fn skip_comments(input: &mut Input) -> Parsed<Option<u8>> {
-    while input.skip_space()? == Some(b'[') {
-        let line = input.line();
-        let mut depth = 0u64;
-        loop {
-            match input.skip_until(|byte| matches!(byte, b'[' | b']'))? {
-                Some(b'[') => depth += 1,
-                Some(_) => depth -= 1,
-                None => return Err(ReadError::fatal("a comment is never closed").at(line, "[")),
-            }
-            input.consume(1);
-            if depth == 0 {
-                break;
-            }
-        }
-    }
-    input.peek()
-}
-
-/// Reads a quoted string into `text`, if one is next. A doubled quote stands for itself.
-pub(super) fn read_quoted(input: &mut Input, text: &mut String) -> Parsed<bool> {
-    text.clear();
-    let Some(quote @ (b'\'' | b'"')) = skip_comments(input)? else { return Ok(false) };
-    input.consume(1);
-    loop {
-        if input.take_until(text, |byte| byte == quote || byte == b'\n')? != Some(quote) {
-            return Err(ReadError::invalid(OPEN_QUOTE));
-        }
-        input.consume(1);
-        if !input.eat(quote)? {
-            return Ok(true);
-        }
-        text.push(char::from(quote));
-    }
-}
-
-fn ends_label(byte: u8) -> bool {
-    matches!(byte, b'(' | b')' | b',' | b':' | b';' | b'[' | b'\n')
-}
-
-fn read_label(input: &mut Input, text: &mut String) -> Parsed<()> {
-    if !read_quoted(input, text)? {
-        input.take_until(text, ends_label)?;
-        text.truncate(text.trim_ascii_end().len());
-    }
-    Ok(())
-}
-
-/// Extended Newick has up to three numbers, and some programs add a tag in braces or after `#`.
-fn skip_branch_length(input: &mut Input, notes: &mut Notes, text: &mut String) -> Parsed<()> {
-    while skip_noted_comments(input, notes)? == Some(b':') {
-        notes.leave_unread("branch lengths");
-        input.consume(1);
-        skip_noted_comments(input, notes)?;
-        text.clear();
-        input.take_until(text, ends_label)?;
-        let number = text.split(['{', '#']).next().unwrap_or_default().trim();
-        if !number.is_empty() && number.parse::<f64>().is_err() {
-            return Err(ReadError::invalid(format!(
-                "the branch length \"{}\" is not a number",
-                clipped(number)
-            )));
-        }
-    }
-    Ok(())
 }
 
 fn needs_quotes(character: char) -> bool {
@@ -229,10 +160,11 @@ fn write(record: &Record, Page { text, .. }: &mut Page) -> Result<(), String> {
                 if label.contains(['\n', '\r', '\0']) {
                     return Err(format!("the label \"{}\" holds a line break or a NUL", clipped(label)));
                 }
-                // Readers that follow NEXUS take a backslash for punctuation.
+                // Readers that follow NEXUS take a backslash for punctuation, and all take a bare underscore for a space.
                 if label.contains(needs_quotes)
                     || label.contains('\\')
                     || label.contains("..")
+                    || (label.contains('_') && !tree.has_mark(node, Mark::UnderscoresAreSpaces))
                     || (label.is_empty() && tree.len() == 1)
                 {
                     text.extend(["'", &label.replace('\'', "''"), "'"]);

@@ -2,17 +2,20 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::newick::{self, read_quoted, skip_comments, skip_noted_comments};
+use super::newick;
 use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
+use super::shared::newick_words::{
+    Host, Word, after_comments, read_quoted, skip_comment, skip_comments, skip_noted_comments,
+};
 use super::shared::notes::Notes;
 use super::shared::ownership::Joining;
-use super::shared::text::clipped;
+use super::shared::text::{clipped, strip_prefix_in_any_case};
 use super::shared::{Parser, ParserOptions, nodes};
 use crate::{Body, Record};
 
 pub(super) fn recognise(head: &str) -> bool {
-    head.trim_start().get(..6).is_some_and(|start| start.eq_ignore_ascii_case("#NEXUS"))
+    strip_prefix_in_any_case(after_comments(head), "#NEXUS").is_some()
 }
 
 pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
@@ -32,19 +35,27 @@ struct Nexus {
     latest: String,
 }
 
+/// A word of a command.
+#[derive(Clone, Default)]
+struct Token {
+    text: String,
+    is_quoted: bool,
+}
+
 /// Taxa by the words that may stand for them, as typed and folded.
 #[derive(Default)]
-struct Taxa(FxHashMap<String, String>);
+struct Taxa(FxHashMap<String, Token>);
 
 impl Taxa {
     /// Where two entries have one word, the later wins.
-    fn new(entries: &[(String, String)]) -> Taxa {
+    fn new(entries: &[(String, Token)]) -> Taxa {
         let folded = entries.iter().map(|(word, name)| (folded(word), name.clone()));
         Taxa(folded.chain(entries.iter().cloned()).collect())
     }
 
-    fn get(&self, word: &str) -> Option<&str> {
-        self.0.get(word).or_else(|| self.0.get(&folded(word))).map(String::as_str)
+    fn get(&self, word: &str) -> Option<Word<'_>> {
+        let name = self.0.get(word).or_else(|| self.0.get(&folded(word)))?;
+        Some(Word { text: &name.text, is_quoted: name.is_quoted })
     }
 }
 
@@ -121,7 +132,8 @@ impl Nexus {
     }
 
     fn tree(&self, input: &mut Input, notes: &mut Notes) -> Parsed<Record> {
-        let name = words(input).map_err(|error| input.locate(error).skippable(false))?.join(" ");
+        let tokens = tokens(input).map_err(|error| input.locate(error).skippable(false))?;
+        let name = tokens.into_iter().map(|token| token.text).collect::<Vec<_>>().join(" ");
         if !input.eat(b'=')? {
             let error = input.invalid("expected `=` after the name of a tree");
             skip_command(input)?;
@@ -129,7 +141,7 @@ impl Nexus {
         }
         let listed = self.lists.get(self.linked.as_ref().unwrap_or(&self.latest));
         let mut unknown_number = None;
-        let tree = newick::tree(input, notes, |leaf| {
+        let tree = newick::tree(input, notes, Host::Nexus, |leaf| {
             let taxon = self.translated.get(leaf).or_else(|| listed?.get(leaf));
             if taxon.is_none() && leaf.parse::<u32>().is_ok() {
                 unknown_number.get_or_insert_with(|| leaf.to_owned());
@@ -147,13 +159,13 @@ impl Nexus {
 
 /// The taxa of `TAXLABELS`, each by its name and, unless that is another's name, by its number.
 fn taxon_list(input: &mut Input) -> Parsed<Taxa> {
-    let mut names = words(input)?;
+    let mut names = tokens(input)?;
     while input.eat(b',')? {
-        names.extend(words(input)?);
+        names.extend(tokens(input)?);
         nodes::check_room(names.len(), 0)?;
     }
     let numbered = (1..).map(|number: usize| number.to_string()).zip(names.iter().cloned());
-    let named = names.iter().map(|name| (name.clone(), name.clone()));
+    let named = names.iter().map(|name| (name.text.clone(), name.clone()));
     Ok(Taxa::new(&numbered.chain(named).collect::<Vec<_>>()))
 }
 
@@ -162,11 +174,14 @@ fn translation(input: &mut Input) -> Parsed<Taxa> {
     let mut entries = Vec::new();
     let mut keys = FxHashSet::default();
     loop {
-        match &words(input)?[..] {
+        match &tokens(input)?[..] {
             [] => {}
-            [key, name] if keys.insert(key.clone()) => entries.push((key.clone(), name.clone())),
+            [key, name] if keys.insert(key.text.clone()) => entries.push((key.text.clone(), name.clone())),
             [key, _] => {
-                return Err(ReadError::invalid(format!("TRANSLATE has the key \"{}\" twice", clipped(key))));
+                return Err(ReadError::invalid(format!(
+                    "TRANSLATE has the key \"{}\" twice",
+                    clipped(&key.text)
+                )));
             }
             _ => return Err(ReadError::invalid("an entry of TRANSLATE is a key, a name and a comma")),
         }
@@ -181,23 +196,30 @@ fn ends_word(byte: u8) -> bool {
     byte.is_ascii_whitespace() || matches!(byte, b';' | b',' | b'=' | b'[')
 }
 
-/// The next word, or `None` before punctuation and at the end.
-fn word(input: &mut Input) -> Parsed<Option<String>> {
+/// The next word, or `None` before punctuation and at the end. A comment does not end a word.
+fn token(input: &mut Input) -> Parsed<Option<Token>> {
     let mut text = String::new();
-    if !read_quoted(input, &mut text)? {
-        input.take_until(&mut text, ends_word)?;
-        return Ok((!text.is_empty()).then_some(text));
+    let is_quoted = read_quoted(input, &mut text)?;
+    while !is_quoted && input.take_until(&mut text, ends_word)? == Some(b'[') {
+        skip_comment(input)?;
+        if matches!(input.peek()?, Some(b'\'' | b'"')) {
+            break;
+        }
     }
-    Ok(Some(text))
+    Ok((is_quoted || !text.is_empty()).then_some(Token { text, is_quoted }))
 }
 
-fn words(input: &mut Input) -> Parsed<Vec<String>> {
-    let mut words = Vec::new();
-    while let Some(word) = word(input)? {
-        nodes::check_room(words.len(), 0)?;
-        words.push(word);
+fn word(input: &mut Input) -> Parsed<Option<String>> {
+    Ok(token(input)?.map(|token| token.text))
+}
+
+fn tokens(input: &mut Input) -> Parsed<Vec<Token>> {
+    let mut tokens = Vec::new();
+    while let Some(token) = token(input)? {
+        nodes::check_room(tokens.len(), 0)?;
+        tokens.push(token);
     }
-    Ok(words)
+    Ok(tokens)
 }
 
 /// Moves past the next `;` outside quotes and comments. Matrices and notes may be of any length.

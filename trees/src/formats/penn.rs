@@ -7,7 +7,7 @@ use super::shared::output::{Output, Page, tree_of};
 use super::shared::parentheses::{Dialect, dialect};
 use super::shared::text::clipped;
 use super::shared::{Parser, ParserOptions, nodes};
-use crate::{Body, Record, Step, Tree, TreeBuilder};
+use crate::{Body, Mark, Record, Step, Tree, TreeBuilder};
 
 /// How far ahead the end of the first tree is looked for.
 const FIRST_TREE_BYTES: usize = 1 << 20;
@@ -43,14 +43,49 @@ impl Parser for Penn {
         }
         let indented =
             *self.indented.get_or_insert_with(|| is_indented(input.ahead_or_less(FIRST_TREE_BYTES)));
-        let result = tree(input, indented).map_err(|error| input.locate(error));
-        if result.as_ref().is_err_and(ReadError::is_skippable) {
-            while input.peek()?.is_some_and(|byte| byte != b'(' || !input.at_line_start()) {
-                input.skip_rest_of_line()?;
-                input.eat(b'\n')?;
-            }
+        let mut starts =
+            TreeStarts { indentation: input.indentation().unwrap_or(0), ..TreeStarts::default() };
+        match tree(input, indented, &mut starts).map_err(|error| input.locate(error)) {
+            Ok(tree) => Ok(Some(Record::new("", Body::Tree(tree)))),
+            Err(error) if error.is_skippable() => Err(error.also_losing(starts.skip_to_next_tree(input)?)),
+            Err(error) => Err(error),
         }
-        Ok(Some(Record::new("", Body::Tree(result?))))
+    }
+}
+
+/// Counts the other trees that a bad one takes with it.
+#[derive(Default)]
+struct TreeStarts {
+    /// That of the bad tree's first line.
+    indentation: usize,
+    root: String,
+    swallowed: usize,
+}
+
+impl TreeStarts {
+    /// Takes note of a `(` inside the tree. Where inner brackets may start lines too, only the label tells.
+    fn add(&mut self, indentation: Option<usize>, label: &str, indented: bool) {
+        let is_level = indentation.is_some_and(|blanks| blanks <= self.indentation);
+        self.swallowed += usize::from(is_level && (indented || label == self.root));
+    }
+
+    /// Moves to the next `(` that starts a line, and gives the number of trees that are lost besides the bad one.
+    fn skip_to_next_tree(mut self, input: &mut Input) -> Parsed<usize> {
+        let first_line = input.line();
+        let mut depth = 0usize;
+        while let Some(bracket) = input.skip_until(|byte| matches!(byte, b'(' | b')'))? {
+            if bracket == b')' {
+                depth = depth.saturating_sub(1);
+            } else if input.at_line_start() {
+                break;
+            } else {
+                let is_level = input.indentation().is_some_and(|blanks| blanks <= self.indentation);
+                self.swallowed += usize::from(is_level || (depth == 0 && input.line() == first_line));
+                depth += 1;
+            }
+            input.consume(1);
+        }
+        Ok(self.swallowed)
     }
 }
 
@@ -68,7 +103,7 @@ fn ends_word(byte: u8) -> bool {
     byte.is_ascii_whitespace() || matches!(byte, b'(' | b')')
 }
 
-fn tree(input: &mut Input, indented: bool) -> Parsed<Tree> {
+fn tree(input: &mut Input, indented: bool, starts: &mut TreeStarts) -> Parsed<Tree> {
     if input.peek()? != Some(b'(') {
         return Err(ReadError::invalid("text outside any tree"));
     }
@@ -83,17 +118,24 @@ fn tree(input: &mut Input, indented: bool) -> Parsed<Tree> {
             let error = ReadError::invalid("a `(` is never closed: the brackets are unbalanced");
             return Err(error.at(input.record_line(), &start));
         }
-        if !input.eat(b')')? {
-            let opens = input.eat(b'(')?;
-            input.skip_space()?;
-            word.clear();
-            input.take_until(&mut word, ends_word)?;
-            nodes::open(&mut builder, &word)?;
-            if opens {
-                continue;
-            }
+        if input.eat(b')')? {
+            builder.close_container();
+            continue;
         }
-        builder.close();
+        let indentation = input.indentation();
+        let opens = input.eat(b'(')?;
+        input.skip_space()?;
+        word.clear();
+        input.take_until(&mut word, ends_word)?;
+        if builder.nodes() == 0 {
+            starts.root.clone_from(&word);
+        } else if opens {
+            starts.add(indentation, &word, indented);
+        }
+        nodes::open(&mut builder, &word)?;
+        if !opens {
+            builder.close();
+        }
     }
     if input.skip_until(|byte| !matches!(byte, b' ' | b'\t'))? == Some(b')') {
         return Err(ReadError::invalid("`)` closes nothing: the brackets are unbalanced"));
@@ -124,7 +166,10 @@ fn write(record: &Record, Page { text, .. }: &mut Page) -> Result<(), String> {
         let separator = if text.is_empty() { "" } else { " " };
         if tree.is_leaf(node) {
             steps.next();
-            let is_word = follows_label && !label.is_empty() && matches!(steps.peek(), Some(Step::Leave(_)));
+            let is_word = follows_label
+                && !label.is_empty()
+                && !tree.has_mark(node, Mark::Empty)
+                && matches!(steps.peek(), Some(Step::Leave(_)));
             text.extend(if is_word { [separator, "", label, ""] } else { [separator, "(", label, ")"] });
         } else {
             text.extend([separator, "(", label]);

@@ -39,18 +39,34 @@ macro_rules! formats {
 formats! {
     /// Stockholm alignments.
     Stockholm: ["stockholm", "sto"], stockholm::recognise, stockholm::parser, None;
+    /// Clustal alignments with a row for the structure.
+    Clustal: ["clustal", "locarna"], clustal::recognise, clustal::parser, None;
     /// The trees of a NEXUS file.
     Nexus: ["nexus"], nexus::recognise, nexus::parser, None;
     /// OpenAlea's multiscale tree graphs.
     Mtg: ["mtg"], mtg::recognise, mtg::parser, None;
     /// RNAML, and the XML of the RNase P Database.
     Rnaml: ["rnaml"], rnaml::recognise, rnaml::parser, None;
+    /// The phylogenies of a phyloXML document.
+    PhyloXml: ["phyloxml"], phyloxml::recognise, phyloxml::parser, None;
+    /// A web page, as a browser parses it.
+    Html: ["html"], html::recognise, html::parser, None;
     /// Any XML document, as a tree.
     Xml: ["xml"], xml::recognise, xml::parser, None;
     /// JSON and JSON Lines: records, explicit trees or any document. Written, it holds a record whole.
     Json: ["json", "jsonl"], json::recognise, json::parser, Some(json::OUTPUT);
     /// JSON read as a document, even where it looks like a record. Never detected.
     JsonDocument: ["json-document"], |_| false, json::document_parser, None;
+    /// The dependency trees of CoNLL-U.
+    Conllu: ["conllu", "conll"], conllu::recognise, conllu::parser, None;
+    /// The secondary structures of tRNAscan-SE.
+    Trnascan: ["trnascan"], trnascan::recognise, trnascan::parser, None;
+    /// The interactions that IntaRNA draws.
+    Intarna: ["intarna"], intarna::recognise, intarna::parser, None;
+    /// The local structures of RNALfold and RNALalifold.
+    LocalFolds: ["rnalfold"], local_folds::recognise, local_folds::parser, None;
+    /// The hybrids of RNAduplex and its relatives.
+    Duplex: ["rnaduplex"], duplex::recognise, duplex::parser, None;
     /// The structure-type files of bpRNA.
     St: ["st"], st::recognise, st::parser, None;
     /// Connectivity tables.

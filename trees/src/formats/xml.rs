@@ -1,12 +1,22 @@
 //! Any XML document: a node for each element, attribute and run of text.
 
-use super::shared::error::Parsed;
+use rustc_hash::FxHashMap;
+
+use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
+use super::shared::limits::NAMESPACE_BYTES;
+use super::shared::markup::{add_attribute, add_text};
 use super::shared::notes::Notes;
 use super::shared::ownership::Joining;
 use super::shared::xml_events::{Event, root_name, walk};
 use super::shared::{Parser, ParserOptions, nodes};
 use crate::{Body, Record, TreeBuilder};
+
+/// A fragment of a page tends to start with one of these, and is seldom well-formed XML.
+const HTML_ELEMENTS: [&str; 20] = [
+    "a", "article", "body", "div", "form", "h1", "h2", "head", "header", "html", "li", "main", "meta", "nav",
+    "ol", "p", "section", "span", "table", "ul",
+];
 
 pub(super) fn recognise(head: &str) -> bool {
     root_name(head).is_some()
@@ -21,21 +31,33 @@ struct Xml;
 impl Parser for Xml {
     fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>> {
         let mut builder = TreeBuilder::default();
-        walk(input, notes, |event, _| {
-            match event {
-                Event::Start(name, attributes) => {
-                    nodes::open(&mut builder, name)?;
-                    for (name, value) in attributes {
-                        nodes::open(&mut builder, &format!("@{name}"))?;
-                        add_text(&mut builder, value)?;
-                        builder.close();
-                    }
+        let mut namespaces = Namespaces::default();
+        let mut may_be_html = false;
+        let result = walk(input, notes, |event, _| match event {
+            Event::Start(name, attributes) => {
+                if builder.nodes() == 0 {
+                    may_be_html = HTML_ELEMENTS.iter().any(|element| element.eq_ignore_ascii_case(name));
                 }
-                Event::Text(text) => add_text(&mut builder, text)?,
-                Event::End => drop(builder.close()),
+                namespaces.enter(attributes)?;
+                open_element(&mut builder, &namespaces, name, attributes)
             }
-            Ok(())
-        })?;
+            Event::Text(text) => add_text(&mut builder, text),
+            Event::End => {
+                namespaces.leave();
+                builder.close_container();
+                Ok(())
+            }
+        });
+        if let Err(error) = result {
+            return Err(if may_be_html {
+                error.advising("if this is HTML, --from html reads it")
+            } else {
+                error
+            });
+        }
+        if !namespaces.bindings.is_empty() {
+            notes.leave_unread("the prefixes of namespaces");
+        }
         Ok(builder.finish().map(|tree| Record::new("", Body::Tree(tree))))
     }
 
@@ -44,13 +66,64 @@ impl Parser for Xml {
     }
 }
 
-/// Each run of white space counts as one space, so that indenting a document does not change its tree.
-fn add_text(builder: &mut TreeBuilder, text: &str) -> Parsed<()> {
-    let mut label = String::with_capacity(text.len());
-    for word in text.split_ascii_whitespace() {
-        label.extend([if label.is_empty() { "" } else { " " }, word]);
+fn open_element(
+    builder: &mut TreeBuilder,
+    namespaces: &Namespaces,
+    name: &str,
+    attributes: &[(String, String)],
+) -> Parsed<()> {
+    nodes::open(builder, &namespaces.expanded(name))?;
+    let mut expanded = Vec::new();
+    for (name, value) in attributes.iter().filter(|(name, _)| declared_prefix(name).is_none()) {
+        // The default namespace does not reach attributes.
+        expanded.push((if name.contains(':') { namespaces.expanded(name) } else { name.clone() }, value));
     }
-    nodes::open(builder, &label)?;
-    builder.close();
-    Ok(())
+    expanded.sort_unstable();
+    expanded.iter().try_for_each(|(name, value)| add_attribute(builder, name, value))
+}
+
+/// The prefix that an attribute of this name binds; the empty one for the default namespace.
+fn declared_prefix(attribute: &str) -> Option<&str> {
+    attribute.strip_prefix("xmlns:").or((attribute == "xmlns").then_some(""))
+}
+
+/// The namespaces in scope.
+#[derive(Default)]
+struct Namespaces {
+    /// What each prefix is bound to, the innermost binding last.
+    bindings: FxHashMap<String, Vec<String>>,
+    /// The prefixes that each open element binds.
+    declared: Vec<Vec<String>>,
+}
+
+impl Namespaces {
+    fn enter(&mut self, attributes: &[(String, String)]) -> Parsed<()> {
+        let mut declared = Vec::new();
+        for (name, namespace) in attributes {
+            // `xml` means the same with and without its declaration.
+            let Some(prefix) = declared_prefix(name).filter(|&prefix| prefix != "xml") else { continue };
+            if namespace.len() > NAMESPACE_BYTES {
+                return Err(ReadError::limit("a namespace", NAMESPACE_BYTES, "bytes"));
+            }
+            self.bindings.entry(prefix.to_owned()).or_default().push(namespace.clone());
+            declared.push(prefix.to_owned());
+        }
+        self.declared.push(declared);
+        Ok(())
+    }
+
+    fn leave(&mut self) {
+        for prefix in self.declared.pop().unwrap_or_default() {
+            self.bindings.entry(prefix).or_default().pop();
+        }
+    }
+
+    /// `{namespace}name`, or `name` as typed if it is in no namespace or its prefix is not bound.
+    fn expanded(&self, name: &str) -> String {
+        let (prefix, local) = name.split_once(':').unwrap_or(("", name));
+        match self.bindings.get(prefix).and_then(|bound| bound.last()) {
+            Some(namespace) if !namespace.is_empty() => format!("{{{namespace}}}{local}"),
+            _ => name.to_owned(),
+        }
+    }
 }

@@ -38,6 +38,7 @@ pub(super) fn sorted(tree: &Tree) -> (Tree, Vec<u32>) {
         }
     }
     let mut result = builder.finish().expect("every node is entered and left once");
+    result = result.with_marks(tree.marks_of(&origins));
     if let Some(joins) = tree.joins() {
         let joins = order.joins(tree, joins);
         result = result.with_joins(origins.iter().map(|&node| joins[node as usize]).collect());

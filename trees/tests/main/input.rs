@@ -22,9 +22,10 @@ fn every_way_of_saving_a_file_gives_the_same_records() {
     for (name, text) in samples() {
         let marked = format!("\u{feff}{text}");
         let (front, back) = text.as_bytes().split_at(text.len() / 2);
-        let variants: [(&str, Vec<u8>); 14] = [
+        let variants: [(&str, Vec<u8>); 15] = [
             ("gzip", gzip(text.as_bytes())),
             ("gzip in two members", [gzip(front), gzip(back)].concat()),
+            ("gzip padded with zeros", [gzip(text.as_bytes()), vec![0; 700]].concat()),
             ("zstd", zstd::encode_all(text.as_bytes(), 1).unwrap()),
             ("byte-order mark", marked.clone().into()),
             ("UTF-16LE", marked.encode_utf16().flat_map(u16::to_le_bytes).collect()),
@@ -240,7 +241,7 @@ fn records_errors_and_notes_keep_their_order_from_batch_to_batch() {
     let is_bad = |number: usize| number % 1013 == 1012;
     let structure = |number: usize| if is_bad(number) { "((...)." } else { "((...))" };
     let rnas: String =
-        (0..30_000).map(|number| format!(">{number}\nGG-AACC\n{}\n", structure(number))).collect();
+        (0..30_000).map(|number| format!(">{number}\nGG?AACC\n{}\n", structure(number))).collect();
     let trees: String = (0..30_000)
         .map(|number| format!("{number}:{{a{{b}}{}\n", if is_bad(number) { "" } else { "}" }))
         .collect();

@@ -86,7 +86,7 @@ fn bad_dot_bracket_names_file_line_and_cause() {
     assert_refused(">a\nGGAACC\n((...)\n", "in:3: ", "`(` at position 1 is never closed");
     assert_refused(">a\nGGAACC\n(...))\n", "in:3: ", "position 6 closes nothing");
     assert_refused(">a\nGGAACC\n((...))\n", "in:3: ", "6 letters but the structure has 7");
-    assert_refused(">a\nGGAACC\n>b\nGGAACC\n", "in:1: ", "`RNAfold --noPS");
+    assert_refused("GGAACC\n>b\nGGAACC\n((..))\n", "in:1: ", "`RNAfold --noPS");
     assert_refused("id,sequence\na,GGAACC\n", "in:1: ", "`RNAfold --noPS");
     assert_refused(">a\nGGAACC\n((.?))\n", "in:3: ", "`?` at position 4");
     assert_refused(">a\nGG&AACC\n((.&.))\n", "in:3: ", "different places");
@@ -97,8 +97,8 @@ fn bad_dot_bracket_names_file_line_and_cause() {
 
 #[test]
 fn reading_goes_on_after_a_bad_rna() {
-    let text = ">a\nGGAACC\n((..)\n>b\nGGAACC\n>c\nGG1ACC\n((..))\n>d\nGGAACC\n(..)\n>e\nGGAACC\n((..))\n";
-    assert_eq!(outline(text), ["!3", "!4", "!7", "!11", "e GGAACC ((..))"]);
+    let text = ">a\nGGAACC\n((..)\n>b\nGGAACC\n>c\nGG%ACC\n((..))\n>d\nGGAACC\n(..)\n>e\nGGAACC\n((..))\n";
+    assert_eq!(outline(text), ["!3", "b GGAACC", "!7", "!11", "e GGAACC ((..))"]);
     assert_eq!(outline("((..)\n(..)\n(.))\n.\n"), ["!1", "in:2 - (..)", "!3", "in:4 - ."]);
     let rows = "1 G 0 2 3 1\n2 A 1 3 0 2\n3 C 2 0 1 3\n";
     let damaged = rows.replace("A 1 3 0", "A 1 3 x");

@@ -74,7 +74,13 @@ fn labels_and_names_read_back() {
     }
     assert!(["", "root", "A", "A3", "Bx", "é1"].iter().all(|text| Element::of(Label::new(text)).is_none()));
     assert!(View::ALL.iter().all(|view| view.to_string().parse() == Ok(*view)));
-    assert!("fine".parse::<View>().unwrap_err().to_string().ends_with("bases, full, hit, weighted, coarse"));
+    assert!(
+        "fine"
+            .parse::<View>()
+            .unwrap_err()
+            .to_string()
+            .ends_with("bases, full, hit, weighted, coarse, knots, topology, syntax")
+    );
 }
 
 #[test]

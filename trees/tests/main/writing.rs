@@ -157,5 +157,5 @@ fn an_rna_in_a_tree_format_is_its_bases_tree() {
 #[test]
 fn formats_are_named() {
     Format::ALL.iter().for_each(|&format| assert_eq!(format.to_string().to_uppercase().parse(), Ok(format)));
-    assert!("pdf".parse::<Format>().unwrap_err().to_string().contains("bpseq, bracket"));
+    assert!("pdf".parse::<Format>().unwrap_err().to_string().contains("bracket, clustal"));
 }

@@ -3,19 +3,42 @@
 use std::borrow::Cow;
 
 use crate::formats::shared::notation::{
-    Structure, UNKNOWN_BASES, all_letters, all_round, is_brackets, is_nucleotides,
+    Structure, UNKNOWN_BASES, all_letters, all_round, is_brackets, is_modified_sequence, is_nucleotides,
 };
+use crate::formats::shared::text::strip_prefix_in_any_case;
 use crate::formats::shared::{is_number, split_word};
 
-/// How the remarks start that ViennaRNA's programs print between structures.
-const REMARKS: [&str; 7] = [
+/// How the remarks start that folding programs print below a structure, in lower case.
+const REMARKS: [&str; 17] = [
     "frequency of mfe",
     "minimum free energy",
-    "free energy of ensemble",
+    "free energy",
     "ensemble diversity",
-    "Free Energies:",
-    "AB\t",
+    "free energies:",
+    "initial concentrations",
     "length =",
+    "energy =",
+    "specified motif detected",
+    "ud motif",
+    "k\tl\t",
+    "zuker suboptimal",
+    "log partition coefficient",
+    "viterbi score",
+    "energy(kcal/mol)",
+    "parse time",
+    "energycutoff =",
+];
+/// The same for those above it, such as the energy of each loop.
+const PREFACES: [&str; 9] = [
+    "external loop",
+    "interior loop",
+    "hairpin loop",
+    "hairpin  loop",
+    "multi loop",
+    "multi    loop",
+    "g-quadruplex ",
+    "correcting for presence",
+    "beam size",
 ];
 
 pub(super) enum Line<'a> {
@@ -25,6 +48,11 @@ pub(super) enum Line<'a> {
     Title(&'a str),
     Sequence(Cow<'a, str>),
     Structure(StructureLine<'a>),
+    /// A structure with its energy in square brackets: the ensemble below another structure, or else one of Zuker's
+    /// suboptimal structures.
+    Bracketed(StructureLine<'a>),
+    /// Like a remark, about the structure that follows.
+    Preface,
     /// Part of a folding program's output that is no record: a summary of the ensemble, or a remark.
     Remark,
     Other,
@@ -37,6 +65,8 @@ pub(super) struct StructureLine<'a> {
     pub(super) brackets: &'a str,
     pub(super) energy: &'a str,
     pub(super) rest: &'a str,
+    /// The energy is a sum, as RNAalifold gives it for the consensus of an alignment.
+    pub(super) is_consensus: bool,
 }
 
 impl StructureLine<'_> {
@@ -51,7 +81,7 @@ pub(super) fn classify(line: &str) -> Line<'_> {
     match line.as_bytes() {
         [] => return Line::Blank,
         [b'#' | b';', ..] => return Line::Comment,
-        [b'>', ..] => return Line::Title(&line[1..]),
+        [b'>', ..] if !points_inwards(line) => return Line::Title(&line[1..]),
         [b'@'] => return Line::Remark,
         bytes if all_letters(bytes) => return Line::Sequence(line.into()),
         bytes if all_round(bytes) => {
@@ -59,8 +89,11 @@ pub(super) fn classify(line: &str) -> Line<'_> {
         }
         _ => {}
     }
-    if REMARKS.iter().any(|remark| line.starts_with(remark)) || line.split_whitespace().all(is_number) {
+    if is_remark(line) {
         return Line::Remark;
+    }
+    if is_preface(line) {
+        return Line::Preface;
     }
     let (first, after_first) = split_word(line);
     let (second, after_second) = split_word(after_first);
@@ -68,6 +101,19 @@ pub(super) fn classify(line: &str) -> Line<'_> {
     let none = StructureLine::default();
     if is_structure(first) {
         with_trailer(StructureLine { brackets: first, ..none }, after_first)
+    } else if is_rank(first) && is_structure(second) && is_number(third) && third.contains('.') {
+        // RNAlocmin and barriers number their structures.
+        with_trailer(StructureLine { brackets: second, ..none }, after_second)
+    } else if let Some(neighbourhood) = neighbourhood(line).filter(|_| is_number(second)) {
+        Line::Structure(neighbourhood)
+    } else if first == "seq" && third.is_empty() && is_nucleotides(second) {
+        Line::Sequence(second.into())
+    } else if is_pair_family(first) && third.is_empty() && !second.is_empty() && !is_nucleotides(second) {
+        if first == "cWW" {
+            Line::Structure(StructureLine { brackets: second, ..none })
+        } else {
+            Line::Remark
+        }
     } else if is_number(first) && is_structure(second) {
         Line::Structure(StructureLine { energy: first, brackets: second, rest: after_second, ..none })
     } else if is_nucleotides(first) && is_structure(second) && energy(after_first).is_none() {
@@ -80,8 +126,70 @@ pub(super) fn classify(line: &str) -> Line<'_> {
         // Blocks of letters, with positions or energies around them.
         let blocks = || line.split_whitespace().filter(|word| !is_number(word));
         let letters: String = blocks().collect();
-        if is_nucleotides(&letters) { Line::Sequence(letters.into()) } else { Line::Other }
+        if is_modified_sequence(&letters) || is_nucleotides(&letters) {
+            // One byte a base keeps the lengths comparable.
+            Line::Sequence(letters.replace(['Ψ', 'ψ'], "P").into())
+        } else {
+            Line::Other
+        }
     }
+}
+
+pub(in crate::formats) fn is_remark(line: &str) -> bool {
+    let is_figure = |word: &str| word.parse::<f64>().is_ok();
+    // RNAcofold and RNAmultifold head their tables with the names of complexes.
+    let is_complex = |name: &str| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_uppercase());
+    let names_complexes =
+        line.starts_with('A') && line.contains("\t\t") && line.split("\t\t").all(is_complex);
+    starts_with_any(line, &REMARKS)
+        || line.split_whitespace().all(is_figure)
+        || names_complexes
+        || line.starts_with("AB\t")
+}
+
+fn is_preface(line: &str) -> bool {
+    let ends_in_figure = line.ends_with(|last: char| last.is_ascii_digit());
+    (starts_with_any(line, &PREFACES) && (ends_in_figure || line.starts_with('C')))
+        || line.contains(" sequences; length of alignment ")
+}
+
+fn starts_with_any(line: &str, starts: &[&str]) -> bool {
+    starts.iter().any(|start| strip_prefix_in_any_case(line, start).is_some())
+}
+
+/// Whether a line that starts with `>` is a structure such as `>>..<<`.
+fn points_inwards(line: &str) -> bool {
+    let word = split_word(line).0;
+    word.bytes().all(|byte| b"<>.-".contains(&byte)) && word.contains('<') && word.contains('.')
+}
+
+fn is_rank(word: &str) -> bool {
+    word.parse::<u32>().is_ok()
+}
+
+/// Whether `word` is a family of pairs after Leontis and Westhof, as RNApolis puts before each row of them.
+pub(super) fn is_pair_family(word: &str) -> bool {
+    matches!(word.as_bytes(), [b'c' | b't', b'W' | b'H' | b'S', b'W' | b'H' | b'S'])
+}
+
+/// A row of RNA2Dfold's table: two distances, some figures with the energy among them, and the structure.
+fn neighbourhood(line: &str) -> Option<StructureLine<'_>> {
+    let (figures, brackets) = line.rsplit_once('\t').filter(|(_, last)| all_round(last.as_bytes()))?;
+    let cells: Vec<&str> = figures.splitn(8, '\t').collect();
+    // With the partition function, the energy of the ensemble comes last.
+    let ([first, second, energy] | [first, second, _, energy] | [first, second, _, _, _, energy, _]) =
+        cells[..]
+    else {
+        return None;
+    };
+    let rest = &line[..first.len() + 1 + second.len()];
+    let is_row = is_number(first.trim()) && is_number(energy.trim());
+    is_row.then(|| StructureLine { brackets, energy: energy.trim(), rest, ..StructureLine::default() })
+}
+
+/// Whether `line` is the constraint that LinearFold repeats below a sequence of this length.
+pub(super) fn is_constraint(line: &str, length: usize) -> bool {
+    line.len() == length && line.contains('?') && line.bytes().all(|byte| b"?.()".contains(&byte))
 }
 
 fn is_sequence(word: &str) -> bool {
@@ -97,9 +205,14 @@ fn is_structure(word: &str) -> bool {
         2 * word.bytes().filter(u8::is_ascii_digit).count() < word.len()
             && !is_word_in_brackets(word, letters)
     } else if letters == 0 {
-        !word.is_empty() && word.bytes().all(|byte| b".,:_-~+&|".contains(&byte))
+        // With a stray digit it is a damaged structure, whose error should name that digit.
+        let digits = word.bytes().filter(u8::is_ascii_digit).count();
+        let is_marks = word.bytes().all(|byte| b".,:_-~+&|".contains(&byte) || byte.is_ascii_digit());
+        !word.is_empty() && is_marks && (digits == 0 || (word.contains("..") && 2 * digits < word.len()))
     } else {
-        word.contains('.') && Structure::parse(word, false).is_ok()
+        // `x` forbids a pair in a constraint. It is no structure, but much less a sequence.
+        let is_constraint = word.bytes().all(|byte| b".x|".contains(&byte));
+        word.contains('.') && (is_constraint || Structure::parse(word, false).is_ok())
     }
 }
 
@@ -110,15 +223,18 @@ fn is_word_in_brackets(word: &str, letters: usize) -> bool {
 fn with_trailer<'a>(mut line: StructureLine<'a>, trailer: &'a str) -> Line<'a> {
     // RNAfold -p marks the ensemble with [energy], and the centroid and MEA structures with {energy ...}.
     let summary = trailer.strip_prefix(['[', '{']).map(|inside| inside.trim_start().split([']', '}', ' ']));
-    if summary.and_then(|mut words| words.next()).is_some_and(is_number) {
-        return Line::Remark;
+    if let Some(energy) = summary.and_then(|mut words| words.next()).filter(|word| is_number(word)) {
+        line.energy = energy;
+        return if trailer.starts_with('[') { Line::Bracketed(line) } else { Line::Remark };
     }
     (line.energy, line.rest) = energy(trailer).unwrap_or(("", trailer));
+    let inside = trailer.strip_prefix('(').and_then(|opened| opened.split_once(')'));
+    line.is_consensus = inside.is_some_and(|(sum, _)| sum.contains(" = "));
     Line::Structure(line)
 }
 
 /// The number that starts `trailer`, bare or in round brackets, and what follows.
-pub(super) fn energy(trailer: &str) -> Option<(&str, &str)> {
+pub(in crate::formats) fn energy(trailer: &str) -> Option<(&str, &str)> {
     let (inside, rest) = match trailer.strip_prefix('(') {
         Some(opened) => opened.split_once(')')?,
         None => split_word(trailer),

@@ -1,6 +1,7 @@
 //! Dot-bracket: a title, a sequence and structures, as databases and folding programs write them.
 
 mod line;
+mod strands;
 mod text;
 
 use std::collections::VecDeque;
@@ -12,26 +13,71 @@ use super::shared::header::{Header, write_title};
 use super::shared::input::Input;
 use super::shared::letters::Letters;
 use super::shared::notation::{
-    self, NO_STRUCTURE, Structure, UNPAIRED, check_length, is_brackets, is_nucleotides,
+    self, NO_STRUCTURE, Structure, UNPAIRED, check_length, is_brackets, is_nucleotides, why_unreadable,
 };
 use super::shared::notes::Notes;
 use super::shared::output::{Output, Page, RecordPart, rna_of};
 use super::shared::{Parser, ParserOptions, content_lines};
 use crate::{Body, Record};
-use line::{Line, classify};
+use line::{Line, StructureLine, classify, is_constraint};
+pub(super) use line::{energy, is_remark};
 use text::EntryText;
 
 pub(super) fn recognise(head: &str) -> bool {
-    content_lines(head).find(|line| !line.starts_with(';')).is_some_and(|line| match classify(line) {
+    let mut lines = telling_lines(head);
+    lines.next().is_some_and(|(text, line)| match line {
         Line::Title(_) => true,
-        Line::Sequence(letters) => is_nucleotides(&letters),
-        Line::Structure(structure) => is_brackets(structure.brackets) && !line.ends_with(';'),
+        Line::Sequence(letters) if is_nucleotides(&letters) => true,
+        // A name such as GATA1 looks like a sequence with a modified base, so the structure must fit.
+        Line::Sequence(letters) => lines.next().is_some_and(|(_, line)| {
+            matches!(line, Line::Structure(line) if line.brackets.len() == letters.len() && is_brackets(line.brackets))
+                && notation::is_modified_sequence(&letters)
+        }),
+        Line::Structure(structure) => {
+            let is_chains = text.contains(')') && text.bytes().all(|byte| b"(.) ".contains(&byte));
+            (is_brackets(structure.brackets) || is_chains) && !text.ends_with(';') && !is_prose(text)
+        }
         _ => false,
     })
 }
 
+/// The lines of `head` that are neither comments nor a program's prefaces, each with its kind.
+fn telling_lines(head: &str) -> impl Iterator<Item = (&str, Line<'_>)> {
+    let lines = content_lines(head).map(|text| (text, classify(text)));
+    lines.filter(|(_, line)| !matches!(line, Line::Comment | Line::Preface))
+}
+
+/// Whether `line` has a full stop or an ellipsis where a structure would be, and words after it.
+pub(super) fn is_prose(line: &str) -> bool {
+    matches!(classify(line), Line::Structure(line) if line.sequence.is_empty()
+        && ["." , "..", "..."].contains(&line.brackets)
+        && line.rest.contains(char::is_alphabetic))
+}
+
+/// Whether `head`, which is recognised as dot-bracket or FASTA, can be nothing else.
+pub(super) fn is_unmistakable(head: &str) -> bool {
+    /// Shorter runs of dots or nucleotide letters occur in other text.
+    const SURE_LENGTH: usize = 12;
+    let is_sure = |line: &StructureLine| {
+        let has_stem = line.brackets.contains("..") && line.brackets.contains([')', ']', '}', '>']);
+        has_stem || !line.sequence.is_empty() || line.brackets.len() >= SURE_LENGTH
+    };
+    let mut lines = telling_lines(head).map(|(_, line)| line);
+    match (lines.next(), lines.next()) {
+        (Some(Line::Structure(line)), _) => is_sure(&line),
+        (Some(Line::Title(_)), Some(Line::Sequence(letters))) => {
+            is_nucleotides(&letters) || notation::is_modified_sequence(&letters)
+        }
+        (Some(Line::Title(_) | Line::Sequence(_)), Some(Line::Structure(line) | Line::Bracketed(line))) => {
+            is_brackets(line.brackets)
+        }
+        (Some(Line::Sequence(letters)), _) => letters.len() >= SURE_LENGTH,
+        _ => false,
+    }
+}
+
 pub(super) fn is_structure_line(line: &str) -> bool {
-    matches!(classify(line), Line::Structure(_))
+    matches!(classify(line), Line::Structure(_) | Line::Bracketed(_))
 }
 
 pub(super) fn parser(options: &ParserOptions) -> Box<dyn Parser> {
@@ -49,6 +95,8 @@ struct DotBracket {
     /// The entry's sequence, or else the last one above it.
     sequence: String,
     has_own_sequence: bool,
+    /// The entry's structures have their energies in square brackets.
+    has_bracketed_energies: bool,
     /// Structures of this entry so far.
     structures: usize,
     /// Structures that were read ahead, with their lines.
@@ -96,12 +144,26 @@ impl Drafter for DotBracket {
             Found::Bare(draft) => return Ok(Some(draft)),
             Found::End => return Ok(None),
         };
+        if self.has_own_sequence && is_constraint(&gathered.brackets, self.sequence.len()) {
+            replace_constraint(input, &mut gathered, notes)?;
+        }
         if gathered.energy.is_empty() && gathered.rest.is_empty() {
             if self.has_own_sequence {
                 read_wrapped(input, &mut gathered, positions(&self.sequence))?;
             } else if self.titled {
                 self.read_without_sequence(input, &mut gathered)?;
             }
+        } else if gathered.energy.is_empty() {
+            strands::join_spaced(&mut gathered, self.has_own_sequence.then(|| positions(&self.sequence)));
+        }
+        if self.has_own_sequence && strands::is_strand(&self.header.name) {
+            strands::join_titled(
+                input,
+                &mut self.header.name,
+                &mut self.sequence,
+                &mut gathered.brackets,
+                notes,
+            )?;
         }
         self.drafted(gathered, input, notes).map(Some)
     }
@@ -132,7 +194,24 @@ impl DotBracket {
         self.header = header;
         self.titled = titled;
         self.has_own_sequence = false;
+        self.has_bracketed_energies = false;
         self.structures = 0;
+    }
+
+    /// The kind of a line, given the entry so far. `is_awaited` says that this has no structure yet.
+    fn classify_in_entry<'a>(&mut self, text: &'a str, is_awaited: bool) -> Line<'a> {
+        let follows_sequence = is_awaited && self.has_own_sequence;
+        if follows_sequence && is_constraint(text.trim(), self.sequence.len()) {
+            return Line::Structure(StructureLine { brackets: text.trim(), ..StructureLine::default() });
+        }
+        match classify(text) {
+            Line::Bracketed(line) if follows_sequence || self.has_bracketed_energies => {
+                self.has_bracketed_energies = true;
+                Line::Structure(line)
+            }
+            Line::Bracketed(_) => Line::Remark,
+            line => line,
+        }
     }
 
     /// Reads any header and sequence, and the first line of the structure that follows.
@@ -146,14 +225,16 @@ impl DotBracket {
         let mut start = None;
         let mut offset = input.offset();
         while let Some((number, text)) = input.peek_line()? {
-            let line = classify(text);
+            let line = self.classify_in_entry(text, begun.is_some());
             if !matches!(line, Line::Blank | Line::Remark) {
                 start.get_or_insert(offset);
             }
             let start = start.unwrap_or(offset);
             match line {
                 Line::Blank => {}
-                Line::Remark => notes.leave_unread("the further output of a folding program"),
+                Line::Preface | Line::Remark | Line::Bracketed(_) => {
+                    notes.leave_unread("the further output of a folding program")
+                }
                 Line::Comment if begun.is_some() => self.header.add_comment(text, notes),
                 Line::Comment => comments.add_comment(text, notes),
                 // CONTRAfold puts this between a sequence and its structure.
@@ -190,6 +271,9 @@ impl DotBracket {
                     if !line.name.is_empty() {
                         self.header.name = line.name.to_owned();
                     }
+                    if line.is_consensus && self.has_own_sequence {
+                        self.sequence = self.sequence.replace('_', "-");
+                    }
                     let [brackets, energy, rest] = [line.brackets, line.energy, line.rest].map(str::to_owned);
                     input.next_line()?;
                     let is_bare_list = !self.titled && !self.has_own_sequence && self.sequence.is_empty();
@@ -200,8 +284,7 @@ impl DotBracket {
                     return Ok(Found::Structure(Gathered { line: number, offset, brackets, energy, rest }));
                 }
                 Line::Other => {
-                    let error = ReadError::invalid("neither a `>` title, a sequence nor a structure")
-                        .at(number, text);
+                    let error = ReadError::invalid(why_unreadable(text)).at(number, text);
                     let structures = self.skip_entry(input, begun.is_some())?;
                     self.text.add_lone_record(start..input.offset(), input);
                     return Err(error.also_losing(structures.saturating_sub(1)));
@@ -341,6 +424,20 @@ fn unclosed(text: &str, opening: u8, closing: u8) -> isize {
 fn is_continuation(word: &str) -> bool {
     word.bytes()
         .all(|byte| byte.is_ascii_alphabetic() || UNPAIRED.contains(&byte) || b"()[]{}<>&".contains(&byte))
+}
+
+/// Puts the structure on the next line, if there is one, in the place of the constraint that it was folded under.
+fn replace_constraint(input: &mut Input, gathered: &mut Gathered, notes: &mut Notes) -> Parsed<()> {
+    input.skip_lines(str::is_empty)?;
+    let Some((number, Line::Structure(line))) =
+        input.peek_line()?.map(|(number, text)| (number, classify(text)))
+    else {
+        return Ok(());
+    };
+    let [brackets, energy, rest] = [line.brackets, line.energy, line.rest].map(str::to_owned);
+    *gathered = Gathered { line: number, offset: gathered.offset, brackets, energy, rest };
+    notes.leave_unread("constraints");
+    input.next_line().map(drop)
 }
 
 /// Appends the lines that continue a structure, up to `length` positions.

@@ -1,15 +1,19 @@
 //! JSON and JSON Lines.
 
+mod buried;
 mod meaning;
 mod syntax;
 mod write;
 
-use super::shared::error::Parsed;
+use std::collections::VecDeque;
+
+use super::shared::error::{Parsed, ReadError};
 use super::shared::input::Input;
 use super::shared::notes::Notes;
 use super::shared::output::{Output, RecordPart};
-use super::shared::ownership::{Joining, Span};
+use super::shared::ownership::Joining;
 use super::shared::parentheses::dialect;
+use super::shared::text::clipped;
 use super::shared::{Parser, ParserOptions, content_lines};
 use crate::Record;
 use syntax::{Document, JsonValue, ValueKind, is_word};
@@ -53,8 +57,8 @@ fn after_string(text: &str) -> Option<&str> {
     inside[end..].strip_prefix('"')
 }
 
-pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
-    Box::new(Json { finds_records: true, ..Json::default() })
+pub(super) fn parser(options: &ParserOptions) -> Box<dyn Parser> {
+    Box::new(Json { options: Some(options.clone()), ..Json::default() })
 }
 
 pub(super) fn document_parser(_: &ParserOptions) -> Box<dyn Parser> {
@@ -63,19 +67,20 @@ pub(super) fn document_parser(_: &ParserOptions) -> Box<dyn Parser> {
 
 #[derive(Default)]
 struct Json {
-    finds_records: bool,
+    /// `None` if every value is a document.
+    options: Option<ParserOptions>,
     /// Each value has a line to itself, so one that is cut short does not swallow the next.
     by_lines: Option<bool>,
     /// A list of records or a value of several lines was read, which JSON Lines cannot hold.
     is_one_document: bool,
     document: Document,
-    /// The values of `document` that are still to be read as records.
-    waiting: std::vec::IntoIter<usize>,
+    /// The records of `document` that have not been given yet, with their lines.
+    waiting: VecDeque<(u64, Parsed<Record>)>,
 }
 
 impl Parser for Json {
     fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>> {
-        if self.waiting.len() == 0 {
+        if self.waiting.is_empty() {
             if input.skip_comment_lines(notes)?.is_none() {
                 return Ok(None);
             }
@@ -83,22 +88,20 @@ impl Parser for Json {
                 input.ownership.claim_since_last(input.record_span());
                 return Err(error);
             }
-            let items = self.finds_records.then(|| listed_records(self.document.value(0), notes));
-            let items = items.flatten();
-            self.is_one_document |= items.is_some() || input.line() > input.record_line();
-            match items {
-                Some(_) => claim_items(&self.document.items, input),
-                None => input.ownership.claim_since_last(input.record_span()),
+            let is_list = self.find_records(input, notes);
+            self.is_one_document |= is_list || input.line() > input.record_line();
+            let first = input.ownership.next_record();
+            if is_list {
+                input
+                    .ownership
+                    .claim_shared_since_last(input.record_span(), first..first + self.waiting.len());
+            } else {
+                input.ownership.claim_since_last(input.record_span());
             }
-            self.waiting = items.unwrap_or_else(|| vec![0]).into_iter();
         }
-        let value = self.document.value(self.waiting.next().unwrap_or(0));
-        input.set_record_line(value.line());
-        if self.finds_records {
-            meaning::record(value, notes).map(Some)
-        } else {
-            meaning::document(value, notes).map(Some)
-        }
+        let (line, record) = self.waiting.pop_front().expect("every value gives a record or an error");
+        input.set_record_line(line);
+        record.map(Some)
     }
 
     fn claims_text(&self) -> bool {
@@ -111,6 +114,46 @@ impl Parser for Json {
 }
 
 impl Json {
+    /// Queues the records of the value that was read, and tells whether it is a list of them.
+    fn find_records(&mut self, input: &mut Input, notes: &mut Notes) -> bool {
+        let root = self.document.value(0);
+        let Some(options) = &self.options else {
+            self.waiting.push_back((root.line(), meaning::document(root, notes)));
+            return false;
+        };
+        if let Some(key) = &options.structure_column {
+            for row in buried::rows(root, key, &mut input.ownership) {
+                let record = meaning::rna_record(&row.members, row.structure, options, notes);
+                self.waiting.push_back((row.structure.value.line(), record));
+            }
+            if !self.waiting.is_empty() {
+                return self.waiting.len() > 1 || root.kind() == ValueKind::Array;
+            }
+        }
+        if is_list_of_records(root, notes) {
+            buried::claim_each(root, &mut input.ownership);
+            self.waiting
+                .extend(root.inside().map(|item| (item.line(), meaning::record(item, options, notes))));
+            return true;
+        }
+        let record = match &options.structure_column {
+            _ if meaning::is_record(root) => meaning::record(root, options, notes),
+            Some(key) => {
+                Err(ReadError::invalid(format!("no structure lies under the key \"{}\"", clipped(key))))
+            }
+            None => {
+                if let Some(key) = buried::suggested_key(root) {
+                    let what =
+                        "read as a document, though an RNA structure lies inside it; this option reads that";
+                    notes.add(root.line(), what, &format!("--structure-column {key}"));
+                }
+                meaning::record(root, options, notes)
+            }
+        };
+        self.waiting.push_back((root.line(), record));
+        false
+    }
+
     fn read_value(&mut self, input: &mut Input) -> Parsed<()> {
         input.start_record();
         let by_lines = *self.by_lines.get_or_insert_with(|| is_by_lines(input.ahead_or_less(LAYOUT_BYTES)));
@@ -121,41 +164,27 @@ impl Json {
         }
         // Inside a value of several lines, nothing tells its remains from the next value.
         let on_first_line = input.line() == input.record_line();
-        input.skip_rest_of_line()?;
+        let others =
+            self.document.skip_line(input, |key| self.options.is_some() && meaning::marks_record(key))?;
         input.eat(b'\n')?;
         let next_starts_value = matches!(input.peek()?, Some(b'{' | b'[' | b'\n') | None);
-        Err(error.skippable(by_lines || (on_first_line && next_starts_value)))
+        Err(error.also_losing(others).skippable(by_lines || (on_first_line && next_starts_value)))
     }
 }
 
-/// A comma stays only if the item after it does, and some item before it.
-fn claim_items(items: &[Span], input: &mut Input) {
-    let first = input.ownership.next_record();
-    let mut previous_end = None;
-    for (record, item) in (first..).zip(items) {
-        input.ownership.claim_for(item.clone(), record);
-        if let Some(end) = previous_end.replace(item.end) {
-            input.ownership.claim_for(end..item.start, record);
-            input.ownership.claim(end..item.start, first..record);
-        }
-    }
-    input.ownership.claim_shared_since_last(input.record_span(), first..first + items.len());
-}
-
-/// The numbers of the items of `root`, if it is a list of records.
-fn listed_records(root: JsonValue, notes: &mut Notes) -> Option<Vec<usize>> {
+fn is_list_of_records(root: JsonValue, notes: &mut Notes) -> bool {
     if root.kind() != ValueKind::Array || !root.inside().any(meaning::is_record) {
-        return None;
+        return false;
     }
-    if let Some(item) = root.inside().find(|&item| !meaning::is_record(item)) {
+    let other = root.inside().find(|&item| !meaning::is_record(item));
+    if let Some(item) = other {
         notes.add(
             item.line(),
             "an item is no RNA and no explicit tree, so its array is read as one document",
             "",
         );
-        return None;
     }
-    Some(root.inside().map(JsonValue::number).collect())
+    other.is_none()
 }
 
 /// No single value has one object directly after another.

@@ -25,6 +25,8 @@ struct Slot {
     /// The slot after this value and all inside it.
     end: u32,
     line: u64,
+    /// Where the file has it, with its key.
+    span: Span,
 }
 
 /// One top-level value and all inside it, in the file's order.
@@ -32,8 +34,8 @@ struct Slot {
 pub(super) struct Document {
     slots: Vec<Slot>,
     text: String,
-    /// Where the file has each item, if the value is an array.
-    pub(super) items: Vec<Span>,
+    /// The objects and arrays that have not ended.
+    open: Vec<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -53,6 +55,20 @@ impl<'a> JsonValue<'a> {
 
     pub(super) fn number(self) -> usize {
         self.number
+    }
+
+    /// The number after those of this value and all inside it.
+    pub(super) fn end(self) -> usize {
+        self.slot().end as usize
+    }
+
+    pub(super) fn span(self) -> Span {
+        self.slot().span.clone()
+    }
+
+    /// Every value inside this one, at any depth, in the file's order.
+    pub(super) fn all_below(self) -> impl Iterator<Item = JsonValue<'a>> {
+        (self.number + 1..self.end()).map(move |number| JsonValue { number, ..self })
     }
 
     pub(super) fn kind(self) -> ValueKind {
@@ -105,18 +121,19 @@ impl Document {
     pub(super) fn read(&mut self, input: &mut Input, one_line: bool) -> Parsed<()> {
         self.slots.clear();
         self.text.clear();
-        self.items.clear();
+        self.open.clear();
         let next = |input: &mut Input| {
             let byte = input.skip_until(|byte| !byte.is_ascii_whitespace() || (one_line && byte == b'\n'))?;
             byte.filter(|&byte| byte != b'\n')
                 .ok_or_else(|| ReadError::invalid("the JSON value is cut short"))
         };
-        let mut open: Vec<usize> = Vec::new();
         loop {
             // An explicit tree takes an object and an array for each level.
-            nodes::check_room(self.slots.len(), open.len() / 2)?;
+            nodes::check_room(self.slots.len(), self.open.len() / 2)?;
+            next(input)?;
+            let start = input.offset();
             let mut key = 0..0;
-            if open.last().is_some_and(|&parent| self.slots[parent].kind == ValueKind::Object) {
+            if self.open.last().is_some_and(|&parent| self.slots[parent].kind == ValueKind::Object) {
                 if next(input)? != b'"' {
                     return Err(ReadError::invalid("expected a JSON key in double quotes"));
                 }
@@ -127,26 +144,21 @@ impl Document {
                 input.consume(1);
             }
             let first = next(input)?;
-            if open.len() == 1 {
-                self.items.push(input.offset()..input.offset());
-            }
             let (kind, text) = match first {
                 b'{' => (ValueKind::Object, 0..0),
                 b'[' => (ValueKind::Array, 0..0),
                 b'"' => (ValueKind::String, self.read_string(input)?),
                 _ => (ValueKind::Word, self.read_word(input)?),
             };
-            self.slots.push(Slot { kind, key, text, end: self.slots.len() as u32 + 1, line: input.line() });
+            let end = self.slots.len() as u32 + 1;
+            self.slots.push(Slot { kind, key, text, end, line: input.line(), span: start..input.offset() });
             let mut just_opened = matches!(kind, ValueKind::Object | ValueKind::Array);
             if just_opened {
                 input.consume(1);
-                open.push(self.slots.len() - 1);
+                self.open.push(self.slots.len() - 1);
             }
             loop {
-                let Some(&parent) = open.last() else { return Ok(()) };
-                if let Some(item) = self.items.last_mut().filter(|_| open.len() == 1) {
-                    item.end = input.offset();
-                }
+                let Some(&parent) = self.open.last() else { return Ok(()) };
                 let closer = if self.slots[parent].kind == ValueKind::Object { b'}' } else { b']' };
                 match next(input)? {
                     byte if byte == closer => input.consume(1),
@@ -160,10 +172,49 @@ impl Document {
                     }
                 }
                 self.slots[parent].end = self.slots.len() as u32;
-                open.pop();
+                self.slots[parent].span.end = input.offset();
+                self.open.pop();
                 just_opened = false;
             }
         }
+    }
+
+    /// After an error, moves to the end of the line. Gives the number of records that go with the bad one: the other
+    /// values on the line, and the other items if it is a list whose objects have a key that `marks_record`.
+    pub(super) fn skip_line(&self, input: &mut Input, marks_record: impl Fn(&str) -> bool) -> Parsed<usize> {
+        let values = || (0..self.slots.len()).map(|number| self.value(number));
+        let is_list = self.slots.first().is_some_and(|root| root.kind == ValueKind::Array)
+            && values().any(|value| marks_record(value.key()));
+        let items = std::iter::successors(Some(1), |&item| {
+            (self.open.get(1) != Some(&item))
+                .then(|| self.value(item).end())
+                .filter(|&next| next < self.slots.len())
+        });
+        let mut others = if is_list { items.count() - 1 } else { 0 };
+        // A value where a key or a comma belongs was appended to one that is cut short.
+        let mut depth = if !is_list && input.peek()? == Some(b'{') { 0 } else { self.open.len() };
+        let mut in_string = input.peek()? == Some(b'\\');
+        let mut is_escaped = false;
+        input.scan(
+            |byte| byte == b'\n',
+            |piece| {
+                for byte in piece.bytes() {
+                    match byte {
+                        _ if std::mem::take(&mut is_escaped) => {}
+                        b'\\' => is_escaped = true,
+                        b'"' => in_string = !in_string,
+                        b'{' | b'[' if !in_string => {
+                            others += usize::from(depth == 0 || (depth == 1 && is_list));
+                            depth += 1;
+                        }
+                        b'}' | b']' if !in_string => depth = depth.saturating_sub(1),
+                        _ => {}
+                    }
+                }
+                Ok(())
+            },
+        )?;
+        Ok(others)
     }
 
     /// Appends the input up to `stop` to the value that began at `start`.

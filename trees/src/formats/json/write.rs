@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use crate::formats::shared::notation::{dot_bracket, written_sequence};
 use crate::formats::shared::output::Page;
-use crate::{Body, ClassRule, Quotient, Record, Rna, Step, Tree};
+use crate::{Body, ClassRule, Mark, Quotient, Record, Rna, Step, Tree};
 
 pub(super) fn write(record: &Record, Page { text, .. }: &mut Page) -> Result<(), String> {
     add_member("{", "name", &record.name, text);
@@ -66,6 +66,9 @@ fn add_tree(tree: &Tree, text: &mut String) {
                 before = ",\"children\":[{";
             }
             Step::Leave(node) => {
+                if tree.has_mark(node, Mark::Empty) {
+                    text.push_str(",\"children\":[]");
+                }
                 text.push_str(if tree.is_leaf(node) { "}" } else { "]}" });
                 before = ",{";
             }

@@ -7,7 +7,7 @@ use crate::formats::shared::header::Header;
 use crate::formats::shared::notation::check_length;
 use crate::formats::shared::ownership::Span;
 use crate::formats::shared::text::clipped;
-use crate::formats::shared::xml_events::{Event, Location};
+use crate::formats::shared::xml_events::{Event, Location, local_name};
 
 #[derive(Default)]
 pub(super) struct Molecule {
@@ -73,7 +73,7 @@ impl RnamlDocument {
     pub(super) fn add(&mut self, event: Event, location: &Location) -> Parsed<()> {
         match event {
             Event::Start(name, attributes) => {
-                let name = name.rsplit(':').next().unwrap_or(name);
+                let name = local_name(name);
                 self.path.push(name.to_owned());
                 self.start(name, attributes, location.line)?;
                 let models = self.molecules.last().map_or(0, |molecule| molecule.models.len());

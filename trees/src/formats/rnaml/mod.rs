@@ -12,13 +12,13 @@ use super::shared::notation::{NO_STRUCTURE, Structure, check_length};
 use super::shared::notes::Notes;
 use super::shared::ownership::Joining;
 use super::shared::text::clipped;
-use super::shared::xml_events::{root_name, walk};
+use super::shared::xml_events::{local_name, root_name, walk};
 use super::shared::{Parser, ParserOptions};
 use crate::Record;
 use document::{Base, Molecule, PairKind, Pairing, RnamlDocument};
 
 pub(super) fn recognise(head: &str) -> bool {
-    root_name(head).is_some_and(|name| name.rsplit(':').next() == Some("rnaml"))
+    root_name(head).is_some_and(|name| local_name(name) == "rnaml")
 }
 
 pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {

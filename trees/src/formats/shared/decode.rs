@@ -5,12 +5,14 @@ use std::io::{self, Cursor, Read};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::error::{Parsed, ReadError};
+use super::gzip;
 use super::spelling::{LineEnd, SpeltText};
 
 pub(crate) type Bytes = Box<dyn Read + Send>;
 
 const CHUNK: u64 = 1 << 16;
-const SNIFFED: u64 = 512;
+/// As far as a browser looks for a page's encoding.
+const SNIFFED: u64 = 1024;
 /// A browser may compress a compressed download again.
 const COMPRESSION_LAYERS: usize = 2;
 const UNREAD: [(usize, &[u8], &str); 6] = [
@@ -48,7 +50,7 @@ impl Decoder {
             return Err(ReadError::invalid("bzip2 is not read; pipe the file through bzcat"));
         }
         let marked = Encoding::for_bom(&start).map(|(encoding, _)| encoding);
-        let known = marked.or(given).or_else(|| utf16(&start)).or_else(|| declared_in_xml(&start));
+        let known = marked.or(given).or_else(|| utf16(&start)).or_else(|| declared(&start));
         Ok(Decoder {
             bytes,
             raw: start,
@@ -185,7 +187,7 @@ fn decompressed(mut bytes: Bytes) -> io::Result<(Vec<u8>, Bytes)> {
         bytes.by_ref().take(SNIFFED).read_to_end(&mut start)?;
         bytes = match start[..] {
             _ if layers == COMPRESSION_LAYERS => return Ok((start, bytes)),
-            [0x1f, 0x8b, ..] => Box::new(flate2::read::MultiGzDecoder::new(Cursor::new(start).chain(bytes))),
+            [0x1f, 0x8b, ..] => Box::new(gzip::Members::new(Cursor::new(start).chain(bytes))),
             // A frame, or the skippable frame that parallel compressors start with.
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
                 Box::new(zstd::Decoder::new(Cursor::new(start).chain(bytes))?)
@@ -207,11 +209,27 @@ fn utf16(start: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// A declaration that could be read as ASCII is wrong if it says UTF-16, and UTF-8 is tried anyway.
+fn declared(start: &[u8]) -> Option<&'static Encoding> {
+    let encoding = if start.starts_with(b"<?xml") { declared_in_xml(start) } else { declared_in_html(start) };
+    encoding.filter(|encoding| encoding.output_encoding() != UTF_8)
+}
+
 fn declared_in_xml(start: &[u8]) -> Option<&'static Encoding> {
-    let declaration = start.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let declaration = start.split(|&byte| byte == b'>').next()?;
     let value = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
-    let label = value.split(|byte| b"\"'".contains(byte)).nth(1)?;
-    Encoding::for_label_no_replacement(label).filter(|encoding| encoding.output_encoding() != UTF_8)
+    Encoding::for_label_no_replacement(value.split(|byte| b"\"'".contains(byte)).nth(1)?)
+}
+
+/// `<meta charset="...">`, or the same within the `content` of a `meta` tag.
+fn declared_in_html(start: &[u8]) -> Option<&'static Encoding> {
+    let page = String::from_utf8_lossy(start).to_ascii_lowercase();
+    let is_page =
+        page.trim_start().starts_with('<') && (page.contains("<html") || page.contains("<!doctype html"));
+    let mut tags =
+        page.split("<meta").skip(1).filter(|_| is_page).filter_map(|rest| Some(rest.split_once('>')?.0));
+    let value = tags.find_map(|tag| tag.split_once("charset")?.1.trim_start().strip_prefix('='))?;
+    let label = value.split([' ', '"', '\'', ';', '/']).find(|piece| !piece.is_empty())?;
+    Encoding::for_label_no_replacement(label.as_bytes())
 }
 
 fn unreadable(error: io::Error) -> ReadError {

@@ -44,6 +44,12 @@ impl ReadError {
         self
     }
 
+    /// Adds what the user might do about it.
+    pub(crate) fn advising(mut self, advice: &str) -> ReadError {
+        self.0.cause.extend(["; ", advice]);
+        self
+    }
+
     /// Says that `more` records went with the bad one, because nothing marked its end.
     pub(crate) fn also_losing(mut self, more: usize) -> ReadError {
         self.0.records += more;

@@ -15,9 +15,17 @@ pub(crate) fn rank(role: Role, heading: &str) -> Option<usize> {
         Role::Name => &["name", "id", "identifier", "accession", "title"],
         Role::Description => &["description"],
         Role::Sequence => &["sequence", "seq", "rnasequence"],
-        Role::Structure => {
-            &["structure", "secondarystructure", "dotbracket", "dbn", "struct", "secstruct", "ss"]
-        }
+        Role::Structure => &[
+            "structure",
+            "secondarystructure",
+            "dotbracket",
+            "dbn",
+            "struct",
+            "secstruct",
+            "ss",
+            "hybriddp",
+            "hybriddpfull",
+        ],
         Role::Pairs => &["basepairs", "pairs"],
     };
     let letters = heading

@@ -208,6 +208,13 @@ impl Input {
         self.position == 0 || self.follows('\n')
     }
 
+    /// The number of blanks before the next byte, if there is nothing else on its line before it.
+    pub(crate) fn indentation(&self) -> Option<usize> {
+        let before = &self.buffer.as_bytes()[self.position.saturating_sub(LOOK_BACK)..self.position];
+        let blanks = before.iter().rev().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
+        before[..before.len() - blanks].last().is_none_or(|&last| last == b'\n').then_some(blanks)
+    }
+
     /// Moves up to the end of the line, however long it is.
     pub(crate) fn skip_rest_of_line(&mut self) -> Parsed<()> {
         self.skip_until(|byte| byte == b'\n').map(drop)

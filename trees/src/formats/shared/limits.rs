@@ -16,3 +16,9 @@ pub const RECORD_BYTES: usize = 256 << 20;
 pub const ALIGNED_SEQUENCES: usize = 2_000_000;
 /// Entities that the codes of an MTG file name, ranges included.
 pub const MTG_ENTITIES: usize = 2_000_000;
+/// Bytes in the name of an XML namespace, which every label in it repeats.
+pub const NAMESPACE_BYTES: usize = 1024;
+/// Levels in an HTML page. Browsers stop nesting at about half of this.
+pub const HTML_DEPTH: usize = 1000;
+/// Attributes in one HTML tag.
+pub const HTML_ATTRIBUTES: usize = 1000;

@@ -1,14 +1,18 @@
 //! What the formats have in common.
 
+pub(super) mod alignment;
 pub(super) mod batches;
 pub(super) mod decode;
 pub(super) mod error;
 pub(super) mod fields;
 pub(super) mod formula;
+mod gzip;
 pub(super) mod header;
 pub(super) mod input;
 pub(super) mod letters;
 pub mod limits;
+pub(super) mod markup;
+pub(super) mod newick_words;
 pub(super) mod nodes;
 pub(super) mod notation;
 pub(super) mod notes;

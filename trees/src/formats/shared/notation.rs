@@ -12,6 +12,8 @@ const CLOSING: &[u8; 30] = b")]}>abcdefghijklmnopqrstuvwxyz";
 pub(crate) const UNPAIRED: &[u8] = b".,:_-~+";
 /// What databases write for a base that is unknown or missing.
 pub(crate) const UNKNOWN_BASES: &[u8] = b".-_~*?";
+/// What alignments write between bases. Only `-` is never a placeholder.
+pub(crate) const GAPS: &[u8] = b"-._~";
 /// Written for every base of a structure without a sequence. Real sequences are written in upper case.
 const NO_LETTER: u8 = b'n';
 
@@ -28,6 +30,9 @@ pub(crate) struct Structure {
 
 impl Structure {
     /// Reads dot-bracket or WUSS. `+` parts strands if `plus_parts`, and otherwise is an unpaired base.
+    ///
+    /// Angles and letters open with whichever of their two signs comes first: tRNAscan-SE writes `>>..<<`, and arnie
+    /// `a..A` inside a structure that has round brackets.
     pub(crate) fn parse(text: &str, plus_parts: bool) -> Parsed<Structure> {
         check_length(text.len())?;
         if let Some(pairs) = round_pairs(text.as_bytes()) {
@@ -43,6 +48,8 @@ impl Structure {
             ReadError::invalid(format!("`{character}` at position {} {what}", offset + 1))
                 .showing(text, offset)
         };
+        let mut is_turned = [None; OPENING.len()];
+        let letters_may_turn = text.contains('(');
         let unopened = |offset| fault(offset, "closes nothing: the brackets are unbalanced");
         for (offset, byte) in text.bytes().enumerate() {
             let position = (offset - strand_starts.len()) as u32;
@@ -54,12 +61,25 @@ impl Structure {
                 _ if UNPAIRED.contains(&byte) => {}
                 _ => {
                     others.resize(OPENING.len(), Vec::new());
-                    if let Some(kind) = memchr::memchr(byte, OPENING) {
-                        others[kind].push((offset as u32, position));
-                    } else if let Some(kind) = memchr::memchr(byte, CLOSING) {
-                        pairs.push((others[kind].pop().ok_or_else(|| unopened(offset))?.1, position));
-                    } else {
+                    let closing = memchr::memchr(byte, CLOSING);
+                    let Some(kind) = closing.or_else(|| memchr::memchr(byte, OPENING)) else {
                         return Err(fault(offset, "is not a dot-bracket character"));
+                    };
+                    if is_turned[kind].is_none() {
+                        let has_opening = text.contains(char::from(OPENING[kind]));
+                        if byte.is_ascii_lowercase() && !has_opening {
+                            return Err(fault(
+                                offset,
+                                "is not a dot-bracket character, and no capital pairs with it",
+                            ));
+                        }
+                        let may_turn = byte == b'>' || (byte.is_ascii_lowercase() && letters_may_turn);
+                        is_turned[kind] = Some(may_turn && has_opening);
+                    }
+                    if is_turned[kind] == Some(closing.is_some()) {
+                        others[kind].push((offset as u32, position));
+                    } else {
+                        pairs.push((others[kind].pop().ok_or_else(|| unopened(offset))?.1, position));
                     }
                 }
             }
@@ -68,6 +88,42 @@ impl Structure {
             return Err(fault(offset as usize, "is never closed: the brackets are unbalanced"));
         }
         Ok(Structure { length: text.len() - strand_starts.len(), pairs, strand_starts })
+    }
+
+    /// The structure without the positions that are gaps. A pair that has a gap is dropped.
+    pub(crate) fn without_gaps(&self, is_gap: impl Fn(usize) -> bool) -> Structure {
+        // The number of bases before each position, and before the end.
+        let mut before = vec![0; self.length + 1];
+        for position in 0..self.length {
+            before[position + 1] = before[position] + u32::from(!is_gap(position));
+        }
+        let pairs =
+            self.pairs.iter().filter(|&&(five, three)| !is_gap(five as usize) && !is_gap(three as usize));
+        Structure {
+            length: before[self.length] as usize,
+            pairs: pairs.map(|&(five, three)| (before[five as usize], before[three as usize])).collect(),
+            strand_starts: self
+                .strand_starts
+                .iter()
+                .filter_map(|&start| before.get(start as usize).copied())
+                .collect(),
+        }
+    }
+
+    /// Like [`with_letters`](Self::with_letters), for a record that may be a row of an alignment. `marks` has the
+    /// character of each position in the bracket string.
+    fn with_aligned_letters(self, letters: &[u8], marks: &[u8], line: u64, notes: &mut Notes) -> Parsed<Rna> {
+        let is_aligned = letters.contains(&b'-');
+        let has_gap_mark = |position: usize| b"-_~".contains(&marks[position]);
+        let is_gap =
+            |position: usize| GAPS.contains(&letters[position]) && (is_aligned || has_gap_mark(position));
+        if letters.len() != self.length || marks.len() != self.length || !(0..self.length).any(is_gap) {
+            return self.with_letters(Some(letters), line, notes);
+        }
+        notes.add(line, "gap columns are no bases, so positions count without them", "");
+        let bases: Vec<u8> =
+            (0..self.length).filter(|&position| !is_gap(position)).map(|at| letters[at]).collect();
+        self.without_gaps(is_gap).with_letters(Some(&bases), line, notes)
     }
 
     /// The RNA with these letters, one a position. Placeholders for unknown bases read as `N`.
@@ -80,15 +136,60 @@ impl Structure {
             note_lower_case(letters, notes);
             note_t_and_u(letters, notes);
         }
-        let known: Option<Vec<u8>> = letters.filter(|letters| !all_letters(letters)).map(|odd| {
-            odd.iter().map(|&base| if UNKNOWN_BASES.contains(&base) { b'N' } else { base }).collect()
-        });
+        let known = letters.filter(|letters| !all_letters(letters)).map(|odd| as_letters(odd, line, notes));
+        let known = known.transpose()?;
         let rna =
             Rna::new(known.as_deref().or(letters), self.length, &self.pairs).map_err(ReadError::invalid)?;
-        if known.is_some() {
-            notes.add(line, "placeholders in a sequence (. - _ ~ * ?) are read as N", "");
-        }
         Ok(rna.with_strand_starts(self.strand_starts))
+    }
+}
+
+/// A letter for each character of a sequence that has more than letters.
+fn as_letters(sequence: &[u8], line: u64, notes: &mut Notes) -> Parsed<Vec<u8>> {
+    let text = String::from_utf8_lossy(sequence);
+    let letter = |(position, character): (usize, char)| match u8::try_from(character) {
+        Ok(letter) if letter.is_ascii_alphabetic() => Ok(letter),
+        Ok(placeholder) if UNKNOWN_BASES.contains(&placeholder) => Ok(b'N'),
+        _ => modified_base(character)
+            .ok_or_else(|| ReadError::invalid(no_base(character, position)).showing(&text, 0)),
+    };
+    let letters = text.chars().enumerate().map(letter).collect::<Parsed<Vec<u8>>>()?;
+    if sequence.iter().any(|base| UNKNOWN_BASES.contains(base)) {
+        notes.add(line, "placeholders in a sequence (. _ ~ * ?) are read as N", "");
+    }
+    if sequence.iter().any(u8::is_ascii_digit) {
+        notes.add(line, "digits are modified bases: 6, 7 and 9 are read as A, 1 as U, and others as N", "");
+    }
+    Ok(letters)
+}
+
+/// The letter for a modified base whose code is none. The digits with a parent base are ViennaRNA's.
+fn modified_base(code: char) -> Option<u8> {
+    match code {
+        '6' | '7' | '9' => Some(b'A'),
+        '1' => Some(b'U'),
+        '0'..='9' => Some(b'N'),
+        'Ψ' | 'ψ' => Some(b'P'),
+        _ => None,
+    }
+}
+
+fn no_base(character: char, position: usize) -> String {
+    format!("`{character}` at position {} of the sequence is not a base", position + 1)
+}
+
+/// Why `line` is neither a sequence nor a structure: the first character in the way, if it is nearly one of them.
+pub(crate) fn why_unreadable(line: &str) -> String {
+    let line = line.trim();
+    let is_mostly =
+        |set: &str| 2 * line.chars().filter(|&character| set.contains(character)).count() > line.len();
+    let first_not =
+        |fits: fn(char) -> bool| line.chars().enumerate().find(|&(_, character)| !fits(character));
+    let in_sequence = first_not(|character| character.is_whitespace() || is_sequence_character(character));
+    match (in_sequence.filter(|_| is_mostly("ACGUTNacgutn")), Structure::parse(line, false)) {
+        (Some((position, character)), _) => no_base(character, position),
+        (None, Err(error)) if is_mostly(".()[]{}<>") => error.cause().to_owned(),
+        _ => "neither a `>` title, a sequence nor a structure".to_owned(),
     }
 }
 
@@ -144,9 +245,20 @@ fn round_pairs(text: &[u8]) -> Option<Vec<(u32, u32)>> {
 
 /// The RNA of a sequence and a bracket string, either of which may mark the strands.
 pub(crate) fn rna(sequence: Option<&str>, brackets: &str, line: u64, notes: &mut Notes) -> Parsed<Rna> {
-    let rna = parse_strands(sequence, brackets, line, notes)?;
+    let rna = match sequence.filter(|letters| has_spaces_alike(letters, brackets)) {
+        Some(chains) => {
+            parse_strands(Some(&chains.replace(' ', "&")), &brackets.replace(' ', "&"), line, notes)?
+        }
+        None => parse_strands(sequence, brackets, line, notes)?,
+    };
     note_marks(brackets, &rna, notes);
     Ok(rna)
+}
+
+/// Whether both have spaces, in the same places.
+fn has_spaces_alike(sequence: &str, brackets: &str) -> bool {
+    let spaces = |text| memchr::memchr_iter(b' ', str::as_bytes(text));
+    spaces(brackets).next().is_some() && spaces(sequence).eq(spaces(brackets))
 }
 
 fn parse_strands(sequence: Option<&str>, brackets: &str, line: u64, notes: &mut Notes) -> Parsed<Rna> {
@@ -155,7 +267,7 @@ fn parse_strands(sequence: Option<&str>, brackets: &str, line: u64, notes: &mut 
         // A G-quadruplex has runs of `+`, so single ones are NUPACK's marks between strands.
         let plus_parts =
             sequence.is_none_or(|letters| letters.len() < brackets.len()) && !brackets.contains("++");
-        return Structure::parse(brackets, plus_parts)?.with_letters(sequence, line, notes);
+        return with_any_letters(Structure::parse(brackets, plus_parts)?, sequence, brackets, line, notes);
     };
     let mut structure = Structure::parse(brackets, strands.contains(&b'+'))?;
     let mut letters = Vec::new();
@@ -169,7 +281,22 @@ fn parse_strands(sequence: Option<&str>, brackets: &str, line: u64, notes: &mut 
         ));
     }
     structure.strand_starts = starts;
-    structure.with_letters(Some(&letters), line, notes)
+    with_any_letters(structure, Some(&letters), brackets, line, notes)
+}
+
+fn with_any_letters(
+    structure: Structure,
+    letters: Option<&[u8]>,
+    brackets: &str,
+    line: u64,
+    notes: &mut Notes,
+) -> Parsed<Rna> {
+    let Some(letters) = letters.filter(|letters| !all_letters(letters)) else {
+        return structure.with_letters(letters, line, notes);
+    };
+    let has_strands = !structure.strand_starts.is_empty();
+    let marks: Vec<u8> = brackets.bytes().filter(|mark| !(has_strands && b"&+".contains(mark))).collect();
+    structure.with_aligned_letters(letters, &marks, line, notes)
 }
 
 pub(crate) fn check_length(nucleotides: usize) -> Parsed<()> {
@@ -186,6 +313,24 @@ pub(crate) fn all_letters(text: &[u8]) -> bool {
 #[inline]
 pub(crate) fn all_round(text: &[u8]) -> bool {
     text.iter().fold(true, |all, byte| all & matches!(byte, b'.' | b'(' | b')'))
+}
+
+fn is_sequence_character(character: char) -> bool {
+    let is_sign = |byte: u8| UNKNOWN_BASES.contains(&byte) || b"&+".contains(&byte);
+    character.is_ascii_alphabetic()
+        || u8::try_from(character).is_ok_and(is_sign)
+        || modified_base(character).is_some()
+}
+
+/// Whether `word` has only what a sequence may have, and is mostly letters and gaps.
+pub(crate) fn is_sequence_word(word: &str) -> bool {
+    let usual = word.bytes().filter(|byte| byte.is_ascii_alphabetic() || b"-_".contains(byte)).count();
+    2 * usual > word.len() && word.chars().all(is_sequence_character)
+}
+
+/// Whether `word` is nucleotides with the codes of modified bases among them.
+pub(crate) fn is_modified_sequence(word: &str) -> bool {
+    is_sequence_word(word) && is_nucleotides(&word.replace(|code| modified_base(code).is_some(), ""))
 }
 
 /// Whether `text` could be a sequence and is unlikely to be a word.

@@ -10,6 +10,9 @@ use crate::Rna;
 pub(crate) const NUMBERING: &str = "the numbering of bases";
 
 const MOST_HEADER_LINES: usize = 10_000;
+/// Detection looks for the first row this far down, and then at the rows up to the second limit.
+const MOST_TITLE_LINES: usize = 40;
+const SAMPLED_LINES: usize = 60;
 
 pub(crate) struct Row {
     pub(crate) number: u32,
@@ -50,17 +53,21 @@ pub(crate) fn leading_number(line: &str) -> Option<(u32, &str)> {
 
 /// Whether the first numbered lines of `head`, below any header, are rows that count up.
 pub(crate) fn recognise(head: &str, parse: fn(&str) -> Option<Row>) -> bool {
-    let mut lines = super::content_lines(head).take(40).skip_while(|line| parse(line).is_none());
-    let first = lines.next().and_then(parse);
-    let starts_otherwise = head.trim_start().starts_with(['(', '{', '[', '<']);
-    !starts_otherwise
-        && first.is_some_and(|first| {
-            first.number == 1
-                || lines
-                    .next()
-                    .and_then(parse)
-                    .is_some_and(|next| next.number.checked_sub(1) == Some(first.number))
-        })
+    let lines: Vec<&str> = super::content_lines(head).take(SAMPLED_LINES).collect();
+    let Some(start) = lines.iter().take(MOST_TITLE_LINES).position(|line| parse(line).is_some()) else {
+        return false;
+    };
+    let rows: Vec<Row> = lines[start..].iter().map_while(|line| parse(line)).collect();
+    let counts_up = rows.get(1).is_some_and(|next| next.number.checked_sub(1) == Some(rows[0].number));
+    // One row alone may be a line of prose, unless all above it is a header.
+    let is_header =
+        |line: &&str| line.starts_with('>') || line.contains(':') || leading_number(line).is_some();
+    let is_lone_start = rows[0].number == 1 && lines[..start].iter().all(is_header);
+    let has_base =
+        |line: &&str| parse(line).is_some() && cells(line).nth(1).is_some_and(|base| base.len() == 1);
+    !head.trim_start().starts_with(['(', '{', '[', '<'])
+        && (counts_up || is_lone_start)
+        && lines.iter().any(has_base)
 }
 
 /// One structure's rows and the lines above them.
@@ -185,6 +192,10 @@ pub(crate) fn header(lines: &[(u64, String)], notes: &mut Notes) -> Parsed<Heade
             return Err(ReadError::invalid("a damaged first row").at(*line, text));
         }
         match text.strip_prefix('>') {
+            // UFold writes `>seq length: 12  seq name: x`.
+            Some(title) if title.starts_with("seq length:") => {
+                header.set_title(title.split_once("seq name:").map_or("", |(_, name)| name));
+            }
             Some(title) => header.set_title(title),
             None if text.starts_with('#') || text.contains(':') => header.add_comment(text, notes),
             None => notes.add(*line, "ignored as a title", text),

@@ -71,6 +71,17 @@ impl Ownership {
         self.claim(span, record..record + 1);
     }
 
+    /// Gives each of `own` to one of the next records. The rest of `whole` stays while any of them does.
+    pub(crate) fn claim_group(&mut self, whole: Span, own: impl ExactSizeIterator<Item = Span>) {
+        let owners = self.records..self.records + own.len();
+        if !owners.is_empty() {
+            self.claim(whole, owners.clone());
+        }
+        for (record, span) in owners.zip(own) {
+            self.claim_for(span, record);
+        }
+    }
+
     pub(crate) fn claim_by_rule(&mut self, span: Span, owners: Owners, rule: Rule) {
         self.is_custom = true;
         self.push(Claim { span, owners, rule });

@@ -22,6 +22,8 @@ pub(crate) fn dialect(head: &str) -> Option<Dialect> {
     // Commas and branch lengths suggest Newick, but a Penn word may hold them.
     let mut commas = false;
     let mut spaced_words = false;
+    // A comma that neither stands alone nor lies inside a number parts taxa, whatever spaces they have.
+    let mut parts_taxa = false;
     while let Some(&byte) = bytes.get(offset) {
         offset += 1;
         let closer = match byte {
@@ -45,12 +47,18 @@ pub(crate) fn dialect(head: &str) -> Option<Dialect> {
             b')' if depth <= 1 => {
                 let after = rest.split(|&byte| byte == b'(').next().unwrap_or_default();
                 let line = rest.split(|&byte| byte == b'\n').next().unwrap_or_default().trim_ascii_end();
-                let newick = after.contains(&b';') || line.ends_with(b";") || (commas && !spaced_words);
+                let newick =
+                    after.contains(&b';') || line.ends_with(b";") || parts_taxa || (commas && !spaced_words);
                 return Some(if newick { Dialect::Newick } else { Dialect::Penn });
             }
             b')' => depth -= 1,
             b';' if previous == b')' => return Some(Dialect::Newick),
-            b',' | b':' => commas |= previous != b'(' && !spaced,
+            b',' | b':' => {
+                let is_attached = previous != b'(' && !spaced;
+                let is_in_number = previous.is_ascii_digit() && rest.first().is_some_and(u8::is_ascii_digit);
+                commas |= is_attached;
+                parts_taxa |= byte == b',' && is_attached && !is_in_number && rest.first() != Some(&b')');
+            }
             _ if depth == 0 => return None,
             _ => spaced_words |= spaced && !commas && !b"(,:)".contains(&previous),
         }

@@ -8,6 +8,12 @@ pub(crate) fn boundary_before(text: &str, offset: usize) -> usize {
     (0..=offset.min(text.len())).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0)
 }
 
+/// What follows `prefix` in `text`, without regard to the case of ASCII letters.
+pub(crate) fn strip_prefix_in_any_case<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
+    let (start, rest) = text.split_at_checked(prefix.len())?;
+    start.eq_ignore_ascii_case(prefix).then_some(rest)
+}
+
 /// The start of `text`, safe to print.
 pub(crate) fn clipped(text: &str) -> String {
     match text.char_indices().nth(SHOWN_CHARACTERS) {

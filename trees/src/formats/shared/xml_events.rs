@@ -41,6 +41,20 @@ pub(crate) fn root_name(head: &str) -> Option<&str> {
     (is_name && !name.starts_with("__")).then_some(name)
 }
 
+/// `name` without its prefix.
+pub(crate) fn local_name(name: &str) -> &str {
+    name.rsplit(':').next().unwrap_or(name)
+}
+
+/// Each run of white space counts as one space, so that indenting a document does not change its tree.
+pub(crate) fn single_spaced(text: &str) -> String {
+    let mut spaced = String::with_capacity(text.len());
+    for word in text.split_ascii_whitespace() {
+        spaced.extend([if spaced.is_empty() { "" } else { " " }, word]);
+    }
+    spaced
+}
+
 /// Hands the next top-level element to `visit` with the location of each event, or gives `false` at the end.
 /// Errors are fatal, since nothing marks where to go on.
 pub(crate) fn walk(

@@ -30,6 +30,7 @@ pub(super) struct ColumnRoles {
     pub(super) keys: Vec<String>,
     pub(super) structure: usize,
     pub(super) sequence: Option<usize>,
+    pub(super) second_strand: Option<usize>,
     pub(super) name: Option<usize>,
     pub(super) description: Option<usize>,
 }
@@ -151,19 +152,33 @@ impl TableLayout {
         let structure = match &options.structure_column {
             Some(wanted) => find(&keys, wanted)?,
             None => {
-                let found = self.columns_where(keys.len(), |cell, _| is_structure(cell));
+                let mut found = self.columns_where(keys.len(), |cell, _| is_structure(cell));
+                // RNAcofold's summary of the ensemble only looks like a structure.
+                let is_candidate = |&column: &usize| keys[column] != "bpp_string";
+                found.retain(is_candidate);
                 let could_be =
                     self.columns_where(keys.len(), |cell, _| is_brackets(cell) || is_pair_list(cell));
                 let by_name =
                     named(Role::Structure).filter(|column| found.is_empty() || could_be.contains(column));
-                let chosen = choose(&keys, by_name, &found, "structure")?.or(named(Role::Pairs));
+                let mut chosen = choose(&keys, by_name, &found, "structure")?.or(named(Role::Pairs));
+                if chosen.is_none() {
+                    // A helix has no run of dots.
+                    let mut helices =
+                        self.columns_where(keys.len(), |cell, _| is_brackets(cell) && cell.contains('('));
+                    helices.retain(is_candidate);
+                    chosen = choose(&keys, None, &helices, "structure")?;
+                }
                 chosen.ok_or_else(|| no_structure(&keys, named(Role::Sequence).is_some()))?
             }
         };
         let optional =
             |wanted: &String| if wanted == "none" { Ok(None) } else { find(&keys, wanted).map(Some) };
+        // IntaRNA has the letters of an interaction in one column, and the whole sequences in two.
+        let headed = |heading: &str| keys.iter().position(|key| key == heading);
         let sequence = match &options.sequence_column {
             Some(wanted) => optional(wanted)?,
+            None if keys[structure] == "hybridDP" => headed("subseqDP"),
+            None if keys[structure] == "hybridDPfull" => headed("seq1").filter(|_| headed("seq2").is_some()),
             None => {
                 let fits = |cell: &str, row: &[String]| {
                     row.get(structure).is_some_and(|brackets| brackets.len() == cell.len())
@@ -174,6 +189,9 @@ impl TableLayout {
                 choose(&keys, named(Role::Sequence), &found, "sequence")?
             }
         };
+        let is_whole_hybrid =
+            keys[structure] == "hybridDPfull" && sequence.is_some() && sequence == headed("seq1");
+        let second_strand = headed("seq2").filter(|_| is_whole_hybrid);
         let free = |column: &usize| *column != structure && Some(*column) != sequence;
         let name = match &options.name_column {
             Some(wanted) => optional(wanted)?,
@@ -193,7 +211,7 @@ impl TableLayout {
             }
         };
         let description = named(Role::Description).filter(|column| free(column) && Some(*column) != name);
-        Ok(ColumnRoles { keys, structure, sequence, name, description })
+        Ok(ColumnRoles { keys, structure, sequence, second_strand, name, description })
     }
 }
 

@@ -143,7 +143,7 @@ impl RowReader {
     }
 
     fn record(&self, mut row: Vec<String>, line: u64, notes: &mut Notes) -> Parsed<Record> {
-        let ColumnRoles { keys, structure, sequence, name, description } = &self.columns;
+        let ColumnRoles { keys, structure, sequence, second_strand, name, description } = &self.columns;
         // The splitter ends a quoted cell at any later quote, however many rows lie between.
         let holds_rows = |cell: &&String| {
             cell.contains('\n')
@@ -166,6 +166,9 @@ impl RowReader {
         if self.delimiter == ',' {
             row.iter_mut().for_each(remove_apostrophe);
         }
+        if let Some((first, second)) = sequence.zip(*second_strand) {
+            row[first] = format!("{}&{}", row[first], row[second]);
+        }
         let letters = sequence.map(|column| row[column].as_str()).filter(|letters| !letters.is_empty());
         let rna = match row[*structure].as_str() {
             "" => Err(ReadError::invalid(format!("the column \"{}\" is empty", clipped(&keys[*structure])))),
@@ -182,7 +185,7 @@ impl RowReader {
             match Some(column) {
                 role if role == *name => header.name = cell,
                 role if role == *description => header.description = cell,
-                role if role == *sequence || column == *structure => {}
+                role if role == *sequence || role == *second_strand || column == *structure => {}
                 _ => header.metadata.push((keys[column].clone(), cell)),
             }
         }
