@@ -15,9 +15,9 @@ if TYPE_CHECKING:
 
 _QUANTITIES = ("distance", "similarity", "score", "evalue")
 _DTYPES = {
-    **dict.fromkeys(_QUANTITIES, "float64"),
+    **dict.fromkeys((*_QUANTITIES, "precision", "recall", "f1"), "float64"),
     **dict.fromkeys(("qindex", "tindex", "qnumber", "tnumber", "qsize", "tsize", "qlen", "tlen"), "int64"),
-    **dict.fromkeys(("qstart", "qend", "tstart", "tend", "root", "rotation"), "Int64"),
+    **dict.fromkeys(("qstart", "qend", "tstart", "tend", "root", "rotation", "pair_distance"), "Int64"),
     **dict.fromkeys(("qranges", "tranges", "cut", "mapping", "script"), "object"),
 }
 _SHOWN_ROWS = 20

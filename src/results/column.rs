@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use dendrex_measures::{Feature, Measure};
 use dendrex_trees::Span;
 
+use super::pair_scores::PairCounts;
 use crate::records::record;
 use crate::{Collection, Error, Hit, Kind, Method, Quantity, Result, Value};
 
@@ -48,6 +49,10 @@ enum Fact {
     Aligned,
     Root,
     Rotation,
+    PairDistance,
+    Precision,
+    Recall,
+    F1,
     Size(Side),
     Length(Side),
     Description(Side),
@@ -75,6 +80,10 @@ const BUILT_IN: &[(&str, Fact)] = &[
     ("aligned", Fact::Aligned),
     ("root", Fact::Root),
     ("rotation", Fact::Rotation),
+    ("pair_distance", Fact::PairDistance),
+    ("precision", Fact::Precision),
+    ("recall", Fact::Recall),
+    ("f1", Fact::F1),
     ("qnumber", Fact::Number(Side::Query)),
     ("tnumber", Fact::Number(Side::Target)),
     ("qsize", Fact::Size(Side::Query)),
@@ -198,6 +207,18 @@ impl Column {
         let integer =
             |integer: Option<u32>| integer.map_or(Value::Missing, |integer| Value::Integer(integer.into()));
         let text = |text: Option<String>| text.map_or(Value::Missing, |text| Value::Text(text.into()));
+        let pair_counts = || -> Result<Option<PairCounts>> {
+            let query = whole(&Side::Query)?;
+            let target = whole(&Side::Target)?;
+            Ok(query
+                .body
+                .rna()
+                .zip(target.body.rna())
+                .and_then(|(query, target)| PairCounts::new(query, target)))
+        };
+        let share = |share: Option<f64>| {
+            share.map_or(Value::Missing, |share| Value::Number(Quantity::Similarity, share))
+        };
         Ok(match &self.fact {
             fact if !fact.suits(hit.context.setup.measure) => Value::Missing,
             Fact::Name(side) => Value::Text(records(side).name(number(side))?.into()),
@@ -216,6 +237,12 @@ impl Column {
             Fact::Aligned => text(hit.detail()?.aligned_tree()),
             Fact::Root => integer(hit.detail()?.root()),
             Fact::Rotation => integer(hit.detail()?.rotation()),
+            Fact::PairDistance => {
+                pair_counts()?.map_or(Value::Missing, |counts| Value::Integer(counts.distance()))
+            }
+            Fact::Precision => share(pair_counts()?.map(PairCounts::precision)),
+            Fact::Recall => share(pair_counts()?.map(PairCounts::recall)),
+            Fact::F1 => share(pair_counts()?.map(PairCounts::f1)),
             Fact::Size(side) => Value::Integer(whole(side)?.body.size() as u64),
             Fact::Length(side) => Value::Integer(whole(side)?.body.length() as u64),
             Fact::Description(side) => text(Some(whole(side)?.description.clone())),

@@ -3,6 +3,7 @@
 pub mod column;
 pub mod detail;
 pub mod hit;
+mod pair_scores;
 pub mod report;
 pub mod script;
 pub mod value;
