@@ -113,7 +113,7 @@ class Collection(Sequence[Record]):
             return Collection()
         # Any notes were told when the records were first read.
         with keeping_notes():
-            return wrapped(_native.Source.content("pickle", content, {"format": "json"}).read())
+            return wrapped(_native.Source.content("pickle", content, {"format": "json"}).read().unpickled())
 
     def __repr__(self) -> str:
         return f"<Collection of {len(self)} records>"

@@ -199,6 +199,12 @@ impl Collection {
         job::run(py, None, move |_| all.take(&numbers).map(Collection))
     }
 
+    fn unpickled(&self) -> Collection {
+        let warning = "a pickle does not keep the text of its records, so they are rewritten without whatever is no \
+                       part of a record, such as layout, comments, letter case, headings and branch lengths";
+        Collection(self.0.clone().without_text(warning))
+    }
+
     fn matching(&self, py: Python<'_>, query: String) -> PyResult<Vec<usize>> {
         let all = self.0.clone();
         job::run(py, None, move |_| all.matching(&query))

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use dendrex_trees::formats;
 
+use super::excerpt::FROM_AN_INDEX;
 use super::original::Original;
 use crate::error::Cause;
 use crate::{Engine, Error, Format, Input, Kind, ReadOptions, Record, Result};
@@ -25,7 +26,8 @@ pub struct Collection {
     pub(super) original: Option<Arc<Original>>,
     /// Each record's number in `original`, if these were taken from another collection.
     taken: Option<Arc<[usize]>>,
-    pub(super) is_from_index: bool,
+    /// Why the records lack the text that they were read from, as a warning.
+    pub(super) lost_text: Option<&'static str>,
 }
 
 /// A [`Collection`] in figures.
@@ -87,7 +89,7 @@ impl Collection {
         format: Option<Format>,
     ) -> Result<Collection> {
         let inner = dendrex_index::Collection::from_records(records).map_err(Cause::lift)?;
-        Ok(Collection { inner: Arc::new(inner), format, original: None, taken: None, is_from_index: false })
+        Ok(Collection { inner: Arc::new(inner), format, original: None, taken: None, lost_text: None })
     }
 
     /// An index and nothing else: any other path is an error.
@@ -102,7 +104,7 @@ impl Collection {
             format: None,
             original: None,
             taken: None,
-            is_from_index: true,
+            lost_text: Some(FROM_AN_INDEX),
         })
     }
 
@@ -116,8 +118,15 @@ impl Collection {
         let mut taken = Collection::in_memory(records.collect::<Result<_>>()?, self.format)?;
         taken.original.clone_from(&self.original);
         taken.taken = Some(self.numbers_as_read(numbers)?.into());
-        taken.is_from_index = self.is_from_index;
+        taken.lost_text = self.lost_text;
         Ok(taken)
+    }
+
+    /// The same records without the text that they were read from, which was not their first. An
+    /// [`excerpt`](Self::excerpt) rewrites them, and gives `warning`.
+    #[doc(hidden)]
+    pub fn without_text(self, warning: &'static str) -> Collection {
+        Collection { original: None, lost_text: Some(warning), ..self }
     }
 
     /// The numbers that these records had when they were read.

@@ -10,7 +10,7 @@ use super::original::{FileSelection, Original, unread_warning};
 use crate::{Collection, Error, Format, Result, Writer};
 
 const DEPENDENT: &str = "the text of some records depends on others that are left out";
-const FROM_AN_INDEX: &str = "an index does not keep the text of its records, so they are rewritten without \
+pub(super) const FROM_AN_INDEX: &str = "an index does not keep the text of its records, so they are rewritten without \
     whatever is no part of a record, such as layout, comments, letter case, headings and branch lengths";
 
 /// Some records of a [`Collection`], ready to be written as one file. It comes from [`Collection::excerpt`].
@@ -67,9 +67,7 @@ impl Collection {
                 Err(reason) => warnings.push(format!("the records are rewritten, because {reason}")),
             }
         }
-        if self.is_from_index && to.is_none() {
-            warnings.push(FROM_AN_INDEX.to_owned());
-        }
+        warnings.extend(self.lost_text.filter(|_| to.is_none()).map(str::to_owned));
         warnings.extend(self.original.as_ref().and_then(|original| unread_warning(&original.unread)));
         let format = to.or(named).unwrap_or_else(|| self.natural_format());
         Ok(Excerpt { records: self, numbers, content: Content::Rewritten(format), warnings })
