@@ -64,9 +64,10 @@ macro_rules! public_measures {
 dendrex_measures::with_measures!(public_measures);
 
 choice! {
-    /// The tree made from an RNA. All but `Bases` ignore the sequence, and are those of RNAdistance.
+    /// The tree that a record is compared as. `Topology` and `Syntax` are for plain trees, and the others for RNA.
+    /// Those from `Full` to `Coarse` ignore the sequence, and are RNAdistance's.
     View, "view", dendrex_trees::View {
-        /// A node for each base pair and unpaired base, labelled by its letters.
+        /// A node for each base pair and unpaired base, labelled by its letters. A plain tree is as it was read.
         Bases = "bases",
         /// The same shape, labelled `P` or `U`.
         Full = "full",
@@ -76,6 +77,12 @@ choice! {
         Weighted = "weighted",
         /// A node for each stem and each loop.
         Coarse = "coarse",
+        /// As `Bases`, but a base of a pseudoknot has its side in its label, and the leaf `&` parts strands.
+        Knots = "knots",
+        /// A phylogeny without inner labels, in a form that is the same for every rooting and order.
+        Topology = "topology",
+        /// A plain tree without its words, texts and values.
+        Syntax = "syntax",
     }
 }
 
@@ -135,6 +142,13 @@ impl Measure {
     /// Whether it compares a part of each tree, and so has E-values.
     pub fn is_local(self) -> bool {
         self.inner().is_local()
+    }
+}
+
+impl View {
+    /// Whether it is made from records of this kind.
+    pub fn suits(self, kind: Kind) -> bool {
+        self.inner().suits(kind.inner())
     }
 }
 

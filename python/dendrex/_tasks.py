@@ -24,7 +24,8 @@ def compare(query: Record | PathName, target: Record | PathName, **options: Unpa
             "global", "local", "quotient-global", "quotient-local" or "homology".
         insert, delete, rename, costs: three costs, and a table's path or "rnadistance" or "shapiro".
         match, mismatch, gap, scores: three scores, and a table's path or "rna".
-        view: the tree made from an RNA: "bases" (the default), "full", "hit", "weighted" or "coarse".
+        view: the tree that is compared. For RNA "bases" (the default), "knots", "full", "hit", "weighted" or
+            "coarse"; for plain trees "topology" or "syntax".
         sort_children, max_blanks, algorithm, compression: as on the command line.
         max_memory: the bytes that one pair may take on each thread; more raises `TooLargeError`.
         threads: all cores by default.

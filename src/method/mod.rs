@@ -28,7 +28,7 @@ use costs::{GivenCosts, GivenScores};
 #[must_use]
 pub struct Method {
     pub(crate) measure: Measure,
-    view: View,
+    pub(crate) view: View,
     costs: GivenCosts,
     scores: GivenScores,
     /// All but the measure, the view and the costs.
@@ -210,7 +210,7 @@ impl Engine {
         let bare = sides.map(|side| side.inner.without_sequence());
         let some_have_sequences = bare[0] < sides[0].len() || bare[1] < sides[1].len();
         let are_rna = sides.iter().all(|side| side.kind() == Some(Kind::Rna));
-        if are_rna && method.view == View::Bases && bare != [0, 0] && some_have_sequences {
+        if are_rna && method.view.inner().has_letters() && bare != [0, 0] && some_have_sequences {
             self.warn(match [0, 1].map(|side| bare[side] == sides[side].len()) {
                 [true, _] => "no query has a sequence, so all pairs are compared by shape only",
                 [_, true] => "no target has a sequence, so all pairs are compared by shape only",
@@ -219,7 +219,7 @@ impl Engine {
         }
         if are_rna
             && method.measure.inner().has(dendrex_measures::Feature::Rooting)
-            && !matches!(method.view, View::Bases | View::Full)
+            && !method.view.inner().is_by_base()
         {
             self.warn(&format!(
                 "the view {} depends on where an RNA starts, so rotations are not at distance 0; use bases or full",

@@ -128,7 +128,8 @@ impl Record {
         tree.preorder().into_iter().map(describe).collect()
     }
 
-    /// The tree that this record is compared as, as a plain tree. `view` matters only for an RNA.
+    /// The tree that this record is compared as, as a plain tree. A view that does not [suit](View::suits) it
+    /// counts as `Bases`.
     pub fn to_tree(&self, view: View, sort_children: bool) -> Record {
         let viewpoint = Viewpoint { view: view.inner(), sort_children, ..Viewpoint::default() };
         Record(dendrex_trees::Record { body: Body::Tree(viewpoint.tree(&self.0.body)), ..self.0.clone() })

@@ -178,11 +178,11 @@ impl TaskContext {
         targets: &Collection,
     ) -> Result<Arc<TaskContext>> {
         let resolved = engine.prepare(method, [queries, targets])?;
-        let kind = queries.kind().or(targets.kind()).unwrap_or(Kind::Rna);
+        let kind = queries.kind().or(targets.kind()).map_or(resolved.usual_kind(), Kind::inner);
         Ok(Arc::new(TaskContext {
             queries: queries.clone(),
             targets: targets.clone(),
-            setup: resolved.setup(kind.inner()).map_err(Cause::lift)?,
+            setup: resolved.setup(kind).map_err(Cause::lift)?,
             method: resolved,
             engine: engine.clone(),
         }))

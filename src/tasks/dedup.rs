@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use dendrex_pictures::ClustersReport;
 use dendrex_queries::Linkage;
 
+use super::hidden_knots;
 use crate::{Collection, Engine, Near, Result, Stats};
 
 /// How near-duplicates are dropped.
@@ -139,12 +140,16 @@ impl Engine {
             outside,
             members,
         });
-        Ok(Clusters {
+        let clusters = Clusters {
             clusters: clusters.collect(),
             records: records.clone(),
             dedup: dedup.clone(),
             stats: Stats(stats),
-        })
+        };
+        if let Some(warning) = hidden_knots::warning(&clusters, records, dedup.near.method.view)? {
+            self.warn(&warning);
+        }
+        Ok(clusters)
     }
 }
 

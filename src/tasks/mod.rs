@@ -2,6 +2,7 @@
 
 mod compare;
 pub mod dedup;
+mod hidden_knots;
 pub mod matrix;
 pub mod near;
 pub mod search;

@@ -2,7 +2,7 @@
 //!
 //! E-values are fitted to these numbers: after a change, run `benches/fit_chance.py`.
 
-use dendrex_trees::{Element, Label, Part, View};
+use dendrex_trees::{Element, KnotBase, Label, Part, View};
 
 use super::{CostRule, Costs, Uniform, Unit};
 
@@ -31,6 +31,7 @@ struct RnaPreset {
 enum Node {
     Base(u8),
     Pair(u8, u8),
+    Knot(KnotBase),
     /// A node of one of the views without letters.
     Shape(Element),
     /// The root, or a label foreign to the view.
@@ -51,8 +52,10 @@ impl Costs {
 
 impl RnaPreset {
     fn node(&self, label: Label) -> Node {
-        let node = if self.view == View::Bases {
-            label.as_base().map(Node::Base).or(label.as_pair().map(|(five, three)| Node::Pair(five, three)))
+        let node = if self.view.has_letters() {
+            let knot = || (self.view == View::Knots).then(|| KnotBase::of(label))?.map(Node::Knot);
+            let pair = label.as_pair().map(|(five, three)| Node::Pair(five, three));
+            label.as_base().map(Node::Base).or(pair).or_else(knot)
         } else {
             Element::of(label).filter(|element| element.weight < MAX_WEIGHT).map(Node::Shape)
         };
@@ -83,7 +86,7 @@ fn weight(element: Element) -> i64 {
 
 fn gap(node: Node) -> i64 {
     match node {
-        Node::Base(_) | Node::Other => BASE_GAP,
+        Node::Base(_) | Node::Knot(_) | Node::Other => BASE_GAP,
         Node::Pair(..) => PAIR_GAP,
         Node::Shape(element) => weight(element) * if is_paired(element.part) { PAIR_GAP } else { BASE_GAP },
     }
@@ -118,6 +121,9 @@ fn score(first: Node, second: Node) -> i64 {
                 _ => 0,
             }
         }
+        (Node::Knot(a), Node::Knot(b)) if a.opens == b.opens => {
+            score(Node::Base(a.letter), Node::Base(b.letter))
+        }
         (Node::Shape(first), Node::Shape(second)) => shapes(first, second),
         // The root stands for whatever loop holds the outermost stems.
         (Node::Other, _) | (_, Node::Other) => 0,
@@ -141,7 +147,7 @@ impl CostRule for RnaPreset {
     fn floor(&self) -> Uniform {
         let gap = -BASE_GAP.max(PAIR_GAP);
         let (rename, keep) = match self.view {
-            View::Bases => (PAIR_SHAPE, SAME_PAIR),
+            View::Bases | View::Knots => (PAIR_SHAPE, SAME_PAIR),
             _ if self.is_weighted() => {
                 (PAIR_SHAPE * i64::from(MAX_WEIGHT), PAIR_SHAPE * i64::from(MAX_WEIGHT))
             }

@@ -3,7 +3,7 @@
 //! A table gives the cost of one base or pair. Weighted nodes are renamed as far as the lighter one goes, and the rest of
 //! the heavier one is inserted or deleted.
 
-use dendrex_trees::{Element, Label, Part, View};
+use dendrex_trees::{Element, KnotBase, Label, Part, View};
 
 use super::{CostRule, Costs, Uniform, Unit};
 
@@ -38,8 +38,9 @@ impl Rnadistance {
         let one = |part| Some(Element { part, weight: 1 });
         match self.view {
             _ if label == Label::ROOT => None,
-            View::Bases if label.as_base().is_some() => one(Part::Unpaired),
-            View::Bases if label.as_pair().is_some() => one(Part::Paired),
+            View::Bases | View::Knots if label.as_base().is_some() => one(Part::Unpaired),
+            View::Bases | View::Knots if label.as_pair().is_some() => one(Part::Paired),
+            View::Knots if KnotBase::of(label).is_some() => one(Part::Unpaired),
             _ => Element::of(label).filter(|found| (self.least_weight()..MAX_WEIGHT).contains(&found.weight)),
         }
     }
@@ -99,18 +100,20 @@ impl CostRule for Rnadistance {
         if from == to {
             return 0;
         }
+        let side = |label: Label| KnotBase::of(label).map(|base| base.opens);
+        let changes_knot = self.view == View::Knots && side(from) != side(to);
         let from = self.element(from);
         let to = self.element(to);
         // A forbidden rename need only lose to a deletion and an insertion.
         let cost = from.zip(to).and_then(|(from, to)| self.weighted_rename(from, to));
         let cost = cost.unwrap_or_else(|| self.gap(from) + self.gap(to) + 1);
         // Two spellings of one element, `U` and `U1`, never meet in one view and must not lower its floor.
-        cost.max(self.floor().rename)
+        cost.max(self.floor().rename).max(changes_knot.into())
     }
 
     fn floor(&self) -> Uniform {
         let gap = i64::from(self.least_weight());
-        Uniform { delete: gap, insert: gap, rename: if self.view == View::Bases { 0 } else { gap }, keep: 0 }
+        Uniform { delete: gap, insert: gap, rename: if self.view.has_letters() { 0 } else { gap }, keep: 0 }
     }
 
     fn is_symmetric(&self) -> bool {

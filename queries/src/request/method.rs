@@ -13,7 +13,7 @@ pub struct Method {
     pub measure: Measure,
     /// Costs or scores; `None` for the measure's default on this kind of record.
     pub costs: Option<Costs>,
-    /// The tree made from an RNA.
+    /// The tree made from a record.
     pub view: View,
     /// Whether children are put in a canonical order first.
     pub sort_children: bool,
@@ -38,19 +38,25 @@ impl Method {
                 "{measure} needs RNA structures; for other trees use --measure local"
             )));
         }
-        if !rna && self.view != View::Bases {
+        if !self.view.suits(kind) {
+            let wanted = if rna { "plain trees" } else { "RNA" };
+            let view = self.view;
             return Err(Error::Unsuitable(format!(
-                "the view {} is made from RNA, and these are plain trees",
-                self.view
+                "the view {view} is made from {wanted}, and these are {kind}"
             )));
         }
-        let by_base = rna && matches!(self.view, View::Bases | View::Full);
+        let by_base = rna && self.view.is_by_base();
         Ok(Setup {
             rna,
             classes: if by_base { ClassRule::StacksAndRuns } else { ClassRule::Paths },
             settings: self.settings,
             ..Setup::new(measure, costs)
         })
+    }
+
+    /// The kind to assume when there are no records at all, which is one that the view does not refuse.
+    pub fn usual_kind(&self) -> Kind {
+        if self.view.suits(Kind::Rna) { Kind::Rna } else { Kind::Tree }
     }
 
     /// Refuses settings that the measure has no use for, whatever the records.

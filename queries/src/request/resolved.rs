@@ -2,7 +2,7 @@
 
 use dendrex_index::Collection;
 use dendrex_measures::Setup;
-use dendrex_trees::{Kind, Record, Tree, View, Viewed, Viewpoint};
+use dendrex_trees::{Record, Tree, Viewed, Viewpoint};
 
 use super::Method;
 use super::transposed::transposed;
@@ -32,8 +32,7 @@ impl ResolvedMethod {
     ) -> Result<ResolvedMethod> {
         let of_records = records.into_iter().map(|record| record.body.kind());
         let mut kinds = of_records.chain(collections.iter().filter_map(|collection| collection.kind()));
-        // With no records at all, RNA is the kind that refuses no method.
-        let query = kinds.next().unwrap_or(Kind::Rna);
+        let query = kinds.next().unwrap_or(method.usual_kind());
         if let Some(target) = kinds.find(|&kind| kind != query) {
             return Err(Error::MixedKinds { query, target });
         }
@@ -50,7 +49,7 @@ impl ResolvedMethod {
 
     pub fn viewpoint(&self, labels: Labels) -> Viewpoint {
         // The other views have no letters to drop.
-        let shape_only = labels == Labels::Shape && self.viewpoint.view == View::Bases;
+        let shape_only = labels == Labels::Shape && self.viewpoint.view.has_letters();
         Viewpoint { shape_only, ..self.viewpoint }
     }
 

@@ -38,7 +38,7 @@ pub struct Convert {
     #[arg(long = "where", value_name = "QUERY", allow_hyphen_values = true)]
     filter: Option<String>,
 
-    /// Write each RNA as the plain tree of this view
+    /// Write each record as the plain tree of this view
     #[arg(long, value_parser = choice(View::ALL, View::name))]
     view: Option<View>,
 
@@ -97,10 +97,17 @@ impl Convert {
 
     fn viewed(&self, record: Record) -> Result<Record> {
         match self.view {
-            Some(view) if view != View::Bases && record.kind() != Kind::Rna => Err(Error::new(
-                ErrorKind::Input,
-                format!("the view {view} is made from RNA, and {:?} is a plain tree", record.name()),
-            )),
+            Some(view) if !view.suits(record.kind()) => {
+                let (wanted, found) = match record.kind() {
+                    Kind::Rna => ("plain trees", "an RNA"),
+                    _ => ("RNA", "a plain tree"),
+                };
+                let name = record.name();
+                Err(Error::new(
+                    ErrorKind::Input,
+                    format!("the view {view} is made from {wanted}, and {name:?} is {found}"),
+                ))
+            }
             None if !self.sort_children => Ok(record),
             view => Ok(record.to_tree(view.unwrap_or(View::Bases), self.sort_children)),
         }

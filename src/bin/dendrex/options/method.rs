@@ -19,7 +19,7 @@ pub struct Comparing {
     #[arg(short, long, value_name = "M", default_value = "edit", value_parser = choice(Measure::ALL, Measure::name))]
     measure: Measure,
 
-    /// The tree made from an RNA; all but "bases" are RNAdistance's
+    /// The tree that is compared; topology and syntax are for plain trees, the others for RNA
     #[arg(long, default_value = "bases", value_parser = choice(View::ALL, View::name))]
     view: View,
 

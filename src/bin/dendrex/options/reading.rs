@@ -19,7 +19,7 @@ pub struct Reading {
     #[arg(long)]
     skip_invalid: bool,
 
-    /// The column of a CSV or TSV file that holds the structures: its heading, or its number from 1.
+    /// The column of a CSV or TSV file that holds the structures: its heading, or its number from 1. In JSON, the key.
     /// Give it once for all inputs, or once for each
     #[arg(long, value_name = "COLUMN")]
     structure_column: Vec<String>,
