@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use dendrex_trees::{Body, Kind, Record, View, Viewpoint};
+use dendrex_trees::{Body, Kind, Record, Viewpoint};
 
 use crate::manifest::Manifest;
 use crate::progress::SILENT;
@@ -245,8 +245,8 @@ impl Collection {
     /// An index stores the tables of the default viewpoint. Others are built on the first call, and kept.
     pub fn tables(&self, mut viewpoint: Viewpoint) -> Result<Tables> {
         if self.kind() != Some(Kind::Rna) {
-            viewpoint = Viewpoint { view: View::Bases, shape_only: false, ..viewpoint };
-        } else if viewpoint.shape_only && viewpoint.view == View::Bases && self.without_sequence() == self.len
+            viewpoint.shape_only = false;
+        } else if viewpoint.shape_only && viewpoint.view.has_letters() && self.without_sequence() == self.len
         {
             viewpoint.shape_only = false;
         }

@@ -1,17 +1,21 @@
 //! Everything of a record but its tree, as bytes: the name, then the description, the metadata, the
-//! pseudoknots and the strand starts. Those four are left out when all are empty.
+//! pseudoknots and the strand starts. Those four are left out when all are empty. A plain tree has its marks in
+//! the place of the pseudoknots, each as a node and a number.
 //!
 //! A bare record has no tree. Its entry is the name, the description, the metadata, 1 for DNA or 0, and the letters.
 
-use dendrex_trees::{Body, Kind, Record, Rna, Sequence, Tree};
+use dendrex_trees::{Body, Kind, Mark, Record, Rna, Sequence, Tree};
 
 use crate::storage::varint::{put, put_text, take, take_text};
 
 pub(super) fn write(bytes: &mut Vec<u8>, record: &Record) {
-    let pseudoknots = record.body.pseudoknots();
+    let pairs: Vec<(u32, u32)> = match &record.body {
+        Body::Tree(tree) => tree.marks().iter().map(|&(node, mark)| (node, mark as u32)).collect(),
+        body => body.pseudoknots().to_vec(),
+    };
     let strand_starts = record.body.strand_starts();
     put_text(bytes, &record.name);
-    let extras = record.description.len() + record.metadata.len() + pseudoknots.len() + strand_starts.len();
+    let extras = record.description.len() + record.metadata.len() + pairs.len() + strand_starts.len();
     if extras == 0 && !record.body.is_bare() {
         return;
     }
@@ -23,8 +27,8 @@ pub(super) fn write(bytes: &mut Vec<u8>, record: &Record) {
         bytes.extend_from_slice(sequence.letters());
         return;
     }
-    put(bytes, pseudoknots.len());
-    pseudoknots.iter().flat_map(|&(five, three)| [five, three]).for_each(|base| put(bytes, base as usize));
+    put(bytes, pairs.len());
+    pairs.into_iter().flat_map(<[u32; 2]>::from).for_each(|number| put(bytes, number as usize));
     put(bytes, strand_starts.len());
     strand_starts.iter().for_each(|&start| put(bytes, start as usize));
 }
@@ -38,7 +42,7 @@ pub(super) fn read(mut bytes: &[u8], tree: Tree, kind: Kind, shape_only: bool) -
     let bytes = &mut bytes;
     let base = |bytes: &mut &[u8]| u32::try_from(take(bytes)?).ok();
     let name = text(bytes)?;
-    let (description, metadata, pseudoknots, strand_starts) = match bytes.is_empty() {
+    let (description, metadata, pairs, strand_starts): (_, _, Vec<_>, _) = match bytes.is_empty() {
         true => Default::default(),
         false => (
             text(bytes)?,
@@ -48,10 +52,13 @@ pub(super) fn read(mut bytes: &[u8], tree: Tree, kind: Kind, shape_only: bool) -
         ),
     };
     let body = match kind {
-        Kind::Tree => Body::Tree(tree),
-        Kind::Rna => Body::Rna(
-            Rna::from_bases_tree(&tree, !shape_only, pseudoknots)?.with_strand_starts(strand_starts),
-        ),
+        Kind::Tree => {
+            let mark = |(node, number): (u32, u32)| Some((node, *Mark::ALL.get(number as usize)?));
+            Body::Tree(tree.with_marks(pairs.into_iter().map(mark).collect::<Option<_>>()?))
+        }
+        Kind::Rna => {
+            Body::Rna(Rna::from_bases_tree(&tree, !shape_only, pairs)?.with_strand_starts(strand_starts))
+        }
     };
     bytes.is_empty().then_some(Record { name, description, metadata, body })
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use dendrex_measures::bounds::sketch::{self, BLOCK, Counts, Word};
-use dendrex_trees::{Body, Label, Record, Tree, View, Viewpoint};
+use dendrex_trees::{Body, Label, Record, Tree, Viewpoint};
 use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -65,7 +65,7 @@ impl TablesBuilder {
     pub fn add(&mut self, records: &[Record], viewpoint: Viewpoint) {
         let shape_only = |body: &Body| {
             body.rna().is_some() && viewpoint.shape_only
-                || viewpoint.view == View::Bases && body.is_shape_only()
+                || viewpoint.view.has_letters() && body.is_shape_only()
         };
         let mut numbers = [false, true].map(|table| {
             let bodies: Vec<&Body> = records
