@@ -11,6 +11,24 @@ pub struct Side<'a> {
     pub viewed: &'a Viewed,
     /// The nodes of `viewed` that take part, in any order; `None` for all of them.
     pub region: Option<&'a [u32]>,
+    /// Where `record` lies in a longer sequence, whose positions are the ones shown.
+    pub locus: Option<Locus>,
+}
+
+/// A stretch of one strand of a sequence.
+#[derive(Clone, Copy, Debug)]
+pub struct Locus {
+    /// Its positions in the sequence as given.
+    pub span: Span,
+    /// Whether it is read as their reverse complement, so that its positions fall.
+    pub is_minus: bool,
+}
+
+impl Locus {
+    /// The position, from 1, of the nucleotide that is `offset` from its 5' end.
+    pub fn position(self, offset: usize) -> usize {
+        if self.is_minus { self.span.end as usize - offset } else { self.span.start as usize + offset }
+    }
 }
 
 /// A query, a target and a mapping between their trees.
@@ -77,6 +95,11 @@ impl Comparison<'_> {
 }
 
 impl Side<'_> {
+    /// The number that users know the record's position `offset` by.
+    pub(crate) fn number(&self, offset: usize) -> usize {
+        self.locus.map_or(offset + 1, |locus| locus.position(offset))
+    }
+
     fn unmapped_fates(&self, inside: Fate) -> Vec<Fate> {
         let nodes = self.viewed.tree.len();
         let Some(region) = self.region else { return vec![inside; nodes] };

@@ -127,8 +127,18 @@ impl Detail {
         let records = (self.context.queries.borrow(self.query)?, self.context.targets.borrow(self.target)?);
         let dendrex_queries::Detail { query, target, found, columns, .. } = &self.inner;
         Ok(show(&Comparison {
-            query: Side { record: &records.0, viewed: query, region: found.query_region.as_deref() },
-            target: Side { record: &records.1, viewed: target, region: found.target_region.as_deref() },
+            query: Side {
+                record: &records.0,
+                viewed: query,
+                region: found.query_region.as_deref(),
+                locus: None,
+            },
+            target: Side {
+                record: &records.1,
+                viewed: target,
+                region: found.target_region.as_deref(),
+                locus: None,
+            },
             pairs: found.mapping.pairs(),
             columns,
         }))

@@ -9,7 +9,7 @@ use crate::comparison::{Fate, Side, offsets};
 /// A *place* counts nucleotides in reading order, a *position* in the record's order; both from 0.
 pub struct Strand<'a> {
     pub rna: &'a Rna,
-    viewed: &'a Viewed,
+    pub side: Side<'a>,
     /// The position of place 0. Only a re-rooted tree starts anywhere but at 0.
     pub start: usize,
     /// By position; `None` where the view has no node for the nucleotide.
@@ -28,7 +28,7 @@ impl<'a> Strand<'a> {
         let ends = first.into_iter().flat_map(|node| viewed.spans(node as usize)).take(2);
         let mut starts = std::iter::once(0).chain(ends.map(|span| offsets(span).start));
         let start = starts.find(|&start| reads_from(viewed, start, rna.len())).unwrap_or(0);
-        Strand { rna, viewed, start, fates, whole: side.region.is_none(), aligned: None }
+        Strand { rna, side, start, fates, whole: side.region.is_none(), aligned: None }
     }
 
     pub fn position(&self, place: usize) -> usize {
@@ -63,13 +63,13 @@ impl<'a> Strand<'a> {
     }
 
     pub fn is_leaf(&self, node: usize) -> bool {
-        self.viewed.tree.is_leaf(node)
+        self.side.viewed.tree.is_leaf(node)
     }
 
     /// The places of each span of `node`, in reading order.
     pub fn runs(&self, node: usize) -> Vec<Vec<usize>> {
         let places = |span| offsets(span).map(|position| self.place(position)).collect();
-        let mut runs: Vec<Vec<usize>> = self.viewed.spans(node).map(places).collect();
+        let mut runs: Vec<Vec<usize>> = self.side.viewed.spans(node).map(places).collect();
         runs.sort_unstable();
         runs
     }

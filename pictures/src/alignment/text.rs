@@ -26,7 +26,8 @@ const FEWEST_COLUMNS: usize = 10;
 pub fn alignment_text(comparison: &Comparison, width: usize) -> Option<String> {
     let alignment = Alignment::new(comparison)?;
     let strands = &alignment.strands;
-    let digits = strands[0].rna.len().max(strands[1].rna.len()).to_string().len();
+    let highest = |strand: &Strand| strand.side.number(0).max(strand.side.number(strand.rna.len() - 1));
+    let digits = highest(&strands[0]).max(highest(&strands[1])).to_string().len();
     let room = width.saturating_sub("target ".len() + 2 * (digits + 1)).max(FEWEST_COLUMNS);
 
     let mut text = String::new();
@@ -107,7 +108,7 @@ impl TextBlock {
         // Each side's lines, starting from the one next to the marks.
         let [query, target] = [0, 1].map(|side| {
             let numbered = |line: &str| {
-                let number = |place| (strands[side].position(place) + 1).to_string();
+                let number = |place| strands[side].side.number(strands[side].position(place)).to_string();
                 let (first, last) = self.shown[side].map(|(a, b)| (number(a), number(b))).unwrap_or_default();
                 format!("{:6} {first:>digits$} {line} {last}", NAMES[side])
             };

@@ -18,6 +18,8 @@ pub struct Annotation {
     /// Shared with the node's partner and no other node.
     pub key: usize,
     pub tooltip: String,
+    /// A colour in the place of the fate's.
+    pub fill: Option<&'static str>,
 }
 
 impl<'a> AnnotatedSide<'a> {
@@ -28,7 +30,8 @@ impl<'a> AnnotatedSide<'a> {
         for (q, t) in comparison.mapped() {
             let verb = if query_fates[q] == Fate::Matched { "matches" } else { "is renamed to" };
             let tooltip = format!("{} {verb} {}", describe(query.side, q), describe(target.side, t));
-            target.annotations[t] = Annotation { fate: target_fates[t], key: q, tooltip: tooltip.clone() };
+            target.annotations[t] =
+                Annotation { fate: target_fates[t], key: q, tooltip: tooltip.clone(), fill: None };
             query.annotations[q].tooltip = tooltip;
         }
         [query, target]
@@ -36,14 +39,15 @@ impl<'a> AnnotatedSide<'a> {
 
     /// A record that is compared with nothing.
     pub fn alone(side: Side<'a>) -> AnnotatedSide<'a> {
-        let annotation = |node| Annotation { fate: Fate::Matched, key: node, tooltip: describe(side, node) };
+        let annotation =
+            |node| Annotation { fate: Fate::Matched, key: node, tooltip: describe(side, node), fill: None };
         AnnotatedSide { side, annotations: (0..side.viewed.tree.len()).map(annotation).collect() }
     }
 
     fn new(side: Side<'a>, fates: &[Fate], first_key: usize) -> AnnotatedSide<'a> {
         let annotation = |(node, &fate): (usize, &Fate)| {
             let tooltip = format!("{} is {}", describe(side, node), fate.name());
-            Annotation { fate, key: first_key + node, tooltip }
+            Annotation { fate, key: first_key + node, tooltip, fill: None }
         };
         AnnotatedSide { side, annotations: fates.iter().enumerate().map(annotation).collect() }
     }
@@ -56,7 +60,7 @@ impl<'a> AnnotatedSide<'a> {
     /// Such as `3–14, 20`, if only a part of the record was compared.
     pub fn region(&self) -> Option<String> {
         let nodes = self.side.region?.iter().map(|&node| node as usize);
-        Some(listed(self.side.viewed.covered(nodes))).filter(|list| !list.is_empty())
+        Some(listed(self.side, self.side.viewed.covered(nodes))).filter(|list| !list.is_empty())
     }
 }
 
@@ -67,14 +71,16 @@ pub fn fate_of(annotation: Option<&Annotation>) -> Fate {
 /// Such as `GC (3, 70)`.
 fn describe(side: Side, node: usize) -> String {
     let label = shortened(side.viewed.tree.label(node).text(), WIDEST_LABEL);
-    match listed(side.viewed.spans(node)) {
+    match listed(side, side.viewed.spans(node)) {
         positions if positions.is_empty() => label,
         positions => format!("{label} ({positions})"),
     }
 }
 
-fn listed(spans: impl IntoIterator<Item = Span>) -> String {
-    let text =
-        |Span { start, end }| if start == end { start.to_string() } else { format!("{start}–{end}") };
+fn listed(side: Side, spans: impl IntoIterator<Item = Span>) -> String {
+    let text = |span: Span| {
+        let [start, end] = [span.start, span.end].map(|position| side.number(position as usize - 1));
+        if start == end { start.to_string() } else { format!("{start}–{end}") }
+    };
     spans.into_iter().map(text).collect::<Vec<_>>().join(", ")
 }

@@ -15,7 +15,6 @@ const LONGEST_WITHOUT_BAR: usize = 180;
 pub fn panel(annotated_sides: &[AnnotatedSide; 2], alignment: &Alignment) -> Panel {
     let (columns, count) = columns(alignment);
     let label_size = (count as f64 * STEP / 110.0).max(9.5);
-    let tick_every = numbering::interval(count);
     // Between the rows stand their positions and, where the marks get too small to see, a bar of colours.
     let bar = if count > LONGEST_WITHOUT_BAR { 1.2 * label_size } else { 0.0 };
     let half_gap = RADIUS + bar + 5.0 + 1.5 * label_size;
@@ -29,6 +28,7 @@ pub fn panel(annotated_sides: &[AnnotatedSide; 2], alignment: &Alignment) -> Pan
     }
     for (side, strand) in alignment.strands.iter().enumerate() {
         let rna = strand.rna;
+        let tick_every = numbering::interval_for(strand.side, count);
         let annotations = annotated_sides[side].nucleotides(strand.rna);
         let at = |position: usize| point(side, strand.place(position));
         let in_region = |at: usize| {
@@ -49,9 +49,10 @@ pub fn panel(annotated_sides: &[AnnotatedSide; 2], alignment: &Alignment) -> Pan
             if bar > 0.0 {
                 panel.line(Line::Pair(fate_of(annotation)), inwards(0.0), inwards(bar));
             }
-            if next % tick_every == 0 || (position == 0 && strand.start > 0) {
+            let number = strand.side.number(position);
+            if number.is_multiple_of(tick_every) || (position == 0 && strand.start > 0) {
                 panel.line(Line::Tick, inwards(bar), inwards(bar + 3.0 + 0.2 * label_size));
-                panel.label(inwards(bar + 3.5 + 0.8 * label_size), label_size, &next.to_string());
+                panel.label(inwards(bar + 3.5 + 0.8 * label_size), label_size, &number.to_string());
             }
         }
         if strand.start == 0 {

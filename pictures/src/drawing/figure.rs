@@ -84,7 +84,7 @@ impl Figure {
         Figure::new(&title, &body, corner + Point::new(MARGIN, LEGEND_HEIGHT + MARGIN / 2.0), scale)
     }
 
-    fn new(title: &str, body: &str, size: Point, scale: f64) -> Figure {
+    pub(super) fn new(title: &str, body: &str, size: Point, scale: f64) -> Figure {
         let size = Point::new(size.x.ceil(), size.y.ceil());
         let title = Text(title);
         let Point { x: width, y: height } = size;
@@ -113,7 +113,7 @@ pub(super) fn bare_scale(panel: &Panel) -> f64 {
     fit(panel.bounds.size(), Point::new(NARROWEST_PANEL, NARROWEST_PANEL))
 }
 
-fn fit(size: Point, room: Point) -> f64 {
+pub(super) fn fit(size: Point, room: Point) -> f64 {
     (room.x / size.x).min(room.y / size.y).min(LARGEST_SCALE)
 }
 
@@ -123,6 +123,9 @@ fn caption(out: &mut String, side: &str, annotated: &AnnotatedSide, corner: Poin
         Some(rna) => format!("{side}, {} nt", rna.len()),
         None => format!("{side}, {}", counted(annotated.side.viewed.tree.len(), "node")),
     };
+    if annotated.side.locus.is_some_and(|locus| locus.is_minus) {
+        facts.push_str(", minus strand");
+    }
     if let Some(region) = annotated.region() {
         put!(facts, ", region {region}");
     }

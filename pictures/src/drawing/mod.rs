@@ -5,6 +5,8 @@
 
 mod annotation;
 mod arcs;
+mod conservation;
+mod coverage;
 mod figure;
 mod loops;
 mod numbering;
@@ -19,6 +21,8 @@ use crate::alignment::Alignment;
 use crate::layout::loops::{Backbone, layout};
 use crate::{Comparison, Side};
 use annotation::{AnnotatedSide, Annotation, fate_of};
+pub(crate) use conservation::tree_conservation;
+pub(crate) use coverage::{Track, coverage};
 pub(crate) use figure::Figure;
 use panel::Line;
 
@@ -59,7 +63,13 @@ impl Painter {
                 let mut panels =
                     [0, 1].map(|side| loops::panel(&annotated_sides[side], drawn[side].0, drawn[side].1));
                 for (side, scale) in figure::scales(&panels).into_iter().enumerate() {
-                    numbering::add(&mut panels[side], drawn[side].0, drawn[side].1, scale);
+                    numbering::add(
+                        &mut panels[side],
+                        strands[side].side,
+                        drawn[side].0,
+                        drawn[side].1,
+                        scale,
+                    );
                 }
                 Figure::side_by_side(&annotated_sides, panels)
             }
@@ -69,13 +79,13 @@ impl Painter {
     /// One record, with no caption.
     pub fn record(&mut self, record: &Record) -> Figure {
         let viewed = Viewpoint::default().viewed(&record.body);
-        let annotated = AnnotatedSide::alone(Side { record, viewed: &viewed, region: None });
+        let annotated = AnnotatedSide::alone(Side { record, viewed: &viewed, region: None, locus: None });
         let panel = match &record.body {
             Body::Rna(rna) => {
                 let backbone = self.backbone(rna);
                 let mut panel = loops::panel(&annotated, rna, backbone);
                 let scale = figure::bare_scale(&panel);
-                numbering::add(&mut panel, rna, backbone, scale);
+                numbering::add(&mut panel, annotated.side, rna, backbone, scale);
                 panel
             }
             Body::Sequence(sequence) => {

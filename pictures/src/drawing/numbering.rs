@@ -3,6 +3,7 @@
 use dendrex_trees::Rna;
 
 use super::panel::{LETTER_SIZE, Line, Panel, RADIUS, STEP};
+use crate::Side;
 use crate::layout::Point;
 use crate::layout::loops::Backbone;
 use crate::markup::text_width;
@@ -11,7 +12,11 @@ const MOST_TICKS: usize = 20;
 /// Turns away from the best direction for a label, in the order tried.
 const SWERVES: [f64; 11] = [0.0, 0.45, -0.45, 0.9, -0.9, 1.35, -1.35, 2.2, -2.2, 2.7, 3.3];
 
-/// A round distance between ticks.
+/// A round distance between ticks. The long numbers of a locus need twice the room.
+pub fn interval_for(side: Side, length: usize) -> usize {
+    interval(if side.number(0) >= 10_000 { 2 * length } else { length })
+}
+
 pub fn interval(length: usize) -> usize {
     let mut round = (1..10).flat_map(|zeros| [1, 2, 5].map(|digit| digit * 10_usize.pow(zeros)));
     round.find(|interval| interval * MOST_TICKS >= length).unwrap_or(length)
@@ -20,7 +25,7 @@ pub fn interval(length: usize) -> usize {
 /// A box that is taken, by its centre and its reach each way.
 type OccupiedSpace = (Point, Point);
 
-pub fn add(panel: &mut Panel, rna: &Rna, backbone: &Backbone, scale: f64) {
+pub fn add(panel: &mut Panel, side: Side, rna: &Rna, backbone: &Backbone, scale: f64) {
     let points = &backbone.points;
     let last = rna.len() - 1;
     // A large picture is shown shrunk, so its numbers are drawn larger.
@@ -53,12 +58,12 @@ pub fn add(panel: &mut Panel, rna: &Rna, backbone: &Backbone, scale: f64) {
         panel.label(place.0, label.size, name);
         taken.push(place);
     }
-    let interval = interval(rna.len());
-    for position in (interval - 1..rna.len()).step_by(interval) {
+    let interval = interval_for(side, rna.len());
+    for position in (0..rna.len()).filter(|&position| side.number(position).is_multiple_of(interval)) {
         // The backbone runs clockwise, so the outside is on its left.
         let from = points[position] * STEP;
         let direction = onwards(position).turned(Point::new(0.0, -1.0));
-        let text = (position + 1).to_string();
+        let text = side.number(position).to_string();
         let tried = |lead: f64| {
             NumberLabel { from, direction, text: &text, size, lead: lead * size }.free_place(&taken)
         };

@@ -15,6 +15,7 @@ pub const LETTER_SIZE: f64 = 9.5;
 pub const INK: &str = "#1c2430";
 pub const FAINT_INK: &str = "#5d6673";
 pub const REGION: &str = "#e3f1d9";
+pub const COVARYING: &str = "#f5b041";
 
 /// The look of a fate. Shape and lightness tell the fates apart without colour.
 pub struct FateStyle {
@@ -60,6 +61,8 @@ pub fn shape(fate: Fate, centre: Point, extra: f64) -> String {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Line {
     Region,
+    /// A band behind a pair.
+    Covarying,
     Pseudoknot,
     Link,
     Tick,
@@ -77,6 +80,7 @@ impl Line {
         let pair = width(2.0, 0.9).min(0.75 * STEP);
         let (colour, width) = match self {
             Line::Region => (REGION, width(27.0, 13.0)),
+            Line::Covarying => (COVARYING, STEP + 1.5),
             Line::Pseudoknot => ("#9aa1ab", width(0.9, 0.4).min(pair)),
             Line::Link => ("#aab0b9", width(1.0, 0.3).min(pair)),
             Line::Tick => (FAINT_INK, width(0.8, 0.5)),
@@ -86,7 +90,7 @@ impl Line {
             Line::Pair(fate) => (look(fate).outline, pair),
         };
         let more = match self {
-            Line::Region => r#" stroke-linecap="round" stroke-linejoin="round""#.to_owned(),
+            Line::Region | Line::Covarying => r#" stroke-linecap="round" stroke-linejoin="round""#.to_owned(),
             Line::Pseudoknot => {
                 format!(r#" stroke-dasharray="{} {}""#, Number(5.0 * width), Number(3.0 * width))
             }
@@ -106,7 +110,15 @@ pub struct Panel {
 
 impl Panel {
     pub fn new() -> Panel {
-        let kinds = [Line::Region, Line::Pseudoknot, Line::Link, Line::Tick, Line::Muted, Line::Backbone];
+        let kinds = [
+            Line::Region,
+            Line::Covarying,
+            Line::Pseudoknot,
+            Line::Link,
+            Line::Tick,
+            Line::Muted,
+            Line::Backbone,
+        ];
         let lines = kinds.into_iter().chain(Fate::ALL.map(Line::Pair)).map(|line| (line, String::new()));
         Panel {
             bounds: Bounds::EMPTY,
@@ -138,6 +150,9 @@ impl Panel {
         let fate = fate_of(annotation);
         let (shapes, letters) = &mut self.marks[fate as usize];
         put!(*shapes, r#"<path d="{}""#, shape(fate, centre, extra));
+        if let Some(fill) = annotation.and_then(|annotation| annotation.fill) {
+            put!(*shapes, r#" fill="{fill}""#);
+        }
         match annotation {
             Some(annotation) => {
                 put!(

@@ -1,9 +1,12 @@
 //! The page of `search`, `compare` and `pairs`.
 
+use dendrex_trees::Record;
+
+use super::family::{family_pictures, tree_pictures};
 use super::page::{self, LARGEST_DRAWN, MOST_PICTURE_BYTES, MOST_ROWS};
 use crate::drawing::Painter;
 use crate::markup::{Text, counted, grouped, put};
-use crate::{Comparison, Layout};
+use crate::{Comparison, Family, Layout, Row};
 
 const MOST_PICTURES: usize = 500;
 
@@ -22,6 +25,8 @@ pub struct HitsReport {
     shown: usize,
     sections: String,
     has_rna: bool,
+    /// Links to the sections that open the queries.
+    query_links: Vec<String>,
 }
 
 impl HitsReport {
@@ -38,6 +43,7 @@ impl HitsReport {
             shown: 0,
             sections: String::new(),
             has_rna: false,
+            query_links: Vec::new(),
         }
     }
 
@@ -49,6 +55,24 @@ impl HitsReport {
     /// Whether the next hit would be drawn. If not, its mapping need not be computed.
     pub fn wants_picture(&self) -> bool {
         self.hits < MOST_ROWS && self.shown < MOST_PICTURES && self.sections.len() < MOST_PICTURE_BYTES
+    }
+
+    /// Opens the hits of a query with what they conserve of it. `weak_rows` are charted, but not counted.
+    pub fn add_family(&mut self, family: &Family, weak_rows: &[Row], remark: &str) {
+        let pictures = family_pictures(&mut self.painter, family, weak_rows);
+        self.add_query(&family.name, remark, &pictures);
+    }
+
+    /// The same for a plain tree.
+    pub fn add_tree_family(&mut self, query: &Record, rows: &[Row], weak_rows: &[Row], remark: &str) {
+        self.add_query(&query.name, remark, &tree_pictures(query, rows, weak_rows));
+    }
+
+    fn add_query(&mut self, name: &str, remark: &str, pictures: &str) {
+        let number = self.query_links.len() + 1;
+        self.query_links.push(format!(r##"<a href="#query-{number}">{}</a>"##, Text(name)));
+        put!(self.sections, r#"<section class="query" id="query-{number}"><h2>Query {}</h2>"#, Text(name));
+        put!(self.sections, "{}{pictures}</section>\n", page::note(remark));
     }
 
     /// Adds a hit: one cell for each column and, for its picture, the comparison and the alignment or
@@ -79,14 +103,19 @@ impl HitsReport {
             put!(*out, "<div><dt>{}</dt><dd>{}</dd></div>", Text(column), Text(cell));
         }
         out.push_str("</dl></header>\n");
+        // The first picture needs no script.
+        let picture = |layout: Layout| {
+            if self.shown == 1 && layout == self.layout { page::picture } else { page::packed_picture }
+        };
         if comparison.query.record.body.length().max(comparison.target.record.body.length()) > LARGEST_DRAWN {
             *out += &page::note(&format!("Not drawn: a record is larger than {}.", grouped(LARGEST_DRAWN)));
         } else if comparison.rnas().is_some() {
             self.has_rna = true;
-            *out += &page::picture(&self.painter.comparison(comparison, Layout::Loops), "loops");
-            *out += &page::picture(&self.painter.comparison(comparison, Layout::Arcs), "arcs");
+            for (layout, class) in [(Layout::Loops, "loops"), (Layout::Arcs, "arcs")] {
+                *out += &picture(layout)(&self.painter.comparison(comparison, layout), class);
+            }
         } else {
-            *out += &page::picture(&self.painter.comparison(comparison, self.layout), "tree");
+            *out += &picture(self.layout)(&self.painter.comparison(comparison, self.layout), "tree");
         }
         if !text.is_empty() {
             out.push_str("<pre>\n");
@@ -113,6 +142,16 @@ impl HitsReport {
             summary.push_str(" Point at a node to see its partner; click a picture to enlarge it.");
         }
         let mut main = page::note(&summary);
+        if self.shown > 1 {
+            put!(
+                main,
+                "<noscript>{}</noscript>",
+                page::note("The pictures of all hits but the first need JavaScript.")
+            );
+        }
+        if self.query_links.len() > 1 {
+            put!(main, "<p class=\"queries\">Queries: {}</p>\n", self.query_links.join(" "));
+        }
         if self.hits > 0 {
             main +=
                 &page::table(["hit"].into_iter().chain(self.columns.iter().map(String::as_str)), &self.rows);

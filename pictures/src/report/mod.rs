@@ -1,6 +1,7 @@
 //! Self-contained HTML pages.
 
 mod clusters;
+mod family;
 mod hits;
 mod page;
 

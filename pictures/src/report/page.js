@@ -1,9 +1,25 @@
 "use strict";
 
-// Pictures wait as text inside <noscript> until they come near the window.
-function reveal(picture) {
-  const waiting = picture.querySelector("noscript");
-  if (waiting) picture.innerHTML = waiting.textContent;
+// A picture waits until it comes near the window: as text inside <noscript>, or deflated in `data-packed`.
+const unpacked = new Map();
+
+async function unpack(picture) {
+  if (!picture.dataset.packed) return;
+  const bytes = Uint8Array.from(atob(picture.dataset.packed), (character) => character.charCodeAt(0));
+  const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate-raw"));
+  unpacked.set(picture, await new Response(stream).text());
+  delete picture.dataset.packed;
+}
+
+function show(picture) {
+  const svg = picture.querySelector("noscript")?.textContent ?? unpacked.get(picture);
+  if (svg && !picture.querySelector("svg")) picture.innerHTML = svg;
+  unpacked.delete(picture);
+}
+
+async function reveal(picture) {
+  if (picture.dataset.packed) await unpack(picture);
+  show(picture);
 }
 
 const pictures = [...document.querySelectorAll(".picture")];
@@ -13,7 +29,18 @@ const nearWindow = new IntersectionObserver(
 );
 pictures.forEach((picture) => nearWindow.observe(picture));
 pictures.slice(0, 4).forEach(reveal);
-addEventListener("beforeprint", () => pictures.forEach(reveal));
+
+// Printing cannot wait for a promise, so the texts are made ready while the browser has nothing else to do.
+const whenIdle = window.requestIdleCallback ?? setTimeout;
+
+async function prepareForPrint(next) {
+  if (next === pictures.length) return;
+  await unpack(pictures[next]);
+  whenIdle(() => prepareForPrint(next + 1));
+}
+
+whenIdle(() => prepareForPrint(0));
+addEventListener("beforeprint", () => pictures.forEach(show));
 
 // Numbers sort by value and come before text; empty cells come last either way.
 const collator = new Intl.Collator("en", { numeric: true });

@@ -1,5 +1,11 @@
 //! The parts that every report has.
 
+use std::io::Write;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use flate2::Compression;
+use flate2::write::DeflateEncoder;
+
 use crate::drawing::Figure;
 use crate::markup::{Text, put};
 
@@ -58,10 +64,21 @@ pub fn note(text: &str) -> String {
 /// A picture that costs the browser nothing until it scrolls into view: with scripts on, the
 /// content of `noscript` is plain text, which `page.js` turns into elements.
 pub fn picture(figure: &Figure, class: &str) -> String {
-    let Figure { svg, size, scale } = figure;
-    let (width, height, enlarged) = (size.x, size.y, (size.x / scale.min(0.75)).min(100_000.0).round());
+    format!("<div {}><noscript>{}</noscript></div>\n", picture_attributes(figure, class), figure.svg)
+}
+
+/// The same in a fraction of the bytes, for all but the first of many. Only a script can show it.
+pub fn packed_picture(figure: &Figure, class: &str) -> String {
+    let mut encoder = DeflateEncoder::new(Vec::new(), Compression::default());
+    let packed = encoder.write_all(figure.svg.as_bytes()).and_then(|()| encoder.finish());
+    let packed = BASE64_STANDARD.encode(packed.expect("writing to memory cannot fail"));
+    format!("<div {} data-packed=\"{packed}\"></div>\n", picture_attributes(figure, class))
+}
+
+fn picture_attributes(Figure { size, scale, .. }: &Figure, class: &str) -> String {
+    let enlarged = (size.x / scale.min(0.75)).min(100_000.0).round();
     format!(
-        "<div class=\"picture {class}\" style=\"--width:{width};--height:{height};--enlarged:{enlarged}\">\
-         <noscript>{svg}</noscript></div>\n"
+        "class=\"picture {class}\" style=\"--width:{};--height:{};--enlarged:{enlarged}\"",
+        size.x, size.y
     )
 }

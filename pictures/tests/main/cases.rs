@@ -92,6 +92,7 @@ impl Case {
             record: &self.records[side],
             viewed: &self.viewed[side],
             region: self.regions[side].as_deref(),
+            locus: None,
         };
         Comparison { query: side(0), target: side(1), pairs: &self.pairs, columns: &[] }
     }

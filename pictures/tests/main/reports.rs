@@ -18,7 +18,10 @@ fn a_long_list_of_hits_is_cut_short_and_says_so() {
             "12,345 hits. The table lists the first 10,000. Pictures and alignments stop after 500"
         )
     );
-    assert_eq!([wanted, html.matches("<svg").count(), html.matches("<tr><td>").count()], [500, 500, 10_000]);
+    assert_eq!(
+        [wanted, html.matches("class=\"picture").count(), html.matches("<tr><td>").count()],
+        [500, 500, 10_000]
+    );
 }
 
 #[test]

@@ -1,0 +1,42 @@
+//! The pictures of a whole family: what it conserves, and where each member lies.
+
+use dendrex_trees::Record;
+
+use super::page::{self, LARGEST_DRAWN};
+use crate::drawing::{Figure, Painter, Track, coverage, tree_conservation};
+use crate::markup::grouped;
+use crate::{Family, Row};
+
+/// The two pictures side by side. `weak_rows` are in the chart, but do not count towards conservation.
+pub fn family_pictures(painter: &mut Painter, family: &Family, weak_rows: &[Row]) -> String {
+    let length = family.reference.len();
+    if length > LARGEST_DRAWN {
+        return too_large();
+    }
+    let tracks = tracks(&family.rows, weak_rows, |row| family.kept_positions(row).collect());
+    side_by_side(&painter.conservation(family), &coverage(&family.name, length, &tracks))
+}
+
+/// The same for a plain tree, and rows made by [`Row::of`].
+pub fn tree_pictures(reference: &Record, rows: &[Row], weak_rows: &[Row]) -> String {
+    let length = reference.body.length();
+    if length > LARGEST_DRAWN {
+        return too_large();
+    }
+    let tracks = tracks(rows, weak_rows, |row| row.columns.iter().map(|column| column.0 as usize).collect());
+    side_by_side(&tree_conservation(reference, rows), &coverage(&reference.name, length, &tracks))
+}
+
+fn tracks<'a>(rows: &'a [Row], weak_rows: &'a [Row], kept: impl Fn(&Row) -> Vec<usize>) -> Vec<Track<'a>> {
+    let all = rows.iter().map(|row| (row, false)).chain(weak_rows.iter().map(|row| (row, true)));
+    all.map(|(row, is_weak)| Track { row, kept: kept(row), is_weak }).collect()
+}
+
+fn side_by_side(conservation: &Figure, coverage: &Figure) -> String {
+    let conservation = page::picture(conservation, "conservation");
+    format!("<div class=\"family\">\n{conservation}{}</div>\n", page::picture(coverage, "coverage"))
+}
+
+fn too_large() -> String {
+    page::note(&format!("Not drawn: it is larger than {}.", grouped(LARGEST_DRAWN)))
+}
