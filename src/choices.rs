@@ -119,6 +119,18 @@ choice! {
 }
 
 choice! {
+    /// Which strands of the targets are searched.
+    Strand, "strand", dendrex_queries::Strands {
+        /// The letters as given, and their reverse complement.
+        Both = "both",
+        /// The letters as given.
+        Plus = "plus",
+        /// Their reverse complement.
+        Minus = "minus",
+    }
+}
+
+choice! {
     /// How an RNA is drawn. Other trees are drawn as trees.
     Layout, "layout", dendrex_pictures::Layout {
         /// Stems as ladders and loops as circles.

@@ -29,7 +29,7 @@
 //! | rank targets | [`Search`] | [`Engine::search`], [`Engine::compare`], [`Engine::compare_by_name`] |
 //! | find near-duplicates | [`Near`], [`Dedup`] | [`Engine::pairs`], [`Engine::dedup`], [`Engine::split`] |
 //! | compare all with all | [`Matrix`] | [`Engine::matrix`] |
-//! | show hits | [`Column`], [`Detail`] | [`Report`] |
+//! | show hits | [`Column`], [`Detail`] | [`Report`], [`Alignment`], [`Hit::bed`], [`Hit::gff3`] |
 //!
 //! Records are numbered from 0. Positions within a record count from 1: nucleotides for RNA, preorder for
 //! other trees. Results are the same for any number of threads and on any CPU.
@@ -50,7 +50,7 @@ mod results;
 mod stats;
 mod tasks;
 
-pub use choices::{Algorithm, Kind, Layout, Measure, Quantity, View};
+pub use choices::{Algorithm, Kind, Layout, Measure, Quantity, Strand, View};
 pub use engine::{Engine, Observer, Progress};
 pub use error::{Error, ErrorKind, Result};
 pub use method::Method;
@@ -62,6 +62,7 @@ pub use records::format::{Format, Writer};
 pub use records::index::{Changes, IndexWriter};
 pub use records::input::{Input, ReadOptions, Records};
 pub use records::record::Record;
+pub use results::alignment::Alignment;
 pub use results::column::Column;
 pub use results::detail::Detail;
 pub use results::hit::{Answer, Hit};

@@ -1,5 +1,6 @@
 //! How two records are compared.
 
+mod bare;
 pub mod costs;
 pub mod table;
 
@@ -11,7 +12,8 @@ use costs::{GivenCosts, GivenScores};
 
 /// A measure with its costs or scores, and the tree that each record is taken as.
 ///
-/// The default is the edit distance with unit costs. Numbers are rounded to nine decimal places and then added
+/// The default is the edit distance with unit costs, except [for bare sequences](Self::for_records).
+/// Numbers are rounded to nine decimal places and then added
 /// exactly. Settings are checked when the method is used, or by [`check`](Self::check).
 ///
 /// ```
@@ -28,6 +30,8 @@ use costs::{GivenCosts, GivenScores};
 #[must_use]
 pub struct Method {
     pub(crate) measure: Measure,
+    /// Whether the records may decide the measure.
+    is_default: bool,
     pub(crate) view: View,
     costs: GivenCosts,
     scores: GivenScores,
@@ -37,7 +41,7 @@ pub struct Method {
 
 impl Default for Method {
     fn default() -> Method {
-        Method::new(Measure::Edit)
+        Method { is_default: true, ..Method::new(Measure::Edit) }
     }
 }
 
@@ -46,11 +50,17 @@ impl Method {
     pub fn new(measure: Measure) -> Method {
         Method {
             measure,
+            is_default: false,
             view: View::Bases,
             costs: GivenCosts::default(),
             scores: GivenScores::default(),
             rest: dendrex_queries::Method::default(),
         }
+    }
+
+    /// The same settings under another measure.
+    pub fn with_measure(self, measure: Measure) -> Method {
+        Method { measure, is_default: false, ..self }
     }
 
     /// The cost of inserting a node; 1 by default.
@@ -206,12 +216,23 @@ impl Engine {
         method: &Method,
         sides: [&Collection; 2],
     ) -> Result<dendrex_queries::Method> {
+        self.prepare_filtered(method, sides, None)
+    }
+
+    /// The same if only the targets that match `filter` take part.
+    pub(crate) fn prepare_filtered(
+        &self,
+        method: &Method,
+        sides: [&Collection; 2],
+        filter: Option<&str>,
+    ) -> Result<dendrex_queries::Method> {
         let resolved = method.resolved(sides[0].kind().or(sides[1].kind()))?;
-        let bare = sides.map(|side| side.inner.without_sequence());
-        let some_have_sequences = bare[0] < sides[0].len() || bare[1] < sides[1].len();
+        self.check_bare_records(method, sides, filter)?;
+        let shapes = sides.map(|side| side.inner.without_sequence());
+        let some_have_sequences = shapes[0] < sides[0].len() || shapes[1] < sides[1].len();
         let are_rna = sides.iter().all(|side| side.kind() == Some(Kind::Rna));
-        if are_rna && method.view.inner().has_letters() && bare != [0, 0] && some_have_sequences {
-            self.warn(match [0, 1].map(|side| bare[side] == sides[side].len()) {
+        if are_rna && method.view.inner().has_letters() && shapes != [0, 0] && some_have_sequences {
+            self.warn(match [0, 1].map(|side| shapes[side] == sides[side].len()) {
                 [true, _] => "no query has a sequence, so all pairs are compared by shape only",
                 [_, true] => "no target has a sequence, so all pairs are compared by shape only",
                 _ => "some structures have no sequence: pairs with one of them are compared by shape only",

@@ -40,6 +40,8 @@ pub struct Info {
     pub records: usize,
     /// Those that are RNA structures without a sequence.
     pub without_sequence: usize,
+    /// Those that are sequences without a structure.
+    pub bare: usize,
     /// The sum of [`Record::size`].
     pub nodes: u64,
     /// The sum of [`Record::length`].
@@ -148,6 +150,20 @@ impl Collection {
         self.inner.is_empty()
     }
 
+    /// The number of records that [are bare](Record::is_bare).
+    pub fn bare_count(&self) -> usize {
+        self.inner.bare_count()
+    }
+
+    /// The letters A, C, G and U in the records that match `query`, or in all: this collection's share of a
+    /// [`Search::database_length`](crate::Search::database_length).
+    ///
+    /// # Errors
+    /// As [`matching`](Self::matching).
+    pub fn known_letters(&self, query: Option<&str>) -> Result<u64> {
+        dendrex_queries::searched_length(&self.inner, query).map_err(Cause::lift)
+    }
+
     /// RNA or not; `None` without records.
     pub fn kind(&self) -> Option<Kind> {
         self.inner.kind().map(Kind::of)
@@ -219,6 +235,16 @@ impl Collection {
         self.inner.record(self.checked(number)?).map_err(Cause::lift)
     }
 
+    /// The length of a record if it is bare. Borrowing it from an index would copy a whole chromosome.
+    pub(crate) fn bare_length(&self, number: usize) -> Result<Option<usize>> {
+        self.inner.bare_length(self.checked(number)?).map_err(Cause::lift)
+    }
+
+    /// A record's description and metadata, for the same reason.
+    pub(crate) fn texts(&self, number: usize) -> Result<(String, Vec<(String, String)>)> {
+        self.inner.texts(self.checked(number)?).map_err(Cause::lift)
+    }
+
     pub(crate) fn borrow_all(&self) -> Result<Vec<Cow<'_, dendrex_trees::Record>>> {
         self.inner.records().map(|record| record.map_err(Cause::lift)).collect()
     }
@@ -244,6 +270,7 @@ impl Info {
             kind: info.kind.map(Kind::of),
             records: info.records,
             without_sequence: info.without_sequence,
+            bare: info.bare,
             nodes: info.nodes,
             length: info.length,
             distinct_trees: info.distinct_trees,

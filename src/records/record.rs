@@ -37,6 +37,9 @@ impl Record {
         let text = format!(">rna\n{}\n{structure}\n", sequence.unwrap_or_default());
         let record = formats::parse_record(&text, Some(formats::Format::Dbn))
             .map_err(|error| Error::input(format!("{name:?}: {}", error.cause())))?;
+        if record.body.is_bare() {
+            return Err(Error::input(format!("{name:?}: the structure is missing")));
+        }
         Record(record).with_name(name)
     }
 
@@ -87,6 +90,12 @@ impl Record {
         Kind::of(self.0.body.kind())
     }
 
+    /// Whether it is a DNA or RNA sequence without a structure, as FASTA holds them. Such a record has no nodes,
+    /// and only the measure `Homology` takes it.
+    pub fn is_bare(&self) -> bool {
+        self.0.body.is_bare()
+    }
+
     /// The number of positions: nucleotides of an RNA, nodes of any other tree.
     pub fn length(&self) -> usize {
         self.0.body.length()
@@ -122,6 +131,9 @@ impl Record {
 
     /// Each node's depth and label, in preorder; for an RNA, in the view `bases`. The root has depth 0.
     pub fn nodes(&self) -> Vec<(usize, &str)> {
+        if self.is_bare() {
+            return Vec::new();
+        }
         let tree = Viewpoint::default().tree(&self.0.body);
         let depths = tree.depths();
         let describe = |node: u32| (depths[node as usize] as usize, tree.label(node as usize).text());

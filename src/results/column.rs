@@ -43,6 +43,8 @@ enum Fact {
     Start(Side),
     End(Side),
     Ranges(Side),
+    Strand,
+    Fold(Side),
     Cut,
     Mapping,
     Script,
@@ -72,6 +74,9 @@ const BUILT_IN: &[(&str, Fact)] = &[
     ("qend", Fact::End(Side::Query)),
     ("tstart", Fact::Start(Side::Target)),
     ("tend", Fact::End(Side::Target)),
+    ("strand", Fact::Strand),
+    ("qfold", Fact::Fold(Side::Query)),
+    ("tfold", Fact::Fold(Side::Target)),
     ("qranges", Fact::Ranges(Side::Query)),
     ("tranges", Fact::Ranges(Side::Target)),
     ("cut", Fact::Cut),
@@ -117,7 +122,7 @@ impl Column {
         for (side, key) in readings.into_iter().filter_map(|(side, key)| Some((side, key?))) {
             let records = side.pick(queries, targets);
             for number in 0..records.len() {
-                for (other, _) in &records.borrow(number)?.metadata {
+                for (other, _) in &records.texts(number)?.1 {
                     if other == key {
                         return Ok(Column {
                             name: name.to_owned(),
@@ -160,7 +165,7 @@ impl Column {
         }
     }
 
-    fn built_in(name: &str) -> Option<Column> {
+    pub(crate) fn built_in(name: &str) -> Option<Column> {
         let (_, fact) = BUILT_IN.iter().find(|entry| entry.0 == name)?;
         Some(Column { name: name.to_owned(), fact: fact.clone() })
     }
@@ -182,9 +187,13 @@ impl Column {
     pub fn needs_detail(&self, method: &Method) -> bool {
         match self.fact {
             Fact::Start(_) | Fact::End(_) | Fact::Ranges(_) => !method.measure.inner().is_whole(),
-            Fact::Cut | Fact::Mapping | Fact::Script | Fact::Aligned | Fact::Root | Fact::Rotation => {
-                self.fact.suits(method.measure.inner())
-            }
+            Fact::Fold(_)
+            | Fact::Cut
+            | Fact::Mapping
+            | Fact::Script
+            | Fact::Aligned
+            | Fact::Root
+            | Fact::Rotation => self.fact.suits(method.measure.inner()),
             _ => false,
         }
     }
@@ -197,6 +206,11 @@ impl Column {
         let number = |side: &Side| side.pick(hit.query(), hit.target());
         let records = |side: &Side| side.pick(&hit.context.queries, &hit.context.targets);
         let whole = |side: &Side| records(side).borrow(number(side));
+        let bare_length = |side: &Side| records(side).bare_length(number(side));
+        let metadata = |side: &Side, key: &str| -> Result<Option<String>> {
+            let (_, metadata) = records(side).texts(number(side))?;
+            Ok(metadata.into_iter().find(|entry| entry.0 == key).map(|entry| entry.1))
+        };
         let spans = |side: &Side| -> Result<Cow<'a, [Span]>> {
             if hit.context.setup.measure.is_whole() {
                 return Ok(vec![Span { start: 1, end: whole(side)?.body.length() as u32 }].into());
@@ -231,6 +245,14 @@ impl Column {
             Fact::Ranges(side) => {
                 Value::Ranges(spans(side)?.iter().map(|span| span.start..=span.end).collect())
             }
+            Fact::Strand => {
+                // Where no strands were searched, a table's own column of this name says more.
+                let own = if hit.context.has_strands { None } else { metadata(&Side::Target, &self.name)? };
+                let searched = if hit.is_minus() { "-" } else { "+" };
+                text(own.or_else(|| hit.context.setup.rna.then(|| searched.to_owned())))
+            }
+            Fact::Fold(Side::Query) => text(hit.detail()?.query_fold()?),
+            Fact::Fold(Side::Target) => text(hit.detail()?.target_fold()?),
             Fact::Cut => Value::Ranges(hit.detail()?.cut()),
             Fact::Mapping => Value::Mapping(hit.detail()?.mapping()),
             Fact::Script => Value::Script(hit.detail()?.script()),
@@ -243,14 +265,17 @@ impl Column {
             Fact::Precision => share(pair_counts()?.map(PairCounts::precision)),
             Fact::Recall => share(pair_counts()?.map(PairCounts::recall)),
             Fact::F1 => share(pair_counts()?.map(PairCounts::f1)),
+            Fact::Size(side) if bare_length(side)?.is_some() => Value::Integer(0),
+            Fact::Structure(side) if bare_length(side)?.is_some() => Value::Missing,
             Fact::Size(side) => Value::Integer(whole(side)?.body.size() as u64),
-            Fact::Length(side) => Value::Integer(whole(side)?.body.length() as u64),
-            Fact::Description(side) => text(Some(whole(side)?.description.clone())),
+            Fact::Length(side) => match bare_length(side)? {
+                Some(length) => Value::Integer(length as u64),
+                None => Value::Integer(whole(side)?.body.length() as u64),
+            },
+            Fact::Description(side) => text(Some(records(side).texts(number(side))?.0)),
             Fact::Sequence(side) => text(whole(side)?.body.sequence().map(str::to_owned)),
             Fact::Structure(side) => text(Some(record::structure(&*whole(side)?)?)),
-            Fact::Metadata(side, key) => {
-                text(whole(side)?.metadata.iter().find(|entry| entry.0 == *key).map(|entry| entry.1.clone()))
-            }
+            Fact::Metadata(side, key) => text(metadata(side, key)?),
         })
     }
 }
@@ -264,6 +289,7 @@ impl Side {
 impl Fact {
     fn suits(&self, measure: Measure) -> bool {
         match self {
+            Fact::Fold(_) => measure.reads_letters(),
             Fact::Cut => measure.has(Feature::Cut),
             Fact::Aligned => measure.has(Feature::Alignment),
             Fact::Root | Fact::Rotation => measure.has(Feature::Rooting),

@@ -1,21 +1,23 @@
 //! How a query lies in a target.
 
+use std::borrow::Cow;
 use std::fmt::{self, Write};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use dendrex_pictures::{Comparison, Side, alignment_text, comparison_svg};
-use dendrex_trees::Span;
+use dendrex_pictures::{Comparison, Locus, Side, alignment_text, comparison_svg};
+use dendrex_queries::FoldedLocus;
+use dendrex_trees::{Body, Record, Span};
 
 use super::hit::TaskContext;
 use super::script::{Edit, position, script};
 use crate::records::record::bracket;
-use crate::{Layout, Result, Value, printable};
+use crate::{Collection, Layout, Result, Value, printable};
 
 /// The mapping and the regions of a [`Hit`](crate::Hit).
 ///
 /// A node is known by its first position, from 1: a base pair by its 5' base. A node that stands for no position,
-/// such as the root of an RNA, has 0.
+/// such as the root of an RNA, has 0. Positions are those of the record as given, also for a hit on its minus strand.
 ///
 /// ```
 /// use dendrex::{Method, Record};
@@ -43,6 +45,23 @@ impl Detail {
         ranges(&self.inner.target_spans)
     }
 
+    /// Under `Homology`: the structure that the query's tree gives the target's range, in dot-bracket, from 5' to 3'
+    /// on the strand of the hit. It has those pairs of the query that the aligned letters can form.
+    ///
+    /// # Errors
+    /// `ErrorKind::Index` if an index is damaged.
+    pub fn target_fold(&self) -> Result<Option<String>> {
+        self.fold(1)
+    }
+
+    /// The same for the query's range, by the target's tree: what a bare query can fold into.
+    ///
+    /// # Errors
+    /// `ErrorKind::Index` if an index is damaged.
+    pub fn query_fold(&self) -> Result<Option<String>> {
+        self.fold(0)
+    }
+
     /// The positions of the target that were cut or pruned away.
     pub fn cut(&self) -> Vec<RangeInclusive<u32>> {
         ranges(&self.inner.cut_spans)
@@ -61,11 +80,12 @@ impl Detail {
     /// Each query node that has a partner in the target, and that partner, by rising query position.
     pub fn mapping(&self) -> Vec<(u32, u32)> {
         let dendrex_queries::Detail { query, target, found, .. } = &self.inner;
+        let [query_locus, target_locus] = loci(&self.inner);
         let mut pairs: Vec<(u32, u32)> = found
             .mapping
             .pairs()
             .iter()
-            .map(|&(from, to)| (position(query, from), position(target, to)))
+            .map(|&(from, to)| (position(query, query_locus, from), position(target, target_locus, to)))
             .collect();
         pairs.sort_unstable();
         pairs
@@ -124,25 +144,82 @@ impl Detail {
     }
 
     pub(crate) fn with_comparison<T>(&self, show: impl FnOnce(&Comparison) -> T) -> Result<T> {
-        let records = (self.context.queries.borrow(self.query)?, self.context.targets.borrow(self.target)?);
+        let [query_record, target_record] = self.shown_records()?;
+        let [query_locus, target_locus] = loci(&self.inner);
         let dendrex_queries::Detail { query, target, found, columns, .. } = &self.inner;
         Ok(show(&Comparison {
             query: Side {
-                record: &records.0,
+                record: &query_record,
                 viewed: query,
                 region: found.query_region.as_deref(),
-                locus: None,
+                locus: query_locus,
             },
             target: Side {
-                record: &records.1,
+                record: &target_record,
                 viewed: target,
                 region: found.target_region.as_deref(),
-                locus: None,
+                locus: target_locus,
             },
             pairs: found.mapping.pairs(),
             columns,
         }))
     }
+
+    /// The query and the target, or of a bare record the locus in its implied structure.
+    fn shown_records(&self) -> Result<[Cow<'_, Record>; 2]> {
+        Ok([
+            shown_record(&self.context.queries, self.query, self.inner.query_locus.as_ref())?,
+            shown_record(&self.context.targets, self.target, self.inner.target_locus.as_ref())?,
+        ])
+    }
+
+    /// The aligned part of one side, 0 or 1, with those pairs of the other side that its letters can form.
+    fn fold(&self, side: usize) -> Result<Option<String>> {
+        let columns = &self.inner.columns;
+        let oriented =
+            |&(query, target): &(u32, u32)| if side == 0 { (target, query) } else { (query, target) };
+        let links: Vec<(u32, u32)> = columns.iter().map(oriented).collect();
+        let Some((&(_, first), &(_, last))) = links.first().zip(links.last()) else { return Ok(None) };
+        let records = self.shown_records()?;
+        let Some((own, other)) = records[side].body.rna().zip(records[1 - side].body.rna()) else {
+            return Ok(None);
+        };
+        let aligned =
+            |position: u32| Some(links[links.binary_search_by_key(&position, |link| link.0).ok()?].1);
+        let mut marks = vec!['.'; (last - first + 1) as usize];
+        for (five, three) in
+            other.nested_pairs().filter_map(|(five, three)| aligned(five).zip(aligned(three)))
+        {
+            let letters = [five, three].map(|position| own.letter(position as usize));
+            if own.sequence().is_none() || matches!(&letters, b"AU" | b"UA" | b"GC" | b"CG" | b"GU" | b"UG") {
+                marks[(five - first) as usize] = '(';
+                marks[(three - first) as usize] = ')';
+            }
+        }
+        Ok(Some(marks.into_iter().collect()))
+    }
+
+    pub(crate) fn is_minus(&self) -> bool {
+        let [query, target] = loci(&self.inner).map(|locus| locus.is_some_and(|locus| locus.is_minus));
+        query != target
+    }
+}
+
+fn shown_record<'a>(
+    records: &'a Collection,
+    number: usize,
+    locus: Option<&FoldedLocus>,
+) -> Result<Cow<'a, Record>> {
+    match locus {
+        Some(locus) => Ok(Cow::Owned(Record::new(records.name(number)?, Body::Rna(locus.rna.clone())))),
+        None => records.borrow(number),
+    }
+}
+
+/// Where the trees of the query and of the target lie in their records, unless they are the whole of them.
+pub(super) fn loci(detail: &dendrex_queries::Detail) -> [Option<Locus>; 2] {
+    let place = |locus: &FoldedLocus| Locus { span: locus.span, is_minus: locus.is_minus };
+    [detail.query_locus.as_ref().map(place), detail.target_locus.as_ref().map(place)]
 }
 
 impl fmt::Debug for Detail {

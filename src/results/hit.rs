@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
 
 use dendrex_measures::{Decimal, Setup};
-use dendrex_queries::SearchOptions;
+use dendrex_queries::{SearchOptions, Strands};
 
 use crate::error::Cause;
 use crate::{Collection, Detail, Engine, Error, ErrorKind, Kind, Method, Quantity, Result};
@@ -47,6 +47,9 @@ pub(crate) struct TaskContext {
     pub targets: Collection,
     pub method: dendrex_queries::Method,
     pub setup: Setup,
+    /// Whether a hit may lie on either strand.
+    pub has_strands: bool,
+    include_evalue: f64,
     engine: Engine,
 }
 
@@ -109,7 +112,19 @@ impl Hit {
         self.evalue
     }
 
-    /// Any of the four above.
+    /// Whether its E-value is within [`Search::include_evalue`](crate::Search::include_evalue). Under a measure
+    /// without E-values, every hit is.
+    pub fn is_significant(&self) -> bool {
+        self.evalue.is_none_or(|evalue| evalue <= self.context.include_evalue)
+    }
+
+    /// Whether the query matches the reverse complement of the target.
+    pub fn is_minus(&self) -> bool {
+        // A hit on the minus strand has its detail from the start.
+        self.detail.get().is_some_and(|detail| detail.is_minus())
+    }
+
+    /// The distance, the similarity, the score or the E-value.
     pub fn get(&self, quantity: Quantity) -> Option<f64> {
         match quantity {
             Quantity::Distance => self.distance(),
@@ -170,6 +185,11 @@ impl fmt::Debug for Hit {
     }
 }
 
+/// Whether hits in `targets` may lie on either strand.
+pub(crate) fn has_strands(options: &SearchOptions, targets: &Collection) -> bool {
+    targets.bare_count() > 0 || options.strands.is_some_and(|strands| strands != Strands::Plus)
+}
+
 impl TaskContext {
     pub fn new(
         engine: &Engine,
@@ -177,13 +197,25 @@ impl TaskContext {
         queries: &Collection,
         targets: &Collection,
     ) -> Result<Arc<TaskContext>> {
-        let resolved = engine.prepare(method, [queries, targets])?;
+        TaskContext::with_options(engine, method, &SearchOptions::default(), queries, targets)
+    }
+
+    pub fn with_options(
+        engine: &Engine,
+        method: &Method,
+        options: &SearchOptions,
+        queries: &Collection,
+        targets: &Collection,
+    ) -> Result<Arc<TaskContext>> {
+        let resolved = engine.prepare_filtered(method, [queries, targets], options.filter.as_deref())?;
         let kind = queries.kind().or(targets.kind()).map_or(resolved.usual_kind(), Kind::inner);
         Ok(Arc::new(TaskContext {
             queries: queries.clone(),
             targets: targets.clone(),
             setup: resolved.setup(kind).map_err(Cause::lift)?,
             method: resolved,
+            has_strands: has_strands(options, targets),
+            include_evalue: options.include_evalue,
             engine: engine.clone(),
         }))
     }

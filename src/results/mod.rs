@@ -1,7 +1,9 @@
 //! What comes of a task: hits, their details, and ways to show them.
 
+pub mod alignment;
 pub mod column;
 pub mod detail;
+mod features;
 pub mod hit;
 mod pair_scores;
 pub mod report;

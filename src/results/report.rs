@@ -4,9 +4,12 @@ use std::fmt;
 
 use dendrex_pictures::HitsReport;
 
+use super::alignment::{LONGEST_BARE_QUERY, family, rows};
 use crate::{Column, Hit, Layout, Method, Result};
 
 const ALIGNMENT_WIDTH: usize = 120;
+/// The most hits of a query that its overview shows.
+const MOST_CHARTED: usize = 500;
 
 /// One self-contained HTML page: a sortable table of hits, and a picture and an alignment for each of the first.
 ///
@@ -39,6 +42,46 @@ impl Report {
     /// Adds a line to the head of the page, such as a remark on what the search left out.
     pub fn add_fact(&mut self, name: &str, value: &str) {
         self.page.add_fact(name, value);
+    }
+
+    /// Adds all hits of one query, after a picture of what they conserve of it and a chart of where they lie.
+    ///
+    /// # Errors
+    /// As [`Hit::detail`].
+    pub fn add_query(&mut self, hits: &[Hit]) -> Result<()> {
+        if !hits.is_empty() && self.page.wants_picture() {
+            self.add_overview(&hits[..hits.len().min(MOST_CHARTED)], hits.len())?;
+        }
+        hits.iter().try_for_each(|hit| self.add(hit))
+    }
+
+    fn add_overview(&mut self, hits: &[Hit], all_hits: usize) -> Result<()> {
+        let queries = &hits[0].context.queries;
+        if queries.bare_length(hits[0].query())?.is_some_and(|length| length > LONGEST_BARE_QUERY) {
+            return Ok(());
+        }
+        let query = queries.borrow(hits[0].query())?;
+        let (mut counted, mut weak): (Vec<&Hit>, Vec<&Hit>) =
+            hits.iter().partition(|hit| hit.is_significant());
+        let mut remark = match (counted.len(), hits[0].evalue()) {
+            (0, _) => "No hit is significant, so what the colours show may be chance.".to_owned(),
+            (1, None) => "Coloured by what its hit keeps.".to_owned(),
+            (1, Some(_)) => "Coloured by what its one significant hit keeps.".to_owned(),
+            (count, None) => format!("Coloured by what its {count} hits keep."),
+            (count, Some(_)) => format!("Coloured by what its {count} significant hits keep."),
+        };
+        if all_hits > hits.len() {
+            remark += &format!(" Only the best {} hits are counted and charted.", hits.len());
+        }
+        if counted.is_empty() {
+            counted = std::mem::take(&mut weak);
+        }
+        if hits[0].context.setup.rna {
+            self.page.add_family(&family(&query, &counted)?, &rows(&weak)?, &remark);
+        } else {
+            self.page.add_tree_family(&query, &rows(&counted)?, &rows(&weak)?, &remark);
+        }
+        Ok(())
     }
 
     /// Adds a hit. Only those that are drawn need their [`Hit::detail`].

@@ -4,7 +4,10 @@ use std::fmt;
 
 use dendrex_measures::script::{self as inner, edit_script};
 use dendrex_measures::{Costs, Mapping};
+use dendrex_pictures::Locus;
 use dendrex_trees::{Label, Step, Tree, TreeBuilder, Viewed};
+
+use super::detail::loci;
 
 /// One step of an edit script. It displays as, for instance, `rename q3 a to t4 b (1)`.
 #[derive(Clone, Debug, PartialEq)]
@@ -97,6 +100,7 @@ impl fmt::Display for Edit {
 /// The nodes of a region under an added root, since a region may be empty or a forest.
 struct Region<'a> {
     viewed: &'a Viewed,
+    locus: Option<Locus>,
     in_target: bool,
     tree: Tree,
     /// For each node of `tree` but the root, its number in `viewed`.
@@ -104,7 +108,7 @@ struct Region<'a> {
 }
 
 impl<'a> Region<'a> {
-    fn new(viewed: &'a Viewed, nodes: Option<&[u32]>, in_target: bool) -> Region<'a> {
+    fn new(viewed: &'a Viewed, locus: Option<Locus>, nodes: Option<&[u32]>, in_target: bool) -> Region<'a> {
         let origins: Vec<u32> =
             nodes.map_or_else(|| (0..viewed.tree.len() as u32).collect(), <[u32]>::to_vec);
         let mut builder = TreeBuilder::with_capacity(origins.len() + 1);
@@ -117,7 +121,13 @@ impl<'a> Region<'a> {
             }
         }
         builder.close();
-        Region { viewed, in_target, tree: builder.finish().expect("the added root closes last"), origins }
+        Region {
+            viewed,
+            locus,
+            in_target,
+            tree: builder.finish().expect("the added root closes last"),
+            origins,
+        }
     }
 
     fn number(&self, origin: u32) -> Option<u32> {
@@ -128,20 +138,22 @@ impl<'a> Region<'a> {
     fn node(&self, number: u32) -> Option<Node> {
         let origin = *self.origins.get(number as usize)?;
         let label = self.viewed.tree.label(origin as usize).text().to_owned();
-        Some(Node { in_target: self.in_target, position: position(self.viewed, origin), label })
+        Some(Node { in_target: self.in_target, position: position(self.viewed, self.locus, origin), label })
     }
 }
 
 /// The first position of `node`, or 0 if it has none.
-pub(super) fn position(viewed: &Viewed, node: u32) -> u32 {
-    viewed.spans(node as usize).next().map_or(0, |span| span.start)
+pub(super) fn position(viewed: &Viewed, locus: Option<Locus>, node: u32) -> u32 {
+    let Some(span) = viewed.spans(node as usize).next() else { return 0 };
+    locus.map_or(span.start, |locus| locus.position(span.start as usize - 1) as u32)
 }
 
 /// If `root_is_free`, the measure charges nothing for the label of the query's root.
 pub(super) fn script(detail: &dendrex_queries::Detail, costs: &Costs, root_is_free: bool) -> Vec<Edit> {
     let found = &detail.found;
-    let query = Region::new(&detail.query, found.query_region.as_deref(), false);
-    let target = Region::new(&detail.target, found.target_region.as_deref(), true);
+    let [query_locus, target_locus] = loci(detail);
+    let query = Region::new(&detail.query, query_locus, found.query_region.as_deref(), false);
+    let target = Region::new(&detail.target, target_locus, found.target_region.as_deref(), true);
     let pairs =
         found.mapping.pairs().iter().filter_map(|&(from, to)| query.number(from).zip(target.number(to)));
     let mapping =

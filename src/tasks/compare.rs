@@ -70,7 +70,8 @@ impl Engine {
             ));
         }
         let numbers = pair_up(self, queries, targets)?;
-        let context = TaskContext::new(self, &search.method, queries, targets)?;
+        let method = self.choose_measure(&search.method, queries, targets);
+        let context = TaskContext::with_options(self, &method, &options, queries, targets)?;
         let query_records = queries.borrow_all()?;
         let target_records = targets.borrow_all()?;
         let pairs: Vec<_> = numbers

@@ -6,8 +6,8 @@ use dendrex_measures::Places;
 use dendrex_queries::SearchOptions;
 
 use crate::method::costs::{least_similarity, optional_decimal};
-use crate::results::hit::TaskContext;
-use crate::{Answer, Collection, Engine, Error, Hit, Method, Quantity, Result, Stats};
+use crate::results::hit::{TaskContext, has_strands};
+use crate::{Answer, Collection, Column, Engine, Error, Hit, Method, Quantity, Result, Stats, Strand};
 
 const DEFAULT_TOP: usize = 10;
 
@@ -41,7 +41,7 @@ impl Search {
         Search { method, ..Search::default() }
     }
 
-    /// At most this many targets for each query.
+    /// At most this many targets for each query. In a bare target, each locus counts as one.
     pub fn top(self, targets: usize) -> Search {
         Search { top: Some(Some(targets)), ..self }
     }
@@ -114,6 +114,45 @@ impl Search {
         self
     }
 
+    /// The same in [known letters](Collection::known_letters), on which the E-values of bare targets rest.
+    pub fn database_length(mut self, letters: u64) -> Search {
+        self.rest.database_length = Some(letters);
+        self
+    }
+
+    /// Under `Homology`: the strands to search. The default is both of a bare target, and the plus strand of a
+    /// folded one.
+    pub fn strand(mut self, strand: Strand) -> Search {
+        self.rest.strands = Some(strand.inner());
+        self
+    }
+
+    /// The greatest E-value of a [significant](Hit::is_significant) hit; 0.001 by default.
+    pub fn include_evalue(mut self, evalue: f64) -> Search {
+        self.rest.include_evalue = evalue;
+        self
+    }
+
+    /// Reports all significant hits, and no others, unless a number of hits or a threshold is set already.
+    /// That suits an [`Alignment`](crate::Alignment). It changes nothing under a measure without E-values.
+    pub fn all_significant(self) -> Search {
+        if self.top.is_some() || self.has_threshold() || !self.method.gives(Quantity::Evalue) {
+            return self;
+        }
+        let evalue = self.rest.include_evalue;
+        self.max_evalue(evalue)
+    }
+
+    /// The usual columns of its hits: [`Column::defaults`], and `strand` if hits may lie on either.
+    pub fn columns(&self, queries: &Collection, targets: &Collection) -> Vec<Column> {
+        let method = self.method.for_records(queries, targets);
+        let mut columns = Column::defaults(&method, targets.kind().or(queries.kind()));
+        if method.measure.inner().reads_letters() && has_strands(&self.rest, targets) {
+            columns.extend(Column::built_in("strand"));
+        }
+        columns
+    }
+
     /// Computes every [`Hit::detail`] during the search, on all threads, rather than when it is asked for.
     pub fn detail(mut self, detail: bool) -> Search {
         self.rest.detail = detail;
@@ -132,14 +171,22 @@ impl Search {
         Ok(hits)
     }
 
+    fn has_threshold(&self) -> bool {
+        [self.max_distance, self.min_similarity, self.min_score, self.rest.max_evalue]
+            .iter()
+            .any(Option::is_some)
+    }
+
     pub(super) fn options(&self) -> Result<SearchOptions> {
-        let thresholds = [self.max_distance, self.min_similarity, self.min_score, self.rest.max_evalue];
-        let has_threshold = thresholds.iter().any(Option::is_some);
+        let has_threshold = self.has_threshold();
         if self.rest.places == Places::All && !has_threshold {
             return Err(Error::usage("--all-occurrences needs a threshold, such as --max-distance 0"));
         }
         if self.rest.database_records == Some(0) {
             return Err(Error::usage("--database-size must be at least 1"));
+        }
+        if self.rest.database_length == Some(0) {
+            return Err(Error::usage("--database-length must be at least 1"));
         }
         Ok(SearchOptions {
             top: self.top.unwrap_or((!has_threshold).then_some(DEFAULT_TOP)),
@@ -166,7 +213,8 @@ impl Engine {
         mut each: impl FnMut(Answer) -> Result<()> + Send,
     ) -> Result<Stats> {
         let options = search.options()?;
-        let context = TaskContext::new(self, &search.method, queries, targets)?;
+        let method = self.choose_measure(&search.method, queries, targets);
+        let context = TaskContext::with_options(self, &method, &options, queries, targets)?;
         let records: Vec<_> = queries.borrow_all()?.into_iter().map(Cow::into_owned).collect();
         let stats = self.stream("searching", records.len(), |watch, outlet| {
             dendrex_queries::search(

@@ -37,8 +37,8 @@ pub struct Row {
 }
 
 impl Row {
-    /// The target of `comparison`, aligned to the query. For plain trees it has no letters, and its columns are
-    /// the nodes that match, in preorder.
+    /// The target of `comparison`, aligned to the whole sequence that the query is a locus of. For plain trees it
+    /// has no letters, and its columns are the nodes that match, in preorder.
     pub fn of(comparison: &Comparison, note: String) -> Row {
         let Some(Alignment { strands, columns, .. }) = Alignment::new(comparison) else {
             return Row::of_trees(comparison, note);
@@ -47,15 +47,25 @@ impl Row {
             AlignmentColumn::Bases([Some(query), Some(target)]) => Some((query as u32, target as u32)),
             _ => None,
         };
-        let columns: Vec<(u32, u32)> = columns.iter().filter_map(both).collect();
+        let mut columns: Vec<(u32, u32)> = columns.iter().filter_map(both).collect();
         let target = &strands[1];
+        let is_turned = comparison.query.locus.is_some_and(|locus| locus.is_minus);
         let mut name = target.side.record.name.clone();
         if let Some((first, last)) = columns.first().zip(columns.last()) {
             let [start, end] =
                 [first.1, last.1].map(|place| target.side.number(target.position(place as usize)));
-            name = format!("{name}/{start}-{end}");
+            name = if is_turned { format!("{name}/{end}-{start}") } else { format!("{name}/{start}-{end}") };
         }
-        let letters = (0..target.rna.len()).map(|place| target.letter(place)).collect();
+        let mut letters: Vec<u8> = (0..target.rna.len()).map(|place| target.letter(place)).collect();
+        for column in &mut columns {
+            column.0 = comparison.query.number(column.0 as usize) as u32 - 1;
+        }
+        // The reference is read as it was given, so it is the target that changes strands.
+        if is_turned {
+            letters = letters.into_iter().rev().map(complement).collect();
+            columns.reverse();
+            columns.iter_mut().for_each(|column| column.1 = letters.len() as u32 - 1 - column.1);
+        }
         Row { name, letters, columns, note }
     }
 
@@ -78,4 +88,9 @@ impl Row {
         let column = self.columns.binary_search_by_key(&position, |column| column.0).ok()?;
         Some(self.letters[self.columns[column].1 as usize])
     }
+}
+
+fn complement(letter: u8) -> u8 {
+    let place = b"ACGURYKMBDHV".iter().position(|&known| known == letter);
+    place.map_or(letter, |place| b"UGCAYRMKVHDB"[place])
 }

@@ -35,6 +35,10 @@ pub fn warn(message: impl Display) {
     say(format_args!("warning: {message}"));
 }
 
+pub fn note(message: impl Display) {
+    say(format_args!("note: {message}"));
+}
+
 /// The table of `--stats`. `reading` is the time that the inputs took.
 pub fn stats(stats: &Stats, reading: Duration) {
     let reading = reading.as_secs_f64();

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::ValueHint;
 use dendrex::{Answer, Engine, Result};
 
-use crate::options::{Comparing, Display, Reading, Selection, rehearse};
+use crate::options::{Comparing, Display, Reading, Selection, method_for, rehearse};
 use crate::output::{Guard, HitPrinter};
 use crate::{console, inputs, usage};
 
@@ -52,10 +52,10 @@ pub struct Compare {
 
 impl Compare {
     pub fn run(&self, engine: &Engine) -> Result<()> {
-        let method = self.comparing.method()?;
+        let method = self.comparing.open_method(|method| {
+            rehearse(|engine, none| engine.compare(&self.selection.search(method), none, none, |_| Ok(())))
+        })?;
         let arguments = [&self.a, &self.b];
-        let search = self.selection.search(&method);
-        rehearse(|engine, none| engine.compare(&search, none, none, |_| Ok(())))?;
         let mut guard = Guard::new(arguments.into_iter().chain(self.comparing.tables()));
         let mut svg = guard.optional_sink(self.svg.as_deref())?;
         svg.iter().for_each(|svg| svg.declare("svg"));
@@ -70,7 +70,11 @@ impl Compare {
             ));
         }
 
-        let mut printer = outputs.start("dendrex compare", &method, queries, targets)?;
+        let method = method_for(&method, queries, targets);
+        self.selection.warn_of_unused(&method);
+        let search = self.selection.search(&method);
+        let usual = search.columns(queries, targets);
+        let mut printer = outputs.start("dendrex compare", &method, usual, queries, targets)?;
         let search = search.detail(printer.needs_detail() || svg.is_some());
         let mut drawn = false;
         let print = |answer: Answer| {

@@ -96,6 +96,10 @@ impl Convert {
     }
 
     fn viewed(&self, record: Record) -> Result<Record> {
+        if record.is_bare() && (self.view.is_some() || self.sort_children) {
+            let message = format!("{:?} is a sequence without a structure, so it has no tree", record.name());
+            return Err(Error::new(ErrorKind::Input, message));
+        }
         match self.view {
             Some(view) if !view.suits(record.kind()) => {
                 let (wanted, found) = match record.kind() {

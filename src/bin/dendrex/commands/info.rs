@@ -78,6 +78,9 @@ fn figures(info: &dendrex::Info) -> Vec<(&'static str, Value<'static>)> {
         ("smallest", smallest.map_or(Value::Missing, count)),
         ("largest", largest.map_or(Value::Missing, count)),
     ];
+    if info.bare > 0 {
+        figures.push(("without_structure", count(info.bare)));
+    }
     let is_index = info.bytes > 0;
     if is_index {
         figures.extend([

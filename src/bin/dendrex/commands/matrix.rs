@@ -4,10 +4,10 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use dendrex::{Engine, Quantity, Result};
+use dendrex::{Engine, Method, Quantity, Result};
 
 use crate::options::values::choice;
-use crate::options::{Comparing, Reading, given, rehearse};
+use crate::options::{Comparing, Reading, given, method_for, rehearse};
 use crate::output::{Guard, MatrixStyle, MatrixWriter, Sink};
 use crate::{console, inputs, usage};
 
@@ -55,7 +55,11 @@ pub struct Matrix {
 
 impl Matrix {
     pub fn run(&self, engine: &Engine) -> Result<()> {
-        let method = self.comparing.method()?;
+        let matrix =
+            |method: &Method| given(dendrex::Matrix::new(method.clone()), self.value, dendrex::Matrix::of);
+        let method = self.comparing.open_method(|method| {
+            rehearse(|engine, none| engine.matrix(&matrix(method), none, None, |_, _| Ok(())))
+        })?;
         let arguments: Vec<_> = [&self.input].into_iter().chain(&self.other).collect();
         let sink = Guard::new(arguments.iter().copied().chain(self.comparing.tables()))
             .sink(self.output.as_deref())?;
@@ -66,15 +70,13 @@ impl Matrix {
         if matches!(style, MatrixStyle::Phylip | MatrixStyle::Lower) && self.other.is_some() {
             return Err(usage("phylip and lower hold a square matrix, so they take a single input"));
         }
-        let matrix = given(dendrex::Matrix::new(method), self.value, dendrex::Matrix::of)
-            .lower(style == MatrixStyle::Lower);
-        rehearse(|engine, none| engine.matrix(&matrix, none, None, |_, _| Ok(())))?;
         let sides = inputs::read(engine, &arguments, &self.reading)?;
         let rows = &sides[0];
         let other = sides.get(1);
         let reading = console::elapsed();
 
         let columns = other.unwrap_or(rows);
+        let matrix = matrix(&method_for(&method, rows, columns)).lower(style == MatrixStyle::Lower);
         let mut writer =
             MatrixWriter::new(sink, style, matrix.quantity(), rows.len(), columns, self.no_header)?;
         let stats = engine.matrix(&matrix, rows, other, |row, cells| writer.row(rows.name(row)?, cells))?;

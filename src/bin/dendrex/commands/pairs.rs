@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 
 use clap::ValueHint;
-use dendrex::{Engine, Result};
+use dendrex::{Column, Engine, Result};
 use rayon::prelude::*;
 
 use crate::options::{Comparing, Display, Nearness, Reading};
@@ -51,7 +51,9 @@ impl Pairs {
         let other = sides.get(1);
         let reading = console::elapsed();
 
-        let mut printer = outputs.start("dendrex pairs", &method, records, other.unwrap_or(records))?;
+        let usual = Column::defaults(&method, records.kind());
+        let mut printer =
+            outputs.start("dendrex pairs", &method, usual, records, other.unwrap_or(records))?;
         let stats = engine.pairs(&near, records, other, |answer| {
             if printer.needs_detail() {
                 // A join finds no mappings. A failure recurs, in order, when its hit is printed.

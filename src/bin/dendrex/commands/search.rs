@@ -1,12 +1,15 @@
 //! `dendrex search`.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use clap::ValueHint;
-use dendrex::{Engine, Quantity, Result};
+use dendrex::{Alignment, Engine, Quantity, Result};
 
 use crate::options::values::{choice, count, number};
-use crate::options::{Comparing, Display, Reading, Selection, given, rehearse, warn_unless_local};
+use crate::options::{
+    Comparing, Display, Reading, Selection, given, method_for, rehearse, warn_unless_local,
+};
 use crate::output::{Guard, HitPrinter};
 use crate::{console, inputs};
 
@@ -15,6 +18,8 @@ Examples:
   dendrex search queries.dbn rnas.idx --top 5
   dendrex search queries.dbn rnas.dbn.gz --min-similarity 0.9 --show
   dendrex search queries.dbn rnas.idx --measure homology --max-evalue 0.001 --report hits.html
+  dendrex search queries.dbn genome.fa.gz --max-evalue 0.001 --format bed
+  dendrex search queries.dbn genome.fa.gz --alignment families.sto
   dendrex search '((((....))))' rnas.idx --measure subtree --max-distance 0 --all-occurrences
   RNAfold --noPS < new.fa | dendrex search - rnas.idx --where 'size:<200'";
 
@@ -29,7 +34,7 @@ pub struct Search {
     #[arg(value_hint = ValueHint::AnyPath)]
     target: OsString,
 
-    /// The most targets for each query, or "all" [default: 10, or all under a threshold]
+    /// The most targets or loci for each query, or "all" [default: 10, or all under a threshold]
     #[arg(long, value_name = "K", value_parser = top, help_heading = "Hits")]
     top: Option<Top>,
 
@@ -45,12 +50,22 @@ pub struct Search {
     #[arg(long, value_name = "X", value_parser = number, allow_hyphen_values = true, help_heading = "Hits")]
     sensitivity: Option<f64>,
 
+    /// The greatest E-value of a significant hit, for --alignment and --report [default: 0.001]
+    #[arg(long, value_name = "E", value_parser = number, allow_hyphen_values = true, help_heading = "Hits")]
+    include_evalue: Option<f64>,
+
     #[command(flatten)]
     selection: Selection,
     #[command(flatten)]
     comparing: Comparing,
     #[command(flatten)]
     display: Display,
+
+    /// Also write each query and its significant hits as a Stockholm alignment; without --top or a threshold, all
+    /// significant hits are then reported
+    #[arg(long, value_name = "FILE.sto", help_heading = "Output")]
+    alignment: Option<PathBuf>,
+
     #[command(flatten)]
     reading: Reading,
 }
@@ -70,22 +85,36 @@ fn top(text: &str) -> std::result::Result<Top, &'static str> {
 
 impl Search {
     pub fn run(&self, engine: &Engine) -> Result<()> {
-        let method = self.comparing.method()?;
+        let method = self.comparing.open_method(|method| {
+            rehearse(|engine, none| engine.search(&self.search(method), none, none, |_| Ok(())))
+        })?;
         let arguments = [&self.queries, &self.target];
-        let search = self.search(&method)?;
         let mut guard = Guard::new(arguments.into_iter().chain(self.comparing.tables()));
         let outputs = HitPrinter::open(&self.display, &mut guard)?;
+        let mut alignment = guard.optional_sink(self.alignment.as_deref())?;
+        alignment.iter().for_each(|sink| sink.declare("stockholm"));
         let sides = inputs::read(engine, &arguments, &self.reading)?;
         let queries = &sides[0];
         let targets = &sides[1];
         let reading = console::elapsed();
 
-        let mut printer = outputs.start("dendrex search", &method, queries, targets)?;
-        let search = search.detail(printer.needs_detail());
+        let method = method_for(&method, queries, targets);
+        self.warn_of_unused(&method);
+        let search = given(self.search(&method), self.filter.as_deref(), dendrex::Search::matching);
+        if alignment.is_some() {
+            // A query that cannot be aligned is refused before the long work.
+            queries.iter().try_for_each(|query| Alignment::new(&query?, &[]).map(drop))?;
+        }
+        let usual = search.columns(queries, targets);
+        let mut printer = outputs.start("dendrex search", &method, usual, queries, targets)?;
+        let search = search.detail(printer.needs_detail() || alignment.is_some());
         let mut has_hits = false;
         let stats = engine.search(&search, queries, targets, |answer| {
             has_hits |= !answer.hits.is_empty();
-            printer.print(&answer)
+            if let Some(sink) = &mut alignment {
+                sink.write(Alignment::new(&queries.get(answer.query)?, &answer.hits)?.to_string())?;
+            }
+            printer.print_query(&answer)
         })?;
         if let Some(query) = self.filter.as_deref().filter(|_| !has_hits)
             && targets.matching(query)?.is_empty()
@@ -95,22 +124,30 @@ impl Search {
         if stats.is_heuristic() {
             printer.remark("candidates", "chosen by seeds");
         }
-        let outcome = printer.finish(None);
+        let outcome = printer.finish(alignment);
         self.comparing.tell(&stats, reading);
         outcome
     }
 
-    fn search(&self, method: &dendrex::Method) -> Result<dendrex::Search> {
+    fn warn_of_unused(&self, method: &dendrex::Method) {
         if self.sensitivity.is_some() {
             warn_unless_local("--sensitivity", method);
         }
+        if self.include_evalue.is_some() {
+            warn_unless_local("--include-evalue", method);
+        }
+        self.selection.warn_of_unused(method);
+    }
+
+    /// All but `--where`, whose fields only the targets know.
+    fn search(&self, method: &dendrex::Method) -> dendrex::Search {
         let search = given(self.selection.search(method), self.top, |search, top| match top {
             Top::Best(targets) => search.top(targets),
             Top::All => search.all(),
         });
         let search = given(search, self.rank, dendrex::Search::rank);
         let search = given(search, self.sensitivity, dendrex::Search::sensitivity);
-        rehearse(|engine, none| engine.search(&search, none, none, |_| Ok(())))?;
-        Ok(given(search, self.filter.as_deref(), dendrex::Search::matching))
+        let search = given(search, self.include_evalue, dendrex::Search::include_evalue);
+        if self.alignment.is_some() { search.all_significant() } else { search }
     }
 }

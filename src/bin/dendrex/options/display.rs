@@ -7,7 +7,7 @@ use dendrex::{Column, Layout};
 use super::Style;
 use super::values::{choice, count};
 
-/// The options of any table.
+/// The options of any table but that of hits.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub struct Tabular {
@@ -30,12 +30,32 @@ impl Tabular {
     }
 }
 
+/// How hits are written: as the rows of a table, or as features of their targets.
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum HitFormat {
+    Table,
+    Tsv,
+    Csv,
+    Jsonl,
+    Bed,
+    Gff3,
+}
+
 /// The options of a table of hits.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub struct Display {
-    #[command(flatten)]
-    pub table: Tabular,
+    /// How the rows are written [default: by the extension of --output; table on a terminal; otherwise tsv]
+    #[arg(long)]
+    pub format: Option<HitFormat>,
+
+    /// Leave out the line of headings
+    #[arg(long)]
+    pub no_header: bool,
+
+    /// Write to this file instead of standard output; .gz and .zst compress
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
 
     #[arg(long, value_name = "A,B,C", value_delimiter = ',', help = columns_help())]
     pub columns: Vec<String>,
@@ -55,6 +75,20 @@ pub struct Display {
     /// How pictures draw an RNA
     #[arg(long, default_value = "loops", value_parser = choice(Layout::ALL, Layout::name))]
     pub layout: Layout,
+}
+
+impl Display {
+    /// The style of the table, if the options or the name of the output say.
+    pub fn style(&self) -> Option<Style> {
+        match self.format {
+            Some(HitFormat::Table) => Some(Style::Table),
+            Some(HitFormat::Tsv) => Some(Style::Tsv),
+            Some(HitFormat::Csv) => Some(Style::Csv),
+            Some(HitFormat::Jsonl) => Some(Style::Jsonl),
+            Some(HitFormat::Bed | HitFormat::Gff3) => None,
+            None => self.output.as_deref().and_then(Style::for_path),
+        }
+    }
 }
 
 fn columns_help() -> String {

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::time::Duration;
 
-use dendrex::{Algorithm, Measure, Method, Result, Stats, Table, View};
+use dendrex::{Algorithm, Collection, Measure, Method, Result, Stats, Table, View};
 
 use super::given;
 use super::values::{bytes, choice, decimal};
@@ -15,9 +15,9 @@ const RUNNING: &str = "Running";
 #[derive(clap::Args)]
 #[command(next_help_heading = "Measure")]
 pub struct Comparing {
-    /// What to compute
-    #[arg(short, long, value_name = "M", default_value = "edit", value_parser = choice(Measure::ALL, Measure::name))]
-    measure: Measure,
+    /// What to compute [default: edit; homology if one side has only sequences without a structure]
+    #[arg(short, long, value_name = "M", value_parser = choice(Measure::ALL, Measure::name))]
+    measure: Option<Measure>,
 
     /// The tree that is compared; topology and syntax are for plain trees, the others for RNA
     #[arg(long, default_value = "bases", value_parser = choice(View::ALL, View::name))]
@@ -91,13 +91,33 @@ enum Switch {
 impl Comparing {
     /// The method, checked as far as is possible without the inputs.
     pub fn method(&self) -> Result<Method> {
+        let method = self.unchecked_method()?;
+        method.check().map(|()| method)
+    }
+
+    /// The same where the inputs may decide the measure, so that `rehearse` must pass for only one of the defaults.
+    pub fn open_method(&self, rehearse: impl Fn(&Method) -> Result<()>) -> Result<Method> {
+        let method = self.unchecked_method()?;
+        let check = |method: &Method| method.check().and_then(|()| rehearse(method));
+        let suits_sequences = || check(&method.clone().with_measure(Measure::Homology)).is_ok();
+        match check(&method) {
+            Err(error) if self.measure.is_some() || !suits_sequences() => Err(error),
+            _ => Ok(method),
+        }
+    }
+
+    fn unchecked_method(&self) -> Result<Method> {
         let table = |argument: &Option<OsString>| argument.as_ref().map(Table::open).transpose();
         let compression = match self.compression {
             Switch::On => Some(true),
             Switch::Off => Some(false),
             Switch::Auto => None,
         };
-        let method = Method::new(self.measure).view(self.view).sort_children(self.sort_children);
+        let method = self
+            .measure
+            .map_or_else(Method::default, Method::new)
+            .view(self.view)
+            .sort_children(self.sort_children);
         let method = given(method, self.insert, Method::insert);
         let method = given(method, self.delete, Method::delete);
         let method = given(method, self.rename, Method::rename);
@@ -109,9 +129,7 @@ impl Comparing {
         let method = method.algorithm(self.algorithm);
         let method = given(method, compression, Method::compression);
         let method = given(method, self.max_blanks, Method::max_blanks);
-        let method = given(method, self.max_memory, Method::max_memory);
-        method.check()?;
-        Ok(method)
+        Ok(given(method, self.max_memory, Method::max_memory))
     }
 
     /// The tables, which are inputs too.
@@ -125,4 +143,13 @@ impl Comparing {
             console::stats(stats, reading);
         }
     }
+}
+
+/// The method for these inputs, with a note if they decide the measure.
+pub fn method_for(method: &Method, queries: &Collection, targets: &Collection) -> Method {
+    let chosen = method.for_records(queries, targets);
+    if chosen.measure() != method.measure() {
+        console::note("one side has only sequences without a structure, so the measure is homology");
+    }
+    chosen
 }

@@ -11,8 +11,8 @@ pub mod values;
 
 use dendrex::{Collection, Engine, Result};
 
-pub use display::{Display, Tabular};
-pub use method::Comparing;
+pub use display::{Display, HitFormat, Tabular};
+pub use method::{Comparing, method_for};
 pub use reading::Reading;
 pub use repeats::warn_of_repeats;
 pub use selection::{Nearness, Selection, warn_unless_local};

@@ -1,8 +1,8 @@
 //! Which hits are wanted, and what counts as near.
 
-use dendrex::{Method, Near, Result, Search};
+use dendrex::{Method, Near, Result, Search, Strand};
 
-use super::values::{count, decimal, number, similarity};
+use super::values::{choice, count, decimal, number, similarity};
 use super::{given, rehearse};
 use crate::console;
 
@@ -38,16 +38,30 @@ pub struct Selection {
     #[arg(long, value_name = "RECORDS", value_parser = count)]
     database_size: Option<usize>,
 
+    /// The same for sequences without a structure: the letters A, C, G and T or U of the whole database
+    #[arg(long, value_name = "LETTERS", value_parser = count)]
+    database_length: Option<usize>,
+
+    /// For homology: the strands to search [default: both of a bare sequence, plus of a structure]
+    #[arg(long, value_parser = choice(Strand::ALL, Strand::name))]
+    strand: Option<Strand>,
+
     /// Use no filter and no seeds: score every target
     #[arg(long)]
     exhaustive: bool,
 }
 
 impl Selection {
-    pub fn search(&self, method: &Method) -> Search {
+    pub fn warn_of_unused(&self, method: &Method) {
         if self.database_size.is_some() {
             warn_unless_local("--database-size", method);
         }
+        if self.database_length.is_some() {
+            warn_unless_local("--database-length", method);
+        }
+    }
+
+    pub fn search(&self, method: &Method) -> Search {
         let search = Search::new(method.clone()).exhaustive(self.exhaustive);
         let search = given(search, self.max_distance, Search::max_distance);
         let search = given(search, self.min_similarity, Search::min_similarity);
@@ -55,6 +69,9 @@ impl Selection {
         let search = given(search, self.max_evalue, Search::max_evalue);
         let search = given(search, self.regions, Search::regions);
         let search = given(search, self.database_size.map(|records| records as u64), Search::database_size);
+        let search =
+            given(search, self.database_length.map(|letters| letters as u64), Search::database_length);
+        let search = given(search, self.strand, Search::strand);
         if self.all_occurrences { search.all_occurrences() } else { search }
     }
 }

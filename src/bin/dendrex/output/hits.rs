@@ -1,19 +1,29 @@
 //! The hits of `search`, `compare` and `pairs`: their table, `--show` and `--report`.
 
-use dendrex::{Answer, Collection, Column, Error, ErrorKind, Method, Report, Result};
+use dendrex::{Answer, Collection, Column, Error, ErrorKind, Hit, Method, Report, Result};
 
 use super::{Guard, Sink, Table};
-use crate::console;
-use crate::options::Display;
+use crate::options::{Display, HitFormat};
+use crate::{console, usage};
 
 pub struct HitPrinter {
-    table: Table,
+    rows: Rows,
     columns: Vec<Column>,
     /// The width of `--show`, if that is on.
     show: Option<usize>,
     report: Option<(Report, Sink)>,
     needs_detail: bool,
     refused: usize,
+}
+
+enum Rows {
+    Table(Table),
+    /// BED or GFF3, with the columns that are added to the format's own.
+    Features {
+        line: fn(&Hit, &[Column]) -> Result<String>,
+        more: Vec<Column>,
+        sink: Sink,
+    },
 }
 
 /// The outputs of a [`HitPrinter`]. They are opened first, so that a wrong path costs no reading.
@@ -25,9 +35,12 @@ pub struct HitOutputs<'a> {
 
 impl HitPrinter {
     pub fn open<'a>(display: &'a Display, guard: &mut Guard) -> Result<HitOutputs<'a>> {
+        if display.show && matches!(display.format, Some(HitFormat::Bed | HitFormat::Gff3)) {
+            return Err(usage("BED and GFF3 have no place for --show; use --columns tfold, or --report"));
+        }
         let report = guard.optional_sink(display.report.as_deref())?;
         report.iter().for_each(|report| report.declare("html"));
-        let rows = guard.sink(display.table.output.as_deref())?;
+        let rows = guard.sink(display.output.as_deref())?;
         Ok(HitOutputs { display, rows, report })
     }
 
@@ -37,6 +50,29 @@ impl HitPrinter {
     }
 
     pub fn print(&mut self, answer: &Answer) -> Result<()> {
+        if let Some((report, _)) = &mut self.report {
+            answer.hits.iter().try_for_each(|hit| report.add(hit))?;
+        }
+        self.print_rows(answer)
+    }
+
+    /// The same for all hits of a query, which the report opens with an overview.
+    pub fn print_query(&mut self, answer: &Answer) -> Result<()> {
+        if let Some((report, _)) = &mut self.report {
+            report.add_query(&answer.hits)?;
+        }
+        self.print_rows(answer)
+    }
+
+    fn print_rows(&mut self, answer: &Answer) -> Result<()> {
+        answer.refused.iter().for_each(console::error);
+        self.refused += answer.refused.len();
+        let table = match &mut self.rows {
+            Rows::Table(table) => table,
+            Rows::Features { line, more, sink } => {
+                return answer.hits.iter().try_for_each(|hit| sink.write(line(hit, more)?));
+            }
+        };
         let mut cells = Vec::new();
         for hit in &answer.hits {
             cells.clear();
@@ -44,12 +80,9 @@ impl HitPrinter {
                 cells.push(column.of(hit)?);
             }
             let shown = self.show.map(|width| hit.detail()?.text(width)).transpose()?;
-            self.table.row(&cells, shown.as_deref())?;
-            self.report.iter_mut().try_for_each(|(report, _)| report.add(hit))?;
+            table.row(&cells, shown.as_deref())?;
         }
-        answer.refused.iter().for_each(console::error);
-        self.refused += answer.refused.len();
-        if answer.hits.is_empty() { Ok(()) } else { self.table.pause() }
+        if answer.hits.is_empty() { Ok(()) } else { table.pause() }
     }
 
     /// Adds a line to the head of the report.
@@ -65,7 +98,11 @@ impl HitPrinter {
         }
         let report =
             self.report.map(|(report, mut sink)| sink.write(report.html()).map(|()| sink)).transpose()?;
-        Sink::finish([self.table.into_sink()?].into_iter().chain(report).chain(other))?;
+        let rows = match self.rows {
+            Rows::Table(table) => table.into_sink()?,
+            Rows::Features { sink, .. } => sink,
+        };
+        Sink::finish([rows].into_iter().chain(report).chain(other))?;
         if refused > 0 {
             let pairs = if refused == 1 { "1 pair was".to_owned() } else { format!("{refused} pairs were") };
             return Err(Error::new(
@@ -78,20 +115,19 @@ impl HitPrinter {
 }
 
 impl HitOutputs<'_> {
-    /// `title` heads the report.
+    /// `title` heads the report, and `usual` are the columns unless others are asked for.
     pub fn start(
         self,
         title: &str,
         method: &Method,
+        usual: Vec<Column>,
         queries: &Collection,
         targets: &Collection,
     ) -> Result<HitPrinter> {
-        let HitOutputs { display, rows, report } = self;
+        let HitOutputs { display, rows: mut sink, report } = self;
         let named = display.columns.iter().map(|name| Column::new(name.trim(), queries, targets));
-        let mut columns = named.collect::<Result<Vec<_>>>()?;
-        if columns.is_empty() {
-            columns = Column::defaults(method, targets.kind());
-        }
+        let named = named.collect::<Result<Vec<_>>>()?;
+        let columns = if named.is_empty() { usual } else { named.clone() };
         for column in columns.iter().filter(|column| !column.applies_to(method)) {
             console::warn(format_args!(
                 "the column {} is empty under the measure {}",
@@ -99,9 +135,25 @@ impl HitOutputs<'_> {
                 method.measure()
             ));
         }
-        let headings = columns.iter().map(|column| column.name().to_owned()).collect();
+        let rows = match display.format {
+            Some(HitFormat::Bed) => {
+                sink.declare("bed");
+                Rows::Features { line: Hit::bed, more: named, sink }
+            }
+            Some(HitFormat::Gff3) => {
+                sink.declare("gff3");
+                if !display.no_header {
+                    sink.write("##gff-version 3\n")?;
+                }
+                Rows::Features { line: Hit::gff3, more: named, sink }
+            }
+            _ => {
+                let headings = columns.iter().map(|column| column.name().to_owned()).collect();
+                Rows::Table(Table::new(sink, display.style(), headings, display.no_header)?)
+            }
+        };
         Ok(HitPrinter {
-            table: Table::new(rows, display.table.style(), headings, display.table.no_header)?,
+            rows,
             show: display.show.then_some(display.width),
             report: report.map(|sink| (Report::new(title, method, columns.clone(), display.layout), sink)),
             needs_detail: display.show || columns.iter().any(|column| column.needs_detail(method)),

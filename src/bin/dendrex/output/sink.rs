@@ -13,8 +13,10 @@ use crate::options::extension;
 pub(super) const BUFFER_BYTES: usize = 1 << 16;
 
 /// Extensions that promise a content, besides the names of the formats of records.
-const TELLING_EXTENSIONS: &[&str] =
-    &["bz2", "clstr", "html", "idx", "jpg", "npy", "parquet", "pdf", "png", "svg", "xlsx", "xz", "zip"];
+const TELLING_EXTENSIONS: &[&str] = &[
+    "bed", "bz2", "clstr", "gff3", "html", "idx", "jpg", "npy", "parquet", "pdf", "png", "svg", "xlsx", "xz",
+    "zip",
+];
 
 /// Nothing is flushed on drop, so a command that fails early prints nothing.
 pub struct Sink {
