@@ -1,28 +1,21 @@
-//! What one query scores by chance, under any scores: measured against seeded decoys.
+//! What one RNA scores by chance, under any scores: measured against seeded decoys.
 //!
 //! Decoys are scored on a grid of sizes and [styles](super::style), each point when it is first needed, and a
 //! target is interpolated. Every point has a seed of its own, so no answer depends on the other targets.
 
-use std::f64::consts::SQRT_2;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use dendrex_measures::bounds::Known;
-use dendrex_measures::{Budget, Evidence, Machine, Scorer, Settings, Setup};
+use dendrex_measures::{Budget, Machine, Scorer, Settings, Setup};
 use dendrex_trees::{Tree, Viewpoint};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
 use super::odds::{Tail, damped};
-use super::style::Styles;
+use super::style::{Styles, shrunk_style};
 use crate::runtime::lock;
 
 const DECOYS: usize = 48;
-/// The grid of plain trees has up to 49 styles at each size, so a point there has only as many decoys as make
-/// this many nodes. They give its mean; the next smaller size makes up for the others in its deviation.
-const PLAIN_NODES: usize = 64 * DECOYS;
-const FEWEST_DECOYS: usize = 6;
-/// The deviation grows about as this power of the mean.
-const DEVIATION_POWER: f64 = 1.0 / 3.0;
 /// Larger targets, and larger pairs of trees, are extrapolated from smaller ones.
 const LARGEST_DECOY: usize = 1 << 10;
 const MOST_NODE_PAIRS: usize = 1 << 18;
@@ -46,7 +39,7 @@ pub(super) struct Calibration {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct GridPoint {
     sizes: Sizes,
-    style: [u32; 2],
+    style: u32,
 }
 
 /// The nodes of the query, or of a smaller tree that stands in for it, and those of each decoy.
@@ -68,7 +61,6 @@ struct Moments {
 pub(super) struct Measured {
     moments: Moments,
     one_match: f64,
-    rna: bool,
 }
 
 impl Calibration {
@@ -80,7 +72,7 @@ impl Calibration {
         // Decoys are small, and a P-value must not depend on the user's budget.
         let settings = Settings { budget: Budget { bytes: u64::MAX }, ..setup.settings };
         Calibration {
-            styles: Styles::new(&query, setup.rna, costs, viewpoint),
+            styles: Styles::new(viewpoint),
             one_match: (own_score as f64 / query.len() as f64).max(1.0),
             setup: Setup { settings, machine, ..setup.clone() },
             points: Mutex::default(),
@@ -93,22 +85,20 @@ impl Calibration {
         let mut sum = Moments { mean: 0.0, deviation: 0.0 };
         let style = self.styles.of(target);
         for (size, size_weight) in neighbours(libm::log2(target.len() as f64)) {
-            for (first, first_weight) in neighbours(style[0]) {
-                for (second, second_weight) in neighbours(style[1]) {
-                    let moments = self.moments(1 << size, [first, second]);
-                    let weight = size_weight * first_weight * second_weight;
-                    sum.mean += weight * moments.mean;
-                    sum.deviation += weight * moments.deviation;
-                }
+            for (style, style_weight) in neighbours(style) {
+                let moments = self.moments(1 << size, style);
+                let weight = size_weight * style_weight;
+                sum.mean += weight * moments.mean;
+                sum.deviation += weight * moments.deviation;
             }
         }
-        Measured { moments: sum, one_match: self.one_match, rna: self.setup.rna }
+        Measured { moments: sum, one_match: self.one_match }
     }
 
     /// The moments against decoys of `nodes` nodes. Those of large pairs are extrapolated from two smaller ones.
-    fn moments(&self, nodes: usize, style: [u32; 2]) -> Moments {
+    fn moments(&self, nodes: usize, style: u32) -> Moments {
         let at = |sizes: Sizes| {
-            let style = self.styles.shrunk(style, nodes, sizes.decoy);
+            let style = shrunk_style(style, nodes, sizes.decoy);
             self.remembered(GridPoint { sizes, style })
         };
         let wanted = Sizes { query: self.query.len(), decoy: nodes };
@@ -131,43 +121,29 @@ impl Calibration {
     }
 
     fn measured(&self, point: GridPoint) -> Moments {
-        let GridPoint { sizes, style } = point;
-        let count =
-            if self.setup.rna { DECOYS } else { (PLAIN_NODES / sizes.decoy).clamp(FEWEST_DECOYS, DECOYS) };
-        let scores = self.scores(point, count);
-        let mean = scores.iter().sum::<f64>() / count as f64;
-        let log_mean = libm::log(mean + self.one_match);
-        let mut squares: f64 = scores.iter().map(|score| (score - mean) * (score - mean)).sum();
-        if count < DECOYS {
-            let halved = Sizes { decoy: sizes.decoy / 2, ..sizes };
-            let smaller = self.remembered(GridPoint { sizes: halved, style });
-            let deviation = libm::exp(smaller.deviation + DEVIATION_POWER * (log_mean - smaller.mean));
-            squares += (DECOYS - count) as f64 * deviation * deviation;
-        }
+        let scores = self.scores(point);
+        let mean = scores.iter().sum::<f64>() / DECOYS as f64;
+        let squares: f64 = scores.iter().map(|score| (score - mean) * (score - mean)).sum();
         let deviation = (squares / (DECOYS - 1) as f64).sqrt().max(LEAST_DEVIATION * self.one_match);
-        Moments { mean: log_mean, deviation: libm::log(deviation) }
+        Moments { mean: libm::log(mean + self.one_match), deviation: libm::log(deviation) }
     }
 
-    fn scores(&self, point: GridPoint, count: usize) -> Vec<f64> {
+    fn scores(&self, point: GridPoint) -> Vec<f64> {
         let GridPoint { sizes, style } = point;
-        let mut rng = Rng::with_seed((sizes.decoy as u64) << 16 | u64::from(style[0] << 8 | style[1]));
+        let mut rng = Rng::with_seed((sizes.decoy as u64) << 16 | u64::from(style << 8));
         let mut scorer = if sizes.query == self.query.len() {
             Scorer::new(&self.query, &self.setup)
         } else {
-            let own_style = self.styles.of(&self.query).map(|style| style.round() as u32);
-            let style = self.styles.shrunk(own_style, self.query.len(), sizes.query);
+            let own_style = self.styles.of(&self.query).round() as u32;
+            let style = shrunk_style(own_style, self.query.len(), sizes.query);
             Scorer::new(&self.styles.decoy(&mut rng, sizes.query, style), &self.setup)
         };
         let score = |_| {
-            let mut decoy = self.styles.decoy(&mut rng, sizes.decoy, style);
-            // Pruning would change the classes of the nodes that stay.
-            if self.setup.measure.evidence() != Some(Evidence::Classes) {
-                decoy = self.styles.pruned(decoy);
-            }
+            let decoy = self.styles.decoy(&mut rng, sizes.decoy, style);
             let cost = scorer.cost(&decoy, Known::NOTHING);
             -cost.ok().flatten().expect("there is neither a budget nor a limit") as f64
         };
-        (0..count).map(score).collect()
+        (0..DECOYS).map(score).collect()
     }
 }
 
@@ -177,16 +153,9 @@ impl Measured {
         let score = score + 0.5 * self.one_match;
         let mean = libm::exp(self.moments.mean);
         let deviation = libm::exp(self.moments.deviation);
-        if self.rna {
-            // Real RNAs vary in more ways than decoys do, which takes an exponential tail.
-            let spread = GUMBEL_SCALE * deviation;
-            return damped(Tail { centre: mean - GUMBEL_MEAN * spread, spread }.log_odds(score), CERTAINTY);
-        }
-        // A log-normal tail is light where chance matches are long, and heavy where they are short.
-        let variance = libm::log1p(deviation * deviation / (mean * mean));
-        let normal = (libm::log(score / mean) + variance / 2.0) / variance.sqrt();
-        let normal = damped(normal * normal, CERTAINTY).sqrt().copysign(normal);
-        libm::log(libm::erfc(-normal / SQRT_2)) - libm::log(libm::erfc(normal / SQRT_2))
+        // Real RNAs vary in more ways than decoys do, which takes an exponential tail.
+        let spread = GUMBEL_SCALE * deviation;
+        damped(Tail { centre: mean - GUMBEL_MEAN * spread, spread }.log_odds(score), CERTAINTY)
     }
 }
 

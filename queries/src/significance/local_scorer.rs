@@ -36,7 +36,8 @@ impl<'a> LocalScorer<'a> {
     /// The score of the best match in `target`.
     pub fn score(&mut self, target: &Tree, labels: Labels) -> Result<LocalScore, TooLarge> {
         let cost = self.trees.unlimited_cost(target, labels)?;
-        Ok(self.assess(&self.null_model.for_target(target, labels), cost))
+        let null = self.null_model.for_target(self.trees.scorer(labels), target, labels, cost)?;
+        Ok(self.assess(&null, cost))
     }
 
     /// Sets a match of the trees against chance.

@@ -3,11 +3,12 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use dendrex_measures::Evidence;
+use dendrex_measures::{Evidence, Scorer, TooLarge};
 use dendrex_trees::{Record, Tree, Viewpoint};
 
 use super::calibration::{Calibration, Measured};
 use super::fitted::{self, Composition, Features};
+use super::shuffles::{Shuffled, Shuffler};
 use crate::request::{Labels, ResolvedMethod};
 use crate::runtime::lock;
 
@@ -18,27 +19,52 @@ pub(crate) struct NullModel<'a> {
     composition: OnceLock<Composition>,
     /// One for each value of [`Labels`].
     calibrations: [OnceLock<Calibration>; 2],
+    shuffler: OnceLock<Shuffler>,
 }
 
 /// The scores of the query against unrelated targets that are like one target.
 pub(super) enum NullScores {
     Fitted(&'static fitted::Model, Features),
     Measured(Measured),
+    Shuffled(Shuffled),
 }
 
 impl<'a> NullModel<'a> {
     pub fn new(method: &'a ResolvedMethod, query: &'a Record) -> NullModel<'a> {
-        NullModel { method, query, composition: OnceLock::new(), calibrations: Default::default() }
+        NullModel {
+            method,
+            query,
+            composition: OnceLock::new(),
+            calibrations: Default::default(),
+            shuffler: OnceLock::new(),
+        }
     }
 
-    pub(super) fn for_target(&self, target: &Tree, labels: Labels) -> NullScores {
+    /// `scorer` is the query's own, and `best_cost` what it gave for `target`.
+    pub(super) fn for_target(
+        &self,
+        scorer: &mut Scorer,
+        target: &Tree,
+        labels: Labels,
+        best_cost: i64,
+    ) -> Result<NullScores, TooLarge> {
+        let setup = &self.method.setup;
+        if setup.rna {
+            return Ok(self.for_rna(target, labels));
+        }
+        let shuffler =
+            self.shuffler.get_or_init(|| Shuffler::new(&self.method.tree(self.query, labels), setup));
+        shuffler.measure(scorer, target, best_cost).map(NullScores::Shuffled)
+    }
+
+    fn for_rna(&self, target: &Tree, labels: Labels) -> NullScores {
         let setup = &self.method.setup;
         let viewpoint = self.method.viewpoint(labels);
         let evidence = setup.measure.evidence();
         let query_tree = || self.method.tree(self.query, labels);
         let composition = || self.composition.get_or_init(|| Composition::of(&query_tree()));
 
-        let has_letters = setup.rna && viewpoint == Viewpoint::default();
+        let has_letters = viewpoint == Viewpoint::default();
         if has_letters && setup.costs.is_rna_preset() && composition().is_folded() {
             let model =
                 if evidence == Some(Evidence::Classes) { &fitted::QUOTIENT_LOCAL } else { &fitted::LOCAL };
@@ -56,6 +82,7 @@ impl NullScores {
         match self {
             NullScores::Fitted(model, features) => model.log_odds(features, -cost as f64),
             NullScores::Measured(measured) => measured.log_odds(-cost as f64),
+            NullScores::Shuffled(shuffled) => shuffled.log_odds(-cost as f64),
         }
     }
 }

@@ -31,7 +31,7 @@ impl LocalScorer<'_> {
         let labels = Labels::of_pair(self.null_model.query, target);
         let query = method.viewed(self.null_model.query, labels);
         let target = method.viewed(target, labels);
-        let null = self.null_model.for_target(&target.tree, labels);
+        let null = self.null_model.for_target(self.trees.scorer(labels), &target.tree, labels, best.cost)?;
         let request = PlaceRequest { query, target, null, options, database_size };
         let places = self.structure_places(&request, best.cost, labels)?;
         debug_assert_eq!(places.first().map(|(score, _)| score.value), Some(best.value));
