@@ -168,7 +168,7 @@ impl Cause for dendrex_queries::Error {
     fn kind(&self) -> ErrorKind {
         match self {
             Self::Usage(_) => ErrorKind::Usage,
-            Self::TooLarge { .. } => ErrorKind::TooLarge,
+            Self::TooLarge { .. } | Self::RecordTooLarge { .. } => ErrorKind::TooLarge,
             Self::Index(error) => error.kind(),
             Self::Cancelled => ErrorKind::Cancelled,
             _ => ErrorKind::Input,

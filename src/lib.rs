@@ -28,6 +28,7 @@
 //! | build or change an index | [`IndexWriter`] | [`Engine::index`], [`Engine::alter`], [`Engine::check`], [`Engine::compact`] |
 //! | rank targets | [`Search`] | [`Engine::search`], [`Engine::compare`], [`Engine::compare_by_name`] |
 //! | find near-duplicates | [`Near`], [`Dedup`] | [`Engine::pairs`], [`Engine::dedup`], [`Engine::split`] |
+//! | find what a set conserves | [`Conserved`] | [`Engine::conserved`] |
 //! | compare all with all | [`Matrix`] | [`Engine::matrix`] |
 //! | show hits | [`Column`], [`Detail`] | [`Report`], [`Alignment`], [`Hit::bed`], [`Hit::gff3`] |
 //!
@@ -66,10 +67,12 @@ pub use results::alignment::Alignment;
 pub use results::column::Column;
 pub use results::detail::Detail;
 pub use results::hit::{Answer, Hit};
+pub use results::regions::{Place, Region, Regions};
 pub use results::report::Report;
 pub use results::script::{Edit, Node, Operation};
 pub use results::value::{Value, printable};
 pub use stats::Stats;
+pub use tasks::conserved::Conserved;
 pub use tasks::dedup::{Cluster, Clusters, Dedup, Member};
 pub use tasks::matrix::Matrix;
 pub use tasks::near::Near;

@@ -32,6 +32,14 @@ pub enum Error {
         /// The sizes.
         cause: TooLarge,
     },
+    /// A record without which a region would be wrong needs too much memory.
+    #[error("record number {}: {cause}", record + 1)]
+    RecordTooLarge {
+        /// The record's number, from 0.
+        record: u32,
+        /// The sizes.
+        cause: TooLarge,
+    },
     /// The index could not be read.
     #[error(transparent)]
     Index(#[from] dendrex_index::Error),

@@ -1,4 +1,4 @@
-//! Search, pairs, clusters, splits and matrices.
+//! Search, pairs, clusters, splits, matrices and conserved regions.
 //!
 //! The folders follow the path of a query, and each uses only those before it.
 //!
@@ -12,12 +12,14 @@
 //! | `significance` | The E-values of the local measures. |
 //! | `homology` | The search that lays a query's tree on the targets' letters. |
 //! | `ranking` | The best targets of one query. |
+//! | `conserved` | The regions that many records of a set share. |
 //! | `tasks` | The public functions, built on all of the above. |
 //!
 //! **Internal to dendrex.** Any release may change anything here; depend on the crate `dendrex` instead.
 
 mod bounds;
 mod candidates;
+mod conserved;
 mod error;
 mod homology;
 mod ranking;
@@ -27,6 +29,7 @@ mod scoring;
 mod significance;
 mod tasks;
 
+pub use conserved::{ConservedOptions, Place, Region, conserved};
 pub use error::{Error, Result};
 pub use homology::searched_length;
 pub use request::{Method, Nearness, Rank, SearchOptions, Strands};

@@ -6,6 +6,7 @@ pub mod detail;
 mod features;
 pub mod hit;
 mod pair_scores;
+pub mod regions;
 pub mod report;
 pub mod script;
 pub mod value;

@@ -4,6 +4,8 @@ mod clusters;
 mod family;
 mod hits;
 mod page;
+mod regions;
 
 pub use clusters::{Cluster, ClustersReport};
 pub use hits::HitsReport;
+pub use regions::RegionsReport;

@@ -104,13 +104,22 @@ fn own_row(query: &Record) -> AlignedRow {
 
 /// A hit's `letters` against the positions of the query.
 fn row_of(query: &Record, detail: &Detail, letters: &[u8]) -> AlignedRow {
-    let length = query.body.length();
     let offset = detail.query_locus.as_ref().map_or(0, |locus| locus.span.start - 1);
+    let links = detail.columns.iter().map(|&(position, found)| (offset + position, found));
+    aligned_row(query.body.length(), links, |found| letters[found as usize])
+}
+
+/// A relative against a query of `length` positions. `links` pair those with its own, each of which has a `letter`.
+pub(crate) fn aligned_row(
+    length: usize,
+    links: impl Iterator<Item = (u32, u32)>,
+    letter: impl Fn(u32) -> u8,
+) -> AlignedRow {
     let mut row = AlignedRow { letters: vec![None; length], inserted: vec![0; length] };
     let mut previous = None;
-    for &(position, found) in &detail.columns {
-        let position = (offset + position) as usize;
-        row.letters[position] = Some(letters[found as usize]);
+    for (position, found) in links {
+        let position = position as usize;
+        row.letters[position] = Some(letter(found));
         if let Some((last_position, last_found)) = previous.replace((position, found)) {
             // Letters that are left unaligned on both sides are a changed stretch, and no gaps.
             let unaligned = (position - last_position - 1).min((found - last_found - 1) as usize);

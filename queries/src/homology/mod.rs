@@ -23,6 +23,6 @@ mod search;
 
 pub(crate) use database::Database;
 pub use database::searched_length;
-pub(crate) use learn::{family_of, search_repeatedly};
+pub(crate) use learn::{aligned_row, family_of, search_repeatedly};
 pub(crate) use query::{Query, lays_tree};
 pub(crate) use search::{Request, order};

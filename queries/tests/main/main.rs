@@ -1,6 +1,7 @@
 //! Tests of the `queries` crate.
 
 mod cases;
+mod conserved;
 mod duplicates;
 mod homology;
 mod relatives;

@@ -4,6 +4,7 @@ mod check;
 mod compact;
 mod compare;
 mod completions;
+mod conserved;
 mod convert;
 mod dedup;
 mod index;
@@ -27,6 +28,8 @@ pub enum Command {
     Index(index::Index),
     /// Compare record 1 of A with record 1 of B, and so on
     Compare(compare::Compare),
+    /// Find the regions that many records share
+    Conserved(conserved::Conserved),
     /// List every pair of near records
     Pairs(pairs::Pairs),
     /// Keep one representative of each group of near records
@@ -58,6 +61,7 @@ impl Command {
             Command::Search(command) => command.run(engine),
             Command::Index(command) => command.run(engine),
             Command::Compare(command) => command.run(engine),
+            Command::Conserved(command) => command.run(engine),
             Command::Pairs(command) => command.run(engine),
             Command::Dedup(command) => command.run(engine),
             Command::Split(command) => command.run(engine),

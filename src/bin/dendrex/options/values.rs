@@ -97,3 +97,17 @@ fn sizes_take_binary_units() {
     );
     assert!(["", "G", "0", "-1G", "2X", "inf"].iter().all(|text| bytes(text).is_err()));
 }
+
+/// The value of `--top`.
+#[derive(Clone, Copy)]
+pub enum Top {
+    Best(usize),
+    All,
+}
+
+pub fn top(text: &str) -> Result<Top, &'static str> {
+    match text {
+        "all" => Ok(Top::All),
+        _ => count(text).map(Top::Best).map_err(|_| "expected a whole number from 1, or \"all\""),
+    }
+}

@@ -1,0 +1,204 @@
+//! The regions of plain trees, which are connected parts. They are compared by `local`.
+
+use dendrex_index::seeds::query_terms;
+use dendrex_measures::{Match, Measure, Places, Scorer, Settings, TooLarge};
+use dendrex_trees::{Body, Kind, Label, Record, Tree, Viewpoint};
+use rayon::prelude::*;
+
+use super::core::Positions;
+use super::evidence::{MAX_EVALUE, accepted, is_convincing};
+use super::region::Fit;
+use super::seeds::{SeedCounts, Seeds};
+use super::{ConservedOptions, Finder, Place, Region};
+use crate::request::{Labels, ResolvedMethod};
+use crate::significance::{LocalScorer, NullModel, decoy_of};
+use crate::{Error, Method, Result, Watch};
+
+/// The labels that taken nodes have in a target and in a pivot. They differ, so that they never match.
+const TAKEN: &str = "\0taken";
+const TAKEN_IN_PIVOT: &str = "\0taken in pivot";
+/// `local` picks up stray nodes for free, so a node of a core must be matched by two scouts in three.
+const MATCHED: i8 = 1;
+const UNMATCHED: i8 = -2;
+const SMALLEST_CORE: usize = 4;
+/// A whole pivot matches much by chance, which hides a small region. So a scout need only do better than this.
+const SCOUT_PVALUE: f64 = 0.01;
+
+pub(super) struct TreeFinder<'a> {
+    method: ResolvedMethod,
+    /// With [`TAKEN`] for the labels of taken nodes.
+    trees: Vec<Tree>,
+    /// Whether each has been a pivot in vain.
+    has_failed: Vec<bool>,
+    min_support: usize,
+    watch: &'a dyn Watch,
+}
+
+/// What a pattern matches in one record.
+struct Sighting {
+    record: u32,
+    evalue: f64,
+    /// Best first.
+    matches: Vec<Match>,
+}
+
+/// Which matches of a pattern are wanted.
+#[derive(Clone, Copy)]
+struct Wanted {
+    max_evalue: f64,
+    least_score: i64,
+    places: Places,
+}
+
+impl<'a> TreeFinder<'a> {
+    pub fn new(bodies: &[&Body], options: ConservedOptions, watch: &'a dyn Watch) -> Result<TreeFinder<'a>> {
+        let method = Method {
+            measure: Measure::Local,
+            settings: Settings::within(options.budget),
+            ..Method::default()
+        };
+        Ok(TreeFinder {
+            method: ResolvedMethod::new(&method, [&Record::new("any", bodies[0].clone())], &[])?,
+            trees: bodies.iter().map(|body| Viewpoint::default().tree(body)).collect(),
+            has_failed: vec![false; bodies.len()],
+            min_support: options.min_support,
+            watch,
+        })
+    }
+
+    /// The part of `pivot` that its scouts share, if they are convincing.
+    fn core(&self, pivot: u32, counts: &SeedCounts) -> Result<Option<Tree>> {
+        let taken = Label::new(TAKEN);
+        let taken_in_pivot = Label::new(TAKEN_IN_PIVOT);
+        let own = &self.trees[pivot as usize];
+        let pattern = own.relabelled(|_, label| if label == taken { taken_in_pivot } else { label });
+        let max_evalue = SCOUT_PVALUE * self.trees.len() as f64;
+        let wanted = Wanted { max_evalue, least_score: SMALLEST_CORE as i64, places: Places::BEST };
+        let sightings = self.sightings(&pattern, &counts.scouts(pivot, &terms(&pattern)), wanted)?;
+        if !is_convincing(sightings.iter().map(|sighting| sighting.evalue), self.trees.len()) {
+            return Ok(None);
+        }
+        let values = |sighting: &Sighting| {
+            let mut values = vec![UNMATCHED; pattern.len()];
+            for (node, _) in self.equal_nodes(&pattern, sighting) {
+                values[node] = MATCHED;
+            }
+            values
+        };
+        let matched: Vec<Vec<i8>> = sightings.iter().map(values).collect();
+        let core = Positions { parents: &pattern.parents() }.core(&matched);
+        Ok((core.positions.len() >= SMALLEST_CORE).then(|| part(&pattern, &core.positions)))
+    }
+
+    /// Looks for `core` in all records that share a seed with it. If enough have it, their places are taken.
+    fn gather(&mut self, pivot: u32, core: Tree, counts: &SeedCounts) -> Result<Option<Region>> {
+        let wanted = Wanted {
+            max_evalue: MAX_EVALUE,
+            least_score: core.len().div_ceil(2) as i64,
+            places: Places::All,
+        };
+        let mut sightings = self.sightings(&core, &counts.holders(&terms(&core)), wanted)?;
+        sightings.truncate(accepted(sightings.iter().map(|sighting| sighting.evalue)));
+        if sightings.len() < self.min_support {
+            return Ok(None);
+        }
+        let places = sightings.iter().map(|sighting| self.take(&core, sighting)).collect();
+        let taken_in_pivot = Label::new(TAKEN_IN_PIVOT);
+        let core = core.relabelled(|_, label| if label == taken_in_pivot { Label::EMPTY } else { label });
+        Ok(Some(Region { core: Body::Tree(core), pivot, start: 0, places, model: None }))
+    }
+
+    /// Gives the best place. Further copies are taken too, or they would be found as the same region again.
+    fn take(&mut self, core: &Tree, sighting: &Sighting) -> Place {
+        let core_ranks = core.preorder_ranks();
+        let own_ranks = self.trees[sighting.record as usize].preorder_ranks();
+        let ranks = |(from, to): (usize, usize)| (core_ranks[from], own_ranks[to]);
+        let mut links: Vec<(u32, u32)> = self.equal_nodes(core, sighting).into_iter().map(ranks).collect();
+        links.sort_unstable();
+
+        let nodes =
+            |found: &Match| found.target_region.clone().into_iter().flatten().map(|node| node as usize);
+        let tree = &mut self.trees[sighting.record as usize];
+        let mut is_taken = vec![false; tree.len()];
+        for node in sighting.matches.iter().flat_map(nodes) {
+            is_taken[node] = true;
+        }
+        let taken = Label::new(TAKEN);
+        *tree = tree.relabelled(|node, label| if is_taken[node] { taken } else { label });
+        let spans =
+            Viewpoint::default().viewed(&Body::Tree(tree.clone())).covered(nodes(&sighting.matches[0]));
+        Place {
+            record: sighting.record,
+            spans,
+            is_minus: false,
+            evalue: sighting.evalue,
+            fit: Fit::Nodes(links),
+        }
+    }
+
+    /// The nodes of `pattern` that have an equal partner in the best match, each with that partner.
+    fn equal_nodes(&self, pattern: &Tree, sighting: &Sighting) -> Vec<(usize, usize)> {
+        let target = &self.trees[sighting.record as usize];
+        let pairs =
+            sighting.matches[0].mapping.pairs().iter().map(|&(from, to)| (from as usize, to as usize));
+        pairs.filter(|&(from, to)| pattern.label(from) == target.label(to)).collect()
+    }
+
+    /// The wanted matches of `pattern` in `records`, by rising E-value.
+    fn sightings(&self, pattern: &Tree, records: &[u32], wanted: Wanted) -> Result<Vec<Sighting>> {
+        let query = Record::new("pattern", Body::Tree(pattern.clone()));
+        let null_model = NullModel::new(&self.method, &query);
+        let scorers = || (LocalScorer::new(&null_model), Scorer::new(pattern, &self.method.setup));
+        let look = |(assessor, tracer): &mut (LocalScorer<'_>, Scorer), &record: &u32| {
+            self.watch.check()?;
+            let refusal = |cause: TooLarge| Error::RecordTooLarge { record, cause };
+            let target = &self.trees[record as usize];
+            let score = assessor.score(target, Labels::Own).map_err(refusal)?;
+            let evalue = score.evalue(self.trees.len() as u64);
+            if -score.cost < wanted.least_score || evalue > wanted.max_evalue {
+                return Ok(None);
+            }
+            let matches = tracer.explain(target, -wanted.least_score, wanted.places).map_err(refusal)?;
+            Ok(Some(Sighting { record, evalue, matches }))
+        };
+        let found: Vec<Option<Sighting>> =
+            records.par_iter().map_init(scorers, look).collect::<Result<_>>()?;
+        let mut found: Vec<Sighting> = found.into_iter().flatten().collect();
+        found.sort_by(|a, b| a.evalue.total_cmp(&b.evalue).then(a.record.cmp(&b.record)));
+        Ok(found)
+    }
+}
+
+impl Finder for TreeFinder<'_> {
+    fn seeds(&self, record: u32) -> Seeds {
+        let tree = &self.trees[record as usize];
+        Seeds::new(terms(tree), terms(&decoy_of(tree)))
+    }
+
+    fn is_spent(&self, record: u32) -> bool {
+        self.has_failed[record as usize]
+    }
+
+    fn try_pivot(&mut self, pivot: u32, counts: &SeedCounts) -> Result<Option<Region>> {
+        let region = match self.core(pivot, counts)? {
+            Some(core) => self.gather(pivot, core, counts)?,
+            None => None,
+        };
+        let has_pivot = |region: &Region| region.places.iter().any(|place| place.record == pivot);
+        self.has_failed[pivot as usize] = !region.as_ref().is_some_and(has_pivot);
+        Ok(region)
+    }
+}
+
+/// The seeds that an index has for `tree`, with none left out.
+fn terms(tree: &Tree) -> Vec<u32> {
+    query_terms(tree, Kind::Tree).into_iter().map(|term| term as u32).collect()
+}
+
+/// The tree of these connected `nodes`, which are rising.
+fn part(tree: &Tree, nodes: &[usize]) -> Tree {
+    let labels = nodes.iter().map(|&node| tree.label(node)).collect();
+    let first_below = |&node: &usize| nodes.partition_point(|&other| other < tree.leftmost(node)) as u32;
+    Tree::from_postorder(labels, nodes.iter().map(first_below).collect())
+        .expect("one node is above all others")
+}
