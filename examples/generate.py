@@ -1,4 +1,4 @@
-"""Writes rnas.dbn, queries.dbn and transcripts.dbn beside this file, the same on every run.
+"""Writes rnas.dbn, queries.dbn, transcripts.dbn and genome.fa beside this file, the same on every run.
 
 Nothing here is a real molecule. Each family has a textbook-like shape and a random ancestral sequence,
 and its members descend from each other by substitutions, insertions, deletions and lost pairs.
@@ -85,12 +85,40 @@ def entry(header: str, rna: Rna) -> str:
     return f">{header}\n{sequence}\n{structure}\n"
 
 
+def contig(name: str, genes: list[tuple[str, Rna, str]]) -> str:
+    """Random DNA around genes, each given with its family and its strand. The title says where they lie."""
+    letters = ""
+    places = []
+    for family, gene, strand in genes:
+        letters += "".join(base() for _ in range(300 + pick(600)))
+        places.append(f"{family} {len(letters) + 1}-{len(letters) + len(gene)} {strand}")
+        own = "".join(letter for letter, _ in gene)
+        letters += own if strand == "+" else own[::-1].translate(str.maketrans("ACGU", "UGCA"))
+    letters = (letters + "".join(base() for _ in range(300))).replace("U", "T")
+    lines = [letters[start : start + 70] for start in range(0, len(letters), 70)]
+    return "\n".join([f">{name} synthetic: {', '.join(places)}", *lines, ""])
+
+
+def genome(ancestors: dict[str, Rna]) -> str:
+    plans = {
+        "chromosome": [("tRNA", 14, "+"), ("hammerhead", 10, "-"), ("tRNA", 24, "-"), ("tRNA", 30, "+")],
+        "plasmid_A": [("hammerhead", 16, "+"), ("SRP", 10, "+")],
+        "plasmid_B": [("tRNA", 20, "-"), ("hammerhead", 6, "+")],
+    }
+    return "".join(
+        contig(name, [(family, mutated(ancestors[family], changes), side) for family, changes, side in plan])
+        for name, plan in plans.items()
+    )
+
+
 def main() -> None:
     files: dict[str, list[str]] = {"rnas": [], "queries": [], "transcripts": []}
+    ancestors = {}
     for family, shape in SHAPES.items():
         members = [founded(shape)]
         while len(members) < MEMBERS:
             members.append(mutated(members[pick(len(members))], [2, 6, 14, 24][pick(4)]))
+        ancestors[family] = members[2]
         for number, member in enumerate(members, 1):
             files["rnas"].append(entry(f"{family}_{number} synthetic", member))
         if family in ("tRNA", "hammerhead"):
@@ -101,6 +129,7 @@ def main() -> None:
         files["transcripts"].append(entry(header, before + inside + flank()))
     for name, entries in files.items():
         Path(__file__).with_name(f"{name}.dbn").write_text("".join(entries), newline="\n")
+    Path(__file__).with_name("genome.fa").write_text(genome(ancestors), newline="\n")
 
 
 if __name__ == "__main__":

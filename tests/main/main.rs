@@ -17,3 +17,4 @@ mod matrices;
 mod own_text;
 mod reference;
 mod run;
+mod sequences;

@@ -1,5 +1,9 @@
 // Uses a report as a reader would, and writes what it finds for browser.rs to check.
-{
+(async () => {
+  // The pictures that are packed take a moment.
+  await Promise.all(pictures.map(unpack));
+  await Promise.all(pictures.slice(0, 2).map(reveal));
+
   const findings = [];
   const one = (selector) => document.querySelector(selector);
   const all = (selector) => [...document.querySelectorAll(selector)];
@@ -51,4 +55,4 @@
   findings.push(`loaded: ${performance.getEntriesByType("resource").length}`);
 
   document.body.appendChild(document.createElement("output")).textContent = findings.join("\n");
-}
+})();

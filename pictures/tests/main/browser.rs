@@ -18,7 +18,7 @@ fn run(page: &str, script: &str) -> String {
         // Chromium refuses to start as root with its sandbox on.
         .args(is_root.then_some("--no-sandbox"))
         .arg(format!("--user-data-dir={}", folder.path().join("profile").display()))
-        .args(["--window-size=1300,1000", "--dump-dom"])
+        .args(["--window-size=1300,1000", "--virtual-time-budget=10000", "--dump-dom"])
         .arg(format!("file://{}", file.display()))
         .output()
         .expect("chromium is on PATH");

@@ -3,5 +3,6 @@
 mod alignment;
 mod browser;
 mod cases;
+mod family;
 mod reports;
 mod svg;
