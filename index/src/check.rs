@@ -10,7 +10,7 @@ use crate::files::MANIFEST;
 use crate::progress::Report;
 use crate::segment::{Segment, TreesFile};
 use crate::snapshot::Snapshot;
-use crate::table::{TreeAddress, leaf_count};
+use crate::table::{ShapeView, TreeAddress, leaf_count};
 use crate::totals::Totals;
 use crate::{BATCH, Collection, Error, Info, Progress, Result, TreeTable};
 
@@ -25,6 +25,11 @@ pub fn check(path: impl AsRef<Path>, report: impl Fn(Progress) + Send + Sync) ->
     for segment in &snapshot.segments {
         for table in segment.trees.tables() {
             check_table(&segment.trees, table, &report)?;
+            check_addresses(&segment.trees, table)?;
+        }
+        if let Some(shapes) = segment.shapes(ShapeView::Full)? {
+            check_table(&segment.trees, &shapes, &report)?;
+            check_shapes(&segment.trees, &shapes)?;
         }
         if check_records(segment, &report)? != segment.entry.live {
             return Err(Error::damaged(
@@ -85,8 +90,11 @@ fn check_block(file: &TreesFile, table: &TreeTable, first: usize) -> Result<()> 
             .map(|tree| sketch::counts(tree, code))
             .eq(table.counts(range.clone())?.iter().copied())
         && words.iter().map(|words| bytes(words)).eq(table.block(first / BLOCK)?.map(bytes));
-    require(file, agree, "its signatures are not those of its trees")?;
-    for tree in range {
+    require(file, agree, "its signatures are not those of its trees")
+}
+
+fn check_addresses(file: &TreesFile, table: &TreeTable) -> Result<()> {
+    for tree in 0..table.len() {
         let positions = table.positions(tree)?;
         let mut agree = positions.is_sorted_by(|a, b| a < b);
         for &position in positions {
@@ -97,15 +105,37 @@ fn check_block(file: &TreesFile, table: &TreeTable, first: usize) -> Result<()> 
     Ok(())
 }
 
-/// Gives the totals of the live records.
-fn check_records(segment: &Segment, report: Report) -> Result<Totals> {
-    let file = &segment.trees;
+/// Each record with a structure must be listed once, under its own shape.
+fn check_shapes(file: &TreesFile, shapes: &TreeTable) -> Result<()> {
+    let check_shape = |tree: usize| {
+        let shape = shapes.tree(tree)?;
+        let positions = shapes.positions(tree)?;
+        let mut agree = positions.is_sorted_by(|a, b| a < b);
+        for &position in positions {
+            let body = file.record(position)?.body;
+            agree &= !body.is_bare() && ShapeView::Full.viewpoint().tree(&body) == shape;
+        }
+        require(file, agree, "a shape lists a record that is not its own").map(|()| positions.len())
+    };
+    let listed: Vec<Result<usize>> = (0..shapes.len()).into_par_iter().map(check_shape).collect();
+    let listed = listed.into_iter().sum::<Result<usize>>()?;
+    require(file, listed == records_in_tables(file)?, "its shapes do not list all its records")
+}
+
+fn records_in_tables(file: &TreesFile) -> Result<usize> {
     let mut listed = 0;
     for table in file.tables() {
         for tree in 0..table.len() {
             listed += table.positions(tree)?.len();
         }
     }
+    Ok(listed)
+}
+
+/// Gives the totals of the live records.
+fn check_records(segment: &Segment, report: Report) -> Result<Totals> {
+    let file = &segment.trees;
+    let mut listed = records_in_tables(file)?;
     for position in 0..file.len() {
         listed += usize::from(file.address(position)? == TreeAddress::BARE);
     }

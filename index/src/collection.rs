@@ -10,7 +10,7 @@ use crate::manifest::Manifest;
 use crate::progress::SILENT;
 use crate::segment::{BareEntry, Segment};
 use crate::snapshot::Snapshot;
-use crate::table::{Numbering, TablesBuilder};
+use crate::table::{Numbering, ShapeView, TablesBuilder};
 use crate::totals::Totals;
 use crate::{
     BATCH, Error, FORMAT_VERSION, RecordSet, Result, SeedIndex, Tables, TreeTable, catalogue, files,
@@ -242,7 +242,8 @@ impl Collection {
 
     /// The trees of all live records as `viewpoint` sees them.
     ///
-    /// An index stores the tables of the default viewpoint. Others are built on the first call, and kept.
+    /// An index stores the tables of the default viewpoint, of the view `full` and of RNA without its letters.
+    /// Others are built on the first call, and kept.
     pub fn tables(&self, mut viewpoint: Viewpoint) -> Result<Tables> {
         if self.kind() != Some(Kind::Rna) {
             viewpoint.shape_only = false;
@@ -261,6 +262,13 @@ impl Collection {
     }
 
     fn make_tables(&self, viewpoint: Viewpoint) -> Result<Tables> {
+        if let Source::Disk(snapshot) = &self.source
+            && let Some(view) = ShapeView::of(viewpoint)
+            && !snapshot.segments.iter().any(Segment::lacks_shapes)
+        {
+            let tables = snapshot.segments.iter().filter_map(|segment| segment.shapes(view).transpose());
+            return tables.map(|table| table.map(Arc::new)).collect();
+        }
         let mut builder = TablesBuilder::default();
         match &self.source {
             Source::Memory(records) => records.chunks(BATCH).for_each(|batch| builder.add(batch, viewpoint)),
@@ -340,7 +348,7 @@ impl Collection {
                 }
             },
             format_version: match &self.source {
-                Source::Memory(_) if self.bare_count() == 0 => 1,
+                Source::Memory(_) if self.kind() != Some(Kind::Rna) => 1,
                 Source::Memory(_) => FORMAT_VERSION,
                 Source::Disk(snapshot) => snapshot.manifest.version(),
             },

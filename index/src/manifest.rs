@@ -42,6 +42,9 @@ pub(crate) struct SegmentEntry {
     /// Whether any record, even a removed one, is a sequence without a structure.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub has_bare: bool,
+    /// Whether the `.trees` file has a table of shapes.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_shapes: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -97,7 +100,7 @@ impl Manifest {
 
     /// The oldest version of the format that holds this state, so that older programs read what they can.
     pub fn version(&self) -> u64 {
-        if self.segments.iter().any(|segment| segment.has_bare) { 2 } else { 1 }
+        if self.segments.iter().any(|segment| segment.has_bare || segment.has_shapes) { 2 } else { 1 }
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {

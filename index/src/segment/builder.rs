@@ -10,7 +10,7 @@ use super::{CatalogueContents, Segment, TreesContents, TreesFile, entry, name_ha
 use crate::manifest::SegmentEntry;
 use crate::progress::Report;
 use crate::storage::{BlobsBuilder, FileEntry, FileOutput, Output};
-use crate::table::{Numbering, TablesBuilder};
+use crate::table::{Numbering, ShapesBuilder, TablesBuilder};
 use crate::totals::Totals;
 use crate::{Progress, Result, catalogue, files, seed_index, seeds};
 
@@ -23,6 +23,7 @@ pub(crate) struct SegmentBuilder {
     kind: Kind,
     entries: BlobsBuilder,
     tables: TablesBuilder,
+    shapes: ShapesBuilder,
     /// The last records, whose trees are not yet in `tables`.
     waiting: Vec<Record>,
     waiting_nodes: u64,
@@ -38,6 +39,7 @@ impl SegmentBuilder {
             kind,
             entries: BlobsBuilder::default(),
             tables: TablesBuilder::default(),
+            shapes: ShapesBuilder::new(),
             waiting: Vec::new(),
             waiting_nodes: 0,
             latest_by_name: FxHashMap::default(),
@@ -52,7 +54,8 @@ impl SegmentBuilder {
 
     /// About the bytes of memory in use.
     pub fn weight(&self) -> u64 {
-        (self.entries.bytes() + self.tables.bytes() + RECORD_WEIGHT * self.entries.len()) as u64
+        let trees = self.tables.bytes() + self.shapes.bytes();
+        (self.entries.bytes() + trees + RECORD_WEIGHT * self.entries.len()) as u64
     }
 
     /// Appends a record and gives its position.
@@ -72,6 +75,7 @@ impl SegmentBuilder {
 
     fn pack_waiting(&mut self) {
         self.tables.add(&self.waiting, Viewpoint::default());
+        self.shapes.add(&self.waiting);
         self.waiting.clear();
         self.waiting_nodes = 0;
     }
@@ -103,9 +107,10 @@ impl SegmentBuilder {
         let records = self.len();
         let live = self.totals;
         let weight = self.weight();
+        let has_shapes = self.shapes.bytes() > 0;
         let trees =
             self.write_trees(FileOutput::create(folder, files::data_file(number, files::TREES))?, report)?;
-        let written = TreesFile::open(folder, &trees, kind, &Numbering::default())?;
+        let written = TreesFile::open(folder, &trees, kind, has_shapes, &Numbering::default())?;
         let output = FileOutput::create(folder, files::data_file(number, files::CATALOGUE))?;
         let catalogue = write_catalogue(&written, output, report)?;
         let catalogue_scheme = catalogue::SCHEME;
@@ -120,6 +125,7 @@ impl SegmentBuilder {
             catalogue_scheme,
             seed_scheme,
             has_bare: live.bare > 0,
+            has_shapes,
         };
         // Mapping the file anew lets go of the pages that the catalogue needed.
         Segment::open(folder, entry, Numbering::default())
@@ -137,7 +143,10 @@ impl SegmentBuilder {
             addresses: output.section(&addresses)?,
             names: output.section(&names)?,
         };
-        output.finish(&contents)
+        match self.shapes.write(&mut output, report)? {
+            Some(shapes) => output.finish(&(contents, shapes)),
+            None => output.finish(&contents),
+        }
     }
 }
 

@@ -17,9 +17,10 @@ use crate::inverted::{Inverted, InvertedLayout};
 use crate::manifest::SegmentEntry;
 use crate::progress::SILENT;
 use crate::storage::{Blobs, BlobsLayout, FileEntry, Section, Storage, StoredArray};
-use crate::table::{Numbering, TableLayout, TreeAddress};
+use crate::table::{Numbering, ShapeView, ShapesLayout, TableLayout, TreeAddress};
 use crate::{BATCH, Result, TreeTable, catalogue, seed_index, seeds};
 
+/// A [`ShapesLayout`] follows it if the manifest says so.
 #[derive(Serialize, Deserialize)]
 struct TreesContents {
     tables: [Option<TableLayout>; 2],
@@ -41,6 +42,7 @@ pub(crate) struct TreesFile {
     pub storage: Arc<Storage>,
     kind: Kind,
     tables: [Option<Arc<TreeTable>>; 2],
+    shapes: Option<ShapesLayout>,
     entries: Blobs<u8>,
     addresses: StoredArray<TreeAddress>,
     names: StoredArray<[u32; 2]>,
@@ -58,9 +60,20 @@ fn name_hash(name: &str) -> u32 {
 }
 
 impl TreesFile {
-    fn open(folder: &Path, file: &FileEntry, kind: Kind, numbering: &Numbering) -> Result<TreesFile> {
+    fn open(
+        folder: &Path,
+        file: &FileEntry,
+        kind: Kind,
+        has_shapes: bool,
+        numbering: &Numbering,
+    ) -> Result<TreesFile> {
         let storage = Storage::open(folder, file)?;
-        let contents: TreesContents = storage.contents()?;
+        let (contents, shapes): (TreesContents, _) = if has_shapes {
+            let (contents, shapes) = storage.contents()?;
+            (contents, Some(shapes))
+        } else {
+            (storage.contents()?, None)
+        };
         let table = |shape_only: bool| {
             let open =
                 |layout| TreeTable::open(&storage, layout, shape_only, numbering.clone()).map(Arc::new);
@@ -69,6 +82,7 @@ impl TreesFile {
         Ok(TreesFile {
             kind,
             tables: [table(false)?, table(true)?],
+            shapes,
             entries: Blobs::new(&storage, contents.entries)?,
             addresses: StoredArray::new(&storage, contents.addresses)?,
             names: StoredArray::new(&storage, contents.names)?,
@@ -152,11 +166,22 @@ impl TreesFile {
 
 impl Segment {
     pub fn open(folder: &Path, entry: SegmentEntry, numbering: Numbering) -> Result<Segment> {
-        let trees = TreesFile::open(folder, &entry.trees, entry.kind, &numbering)?;
+        let trees = TreesFile::open(folder, &entry.trees, entry.kind, entry.has_shapes, &numbering)?;
         if trees.len() != entry.records {
             return Err(trees.storage.damaged("it holds the wrong number of records"));
         }
         Ok(Segment { catalogue: Storage::open(folder, &entry.catalogue)?, entry, numbering, trees })
+    }
+
+    /// The table of the shapes of its RNA structures, if it has one.
+    pub fn shapes(&self, view: ShapeView) -> Result<Option<TreeTable>> {
+        let open = |layout: &ShapesLayout| layout.open(&self.trees.storage, view, self.numbering.clone());
+        self.trees.shapes.as_ref().map(open).transpose()
+    }
+
+    /// Whether it holds RNA structures but no table of their shapes, as in version 1 of the format.
+    pub fn lacks_shapes(&self) -> bool {
+        self.entry.kind == Kind::Rna && !self.entry.has_shapes && self.trees.tables().next().is_some()
     }
 
     pub fn live_batches(&self) -> impl Iterator<Item = Result<Vec<Record>>> + '_ {
@@ -174,9 +199,9 @@ impl Segment {
         self.stored_seeds()?.map_or_else(|| self.trees.tables().map(build).collect(), Ok)
     }
 
-    /// Whether this version can use the `.catalogue` file as it is.
+    /// Whether its files hold all that this version would write, in a form that it can use.
     pub fn is_current(&self) -> Result<bool> {
-        Ok(self.stored_catalogue()?.is_some() && self.stored_seeds()?.is_some())
+        Ok(!self.lacks_shapes() && self.stored_catalogue()?.is_some() && self.stored_seeds()?.is_some())
     }
 
     pub fn stored_catalogue(&self) -> Result<Option<Inverted>> {

@@ -52,6 +52,13 @@ pub(crate) fn leaf_count(tree: &Tree) -> u32 {
     tree.leftmost_leaves().iter().enumerate().map(|(node, &first)| u32::from(first == node as u32)).sum()
 }
 
+/// What a table stores for the bounds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Sketches {
+    Counts,
+    CountsAndBlocks,
+}
+
 /// The two tables of a list of records.
 #[derive(Default)]
 pub(crate) struct TablesBuilder {
@@ -87,7 +94,7 @@ impl TablesBuilder {
 
     /// The bytes of the packed trees.
     pub fn bytes(&self) -> usize {
-        self.tables.iter().map(|table| table.packed.bytes()).sum()
+        self.tables.iter().map(TableBuilder::bytes).sum()
     }
 
     /// The tree of a record that was added, and whether it is an RNA without a sequence. `None` if it is bare.
@@ -113,6 +120,7 @@ impl TablesBuilder {
                 tables.push(Arc::new(TreeTable::new(
                     &storage,
                     &layout,
+                    Sketches::CountsAndBlocks,
                     labels,
                     shape_only,
                     Numbering::default(),
@@ -141,7 +149,7 @@ impl TablesBuilder {
 }
 
 #[derive(Default)]
-struct TableBuilder {
+pub(super) struct TableBuilder {
     /// In order of rank, as is `occurrences`.
     labels: Vec<Label>,
     occurrences: Vec<u64>,
@@ -153,8 +161,22 @@ struct TableBuilder {
 }
 
 impl TableBuilder {
+    /// An empty table whose first ranks go to these labels.
+    pub fn with_labels(labels: Vec<Label>) -> TableBuilder {
+        let mut rank_by_id = vec![UNRANKED; labels.iter().map(|label| label.id() + 1).max().unwrap_or(0)];
+        for (rank, label) in (0..).zip(&labels) {
+            rank_by_id[label.id()] = rank;
+        }
+        TableBuilder { occurrences: vec![0; labels.len()], labels, rank_by_id, ..TableBuilder::default() }
+    }
+
+    /// The bytes of the packed trees.
+    pub fn bytes(&self) -> usize {
+        self.packed.bytes()
+    }
+
     /// Gives each tree's number among the distinct ones.
-    fn add(&mut self, trees: &[Tree]) -> Vec<usize> {
+    pub fn add(&mut self, trees: &[Tree]) -> Vec<usize> {
         self.rank_labels(trees);
         let pack = |tree: &Tree| {
             let bytes = packing::pack(tree, |label| self.rank_by_id[label.id()]);
@@ -204,16 +226,32 @@ impl TableBuilder {
         }
     }
 
-    /// Also renumbers this table's trees in `addresses`.
+    /// Writes the columns with all sketches, and gives the dictionary too.
     fn write(
-        self,
+        mut self,
         output: &mut impl Output,
         shape_only: bool,
         addresses: &mut [TreeAddress],
         report: Report,
     ) -> Result<(ColumnsLayout, Interned)> {
-        let TableBuilder { labels, occurrences, packed, sizes_and_leaves, .. } = self;
-        let dictionary = Interned::new(labels, &sketch::assign_codes(&occurrences));
+        let labels = std::mem::take(&mut self.labels);
+        let dictionary = Interned::new(labels, &sketch::assign_codes(&self.occurrences));
+        let sketches = Sketches::CountsAndBlocks;
+        let layout = self.write_columns(output, &dictionary, sketches, shape_only, addresses, report)?;
+        Ok((layout, dictionary))
+    }
+
+    /// Also renumbers this table's trees in `addresses`.
+    pub fn write_columns(
+        self,
+        output: &mut impl Output,
+        dictionary: &Interned,
+        sketches: Sketches,
+        shape_only: bool,
+        addresses: &mut [TreeAddress],
+        report: Report,
+    ) -> Result<ColumnsLayout> {
+        let TableBuilder { packed, sizes_and_leaves, .. } = self;
         let mut order: Vec<usize> = (0..packed.len()).collect();
         order.par_sort_unstable_by(|&a, &b| {
             sizes_and_leaves[a].cmp(&sizes_and_leaves[b]).then_with(|| packed.get(a).cmp(packed.get(b)))
@@ -229,16 +267,18 @@ impl TableBuilder {
         let mut counts = Vec::with_capacity(order.len());
         let blocks = BlobsLayout::write(output, |put| {
             for trees in order.chunks(SKETCHED_TOGETHER) {
-                let sketch = |block: &[usize]| sketch_block(block, &packed, &dictionary);
+                let sketch = |block: &[usize]| sketch_block(block, &packed, dictionary, sketches);
                 for (block_counts, words) in trees.par_chunks(BLOCK).map(sketch).collect::<Vec<_>>() {
                     counts.extend(block_counts);
-                    put(&words)?;
+                    if sketches == Sketches::CountsAndBlocks {
+                        put(&words)?;
+                    }
                 }
                 report(Progress { stage: "writing trees", done: counts.len(), total: order.len() });
             }
             Ok(())
         })?;
-        let layout = ColumnsLayout {
+        Ok(ColumnsLayout {
             blocks,
             runs: output.section(&runs)?,
             sizes: output.section(&sizes)?,
@@ -246,16 +286,24 @@ impl TableBuilder {
             counts: output.section(&counts)?,
             trees: packed.write(output, order.iter().copied())?,
             positions: write_positions(output, &order, shape_only, addresses)?,
-        };
-        Ok((layout, dictionary))
+        })
     }
 }
 
-fn sketch_block(block: &[usize], packed: &BlobsBuilder, dictionary: &Interned) -> (Vec<Counts>, Vec<Word>) {
+fn sketch_block(
+    block: &[usize],
+    packed: &BlobsBuilder,
+    dictionary: &Interned,
+    sketches: Sketches,
+) -> (Vec<Counts>, Vec<Word>) {
     let unpack = |&tree: &usize| dictionary.unpack(packed.get(tree)).expect("it was packed here");
     let trees: Vec<Tree> = block.iter().map(unpack).collect();
     let code = |label| dictionary.code(label);
-    (trees.iter().map(|tree| sketch::counts(tree, code)).collect(), sketch::block(&trees, code).concat())
+    let counts = trees.iter().map(|tree| sketch::counts(tree, code)).collect();
+    match sketches {
+        Sketches::Counts => (counts, Vec::new()),
+        Sketches::CountsAndBlocks => (counts, sketch::block(&trees, code).concat()),
+    }
 }
 
 /// Renumbers the trees as `order` lists them, and writes each one's records.

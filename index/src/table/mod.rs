@@ -4,16 +4,19 @@ mod builder;
 mod dictionary;
 mod numbering;
 mod packing;
+mod shapes;
 
 use std::ops::{Range, RangeInclusive};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use builder::Sketches;
 pub(crate) use builder::{TablesBuilder, TreeAddress, leaf_count};
-use dendrex_measures::bounds::sketch::{BLOCK, Counts, Word};
+use dendrex_measures::bounds::sketch::{self, BLOCK, Counts, Word};
 use dendrex_trees::{Label, Tree};
 use dictionary::{Dictionary, DictionaryLayout, Stored};
 pub(crate) use numbering::Numbering;
 use serde::{Deserialize, Serialize};
+pub(crate) use shapes::{ShapeView, ShapesBuilder, ShapesLayout};
 
 use crate::Result;
 use crate::storage::{Blobs, BlobsLayout, Section, Storage, StoredArray};
@@ -31,11 +34,17 @@ pub struct TreeTable {
     sizes: StoredArray<u32>,
     leaves: StoredArray<u32>,
     counts: StoredArray<Counts>,
-    blocks: Blobs<Word>,
+    blocks: Blocks,
     trees: Blobs<u8>,
     positions: Blobs<u32>,
     dictionary: Dictionary,
     numbering: Numbering,
+}
+
+/// For each block, its postorder words and then its preorder words.
+enum Blocks {
+    Stored(Blobs<Word>),
+    OnDemand(Box<[OnceLock<Vec<Word>>]>),
 }
 
 /// All of a table's trees of one size.
@@ -73,12 +82,13 @@ impl TreeTable {
         numbering: Numbering,
     ) -> Result<TreeTable> {
         let dictionary = Dictionary::Stored(Stored::open(storage, &layout.dictionary)?);
-        TreeTable::new(storage, &layout.columns, dictionary, shape_only, numbering)
+        TreeTable::new(storage, &layout.columns, Sketches::CountsAndBlocks, dictionary, shape_only, numbering)
     }
 
     fn new(
         storage: &Arc<Storage>,
         layout: &ColumnsLayout,
+        sketches: Sketches,
         dictionary: Dictionary,
         shape_only: bool,
         numbering: Numbering,
@@ -88,14 +98,20 @@ impl TreeTable {
             size: size as usize,
             trees: std::mem::replace(&mut start, end as usize)..end as usize,
         };
+        let sizes = StoredArray::new(storage, layout.sizes)?;
+        let block_count = sizes.len().div_ceil(BLOCK);
+        let blocks = match sketches {
+            Sketches::CountsAndBlocks => Blocks::Stored(Blobs::new(storage, layout.blocks)?),
+            Sketches::Counts => Blocks::OnDemand(vec![OnceLock::new(); block_count].into()),
+        };
         let table = TreeTable {
             storage: storage.clone(),
             shape_only,
             runs: StoredArray::new(storage, layout.runs)?.all()?.iter().map(run).collect(),
-            sizes: StoredArray::new(storage, layout.sizes)?,
+            sizes,
             leaves: StoredArray::new(storage, layout.leaves)?,
             counts: StoredArray::new(storage, layout.counts)?,
-            blocks: Blobs::new(storage, layout.blocks)?,
+            blocks,
             trees: Blobs::new(storage, layout.trees)?,
             positions: Blobs::new(storage, layout.positions)?,
             dictionary,
@@ -103,7 +119,8 @@ impl TreeTable {
         };
         let lengths =
             [start, table.leaves.len(), table.counts.len(), table.trees.len(), table.positions.len()];
-        if lengths != [table.len(); 5] || table.blocks.len() != table.len().div_ceil(BLOCK) {
+        let lacks_blocks = matches!(&table.blocks, Blocks::Stored(blocks) if blocks.len() != block_count);
+        if lengths != [table.len(); 5] || lacks_blocks {
             return Err(storage.damaged("the columns of a table differ in length"));
         }
         Ok(table)
@@ -160,11 +177,26 @@ impl TreeTable {
         self.counts.slice(trees)
     }
 
-    /// The postorder and the preorder words of the [`BLOCK`] trees from `BLOCK * block`, aligned to 64 bytes.
+    /// The postorder and the preorder words of the [`BLOCK`] trees from `BLOCK * block`.
     #[inline]
     pub fn block(&self, block: usize) -> Result<[&[Word]; 2]> {
-        let words = self.blocks.get(block)?;
+        let words = match &self.blocks {
+            Blocks::Stored(blocks) => blocks.get(block)?,
+            Blocks::OnDemand(blocks) => self.block_on_demand(blocks, block)?,
+        };
         Ok(words.split_at(words.len() / 2).into())
+    }
+
+    fn block_on_demand<'a>(&self, blocks: &'a [OnceLock<Vec<Word>>], block: usize) -> Result<&'a [Word]> {
+        let slot = blocks.get(block).ok_or_else(|| self.storage.damaged("a block is missing"))?;
+        if let Some(words) = slot.get() {
+            return Ok(words);
+        }
+        let trees = block * BLOCK..self.len().min((block + 1) * BLOCK);
+        let trees: Vec<Tree> = trees.map(|tree| self.tree(tree)).collect::<Result<_>>()?;
+        // The dictionary of such a table is in memory, so no look-up fails.
+        let code = |label| self.code(label).ok().flatten().unwrap_or_default();
+        Ok(slot.get_or_init(|| sketch::block(&trees, code).concat()))
     }
 
     /// The code of `label` in this table's counts and blocks, or `None` if no tree here has that label.

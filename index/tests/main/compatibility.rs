@@ -6,9 +6,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use dendrex_index::{Collection, FORMAT_VERSION, OnClash, Writer, check};
-use dendrex_trees::{Body, Join, Label, Record, Rna, Sequence, TreeBuilder};
+use dendrex_trees::{Body, Join, Label, Record, Rna, Sequence, TreeBuilder, View, Viewpoint};
 
-use crate::support::{add, broom, files, place, verify};
+use crate::support::{add, broom, files, place, verify, verify_tables};
 
 fn rna(name: &str, sequence: Option<&str>, structure: &str) -> Record {
     let mut pairs = Vec::new();
@@ -162,6 +162,7 @@ fn the_indexes_of_every_version_are_read_and_written_alike() {
         (1, "large-rna", large_rnas()),
         (1, "large-trees", large_trees()),
         (2, "mixed", mixed()),
+        (2, "large-rna", large_rnas()),
     ];
     for (version, name, records) in all {
         let records = with_texts(records);
@@ -175,10 +176,27 @@ fn the_indexes_of_every_version_are_read_and_written_alike() {
         // Earlier programs of this version must be able to read what this one writes.
         let (_parent, fresh) = place();
         write_fixture(&fresh, &records);
+        if check(&fresh, |_| {}).unwrap().format_version > version {
+            assert!(records[0].body.rna().is_some(), "{name} needs nothing that is newer");
+            continue;
+        }
         assert!(
             own_files(&fresh).eq(own_files(&present)),
             "{name} is written differently: the format has changed"
         );
+    }
+}
+
+#[test]
+fn compaction_gives_an_index_of_version_1_its_shapes() {
+    let (_parent, copy) = place();
+    fs::create_dir(&copy).unwrap();
+    files(&fixture(1, "rna")).iter().for_each(|(name, bytes)| fs::write(copy.join(name), bytes).unwrap());
+    let full = Viewpoint { view: View::Full, ..Viewpoint::default() };
+    for version in [1, 2] {
+        assert_eq!(check(&copy, |_| {}).unwrap().format_version, version);
+        verify_tables(&Collection::open(&copy).unwrap(), &with_texts(rnas()), full).unwrap();
+        Writer::open(&copy).and_then(Writer::compact).unwrap();
     }
 }
 
