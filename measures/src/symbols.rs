@@ -58,6 +58,7 @@ impl<P: SymbolCosts> Weights for Gains<'_, P> {
 }
 
 /// The symbols of one query's labels and of the targets that it has met.
+#[derive(Clone)]
 pub(crate) struct Alphabet {
     costs: Costs,
     labels: Vec<Label>,
@@ -82,6 +83,11 @@ impl Alphabet {
         alphabet.encode(query, &mut symbols);
         alphabet.closed = costs.as_uniform().is_some();
         (alphabet, symbols)
+    }
+
+    /// One more than the greatest symbol so far.
+    pub fn symbol_count(&self) -> usize {
+        self.labels.len()
     }
 
     /// Replaces `symbols` with those of the tree's nodes.

@@ -1,16 +1,31 @@
-//! Cheap lower bounds on the cost of editing one whole tree into another.
+//! Cheap lower bounds on the cost of editing one tree into another, or into a part of it.
 
+pub(crate) mod bit_vectors;
 mod counts;
 mod floor;
+mod lanes;
+mod mappings;
 pub mod masks;
 mod prefetch;
+mod profile;
+mod removals;
+mod rotations;
 pub mod sketch;
+mod spine;
 mod strings;
+mod substrings;
+mod subtrees;
+mod trees;
 
 pub use counts::{Sums, count_differences, count_excesses};
 pub use floor::Floor;
 pub use prefetch::prefetch;
+pub(crate) use removals::RemovalBound;
 pub use strings::{FOREIGN_CODE, StringBound, StringTask};
+pub(crate) use subtrees::SubtreeBound;
+pub use trees::{TreeBound, is_affordable, tree_bound};
+
+pub use crate::scorer::pattern::FreeRemoval;
 
 /// What is wanted of one comparison, and what the bounds have found out about it.
 #[derive(Clone, Copy, Debug)]

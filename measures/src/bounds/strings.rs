@@ -11,6 +11,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Simd, u32x16};
 
 use super::sketch::{BLOCK, CODES, WORD_NODES, Word};
+use super::substrings::{self, Carry};
 use crate::aligned::Aligned;
 use crate::vector::{Registers, Vector, VectorJob, VectorLevel};
 
@@ -41,6 +42,7 @@ pub struct StringTask<'a> {
 pub struct StringBound {
     level: VectorLevel,
     masks: Aligned<u32>,
+    carries: Vec<Carry>,
 }
 
 struct StringJob<'a>(&'a mut Aligned<u32>, &'a StringTask<'a>);
@@ -67,13 +69,19 @@ struct Diagonals<V> {
 impl StringBound {
     /// Empty scratch for this instruction set.
     pub fn new(level: VectorLevel) -> StringBound {
-        StringBound { level, masks: Aligned::default() }
+        StringBound { level, masks: Aligned::default(), carries: Vec::new() }
     }
 
     /// For each wanted target, the edits that are needed beyond the difference in size; or some number from
     /// `too_many` up.
     pub fn edits(&mut self, task: &StringTask<'_>) -> PerTarget {
         self.level.run(StringJob(&mut self.masks, task))
+    }
+
+    /// For each target of `words`, the fewest edits that turn `query` into one of its substrings. The padding after
+    /// a target counts as nodes with the code 0, which can only lower its result.
+    pub fn substring_edits(&mut self, query: &[u8], words: &[Word]) -> PerTarget {
+        substrings::edits(self.level, query, words, &mut self.carries)
     }
 }
 

@@ -209,6 +209,12 @@ impl Costs {
         self.rule.is_none().then_some(self.floor)
     }
 
+    /// Whether every deletion, insertion and rename costs the same, and keeping a label nothing.
+    pub(crate) fn counts_edits(&self) -> bool {
+        let Uniform { delete, insert, rename, keep } = self.floor;
+        self.rule.is_none() && keep == 0 && delete == rename && insert == rename
+    }
+
     /// Values that no operation's cost is below.
     #[inline]
     pub fn floor(&self) -> Uniform {

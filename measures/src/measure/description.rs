@@ -4,6 +4,7 @@ use dendrex_trees::{Kind, Tree};
 
 use crate::Setup;
 use crate::scorer::PreparedQuery;
+use crate::scorer::pattern::FreeRemoval;
 
 /// All that sets one measure apart. Code outside this folder reads these fields and never asks which measure it has.
 pub struct Description {
@@ -95,10 +96,10 @@ pub enum Feature {
 pub enum Bounds {
     /// None, so every target is scored.
     None,
-    /// Only the difference between the numbers of edges.
+    /// The difference between the numbers of edges, and an alignment of the walks around both trees.
     Edges,
-    /// Sizes and label counts, where only what the query has in excess counts.
-    Containment,
+    /// Sizes and label counts, where only what the query has in excess counts, and alignments with parts of the target.
+    Containment(FreeRemoval),
     /// Sizes, label counts and strings: the cost is that of an edit mapping between the whole trees.
     EditMapping,
 }

@@ -10,7 +10,7 @@ pub(super) const DESCRIPTION: Description = Description {
     tunings: &[],
     features: &[],
     columns: &["distance", "tstart", "tend"],
-    bounds: |_| Bounds::Containment,
+    bounds: |_| Bounds::Containment(FreeRemoval::Nothing),
     keeps_symmetry: |_| false,
     prepare: |query, setup| Box::new(Pattern::new(query, setup, FreeRemoval::Nothing)),
 };

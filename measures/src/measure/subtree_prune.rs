@@ -10,7 +10,7 @@ pub(super) const DESCRIPTION: Description = Description {
     tunings: &[],
     features: &[Feature::Cut],
     columns: &["distance", "tstart", "tend", "cut"],
-    bounds: |_| Bounds::Containment,
+    bounds: |_| Bounds::Containment(FreeRemoval::Descendants),
     keeps_symmetry: |_| false,
     prepare: |query, setup| Box::new(Pattern::new(query, setup, FreeRemoval::Descendants)),
 };

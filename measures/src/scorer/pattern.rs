@@ -7,14 +7,15 @@
 use dendrex_trees::Tree;
 
 use super::{Match, Places, PreparedQuery, Work, connected};
-use crate::bounds::Known;
+use crate::bounds::{Known, RemovalBound, SubtreeBound, is_affordable};
 use crate::kernel::{Kernel, Operand, Recurrence, Request, Start};
 use crate::symbols::{Alphabet, GainKind, Gains, SymbolCosts, WILDCARD, mean_self_gain, true_pairs};
-use crate::{Mapping, Setup, TooLarge};
+use crate::{Costs, Mapping, Setup, TooLarge};
 
 /// What may be taken from a place in the target at no cost.
-#[derive(Clone, Copy)]
-pub(crate) enum FreeRemoval {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FreeRemoval {
+    /// Nothing: a place is a complete subtree.
     Nothing,
     /// Any complete subtrees.
     Subtrees,
@@ -22,10 +23,25 @@ pub(crate) enum FreeRemoval {
     Descendants,
 }
 
+/// The part of a query that is sought. Its nodes have the numbers that they have in the query.
+pub(crate) struct PatternTree {
+    pub tree: Tree,
+    /// Whether its root pairs with any node for free.
+    pub has_wildcard_root: bool,
+}
+
+/// What picks the parts of a target that the kernel must see.
+enum PlaceFilter {
+    Subtrees(Box<SubtreeBound>),
+    Removals(Box<RemovalBound>),
+}
+
 pub(crate) struct Pattern {
+    setup: Setup,
     free: FreeRemoval,
-    /// The query, without its root if that is dropped. Node numbers are the same either way.
-    query: Tree,
+    query: PatternTree,
+    /// Made when a limit first calls for it.
+    filter: Option<PlaceFilter>,
     query_symbols: Vec<u32>,
     target_symbols: Vec<u32>,
     alphabet: Alphabet,
@@ -44,30 +60,69 @@ struct Occurrence {
     highest_pair: usize,
 }
 
-impl Pattern {
-    pub fn new(query: &Tree, setup: &Setup, free: FreeRemoval) -> Pattern {
-        // An RNA's root is no nucleotide. Above one bare stem it is dropped; otherwise it stands for whatever
-        // loop holds the query's parts.
+impl PatternTree {
+    /// An RNA's root is no nucleotide. Above one bare stem it is dropped; otherwise it stands for whatever
+    /// loop holds the query's parts.
+    pub fn of(query: &Tree, setup: &Setup) -> PatternTree {
         let only_child = query.root().checked_sub(1).filter(|&child| query.leftmost(child) == 0);
         let stem = only_child
             .filter(|&child| setup.rna && (!query.is_leaf(child) || query.label(child).as_pair().is_some()));
-        let query = query.subtree(stem.unwrap_or(query.root()));
-        let (alphabet, mut query_symbols) = Alphabet::new(&query, &setup.costs);
-        if setup.rna && stem.is_none() {
-            query_symbols[query.root()] = WILDCARD;
+        PatternTree {
+            tree: query.subtree(stem.unwrap_or(query.root())),
+            has_wildcard_root: setup.rna && stem.is_none(),
         }
+    }
+
+    /// Its alphabet, and the symbols of its nodes.
+    pub fn symbols(&self, costs: &Costs) -> (Alphabet, Vec<u32>) {
+        let (alphabet, mut symbols) = Alphabet::new(&self.tree, costs);
+        if self.has_wildcard_root {
+            symbols[self.tree.root()] = WILDCARD;
+        }
+        (alphabet, symbols)
+    }
+}
+
+impl PlaceFilter {
+    fn new(pattern: &PatternTree, free: FreeRemoval, setup: &Setup) -> PlaceFilter {
+        if free == FreeRemoval::Nothing && setup.costs.as_uniform().is_some() {
+            PlaceFilter::Subtrees(Box::new(SubtreeBound::new(pattern, &setup.costs)))
+        } else {
+            PlaceFilter::Removals(Box::new(RemovalBound::new(pattern, free, setup)))
+        }
+    }
+}
+
+impl Pattern {
+    pub fn new(query: &Tree, setup: &Setup, free: FreeRemoval) -> Pattern {
+        let pattern = PatternTree::of(query, setup);
+        let query = &pattern.tree;
+        let (alphabet, query_symbols) = pattern.symbols(&setup.costs);
         let (recurrence, gain) = form(free);
         let gaps = vec![0; if recurrence == Recurrence::Plain { 0 } else { query.len() }];
-        let operand = Operand { shape: &query, symbols: &query_symbols, gaps: &gaps };
+        let operand = Operand { shape: query, symbols: &query_symbols, gaps: &gaps };
         Pattern {
             free,
             kernel: Kernel::new(operand, recurrence, setup.settings.budget, setup.machine),
-            delete_all: setup.costs.delete_all(&query),
-            likely_gain: (0.8 * mean_self_gain(&query, &setup.costs, gain) * query.len() as f64) as i64,
+            delete_all: setup.costs.delete_all(query),
+            likely_gain: (0.8 * mean_self_gain(query, &setup.costs, gain) * query.len() as f64) as i64,
             target_symbols: Vec::new(),
-            query,
+            setup: setup.clone(),
+            query: pattern,
+            filter: None,
             query_symbols,
             alphabet,
+        }
+    }
+
+    /// The roots of disjoint subtrees. If any place is within `limit`, a best one lies in one of them.
+    fn parts_within(&mut self, target: &Tree, limit: i64) -> Vec<usize> {
+        if limit >= Known::NO_LIMIT || !is_affordable(self.query.tree.len(), 1) {
+            return vec![target.root()];
+        }
+        match self.filter.get_or_insert_with(|| PlaceFilter::new(&self.query, self.free, &self.setup)) {
+            PlaceFilter::Subtrees(bound) => bound.highest_places(target, limit),
+            PlaceFilter::Removals(bound) => bound.highest_places(target, limit),
         }
     }
 
@@ -167,7 +222,7 @@ impl Pattern {
         let numbers = |nodes: Vec<usize>| nodes.into_iter().map(|node| node as u32).collect();
         let pairs = true_pairs(&pairs, &self.alphabet, &self.query_symbols, &self.target_symbols);
         Ok(Match {
-            query_region: Some((0..self.query.len() as u32).collect()),
+            query_region: Some((0..self.query.tree.len() as u32).collect()),
             target_region: Some(numbers(region)),
             cut: numbers(cut),
             ..Match::whole(place.cost, Mapping::new(pairs))
@@ -185,7 +240,13 @@ fn form(free: FreeRemoval) -> (Recurrence, GainKind) {
 
 impl PreparedQuery for Pattern {
     fn cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge> {
-        Ok(self.places(target)?.iter().map(|place| place.cost).min().filter(|&cost| cost <= known.limit))
+        let mut least = i64::MAX;
+        for root in self.parts_within(target, known.limit) {
+            for place in self.places(&target.subtree(root))? {
+                least = least.min(place.cost);
+            }
+        }
+        Ok((least <= known.limit).then_some(least))
     }
 
     fn explain(&mut self, target: &Tree, limit: i64, wanted: Places) -> Result<Vec<Match>, TooLarge> {

@@ -6,6 +6,7 @@
 mod bounds;
 mod circle;
 mod klein;
+mod probes;
 mod trials;
 
 use dendrex_trees::{Step, Tree, Viewed};
@@ -13,9 +14,10 @@ use dendrex_trees::{Step, Tree, Viewed};
 use crate::bounds::Known;
 use crate::gain::Width;
 use crate::strategy::{Algorithm, Plan};
-use crate::{Budget, Costs, Mapping, TooLarge};
+use crate::{Budget, Costs, Mapping, Measure, Settings, Setup, TooLarge};
 use bounds::UnrootedBounds;
 use circle::Circle;
+pub(crate) use circle::reversed;
 use klein::Klein;
 use trials::{RootingSearch, Trials, TrialsOutcome};
 
@@ -189,11 +191,19 @@ impl<'a> Unrooted<'a> {
         if !Trials::can_use(&self.costs) {
             return TrialsOutcome::Open;
         }
-        let nanos = self.klein(target, of_query).predicted_nanos();
+        let klein = self.klein(target, of_query);
+        let nanos = klein.predicted_nanos();
         let search = RootingSearch { target, codes: &codes, candidates, limit, breaks_ties, nanos };
-        let mut trials = Trials::new(&self.query.tree, &self.costs, self.budget);
+        // Whether probes finish depends on the CPU, so it must decide neither a rooting nor a refusal.
+        let outcome = if !breaks_ties && limit < Known::NO_LIMIT && self.allow(&klein, target).is_ok() {
+            let settings = Settings::within(self.budget);
+            let setup = Setup { settings, ..Setup::new(Measure::Edit, self.costs.clone()) };
+            probes::probe(&self.query.tree, &setup, &self.bounds, search)
+        } else {
+            Trials::new(&self.query.tree, &self.costs, self.budget).answer(&self.bounds, search)
+        };
         // Klein's algorithm may fit a budget that the kernel does not.
-        trials.answer(&self.bounds, search).unwrap_or(TrialsOutcome::Open)
+        outcome.unwrap_or(TrialsOutcome::Open)
     }
 
     /// The best of all rootings of the query, or of the target.

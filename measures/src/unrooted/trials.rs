@@ -23,7 +23,7 @@ pub struct RootingSearch<'a> {
     /// The target.
     pub target: &'a Circle<'a>,
     /// The codes of its darts.
-    pub codes: &'a [u8],
+    pub codes: &'a [u32],
     /// Each rooting that may be within `limit`, after a bound on its cost.
     pub candidates: Vec<(i64, usize)>,
     /// The greatest cost of interest.
@@ -88,8 +88,7 @@ impl<'a> Trials<'a> {
             if let Some(cost) = cost {
                 best = Some((cost, rooting));
             }
-            let trial_nanos =
-                tree.len() as f64 * TRIAL_NODE_NANOS + work_nanos(self.edit.work()) - work_nanos(before);
+            let trial_nanos = trial_nanos(&tree, before, self.edit.work());
 
             candidates.retain(|&(bound, rooting)| bound <= goal(best, rooting));
             if !is_tightened && candidates.len() as f64 * bounds.rooting_nanos(codes) < nanos * BOUNDS_SHARE {
@@ -116,6 +115,11 @@ impl<'a> Trials<'a> {
         let pairs = solution.iter().flat_map(|found| found.mapping.pairs());
         Ok(pairs.copied().filter(|pair| pair.0 != roots.0 && pair.1 != roots.1).collect())
     }
+}
+
+/// The time of a trial on `tree`, from the work that was counted `before` and `after` it.
+pub fn trial_nanos(tree: &Tree, before: Work, after: Work) -> f64 {
+    tree.len() as f64 * TRIAL_NODE_NANOS + work_nanos(after) - work_nanos(before)
 }
 
 fn work_nanos(work: Work) -> f64 {

@@ -1,6 +1,7 @@
 //! Tests of the `measures` crate.
 
 mod align;
+mod bounds;
 mod cost_tables;
 mod definitions;
 mod kernel;

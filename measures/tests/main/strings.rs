@@ -7,7 +7,11 @@ use dendrex_trees::{Label, Tree, random};
 use fastrand::Rng;
 
 fn levenshtein(a: &[u8], b: &[u8]) -> usize {
-    let mut row: Vec<usize> = (0..=b.len()).collect();
+    last_row(a, b, (0..=b.len()).collect())[b.len()]
+}
+
+/// The last row of the table of distances whose first row is `row`.
+fn last_row(a: &[u8], b: &[u8], mut row: Vec<usize>) -> Vec<usize> {
     for (i, x) in a.iter().enumerate() {
         let mut diagonal = std::mem::replace(&mut row[0], i + 1);
         for (j, y) in b.iter().enumerate() {
@@ -15,7 +19,7 @@ fn levenshtein(a: &[u8], b: &[u8]) -> usize {
             diagonal = std::mem::replace(&mut row[j + 1], best);
         }
     }
-    row[b.len()]
+    row
 }
 
 fn code(label: Label) -> u8 {
@@ -74,4 +78,29 @@ fn every_level_finds_each_distance_within_its_limit() {
         }
     }
     assert!(within > 500 && beyond > 500);
+}
+
+#[test]
+fn every_level_finds_the_closest_substring() {
+    let rng = &mut Rng::with_seed(2);
+    for round in 0..60 {
+        let alphabet = rng.usize(1..=16);
+        let target = |_| {
+            let nodes = rng.usize(1..130);
+            random::tree(rng, nodes, alphabet)
+        };
+        let targets: Vec<Tree> = (0..1 + round % BLOCK).map(target).collect();
+        let [query, _] = strings(&random::mutated(rng, &targets[0], round % 9, 18));
+        let query = &query[query.len() / 3..];
+        let [words, _] = sketch::block(&targets, code);
+        let closest = |target: &Tree| {
+            let [mut padded, _] = strings(target);
+            padded.resize(words.len() * sketch::WORD_NODES, 0);
+            last_row(query, &padded, vec![0; padded.len() + 1]).into_iter().min().unwrap() as u32
+        };
+        let expected: Vec<u32> = targets.iter().map(closest).collect();
+        for level in VectorLevel::available() {
+            assert_eq!(StringBound::new(level).substring_edits(query, &words)[..targets.len()], expected);
+        }
+    }
 }

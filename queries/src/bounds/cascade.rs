@@ -22,6 +22,8 @@ pub(crate) struct Cascade<'a> {
     cheapest_deletion: i64,
     /// The least cost of a query node that finds no partner with its label.
     pub(super) cheapest_loss: i64,
+    /// The least cost of any deletion, insertion or rename.
+    pub(super) cheapest_edit: i64,
     delete_query: i64,
     pub(super) nodes: usize,
     pub(super) leaves: usize,
@@ -46,10 +48,10 @@ pub(super) struct Allowance {
 impl<'a> Cascade<'a> {
     pub fn new(query: &Tree, table: &'a TargetTable, setup: &Setup, exhaustive: bool) -> Result<Cascade<'a>> {
         let bounds = if exhaustive { Bounds::None } else { setup.bounds() };
-        let skips_root = bounds == Bounds::Containment && setup.ignores_query_root();
+        let skips_root = matches!(bounds, Bounds::Containment(_)) && setup.ignores_query_root();
         let nodes = query.len() - usize::from(skips_root);
         let labels = match bounds {
-            Bounds::Containment | Bounds::EditMapping => &query.labels()[..nodes],
+            Bounds::Containment(_) | Bounds::EditMapping => &query.labels()[..nodes],
             Bounds::None | Bounds::Edges => &[],
         };
         let mut postorder_codes = Vec::with_capacity(labels.len());
@@ -77,6 +79,7 @@ impl<'a> Cascade<'a> {
             floor: Floor::of(&setup.costs),
             cheapest_deletion: cheapest.delete,
             cheapest_loss: cheapest.delete.min(cheapest.rename),
+            cheapest_edit: cheapest.delete.min(cheapest.rename).min(cheapest.insert),
             delete_query: setup.costs.delete_all(query),
             nodes,
             leaves: (0..query.len()).filter(|&node| query.is_leaf(node)).count(),
@@ -92,13 +95,13 @@ impl<'a> Cascade<'a> {
         match self.bounds {
             Bounds::None => -Known::NO_LIMIT,
             Bounds::Edges => self.floor.of_sizes(self.nodes - 1, size - 1),
-            Bounds::Containment => self.cheapest_deletion * self.nodes.saturating_sub(size) as i64,
+            Bounds::Containment(_) => self.cheapest_deletion * self.nodes.saturating_sub(size) as i64,
             Bounds::EditMapping => self.floor.of_sizes(self.nodes, size),
         }
     }
 
     #[inline]
-    fn most_normalizer(&self, size: usize) -> i64 {
+    pub(super) fn most_normalizer(&self, size: usize) -> i64 {
         self.delete_query + self.table.most_insertion(size)
     }
 

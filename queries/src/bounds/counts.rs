@@ -39,7 +39,7 @@ impl Cascade<'_> {
     pub(super) fn differences(&self, counts: &[Counts]) -> Sums {
         match self.bounds {
             Bounds::EditMapping => with_block(counts, |block| count_differences(&self.counts, block)),
-            Bounds::Containment => with_block(counts, |block| count_excesses(&self.counts, block)),
+            Bounds::Containment(_) => with_block(counts, |block| count_excesses(&self.counts, block)),
             Bounds::None | Bounds::Edges => [0; BLOCK],
         }
     }
@@ -47,7 +47,7 @@ impl Cascade<'_> {
     #[inline]
     pub(super) fn count_bound(&self, differences: i16, allowance: Allowance) -> CountBound {
         let differences = differences as usize + self.foreign_nodes;
-        if self.bounds == Bounds::Containment {
+        if let Bounds::Containment(_) = self.bounds {
             let losses = self.cheapest_loss * differences as i64;
             return CountBound { least_cost: allowance.least.max(losses), unmatched: 0 };
         }
@@ -59,7 +59,7 @@ impl Cascade<'_> {
     /// The least differences for which the [`count_bound`](Self::count_bound) is over the limit.
     #[inline]
     fn too_different(&self, allowance: Allowance) -> i16 {
-        let most = if self.bounds == Bounds::Containment {
+        let most = if let Bounds::Containment(_) = self.bounds {
             let limit = allowance.least + allowance.slack;
             limit.checked_div(self.cheapest_loss).map_or(usize::MAX, |losses| losses as usize)
         } else {

@@ -4,6 +4,7 @@ mod cascade;
 mod counts;
 mod cutoff;
 mod strings;
+mod trees;
 
 pub(crate) use cascade::Cascade;
 pub(crate) use counts::Survivors;

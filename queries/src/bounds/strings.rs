@@ -1,11 +1,12 @@
-//! The last stage of the cascade: the numbers of leaves, then the string distances of the labels in both orders.
+//! The third stage of the cascade: the numbers of leaves, then the string distances of the codes in both orders.
+//! For complete subtrees it is the distance to the closest substring of the postorder.
 
 use std::ops::Range;
 
 use dendrex_measures::Bounds;
 use dendrex_measures::bounds::masks::{below, chosen, lanes_of, with_block};
 use dendrex_measures::bounds::sketch::BLOCK;
-use dendrex_measures::bounds::{Known, StringBound, StringTask, prefetch};
+use dendrex_measures::bounds::{FreeRemoval, Known, StringBound, StringTask, prefetch};
 
 use super::{Cascade, Cutoff, Survivors};
 use crate::{Result, Stage, Stats};
@@ -74,6 +75,7 @@ impl Cascade<'_> {
         if limits.mask == 0 {
             return Ok(());
         }
+        let by_substrings = self.substring_costs(survivors.block, strings)?;
 
         let differences = self.differences(table.counts(trees.clone())?);
         for lane in lanes_of(limits.mask) {
@@ -84,7 +86,14 @@ impl Cascade<'_> {
                 continue;
             }
             let by_strings = allowance.least + self.floor.of_edits(edits[lane] as usize);
-            let least = by_counts.least_cost.max(by_strings);
+            let mut least = by_counts.least_cost.max(by_strings);
+            if let Some(by_substrings) = &by_substrings {
+                least = least.max(by_substrings[lane]);
+                if least - allowance.least > allowance.slack {
+                    stats.remove(Stage::Strings, 1);
+                    continue;
+                }
+            }
             found.push(Candidate {
                 tree: trees.start + lane,
                 known: Known { limit: Known::NO_LIMIT, least, unmatched: by_counts.unmatched },
@@ -126,6 +135,16 @@ impl Cascade<'_> {
             limits.mask |= lanes;
         }
         limits
+    }
+
+    /// The least cost of each tree of a block, if places are complete subtrees and so substrings of the postorder.
+    fn substring_costs(&self, block: usize, strings: &mut StringBound) -> Result<Option<[i64; BLOCK]>> {
+        if self.bounds != Bounds::Containment(FreeRemoval::Nothing) || self.cheapest_edit == 0 {
+            return Ok(None);
+        }
+        let [postorder, _] = self.table.trees.block(block)?;
+        let edits = strings.substring_edits(&self.postorder_codes, postorder);
+        Ok(Some(edits.map(|edits| self.cheapest_edit * i64::from(edits))))
     }
 
     fn strings_are_useful(&self, spare: usize) -> bool {

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use dendrex_measures::TooLarge;
 use dendrex_measures::bounds::sketch::BLOCK;
+use dendrex_measures::bounds::{Known, TreeBound, tree_bound};
 use dendrex_trees::Record;
 use rayon::prelude::*;
 
@@ -28,6 +29,13 @@ struct BestFirst<'a> {
     agenda: Mutex<Agenda>,
     /// Candidates that needed too much memory under the cutoff of their time, each with its cascade's number.
     deferred: Mutex<Vec<(usize, Candidate)>>,
+}
+
+/// One thread's candidates from one table, on their way to the agenda.
+struct Shortlist {
+    candidates: Vec<Candidate>,
+    /// The bound on their unpacked trees, if there is one.
+    bound: Option<Box<dyn TreeBound>>,
 }
 
 pub(super) fn rank(context: SearchContext<'_>, query: &Record, stats: &mut Stats) -> Result<Answer> {
@@ -114,8 +122,7 @@ impl<'a> BestFirst<'a> {
         let mut verifier = verifier(self.context, self.query);
         let trees: usize = self.cascades.iter().map(|cascade| cascade.table.trees.len()).sum();
         let mut blocks = Vec::new();
-        let mut of_one_block = Vec::new();
-        let mut candidates = Vec::new();
+        let mut shortlists = self.shortlists(&mut verifier);
         let mut clock = Instant::now();
         let mut agenda = lock(&self.agenda);
         while let Some(step) = agenda.next(&mut verifier.stats) {
@@ -129,22 +136,11 @@ impl<'a> BestFirst<'a> {
                     Stage::Counts
                 }
                 Step::Blocks(turn) => {
-                    for &(number, survivors) in &turn {
-                        self.cascades[number].prefetch(survivors)?;
-                    }
-                    let Verifier { strings, stats, .. } = &mut verifier;
-                    for (number, survivors) in turn {
-                        self.cascades[number].by_strings(
-                            survivors,
-                            &cutoff,
-                            strings,
-                            &mut of_one_block,
-                            stats,
-                        )?;
-                        candidates.extend(of_one_block.drain(..).map(|candidate| (number, candidate)));
-                    }
+                    self.by_strings(&turn, &cutoff, &mut shortlists, &mut verifier)?;
                     agenda = lock(&self.agenda);
-                    agenda.add_candidates(candidates.drain(..));
+                    for (number, shortlist) in shortlists.iter_mut().enumerate() {
+                        agenda.add_candidates(shortlist.candidates.drain(..).map(|found| (number, found)));
+                    }
                     Stage::Strings
                 }
                 Step::Candidate(number, candidate) => {
@@ -178,6 +174,44 @@ impl<'a> BestFirst<'a> {
         let targets = self.context.targets;
         let is_selected = |tree| targets.is_selected(cascade.table, tree);
         cascade.by_counts(trees, cutoff, targets.is_filtered().then_some(is_selected), blocks, stats)
+    }
+
+    /// An empty shortlist for each table.
+    fn shortlists(&self, verifier: &mut Verifier<'_>) -> Vec<Shortlist> {
+        let SearchContext { options, method, .. } = self.context;
+        let has_threshold = Cutoff::new(options, &method.setup.costs).limit(0) < Known::NO_LIMIT;
+        let wants_all = options.top.is_none() && !has_threshold;
+        let shortlist = |cascade: &Cascade<'_>| {
+            let query = verifier.scorer.tree(cascade.table.labels);
+            let bound = if options.exhaustive || wants_all { None } else { tree_bound(query, &method.setup) };
+            Shortlist { candidates: Vec::new(), bound }
+        };
+        self.cascades.iter().map(shortlist).collect()
+    }
+
+    /// Adds the trees of `blocks` that no bound rules out to their tables' shortlists.
+    fn by_strings(
+        &self,
+        blocks: &[(usize, Survivors)],
+        cutoff: &Cutoff,
+        shortlists: &mut [Shortlist],
+        verifier: &mut Verifier<'_>,
+    ) -> Result<()> {
+        let Verifier { strings, stats, .. } = verifier;
+        for &(number, survivors) in blocks {
+            self.cascades[number].prefetch(survivors)?;
+        }
+        for &(number, survivors) in blocks {
+            let found = &mut shortlists[number].candidates;
+            self.cascades[number].by_strings(survivors, cutoff, strings, found, stats)?;
+        }
+        for (cascade, shortlist) in self.cascades.iter().zip(shortlists) {
+            if let Some(bound) = &mut shortlist.bound {
+                self.context.watch.check()?;
+                cascade.by_trees(bound.as_mut(), cutoff, &mut shortlist.candidates, stats)?;
+            }
+        }
+        Ok(())
     }
 
     /// Scores a candidate and offers its records as hits. Gives the refusal if that needs too much memory.
