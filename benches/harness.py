@@ -21,6 +21,7 @@ class Run:
     output: str
     seconds: float
     peak_megabytes: float
+    cpu_seconds: float
 
     def rows(self) -> list[list[str]]:
         return [line.split("\t") for line in self.output.splitlines()]
@@ -60,10 +61,14 @@ class Dendrex:
             # A child of this process would report this process's memory as its own peak; GNU time's does not.
             timed = ["time", "--format=%M", f"--output={peak.name}", *command]
             start = time.perf_counter()
-            subprocess.run(timed, stdout=output, check=True, env={**os.environ, "DENDREX_VECTORS": vectors})
+            process = subprocess.Popen(timed, stdout=output, env={**os.environ, "DENDREX_VECTORS": vectors})
+            _, status, usage = os.wait4(process.pid, 0)
             seconds = time.perf_counter() - start
+            process.returncode = os.waitstatus_to_exitcode(status)
+            if process.returncode != 0:
+                raise subprocess.CalledProcessError(process.returncode, command)
             output.seek(0)
-            return Run(output.read(), seconds, int(peak.read()) * 1024 / 1e6)
+            return Run(output.read(), seconds, int(peak.read()) * 1024 / 1e6, usage.ru_utime + usage.ru_stime)
 
     def brackets(self, source: Path) -> list[str]:
         return self.once("convert", source, "--to", "bracket").output.splitlines()

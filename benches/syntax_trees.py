@@ -3,8 +3,8 @@
     python3 benches/syntax_trees.py [FOLDER] > functions.jsonl
 
 Without a folder it takes the standard library of the running Python. An inner node is the class of a node of
-`ast`, and the leaves are names, operators and constants. So the set has tens of thousands of labels, where RNA
-has a few dozen. A record is named by its file, line and function.
+`ast`, and the leaves are names, operators and constants. So the set has tens of thousands of labels, where
+RNA has a few dozen. A record is named by its file, line and function.
 """
 
 import argparse
