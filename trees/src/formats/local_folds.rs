@@ -55,6 +55,18 @@ struct Window<'a> {
     is_consensus: bool,
 }
 
+impl Window<'_> {
+    /// Its letters and its structure, unless it lies outside `sequence`.
+    fn within(&self, sequence: &str) -> Option<(String, &str)> {
+        let following = sequence.get(self.start.checked_sub(1)?..)?;
+        // A dangling base may be printed past the end of the sequence.
+        let overhangs = self.brackets.len() == following.len() + 1;
+        let brackets = self.brackets.strip_suffix('.').filter(|_| overhangs).unwrap_or(self.brackets);
+        let letters = following.get(..brackets.len())?;
+        Some((if self.is_consensus { letters.replace('_', "-") } else { letters.to_owned() }, brackets))
+    }
+}
+
 fn classify(line: &str) -> Line<'_> {
     if line.starts_with('>') {
         Line::Title
@@ -183,25 +195,17 @@ impl LocalFolds {
         let (Line::Window(window) | Line::Whole(window)) = classify(text) else {
             return Err(ReadError::invalid(notation::why_unreadable(text)));
         };
-        if self.sequence.is_empty() {
-            return Err(ReadError::invalid(
-                "the sequence below these structures is missing: the file is cut short",
-            ));
-        }
-        let outside = || {
-            let length = self.sequence.len();
-            ReadError::invalid(format!("the structure lies outside its sequence of {length} bases"))
+        let (letters, brackets) = if self.sequence.is_empty() {
+            notes.add(line, "no sequence lies below these windows, so they are compared by shape", "");
+            (None, window.brackets)
+        } else {
+            let (letters, brackets) = window.within(&self.sequence).ok_or_else(|| {
+                let length = self.sequence.len();
+                ReadError::invalid(format!("the structure lies outside its sequence of {length} bases"))
+            })?;
+            (Some(letters), brackets)
         };
-        let following = window.start.checked_sub(1).and_then(|offset| self.sequence.get(offset..));
-        let following = following.ok_or_else(outside)?;
-        // Some versions print a dangling base past the end of the sequence.
-        let overhangs = window.brackets.len() == following.len() + 1;
-        let brackets = window.brackets.strip_suffix('.').filter(|_| overhangs).unwrap_or(window.brackets);
-        let mut letters = following.get(..brackets.len()).ok_or_else(outside)?.to_owned();
-        if window.is_consensus {
-            letters = letters.replace('_', "-");
-        }
-        let end = window.start + brackets.len() - 1;
+        let end = window.start.saturating_add(brackets.len()).saturating_sub(1);
         let mut header = self.header.clone();
         let transcript = if header.name.is_empty() { "unnamed" } else { &self.header.name };
         header.name = format!("{transcript}/{}-{end}", window.start);
@@ -212,6 +216,6 @@ impl LocalFolds {
         if !window.z_score.is_empty() {
             header.add_field("z_score", window.z_score);
         }
-        Ok(header.record(notation::rna(Some(&letters), brackets, line, notes)?))
+        Ok(header.record(notation::rna(letters.as_deref(), brackets, line, notes)?))
     }
 }

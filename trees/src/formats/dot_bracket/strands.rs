@@ -7,9 +7,11 @@ use crate::formats::shared::input::Input;
 use crate::formats::shared::notation::{Structure, check_length};
 use crate::formats::shared::notes::Notes;
 use crate::formats::shared::split_word;
+use crate::formats::shared::text::boundary_before;
 
 /// Three or more words of this length are a layout, and not strands.
 const BLOCK: usize = 10;
+const ENERGY_BYTES: usize = 64;
 
 /// Joins a structure whose chains are parted by spaces, if they make up the `length` of its sequence. Without a
 /// sequence, only pairs between the chains show that they are one structure.
@@ -17,7 +19,7 @@ pub(super) fn join_spaced(gathered: &mut Gathered, length: Option<usize>) {
     let mut chains = vec![gathered.brackets.as_str()];
     let mut found = positions(&gathered.brackets);
     let mut rest = gathered.rest.as_str();
-    while !rest.is_empty() && energy(rest).is_none() && length.is_none_or(|length| found < length) {
+    while !rest.is_empty() && !starts_with_energy(rest) && length.is_none_or(|length| found < length) {
         let (chain, after) = split_word(rest);
         if !is_continuation(chain) {
             break;
@@ -38,6 +40,11 @@ pub(super) fn join_spaced(gathered: &mut Gathered, length: Option<usize>) {
         gathered.rest = rest.to_owned();
         gathered.brackets = joined;
     }
+}
+
+/// Only the start of `text` is looked at, since this is asked for each word of a line.
+fn starts_with_energy(text: &str) -> bool {
+    energy(&text[..boundary_before(text, ENERGY_BYTES)]).is_some()
 }
 
 /// Whether `name` is one that RNApolis and RNApdbee give a chain.
