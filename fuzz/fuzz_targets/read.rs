@@ -1,5 +1,6 @@
 //! Reads any bytes as the format that `DENDREX_FUZZ_FORMAT` names, or else as the one detected.
 //! Reading must end without a panic, and each record must come back from every format that takes it.
+//! Each view must be made of it, and the text of all records must be the input.
 
 #![no_main]
 
@@ -7,25 +8,47 @@ use std::io::Cursor;
 use std::sync::LazyLock;
 
 use dendrex_trees::formats::{Format, ReadOptions, Reader, Source, parse_record, to_text};
-use dendrex_trees::{Body, Record};
+use dendrex_trees::{Body, Record, View, Viewpoint};
 
 static OPTIONS: LazyLock<ReadOptions> = LazyLock::new(|| ReadOptions {
     format: std::env::var("DENDREX_FUZZ_FORMAT").ok().map(|name| name.parse().unwrap()),
+    structure_column: std::env::var("DENDREX_FUZZ_COLUMN").ok(),
+    keep_text: true,
     ..ReadOptions::default()
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(reader) = Reader::open(Source::stream("in", Cursor::new(bytes.to_vec())), &OPTIONS) else {
+    let Ok(mut reader) = Reader::open(Source::stream("in", Cursor::new(bytes.to_vec())), &OPTIONS) else {
         return;
     };
-    for (number, item) in reader.enumerate() {
+    for (number, item) in reader.by_ref().enumerate() {
         match item {
-            Ok(record) if number < 2 => check_round_trips(&record),
+            Ok(record) if number < 2 => {
+                check_round_trips(&record);
+                check_views(&record.body);
+            }
             Ok(_) => {}
             Err(error) => assert!(!error.to_string().contains(char::is_control)),
         }
     }
+    for transcript in reader.take_transcripts() {
+        let all: Vec<usize> = (0..transcript.records()).collect();
+        transcript.excerpt(&all[1..]);
+        // Other text may mix encodings, or have byte-order marks inside it.
+        if transcript.is_whole(&all) && bytes.is_ascii() {
+            assert_eq!(transcript.excerpt(&all), bytes);
+        }
+    }
 });
+
+/// A view of a plain tree changes nothing the second time.
+fn check_views(body: &Body) {
+    for view in [View::Knots, View::Topology, View::Syntax].into_iter().filter(|view| view.suits(body.kind())) {
+        let viewpoint = Viewpoint { view, ..Viewpoint::default() };
+        let tree = viewpoint.viewed(body).tree;
+        assert_eq!(viewpoint.tree(&Body::Tree(tree.clone())), tree);
+    }
+}
 
 fn check_round_trips(record: &Record) {
     let through =
