@@ -1,6 +1,7 @@
 """What is written keeps its own text, and loads in the readers that people use."""
 
 import json
+import pickle
 
 import dendropy
 import pandas
@@ -30,6 +31,14 @@ def test_dedup_and_split_keep_the_text(tmp_path):
         dendrex.read(source).write(tmp_path / "bare", to="newick")
 
 
+def test_a_pickle_says_that_it_has_lost_the_text(tmp_path):
+    trees = pickle.loads(pickle.dumps(dendrex.parse("(a:1,b:2);\n(c:3,d:4);\n")))
+    with pytest.warns(dendrex.DendrexWarning) as warnings:
+        trees[1:].write(tmp_path / "t.nwk")
+    assert any("a pickle does not keep the text" in str(warning.message) for warning in warnings)
+    assert (tmp_path / "t.nwk").read_text() == "(c,d);\n"
+
+
 def test_a_folder_gives_its_kept_files(tmp_path):
     (tmp_path / "in").mkdir()
     for name, text in [("1.xml", "<a/>"), ("2.xml", "<a />"), ("3.xml", "<b />")]:
@@ -51,7 +60,7 @@ def test_pandas_reads_tables_and_json(tmp_path):
 
 
 def test_dendropy_and_biopython_read_newick(tmp_path):
-    labels = ["1\\/2", "two words", "a:b", "(x)", "it's"]
+    labels = ["1\\/2", "two words", "a:b", "(x)", "it's", "gene_1"]
     text = json.dumps({"label": "", "children": [{"label": label} for label in labels]})
     path = written(text, tmp_path / "t.nwk")
     tree = dendropy.Tree.get(path=path, schema="newick")

@@ -18,3 +18,4 @@ mod own_text;
 mod reference;
 mod run;
 mod sequences;
+mod views;
