@@ -2,9 +2,9 @@
 
     python3 benches/fit_scores.py TRAINING.sto.gz > homology/src/scores.rs && cargo fmt
 
-Pairs of rows are drawn from each alignment. The first row is the query, with the family's pairs, and the second
-tells what became of each of its bases and pairs. Some queries get ViennaRNA's structure instead, since most
-users have only a predicted one.
+Pairs of rows are drawn from each alignment. The first row is the query, with the family's pairs, and the
+second tells what became of each of its bases and pairs. Some queries get ViennaRNA's structure instead, since
+most users have only a predicted one.
 """
 
 import argparse
@@ -218,10 +218,10 @@ def main() -> None:
         print_context(name, counts[name], table)
     print()
     for name in (*LOOPS, "STEM_MIDDLE"):
-        opens, extends = counts[name].share("opened", "closed"), counts[name].share("extended", "opened")
-        print(
-            f"pub(crate) const {name}_INSERTION: Insertion = Insertion {{ open: {opens:.4f}, extend: {extends:.4f} }};"
-        )
+        opens = counts[name].share("opened", "closed")
+        extends = counts[name].share("extended", "opened")
+        fields = f"open: {opens:.4f}, extend: {extends:.4f}"
+        print(f"pub(crate) const {name}_INSERTION: Insertion = Insertion {{ {fields} }};")
 
 
 if __name__ == "__main__":

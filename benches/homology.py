@@ -216,7 +216,7 @@ class Benchmark:
         path, index = write(self.scratch / "relatives.dbn", relatives), self.scratch / "among.idx"
         bprna = read(self.data / "rna/bprna-1m.dbn.gz")
         timed(self.dendrex, "index", index, write(self.scratch / "among.dbn", bprna + relatives))
-        # A pair's E-value depends on the database through its size alone, so the strangers need not be scored.
+        # A pair's E-value depends only on the database's size, so the strangers need not be scored.
         wanted: set[tuple[str, str]] = set()
         for query in read(queries):
             own = write(path, (record for record in relatives if family(record.name) == family(query.name)))

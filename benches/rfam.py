@@ -4,6 +4,7 @@ import gzip
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 LETTERS = "ACGU"
@@ -75,7 +76,7 @@ def read_alignments(path: Path) -> Iterator[Alignment]:
 def shuffled(sequence: str, rng: random.Random) -> str:
     """A random sequence with the same pairs of neighbouring letters (Altschul and Erickson, 1985)."""
     followers: dict[str, list[str]] = {letter: [] for letter in sorted(set(sequence))}
-    for letter, follower in zip(sequence, sequence[1:], strict=False):
+    for letter, follower in pairwise(sequence):
         followers[letter].append(follower)
 
     def reaches_end(letter: str) -> bool:

@@ -80,6 +80,10 @@ impl Inside {
         level.run(Job { inside: self, pass, keep });
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        self.tables.iter().chain(&self.spare).map(Table::bytes).sum()
+    }
+
     /// The target's letters from [`NEIGHBOURS`] before the one that is `offset` past the band's first.
     pub(crate) fn letters_to(&self, offset: isize) -> &[i32] {
         &self.letters[(LEAD - NEIGHBOURS).saturating_add_signed(offset)..]

@@ -27,7 +27,7 @@ mod tests;
 
 pub use chance::Chance;
 pub use family::AlignedRow;
-pub use filter::{Candidate, Filter, Piece, Seed, Sweep};
+pub use filter::{Batch, Candidate, Filter, Piece, Seed, Sweep};
 pub use locus::{Layer, Links, Locus, Peak, Workspace};
 pub use model::Model;
 pub use profile::Profile;

@@ -26,6 +26,8 @@ const TABLE_BYTES: u64 = 200 << 20;
 /// The random alignments from which a locus's place is known, and those from which it is aligned.
 const ROUGH_DRAWS: usize = 5;
 const CAREFUL_DRAWS: usize = 200;
+/// A locus of the query's length with this many bits a position has lost no hairpin, and is aligned with less care.
+const CLEAR_BITS: f64 = 0.35;
 /// A narrow band reaches this far beyond the diagonals that it is about.
 const NARROW_MARGIN: i64 = 11;
 /// How often a final score may move on to a better block.
@@ -57,9 +59,16 @@ pub type Links = Vec<(u32, u32)>;
 /// The memory of the kernel. Each thread needs its own.
 #[derive(Default)]
 pub struct Workspace {
-    /// Each keeps tables of steady sizes, so that none grows to the largest that any part has needed.
+    /// The few tables of this one stay in the cache.
     quick: Inside,
     whole: Inside,
+}
+
+impl Workspace {
+    /// The memory that it holds on to.
+    pub fn bytes(&self) -> usize {
+        self.quick.bytes() + self.whole.bytes()
+    }
 }
 
 /// Lays one query on one strand.
@@ -144,13 +153,17 @@ impl<'a> Layer<'a> {
     /// The best alignment of `locus`, which takes several times as long as its score.
     pub fn align(&self, workspace: &mut Workspace, locus: &Locus, budget: Budget) -> Result<Links, TooLarge> {
         let inside = &mut workspace.whole;
-        let slack = self.affordable(ALIGNING);
+        let length = self.model.profile.len();
+        let is_clear =
+            locus.span.len().abs_diff(length) <= length / 8 && locus.bits >= CLEAR_BITS * length as f64;
+        let slack = self.affordable(if is_clear { SCORING } else { ALIGNING });
+        let draws = if is_clear { CAREFUL_DRAWS / 4 } else { CAREFUL_DRAWS };
         let model = self.model.softened();
         let pass = Pass { model: &model, ..self.pass(self.band_around(block(locus.diagonal), slack)) };
         self.run_keeping_tables(inside, &pass, budget)?;
         let reach = self.reach(slack).max(BLOCK);
         let lanes = lanes(pass.band, locus.diagonal - reach..=locus.diagonal + BLOCK - 1 + reach);
-        Ok(likeliest_links(&mut Sampler::new(inside, &pass, lanes), self.strand, CAREFUL_DRAWS))
+        Ok(likeliest_links(&mut Sampler::new(inside, &pass, lanes), self.strand, draws))
     }
 
     fn run_keeping_tables(

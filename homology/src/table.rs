@@ -120,6 +120,10 @@ impl Table {
         self.values[..2 * cells].split_at_mut(cells).into()
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.values)
+    }
+
     /// What skipping the whole part adds to each cell: `chance`, spread over the stretches.
     #[inline(always)]
     pub fn skip_per_cell(&self, chance: f32) -> f32 {

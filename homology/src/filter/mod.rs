@@ -3,41 +3,28 @@
 //! It aligns sequences, but it sees hairpins too: the 3' base of a short pair is scored together with the
 //! target's letter that would be its partner if there were no gap between them.
 
+mod batch;
 mod scores;
 mod sweep;
 #[cfg(test)]
 mod tests;
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 
+pub use batch::{Batch, Piece};
 use scores::{Position, UNITS};
 pub use sweep::Sweep;
-use sweep::{END_TO_END, Job, RESTART, STRIDE};
+use sweep::{Job, RESTART};
 
-use crate::ends;
 use crate::profile::Profile;
-use crate::strand::Strand;
 use dendrex_measures::VectorLevel;
 
-/// The letters that a piece of a long sequence answers for.
-const PIECE: usize = 4096;
-/// A piece begins this much earlier, so that a match across its border has gathered its score.
-const RUN_UP: usize = 160;
+/// A match from end to end scores far more than the filter sees, so its seeds count as this much better.
+const END_TO_END_BITS: f32 = 3.0;
 /// Seeds this close together belong to one match.
 const SAME_MATCH: i64 = 10;
 /// The most diagonals that the seeds of one match may span.
 const WIDEST_MATCH: i64 = 96;
-/// A match from end to end strays about this far from its straightest course.
-const FAVOURED_MARGIN: i64 = 6;
-
-/// A stretch of one strand, which takes one lane of the filter.
-#[derive(Clone, Debug)]
-pub struct Piece<'a> {
-    strand: Strand<'a>,
-    positions: Range<usize>,
-    /// Seeds before this position are left to the piece before.
-    first_own: usize,
-}
 
 /// A place where the filter's alignment has reached the threshold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,6 +34,8 @@ pub struct Seed {
     score: u8,
     /// Whether the alignment started again from zero, so that the next seed's score adds to this one's.
     restarts: bool,
+    /// Whether it lies on the course of a match from end to end.
+    is_favoured: bool,
 }
 
 /// The seeds of one possible match.
@@ -61,60 +50,40 @@ pub struct Candidate {
 /// One query, ready to scan sequences.
 pub struct Filter {
     query: Vec<Position>,
-}
-
-#[allow(clippy::len_without_is_empty, reason = "a piece is never empty")]
-impl<'a> Piece<'a> {
-    /// Cuts these positions of a strand into pieces. The cuts depend on nothing else.
-    pub fn cut(strand: Strand<'a>, positions: Range<usize>) -> impl Iterator<Item = Piece<'a>> {
-        let Range { start, end } = positions;
-        positions.step_by(PIECE).map(move |first_own| Piece {
-            strand,
-            positions: first_own.saturating_sub(RUN_UP).max(start)..end.min(first_own + PIECE),
-            first_own,
-        })
-    }
-
-    /// The number of letters. Pieces of like length are scanned together with the least waste.
-    pub fn len(&self) -> usize {
-        self.positions.len()
-    }
-
-    /// The diagonal of a stride that begins at `row`, unless a seed there is another piece's business.
-    fn diagonal(&self, row: usize, position: usize) -> Option<i64> {
-        let letter = self.positions.start + row;
-        let is_own = (self.first_own..self.positions.end).contains(&letter);
-        is_own.then(|| (letter + STRIDE / 2) as i64 - position as i64)
-    }
-
-    /// The diagonals of a match from end to end, which need [`END_TO_END`] less for a seed.
-    fn favoured_diagonals(&self, query: usize) -> Option<RangeInclusive<i64>> {
-        let diagonals = ends::diagonals(query, self.strand.len())?;
-        Some(diagonals.start() - FAVOURED_MARGIN..=diagonals.end() + FAVOURED_MARGIN)
-    }
+    /// How much less a seed needs on the diagonals of a match from end to end.
+    discount: u8,
 }
 
 impl Filter {
-    /// The most pieces that any CPU scans at once.
-    pub const LANES: usize = 64;
-
     /// Takes time in proportion to the query's length.
     pub fn new(profile: &Profile) -> Filter {
-        Filter { query: scores::of_profile(profile) }
+        Filter { query: scores::of_profile(profile), discount: (END_TO_END_BITS * UNITS) as u8 }
     }
 
-    /// The seeds of at least `bits` in these pieces, each with the number of its piece, sorted.
+    /// Asks this many bits less again of a match from end to end.
+    pub fn favouring_whole_records(self, bits: f32) -> Filter {
+        Filter { discount: self.discount.saturating_add((bits * UNITS) as u8).min(RESTART), ..self }
+    }
+
+    /// The seeds of at least `bits` in a batch, each with the lane of its piece, sorted.
     /// Those of a piece do not depend on the other pieces.
     pub fn scan(
         &self,
         sweep: &mut Sweep,
-        pieces: &[Piece<'_>],
+        batch: &Batch,
         bits: f32,
         level: VectorLevel,
     ) -> Vec<(usize, Seed)> {
-        let threshold = ((bits * UNITS) as u8).clamp(END_TO_END + 1, u8::MAX - 2 * RESTART);
+        let threshold = ((bits * UNITS) as u8).clamp(self.discount + 1, u8::MAX - 2 * RESTART);
         let mut seeds = Vec::new();
-        level.run(Job { sweep, query: &self.query, pieces, threshold, seeds: &mut seeds });
+        level.run(Job {
+            sweep,
+            query: &self.query,
+            batch,
+            threshold,
+            discount: self.discount,
+            seeds: &mut seeds,
+        });
         seeds.sort_unstable();
         seeds
     }
@@ -140,9 +109,10 @@ impl Candidate {
         };
         let stretches: u32 = scores(true).sum();
         let units = stretches.max(scores(false).max().unwrap_or(0));
+        let favour = if seeds.iter().any(|seed| seed.is_favoured) { END_TO_END_BITS } else { 0.0 };
         Candidate {
             diagonals: seeds[0].diagonal..=seeds[seeds.len() - 1].diagonal,
-            bits: units as f32 / UNITS,
+            bits: units as f32 / UNITS + favour,
         }
     }
 }

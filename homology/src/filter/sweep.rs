@@ -15,8 +15,7 @@
 use fearless_simd::prelude::*;
 
 use super::scores::{LONGEST_SPAN, Position};
-use super::{Piece, Seed};
-use crate::strand::UNKNOWN;
+use super::{Batch, Seed};
 use dendrex_measures::aligned::Aligned;
 use dendrex_measures::vector::{Registers, VectorJob};
 
@@ -26,7 +25,6 @@ pub(super) const STRIDE: usize = 4;
 pub(super) const OPEN: i8 = 26;
 pub(super) const EXTEND: i8 = 4;
 pub(super) const RESTART: u8 = 30;
-pub(super) const END_TO_END: u8 = 15;
 /// A score of zero. Saturation keeps every cell at or above it.
 const ZERO: i8 = i8::MIN;
 
@@ -35,19 +33,18 @@ type Lanes<S, R> = <<R as Registers>::U8<S> as SimdInt<S>>::Signed;
 /// The memory of the filter. Each thread needs its own.
 #[derive(Default)]
 pub struct Sweep {
-    /// A row for each letter, with the pieces side by side.
-    letters: Aligned<u8>,
     /// For each position of the query, a vector each of `best`, `gap` and the stride's greatest `matched`.
     cells: Aligned<i8>,
-    /// The last rows of `letters`, as the first half of a pair's index.
+    /// The batch's letters as the first half of a pair's index, after [`LONGEST_SPAN`] rows of zeros.
     partners: Aligned<u8>,
 }
 
 pub(super) struct Job<'a> {
     pub sweep: &'a mut Sweep,
     pub query: &'a [Position],
-    pub pieces: &'a [Piece<'a>],
+    pub batch: &'a Batch,
     pub threshold: u8,
+    pub discount: u8,
     pub seeds: &'a mut Vec<(usize, Seed)>,
 }
 
@@ -57,16 +54,18 @@ impl VectorJob for Job<'_> {
     #[inline(always)]
     fn run<S: Simd, R: Registers>(mut self, simd: S) {
         let lanes = R::U8::<S>::LEN;
-        for first in (0..self.pieces.len()).step_by(lanes) {
-            let pieces = &self.pieces[first..self.pieces.len().min(first + lanes)];
-            let rows = self.sweep.lay_out(pieces, lanes, self.query.len());
+        let batch = self.batch;
+        self.sweep.note_partners(&batch.letters);
+        self.sweep.cells.renew(3 * self.query.len() * lanes);
+        for (first, pieces) in (0..).step_by(lanes).zip(batch.pieces.chunks(lanes)) {
+            self.sweep.cells[..3 * self.query.len() * lanes].fill(ZERO);
             let mut thresholds = Lanes::<S, R>::splat(simd, i8::MAX);
             for (threshold, piece) in thresholds.as_mut_slice().iter_mut().zip(pieces) {
-                let discount = piece.favoured_diagonals(self.query.len()).map_or(0, |_| END_TO_END);
+                let discount = piece.favoured_diagonals(self.query.len()).map_or(0, |_| self.discount);
                 *threshold = ZERO.wrapping_add_unsigned(self.threshold - discount);
             }
-            for row in (0..rows).step_by(STRIDE) {
-                let greatest = self.stride::<S, Lanes<S, R>>(simd, row);
+            for row in (0..batch.letters.len() / Batch::LANES).step_by(STRIDE) {
+                let greatest = self.stride::<S, Lanes<S, R>>(simd, row * Batch::LANES + first);
                 let reached = greatest.simd_ge(thresholds).to_bitmask();
                 if reached != 0 {
                     self.take_seeds(first..first + pieces.len(), row, reached, greatest.as_slice());
@@ -77,50 +76,31 @@ impl VectorJob for Job<'_> {
 }
 
 impl Sweep {
-    /// Lays the pieces side by side, clears the cells, and gives the number of rows.
-    fn lay_out(&mut self, pieces: &[Piece<'_>], lanes: usize, positions: usize) -> usize {
-        /// The rows that are written at once. They stay in the cache while all lanes are filled.
-        const TILE: usize = 256;
-        let rows =
-            pieces.iter().map(|piece| piece.positions.len()).max().unwrap_or(0).next_multiple_of(STRIDE);
-        self.letters.renew(rows * lanes);
-        for (tile, letters) in self.letters[..rows * lanes].chunks_mut(TILE * lanes).enumerate() {
-            letters.fill(UNKNOWN);
-            for (lane, piece) in pieces.iter().enumerate() {
-                let start = piece.positions.end.min(piece.positions.start + tile * TILE);
-                let end = piece.positions.end.min(start + TILE);
-                piece
-                    .strand
-                    .copy_codes(start..end, letters.chunks_exact_mut(lanes).map(|row| &mut row[lane]));
-            }
-        }
-        self.partners.renew((LONGEST_SPAN + rows) * lanes);
-        let (before, partners) = self.partners.split_at_mut(LONGEST_SPAN * lanes);
+    #[inline(always)]
+    fn note_partners(&mut self, letters: &[u8]) {
+        self.partners.renew(LONGEST_SPAN * Batch::LANES + letters.len());
+        let (before, partners) = self.partners.split_at_mut(LONGEST_SPAN * Batch::LANES);
         before.fill(0);
-        for (partner, letter) in partners.iter_mut().zip(&self.letters[..rows * lanes]) {
+        for (partner, letter) in partners.iter_mut().zip(letters) {
             *partner = (letter & 3) << 2;
         }
-        self.cells.renew(3 * positions * lanes);
-        self.cells[..3 * positions * lanes].fill(ZERO);
-        rows
     }
 }
 
 impl Job<'_> {
-    /// Takes the letters from `row` on through the whole query, and gives each lane's greatest `matched`.
+    /// Takes the letters from the index `first` down through the whole query, and gives each lane's greatest `matched`.
     #[inline(always)]
-    fn stride<S: Simd, V: SimdInt<S, Element = i8>>(&mut self, simd: S, row: usize) -> V {
+    fn stride<S: Simd, V: SimdInt<S, Element = i8>>(&mut self, simd: S, first: usize) -> V {
         let lanes = V::LEN;
         let zero = V::splat(simd, ZERO);
         let mut letters = [zero; STRIDE];
         let mut known = [zero; STRIDE];
-        let rows: &[i8] = bytemuck::cast_slice(&self.sweep.letters[row * lanes..][..STRIDE * lanes]);
+        let rows: &[i8] = bytemuck::cast_slice(&self.batch.letters[first..]);
         for step in 0..STRIDE {
-            letters[step] = V::from_slice(simd, &rows[step * lanes..][..lanes]);
+            letters[step] = V::from_slice(simd, &rows[step * Batch::LANES..][..lanes]);
             known[step] = letters[step] & V::splat(simd, 3);
         }
-        let partners: &[i8] =
-            bytemuck::cast_slice(&self.sweep.partners[row * lanes..][..(LONGEST_SPAN + STRIDE) * lanes]);
+        let partners: &[i8] = bytemuck::cast_slice(&self.sweep.partners[first..]);
         // The cells of the query's previous position: `best` one letter back, and `gap` at the same letter.
         let mut diagonals = [zero; STRIDE];
         let mut gaps = [zero; STRIDE];
@@ -129,9 +109,11 @@ impl Job<'_> {
             let table = V::block_splat(V::Block::from_slice(simd, &position.scores));
             let mut indices = letters;
             if position.span > 0 {
-                let partners = &partners[(LONGEST_SPAN - position.span) * lanes..][..STRIDE * lanes];
+                let partners = &partners[(LONGEST_SPAN - position.span) * Batch::LANES..]
+                    [..(STRIDE - 1) * Batch::LANES + lanes];
                 for step in 0..STRIDE {
-                    indices[step] = V::from_slice(simd, &partners[step * lanes..][..lanes]) | known[step];
+                    indices[step] =
+                        V::from_slice(simd, &partners[step * Batch::LANES..][..lanes]) | known[step];
                 }
             }
             let mut best = V::from_slice(simd, &cells[..lanes]);
@@ -163,12 +145,13 @@ impl Job<'_> {
             let position = tops.position(|top| top == greatest[lane]).expect("the greatest is one of them");
             let score = greatest[lane].abs_diff(ZERO);
             let restarts = score >= self.threshold + RESTART;
-            let favoured = self.pieces[piece].favoured_diagonals(self.query.len());
-            let passes = |diagonal: &i64| {
-                score >= self.threshold || favoured.is_some_and(|all| all.contains(diagonal))
-            };
-            let diagonal = self.pieces[piece].diagonal(row, position).filter(passes);
-            self.seeds.extend(diagonal.map(|diagonal| (piece, Seed { diagonal, score, restarts })));
+            let favoured = self.batch.pieces[piece].favoured_diagonals(self.query.len());
+            if let Some(diagonal) = self.batch.pieces[piece].diagonal(row, position) {
+                let is_favoured = favoured.is_some_and(|diagonals| diagonals.contains(&diagonal));
+                if is_favoured || score >= self.threshold {
+                    self.seeds.push((piece, Seed { diagonal, score, restarts, is_favoured }));
+                }
+            }
             if restarts {
                 cells.chunks_exact_mut(lanes).for_each(|cells| cells[lane] = ZERO);
             }

@@ -2,14 +2,21 @@
 
 use fastrand::Rng;
 
-use super::sweep::{EXTEND, OPEN};
+use super::batch::PIECE;
+use super::sweep::{EXTEND, OPEN, STRIDE};
 use super::*;
+use crate::Strand;
 use crate::tests::{letters, structured};
 
-fn plain_seeds(query: &[Position], piece: &Piece<'_>, number: usize, threshold: u8) -> Vec<(usize, Seed)> {
+fn plain_seeds(
+    query: &[Position],
+    (strand, piece): (Strand<'_>, &Piece),
+    number: usize,
+    threshold: u8,
+) -> Vec<(usize, Seed)> {
     let letter = |row: usize| {
         let position = piece.positions.start + row;
-        if position < piece.positions.end { usize::from(piece.strand.code(position as i64)) } else { 4 }
+        if position < piece.positions.end { usize::from(strand.code(position as i64)) } else { 4 }
     };
     let favoured = piece.favoured_diagonals(query.len());
     let mut best = vec![0; query.len() + 1];
@@ -34,8 +41,8 @@ fn plain_seeds(query: &[Position], piece: &Piece<'_>, number: usize, threshold: 
         let position = tops.iter().position(|&top| top == score).unwrap();
         if let Some(diagonal) = piece.diagonal(first_row, position) {
             let is_favoured = favoured.as_ref().is_some_and(|diagonals| diagonals.contains(&diagonal));
-            if score >= threshold - if is_favoured { END_TO_END } else { 0 } {
-                seeds.push((number, Seed { diagonal, score, restarts }));
+            if score >= threshold - if is_favoured { (END_TO_END_BITS * UNITS) as u8 } else { 0 } {
+                seeds.push((number, Seed { diagonal, score, restarts, is_favoured }));
             }
         }
         if restarts {
@@ -56,7 +63,7 @@ fn every_vector_level_gives_the_seeds_of_the_plain_alignment() {
         let query = structured(&mut rng, length);
         let filter = Filter::new(&Profile::of_rna(&query));
         let target = |number: usize| {
-            let length = if number == 0 && round == 0 { 2 * PIECE } else { rng.usize(1..120) };
+            let length = if number == 0 && round == 0 { PIECE } else { rng.usize(1..120) };
             let flank = letters(&mut rng, length, b"AACCGGUUN");
             if number.is_multiple_of(3) {
                 [&flank, query.sequence().unwrap(), &flank].concat()
@@ -64,14 +71,22 @@ fn every_vector_level_gives_the_seeds_of_the_plain_alignment() {
                 flank
             }
         };
-        let targets: Vec<Vec<u8>> = (0..70).map(target).collect();
+        let targets: Vec<Vec<u8>> = (0..60).map(target).collect();
         let strands = targets.iter().map(|letters| Strand::new(letters, letters.len() % 4 == 1));
-        let pieces: Vec<Piece<'_>> = strands.flat_map(|strand| Piece::cut(strand, 0..strand.len())).collect();
+        let cut = |strand: Strand<'_>| Piece::cut(0..strand.len(), strand.len());
+        let owned: Vec<_> =
+            strands.flat_map(|strand| cut(strand).map(move |piece| (strand, piece))).collect();
+        let pieces: Vec<_> = owned.iter().map(|(strand, piece)| (*strand, piece)).collect();
         let plain = |(number, piece)| plain_seeds(&filter.query, piece, number, (10.0 * UNITS) as u8);
-        let mut expected: Vec<(usize, Seed)> = pieces.iter().enumerate().flat_map(plain).collect();
+        let mut expected: Vec<(usize, Seed)> = pieces.iter().copied().enumerate().flat_map(plain).collect();
         expected.sort_unstable();
         for level in VectorLevel::available() {
-            assert_eq!(filter.scan(&mut sweep, &pieces, 10.0, level), expected, "{}", level.name());
+            assert_eq!(
+                filter.scan(&mut sweep, &Batch::new(&pieces), 10.0, level),
+                expected,
+                "{}",
+                level.name()
+            );
         }
         restarts += expected.iter().filter(|(_, seed)| seed.restarts).count();
     }

@@ -2,10 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use dendrex_homology::{Candidate, Filter, Layer, Piece, Profile, Seed, Strand, Sweep};
+use dendrex_homology::{Candidate, Filter, Layer, Profile, Seed, Sweep};
 use rayon::prelude::*;
 
-use super::database::{StrandId, known_stretches};
+use super::batches::Batches;
+use super::database::{Content, StrandId, known_stretches};
 use super::search::Search;
 use crate::Result;
 
@@ -15,12 +16,13 @@ const USUAL_LENGTH: f64 = 1e6;
 /// The further bits for each doubling of the database. A significant hit must be stronger there, and so is
 /// easier to find.
 const BITS_PER_DOUBLING: f64 = 0.5;
+/// The same for each doubling of a query beyond this length, whose seeds cost more to follow.
+const BITS_PER_LONG_DOUBLING: f64 = 2.0;
+const LONG_QUERY: f64 = 250.0;
 /// The diagonals that one pass of the kernel takes when all are wanted.
 const DIAGONALS_AT_ONCE: usize = 234;
 /// A bare query goes through the filter in windows of this many letters, which overlap by a quarter.
 const QUERY_WINDOW: usize = 1024;
-/// The share of a search's progress that the filter is.
-pub(super) const FILTER_SHARE: f64 = 0.3;
 
 /// Some diagonals of one strand.
 #[derive(Clone, Debug)]
@@ -57,74 +59,52 @@ impl Search<'_, '_> {
         regions
     }
 
-    /// The regions that the filter finds in these entries, all of which have letters.
-    pub(super) fn filtered_regions(&self, entries: &[usize]) -> Result<Vec<Region>> {
-        let is_reversed = |&entry: &usize| self.query.is_reversed(self.database.entries[entry].content);
-        let (reversed, forward): (Vec<usize>, Vec<usize>) = entries.iter().copied().partition(is_reversed);
-        let share = |some: &[usize]| FILTER_SHARE * some.len() as f64 / entries.len() as f64;
-        let mut regions = Vec::new();
-        if !forward.is_empty() {
-            let strands = forward.iter().flat_map(|&entry| self.database.strands_of(entry));
-            regions = self.scan(self.query.model().profile(), &self.pieces(strands), share(&forward))?;
+    /// The regions that the filter finds in the entries of this content. `share` is the progress that this is.
+    pub(super) fn filtered_regions(&self, content: Content, share: f64) -> Result<Vec<Region>> {
+        let batches = self.database.batches(content);
+        if !self.query.is_reversed(content) {
+            return self.scan(self.query.model().profile(), batches, share);
         }
-        if !reversed.is_empty() {
-            regions.extend(self.reversed_regions(&reversed, share(&reversed))?);
+        // The filter has the query's letters for its profile here too, so that the targets fill its lanes.
+        let letters = self.query.letters();
+        let starts = (0..letters.len().saturating_sub(QUERY_WINDOW / 4).max(1)).step_by(QUERY_WINDOW * 3 / 4);
+        let share = share / starts.len() as f64;
+        let mut regions = Vec::new();
+        for start in starts {
+            let window = Profile::of_letters(&letters[start..letters.len().min(start + QUERY_WINDOW)]);
+            let found = self.scan(&window, batches, share)?;
+            regions.extend(found.into_iter().map(|region| self.reversed(region, start as i64)));
         }
         Ok(regions)
     }
 
-    /// The filter has the query's letters for its profile here too, so that the targets fill its lanes. The
-    /// diagonals are then turned around.
-    fn reversed_regions(&self, entries: &[usize], share: f64) -> Result<Vec<Region>> {
-        let pieces = self.pieces(entries.iter().map(|&entry| StrandId { entry, is_minus: false }));
-        let strands: Vec<StrandId> = self.database.strands_of(entries[0]).collect();
-        let length = self.query.length();
-        let starts = (0..length.saturating_sub(QUERY_WINDOW / 4).max(1)).step_by(QUERY_WINDOW * 3 / 4);
-        let share = share / (starts.len() * strands.len()) as f64;
-        let mut regions = Vec::new();
-        for StrandId { is_minus, .. } in strands {
-            let strand = Strand::new(self.query.letters(), is_minus);
-            for start in starts.clone() {
-                let window = Profile::of_letters(&strand.letters(start..length.min(start + QUERY_WINDOW)));
-                let turned = |Region { id, diagonals, bits }| Region {
-                    id: StrandId { is_minus, ..id },
-                    diagonals: start as i64 - diagonals.end()..=start as i64 - diagonals.start(),
-                    bits,
-                };
-                regions.extend(self.scan(&window, &pieces, share)?.into_iter().map(turned));
-            }
-        }
-        Ok(regions)
+    /// The filter laid the query, from `start` on, on a strand of the target. These are the same diagonals for the
+    /// target's tree on that strand of the query.
+    fn reversed(&self, region: Region, start: i64) -> Region {
+        let first = region.diagonals.start() - start;
+        let last = region.diagonals.end() - start;
+        let longer = self.query.length() as i64 - self.database.entries[region.id.entry].letters.len() as i64;
+        let diagonals = if region.id.is_minus { first + longer..=last + longer } else { -last..=-first };
+        Region { diagonals, ..region }
     }
 
-    /// In order of length, so that the lanes of a vector end together.
-    fn pieces(&self, strands: impl Iterator<Item = StrandId>) -> Pieces<'_> {
-        let of_strand = |id: StrandId| self.database.pieces(id).map(move |piece| (id, piece));
-        let mut pieces: Vec<(StrandId, Piece<'_>)> = strands.flat_map(of_strand).collect();
-        pieces.sort_by_key(|(_, piece)| piece.len());
-        let (strands, pieces) = pieces.into_iter().unzip();
-        Pieces { strands, pieces }
-    }
-
-    fn scan(
-        &self,
-        profile: &Profile,
-        Pieces { strands, pieces }: &Pieces<'_>,
-        share: f64,
-    ) -> Result<Vec<Region>> {
-        let filter = Filter::new(profile);
+    fn scan(&self, profile: &Profile, batches: &Batches, share: f64) -> Result<Vec<Region>> {
+        // Few records have the query's length, so a larger database need not ask more of those.
+        let filter = Filter::new(profile).favouring_whole_records(self.bits_for_database() as f32);
         let threshold = self.seed_bits(profile.len());
         let level = self.query.method.setup.machine.level;
         let watch = self.request.watch;
-        let scan_batch = |sweep: &mut Sweep, (batch, strands): (&[Piece<'_>], &[StrandId])| {
+        let scan_batch = |sweep: &mut Sweep, number: usize| {
             watch.check()?;
-            let seeds = filter.scan(sweep, batch, threshold, level);
-            watch.advance(share * batch.len() as f64 / pieces.len() as f64);
-            Ok(seeds.into_iter().map(|(piece, seed)| (strands[piece], seed)).collect())
+            let seeds = batches
+                .with_batch(self.database, number, |batch| filter.scan(sweep, batch, threshold, level));
+            watch.advance(share / batches.count() as f64);
+            Ok(seeds.into_iter().map(|(lane, seed)| (batches.strand(number, lane), seed)).collect())
         };
-        let batches = pieces.par_chunks(Filter::LANES).zip(strands.par_chunks(Filter::LANES));
-        let seeds: Vec<Vec<(StrandId, Seed)>> =
-            batches.map_init(Sweep::default, scan_batch).collect::<Result<_>>()?;
+        let seeds: Vec<Vec<(StrandId, Seed)>> = (0..batches.count())
+            .into_par_iter()
+            .map_init(Sweep::default, scan_batch)
+            .collect::<Result<_>>()?;
         let mut seeds = seeds.concat();
         seeds.sort_unstable();
         let mut regions = Vec::new();
@@ -139,14 +119,12 @@ impl Search<'_, '_> {
 
     /// Chance seeds grow with the query's length, and halve with each bit.
     fn seed_bits(&self, query: usize) -> f32 {
-        let doublings = libm::log2(self.database.length.max(1) as f64 / USUAL_LENGTH);
-        let bits = libm::log2(query as f64 / self.request.options.sensitivity);
-        (bits + SEED_BITS + BITS_PER_DOUBLING * doublings) as f32
+        let for_query = libm::log2(query as f64 / self.request.options.sensitivity);
+        let for_long_query = BITS_PER_LONG_DOUBLING * libm::log2(query as f64 / LONG_QUERY).max(0.0);
+        (SEED_BITS + for_query + self.bits_for_database() + for_long_query) as f32
     }
-}
 
-/// Pieces for the filter, and the strand of each.
-struct Pieces<'a> {
-    strands: Vec<StrandId>,
-    pieces: Vec<Piece<'a>>,
+    fn bits_for_database(&self) -> f64 {
+        BITS_PER_DOUBLING * libm::log2(self.database.length.max(1) as f64 / USUAL_LENGTH)
+    }
 }

@@ -2,12 +2,14 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::OnceLock;
 
-use dendrex_homology::{Piece, Strand, UNKNOWN, code};
+use dendrex_homology::{Strand, UNKNOWN, code};
 use dendrex_index::Collection;
 use dendrex_trees::{Record, Rna};
 use rayon::prelude::*;
 
+use super::batches::Batches;
 use crate::candidates::Targets;
 use crate::request::Labels;
 use crate::{Result, SearchOptions, Strands};
@@ -25,6 +27,7 @@ pub(crate) struct Database<'a> {
     pub(super) records: u64,
     pub(super) length: u64,
     strands: Option<Strands>,
+    batches: [OnceLock<Batches>; 2],
 }
 
 enum Source<'a> {
@@ -119,7 +122,7 @@ impl<'a> Database<'a> {
         // The rest of a larger database is taken to hold records like these.
         let scaled_length = own_length as f64 * (records as f64 / own_records.max(1) as f64);
         let length = options.database_length.unwrap_or(scaled_length as u64);
-        Database { entries, source, records, length, strands: options.strands }
+        Database { entries, source, records, length, strands: options.strands, batches: Default::default() }
     }
 
     /// The strands of `entry` that are searched.
@@ -138,11 +141,9 @@ impl<'a> Database<'a> {
         Strand::new(&self.entries[id.entry].letters, id.is_minus)
     }
 
-    /// The filter's pieces of one strand.
-    pub(super) fn pieces(&self, id: StrandId) -> impl Iterator<Item = Piece<'_>> {
-        let strand = self.strand(id);
-        let stretches = self.entries[id.entry].stretches.iter();
-        stretches.flat_map(move |stretch| Piece::cut(strand, strand.as_given(stretch.clone())))
+    /// The filter's batches of the entries with this content, which must include letters.
+    pub(super) fn batches(&self, content: Content) -> &Batches {
+        self.batches[usize::from(content == Content::Letters)].get_or_init(|| Batches::new(self, content))
     }
 
     /// The structure of a folded entry.

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::database::{Content, StrandId, folded};
 use super::loci::{Scored, Taken};
+use super::query::with_workspace;
 use super::search::Search;
 use crate::{Detail, FoldedLocus, Hit, Refusal, Result};
 
@@ -76,7 +77,7 @@ impl Search<'_, '_> {
         self.request.watch.check()?;
         let pairing = self.query.pairing(self.database, scored.id)?;
         let budget = self.query.method.setup.settings.budget;
-        Ok(self.query.with_tools(|tools| pairing.layer().align(&mut tools.workspace, &scored.locus, budget)))
+        Ok(with_workspace(|workspace| pairing.layer().align(workspace, &scored.locus, budget)))
     }
 
     /// The detail of the `links` that lie outside what is `taken`, which grows by them.

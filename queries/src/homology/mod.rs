@@ -2,7 +2,8 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `database` | The letters of the targets, cut into pieces for the filter. |
+//! | `database` | The letters of the targets. |
+//! | `batches` | The same, cut up and laid out for the filter. |
 //! | `query` | The query's model, and how it meets one target. |
 //! | `candidates` | The diagonals that are worth a look: those that the filter finds, or all. |
 //! | `search` | Screening and scoring them in rounds, best first. |
@@ -13,6 +14,7 @@
 //! Two records of which one has a structure alone and the other is folded have no letters to compare. They are
 //! left to `local`.
 
+mod batches;
 mod candidates;
 mod database;
 mod hits;

@@ -1,6 +1,7 @@
 //! A query's model, and how it meets one target.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::f64::consts::LN_2;
 use std::ops::Range;
 use std::sync::{Mutex, OnceLock};
@@ -21,6 +22,8 @@ const STRUCTURE_IS_RIGHT: f64 = 0.5;
 const STRUCTURE_SHARE: f64 = 0.5;
 /// This scales their odds to a mean of 1 among chance matches.
 const STRUCTURE_SCALE: f64 = 0.3;
+/// A thread gives back a larger workspace after each use.
+const MOST_KEPT_BYTES: usize = 96 << 20;
 
 /// One query, which all threads share.
 pub(crate) struct Query<'a> {
@@ -31,14 +34,8 @@ pub(crate) struct Query<'a> {
     /// Its relatives, if some are known.
     family: &'a [AlignedRow],
     model: OnceLock<Model>,
-    /// Those that no thread is using.
-    idle: Mutex<Vec<Tools<'a>>>,
-}
-
-/// What one thread needs.
-pub(super) struct Tools<'a> {
-    pub workspace: Workspace,
-    structures: LocalScorer<'a>,
+    /// The scorers of `local` that no thread is using.
+    idle: Mutex<Vec<LocalScorer<'a>>>,
 }
 
 /// A tree, and the strand that it is laid on.
@@ -125,16 +122,6 @@ impl<'a> Query<'a> {
         Ok(Pairing { model, strand: Strand::new(self.letters(), id.is_minus), level, is_reversed: true })
     }
 
-    /// Runs `work` with tools that no other thread has.
-    pub(super) fn with_tools<T>(&self, work: impl FnOnce(&mut Tools<'a>) -> T) -> T {
-        let idle = lock(&self.idle).pop();
-        let new = || Tools { workspace: Workspace::default(), structures: LocalScorer::new(self.structures) };
-        let mut tools = idle.unwrap_or_else(new);
-        let result = work(&mut tools);
-        lock(&self.idle).push(tools);
-        result
-    }
-
     /// Whether the target's own structure is evidence too.
     pub(super) fn compares_structures(&self, database: &Database<'_>, id: StrandId) -> bool {
         let is_folded = |content: Content| content == Content::Both;
@@ -143,24 +130,41 @@ impl<'a> Query<'a> {
             && !id.is_minus
             && folded(self.record).nested_pairs().next().is_some()
     }
-}
 
-impl Tools<'_> {
     /// The bits that the target's own pairs within `span` add. A wrong structure takes away at most one.
-    pub fn structure_bits(&mut self, target: &Rna, span: Range<usize>) -> std::result::Result<f64, TooLarge> {
+    pub(super) fn structure_bits(
+        &self,
+        target: &Rna,
+        span: Range<usize>,
+    ) -> std::result::Result<f64, TooLarge> {
         let is_within =
             |&(five, three): &(u32, u32)| span.start <= five as usize && (three as usize) < span.end;
         let moved = |(five, three): (u32, u32)| (five - span.start as u32, three - span.start as u32);
         let pairs: Vec<(u32, u32)> = target.nested_pairs().filter(is_within).map(moved).collect();
         let letters = target.sequence().map(|letters| &letters[span.clone()]);
         let Ok(locus) = Rna::new(letters, span.len(), &pairs) else { return Ok(0.0) };
-        let bits = STRUCTURE_SHARE * self.structures.score(&locus.bases_tree(), Labels::Own)?.value.to_f64();
+        let idle = lock(&self.idle).pop();
+        let mut scorer = idle.unwrap_or_else(|| LocalScorer::new(self.structures));
+        let score = scorer.score(&locus.bases_tree(), Labels::Own);
+        lock(&self.idle).push(scorer);
+        let bits = STRUCTURE_SHARE * score?.value.to_f64();
         // Taken out of the sum, so that the power cannot overflow.
         let whole = bits.max(0.0);
         let wrong = (1.0 - STRUCTURE_IS_RIGHT) * libm::exp2(-whole);
         let right = STRUCTURE_IS_RIGHT * STRUCTURE_SCALE * libm::exp2(bits - whole);
         Ok(whole + libm::log(wrong + right) / LN_2)
     }
+}
+
+/// Lends `work` this thread's workspace. Fresh memory for each query would cost as much as its kernels.
+pub(super) fn with_workspace<T>(work: impl FnOnce(&mut Workspace) -> T) -> T {
+    thread_local!(static WORKSPACE: Cell<Workspace> = Cell::default());
+    let mut workspace = WORKSPACE.take();
+    let result = work(&mut workspace);
+    if workspace.bytes() <= MOST_KEPT_BYTES {
+        WORKSPACE.set(workspace);
+    }
+    result
 }
 
 impl Pairing<'_> {

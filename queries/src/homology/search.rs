@@ -13,10 +13,10 @@ use dendrex_measures::{Decimal, Places, TooLarge};
 use dendrex_trees::Record;
 use rayon::prelude::*;
 
-use super::candidates::{FILTER_SHARE, Region};
+use super::candidates::Region;
 use super::database::{Content, Database, StrandId};
 use super::loci::{Loci, Ranked, Scored, Standing};
-use super::query::{Query, Significance};
+use super::query::{Query, Significance, with_workspace};
 use crate::{Answer, Hit, Rank, Refusal, Result, SearchOptions, Stage, Stats, Watch};
 
 /// With no threshold, a locus in a bare target is reported up to this E-value.
@@ -26,6 +26,10 @@ const FEW_DIAGONALS: f64 = 20_000.0;
 /// The regions of the first round, and the most of any. Each round doubles.
 const FIRST_ROUND: usize = 128;
 const LARGEST_ROUND: usize = 1 << 14;
+/// Once there are enough hits and this many regions have been screened, only a round that brings a hit with such
+/// an E-value earns another.
+const FEWEST_SCREENED: f64 = 384.0;
+const WORTHWHILE_EVALUE: f64 = 0.1;
 /// The fewest peaks that are scored together.
 const SCORED_TOGETHER: usize = 4;
 /// A final score is taken to exceed that of the screen by at most this many bits, and this share of it.
@@ -36,6 +40,8 @@ const STRUCTURE_MARGIN: f64 = 3.0;
 /// A match is taken to have at least this share of its final score in the filter, less this many bits.
 const FILTER_KEEPS: f64 = 0.5;
 const FILTER_LOSES: f64 = 15.0;
+/// The share of a search's progress that the filter is.
+const FILTER_SHARE: f64 = 0.4;
 
 /// Which hits are wanted, and who watches.
 #[derive(Clone, Copy)]
@@ -130,7 +136,16 @@ impl Search<'_, '_> {
         let is_small = self.is_small();
         let (whole, filtered): (Vec<usize>, Vec<usize>) =
             entries.iter().partition(|&&entry| is_small || self.needs_all_diagonals(entry));
-        let mut regions = self.filtered_regions(&filtered)?;
+        let mut regions = Vec::new();
+        for content in [Content::Letters, Content::Both] {
+            let count =
+                filtered.iter().filter(|&&entry| self.database.entries[entry].content == content).count();
+            if count > 0 {
+                regions.extend(
+                    self.filtered_regions(content, FILTER_SHARE * count as f64 / filtered.len() as f64)?,
+                );
+            }
+        }
         regions.sort_by(|a, b| b.bits.total_cmp(&a.bits));
         regions.splice(0..0, whole.iter().flat_map(|&entry| self.all_regions(entry)));
         let start = stats.charge(Stage::Seeds, start);
@@ -186,25 +201,46 @@ impl Search<'_, '_> {
             let (round, later) = waiting.split_at(round_length.min(waiting.len()));
             let peaks: Vec<Vec<Screened>> =
                 round.par_iter().map(|region| self.screen(region)).collect::<Result<_>>()?;
+            let worthwhile_before = self.worthwhile_scores();
             self.score_promising(peaks.concat())?;
             self.request.watch.advance(share * round.len() as f64 / regions.len() as f64);
-            let least = self.bar.map_or(0.0, |bar| FILTER_KEEPS * bar.last.bits.to_f64() - FILTER_LOSES);
-            let least = least / self.request.options.sensitivity.max(1.0);
+            let is_spent = self.worthwhile_scores() == worthwhile_before;
+            let least = self.least_filter_bits(regions.len() - later.len(), is_spent);
             waiting = &later[..later.partition_point(|region| f64::from(region.bits) >= least)];
             round_length = LARGEST_ROUND.min(2 * round_length);
         }
         Ok(())
     }
 
+    /// The scores of the hits so far that are unlikely to be chance, if there is a limit to the number of hits.
+    fn worthwhile_scores(&self) -> Vec<Decimal> {
+        let ranked = if self.request.options.top.is_some() { self.ranked() } else { Vec::new() };
+        let standings = ranked.iter().map(|hit| hit.best().standing);
+        standings
+            .filter(|standing| standing.evalue <= WORTHWHILE_EVALUE)
+            .map(|standing| standing.bits)
+            .collect()
+    }
+
+    /// What a further region must have scored in the filter. `is_spent` says that the last round was in vain.
+    fn least_filter_bits(&self, screened: usize, is_spent: bool) -> f64 {
+        let Some(bar) = self.bar else { return 0.0 };
+        let sensitivity = self.request.options.sensitivity;
+        if is_spent && screened as f64 >= FEWEST_SCREENED * sensitivity {
+            return f64::INFINITY;
+        }
+        (FILTER_KEEPS * bar.last.bits.to_f64() - FILTER_LOSES) / sensitivity.max(1.0)
+    }
+
     fn screen(&self, Region { id, diagonals, .. }: &Region) -> Result<Vec<Screened>> {
         self.request.watch.check()?;
         let pairing = self.query.pairing(self.database, *id)?;
         let layer = pairing.layer();
-        let peaks = self.query.with_tools(|tools| {
+        let peaks = with_workspace(|workspace| {
             if self.request.options.exhaustive {
-                layer.survey(&mut tools.workspace, diagonals.clone())
+                layer.survey(workspace, diagonals.clone())
             } else {
-                layer.screen(&mut tools.workspace, diagonals.clone())
+                layer.screen(workspace, diagonals.clone())
             }
         });
         let length = layer.model.profile().len();
@@ -306,12 +342,11 @@ impl Search<'_, '_> {
         let pairing = self.query.pairing(self.database, id)?;
         let compares_structures = self.query.compares_structures(self.database, id);
         let structure = compares_structures.then(|| self.database.structure(id.entry)).transpose()?;
-        Ok(self.query.with_tools(|tools| {
-            let locus =
-                pairing.layer().locus(&mut tools.workspace, peak, self.query.method.setup.settings.budget)?;
+        Ok(with_workspace(|workspace| {
+            let locus = pairing.layer().locus(workspace, peak, self.query.method.setup.settings.budget)?;
             let span = pairing.strand.as_given(locus.span.clone());
             let structure_bits =
-                structure.map_or(Ok(0.0), |target| tools.structure_bits(&target, span.clone()))?;
+                structure.map_or(Ok(0.0), |target| self.query.structure_bits(&target, span.clone()))?;
             let bits = rounded(locus.bits + structure_bits);
             let evalue = pairing.significance(self.database, id, locus.diagonal).evalue(bits.to_f64());
             Ok(Scored {

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use dendrex_homology::{
-    Candidate, Chance, Filter, Layer, Links, Locus, Model, Peak, Piece, Seed, Strand, Sweep, Workspace,
+    Batch, Candidate, Chance, Filter, Layer, Links, Locus, Model, Peak, Piece, Seed, Strand, Sweep, Workspace,
 };
 use dendrex_measures::{Budget, TooLarge, VectorLevel};
 use dendrex_trees::Span;
@@ -99,21 +99,22 @@ impl<'a> Locator<'a> {
 
     /// The filter's seeds, each after the number of its stretch, sorted.
     fn filter(&self, model: &Model, stretches: &[Stretch<'_>]) -> Result<Vec<(usize, Seed)>> {
-        let mut pieces: Vec<(usize, Piece<'_>)> = Vec::new();
+        let mut pieces: Vec<(usize, Piece)> = Vec::new();
         for (number, &Stretch { strand, .. }) in stretches.iter().enumerate() {
-            pieces.extend(Piece::cut(strand, 0..strand.len()).map(|piece| (number, piece)));
+            pieces.extend(Piece::cut(0..strand.len(), strand.len()).map(|piece| (number, piece)));
         }
         // The lanes of a vector should end together.
         pieces.sort_by_key(|(_, piece)| piece.len());
-        let (numbers, pieces): (Vec<usize>, Vec<Piece<'_>>) = pieces.into_iter().unzip();
         let filter = Filter::new(model.profile());
         let bits = libm::log2(model.profile().len() as f64) + libm::log2(self.letters) / 2.0 + SEED_BITS;
-        let scan = |sweep: &mut Sweep, (batch, numbers): (&[Piece<'_>], &[usize])| {
+        let scan = |sweep: &mut Sweep, pieces: &[(usize, Piece)]| {
             self.watch.check()?;
-            let seeds = filter.scan(sweep, batch, bits as f32, VectorLevel::best());
-            Ok(seeds.into_iter().map(|(piece, seed)| (numbers[piece], seed)).collect())
+            let lanes: Vec<_> =
+                pieces.iter().map(|(number, piece)| (stretches[*number].strand, piece)).collect();
+            let seeds = filter.scan(sweep, &Batch::new(&lanes), bits as f32, VectorLevel::best());
+            Ok(seeds.into_iter().map(|(lane, seed)| (pieces[lane].0, seed)).collect())
         };
-        let batches = pieces.par_chunks(Filter::LANES).zip(numbers.par_chunks(Filter::LANES));
+        let batches = pieces.par_chunks(Batch::LANES);
         let seeds: Vec<Vec<(usize, Seed)>> = batches.map_init(Sweep::default, scan).collect::<Result<_>>()?;
         let mut seeds = seeds.concat();
         seeds.sort_unstable();
