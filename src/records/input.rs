@@ -112,6 +112,13 @@ impl ReadOptions {
         ReadOptions { skip_invalid, ..self }
     }
 
+    /// Reads each Stockholm alignment as one record, named by its `ID`, for [`Search::profile`](crate::Search::profile).
+    /// The record is the consensus, and keeps the rows in the field `aligned_rows`.
+    pub fn whole_alignments(mut self, whole_alignments: bool) -> ReadOptions {
+        self.inner.whole_alignments = whole_alignments;
+        self
+    }
+
     /// Keeps the decompressed text in memory, so that [`Collection::excerpt`] can give records back as they were.
     pub fn keep_text(mut self, keep_text: bool) -> ReadOptions {
         self.inner.keep_text = keep_text;
@@ -295,7 +302,9 @@ impl FileRecords {
         if *knotted_pairs > 0 {
             let pairs = counted(*knotted_pairs, "pseudoknot pair");
             let records = counted(*knotted_records, "record");
-            self.engine.warn(&format!("{name}: {pairs} in {records}: kept, but compared as unpaired bases"));
+            self.engine.warn(&format!(
+                "{name}: {pairs} in {records}: kept, but by default compared as unpaired bases"
+            ));
         }
         Ok(())
     }

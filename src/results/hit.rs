@@ -20,6 +20,9 @@ pub struct Answer {
     pub hits: Vec<Hit>,
     /// An error of the kind [`ErrorKind::TooLarge`] for each target that may be a hit but was not scored.
     pub refused: Vec<Error>,
+    /// With several [iterations](crate::Search::iterations): for each search, how many of its significant hits no
+    /// earlier one had found. Otherwise empty.
+    pub new_hits: Vec<usize>,
 }
 
 /// A target, or one place in it, and how well the query fits there. It keeps both collections alive.
@@ -234,7 +237,8 @@ impl TaskContext {
         };
         let refused =
             found.refused.iter().map(|refusal| self.refusal(query, refusal.target as usize, refusal));
-        Answer { query, refused: refused.collect(), hits: found.hits.into_iter().map(hit).collect() }
+        let hits = found.hits.into_iter().map(hit).collect();
+        Answer { query, hits, refused: refused.collect(), new_hits: found.new_hits }
     }
 
     fn detail(

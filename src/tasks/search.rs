@@ -133,6 +133,20 @@ impl Search {
         self
     }
 
+    /// Under `Homology`: searches up to this many times, each with a profile from the significant hits of the search
+    /// before. It stops once a search finds nothing new. [`Answer::new_hits`] tells what each one added.
+    pub fn iterations(mut self, iterations: usize) -> Search {
+        self.rest.iterations = iterations;
+        self
+    }
+
+    /// Under `Homology`: searches with a profile of each query's alignment. The queries must have been read as
+    /// [whole alignments](crate::ReadOptions::whole_alignments).
+    pub fn profile(mut self, profile: bool) -> Search {
+        self.rest.profile = profile;
+        self
+    }
+
     /// Reports all significant hits, and no others, unless a number of hits or a threshold is set already.
     /// That suits an [`Alignment`](crate::Alignment). It changes nothing under a measure without E-values.
     pub fn all_significant(self) -> Search {

@@ -15,6 +15,7 @@ mod library;
 mod life_cycle;
 mod matrices;
 mod own_text;
+mod profiles;
 mod reference;
 mod run;
 mod sequences;

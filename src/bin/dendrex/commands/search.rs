@@ -4,9 +4,9 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use dendrex::{Alignment, Engine, Quantity, Result};
+use dendrex::{Alignment, Engine, Measure, Quantity, Result};
 
-use crate::options::values::{choice, count, number};
+use crate::options::values::{Top, choice, count, number, top};
 use crate::options::{
     Comparing, Display, Reading, Selection, given, method_for, rehearse, warn_unless_local,
 };
@@ -20,6 +20,8 @@ Examples:
   dendrex search queries.dbn rnas.idx --measure homology --max-evalue 0.001 --report hits.html
   dendrex search queries.dbn genome.fa.gz --max-evalue 0.001 --format bed
   dendrex search queries.dbn genome.fa.gz --alignment families.sto
+  dendrex search queries.dbn genome.fa.gz --iterations 3
+  dendrex search families.sto genome.fa.gz --profile
   dendrex search '((((....))))' rnas.idx --measure subtree --max-distance 0 --all-occurrences
   RNAfold --noPS < new.fa | dendrex search - rnas.idx --where 'size:<200'";
 
@@ -50,9 +52,17 @@ pub struct Search {
     #[arg(long, value_name = "X", value_parser = number, allow_hyphen_values = true, help_heading = "Hits")]
     sensitivity: Option<f64>,
 
-    /// The greatest E-value of a significant hit, for --alignment and --report [default: 0.001]
+    /// The greatest E-value of a significant hit, for --iterations, --alignment and --report [default: 0.001]
     #[arg(long, value_name = "E", value_parser = number, allow_hyphen_values = true, help_heading = "Hits")]
     include_evalue: Option<f64>,
+
+    /// For homology: search up to N times, each with what the significant hits have taught [default: 1]
+    #[arg(long, value_name = "N", value_parser = count, help_heading = "Hits")]
+    iterations: Option<usize>,
+
+    /// Take each Stockholm alignment in QUERIES as one query; the measure is then homology
+    #[arg(long, help_heading = "Hits")]
+    profile: bool,
 
     #[command(flatten)]
     selection: Selection,
@@ -70,30 +80,20 @@ pub struct Search {
     reading: Reading,
 }
 
-#[derive(Clone, Copy)]
-enum Top {
-    Best(usize),
-    All,
-}
-
-fn top(text: &str) -> std::result::Result<Top, &'static str> {
-    match text {
-        "all" => Ok(Top::All),
-        _ => count(text).map(Top::Best).map_err(|_| "expected a whole number from 1, or \"all\""),
-    }
-}
-
 impl Search {
     pub fn run(&self, engine: &Engine) -> Result<()> {
         let method = self.comparing.open_method(|method| {
             rehearse(|engine, none| engine.search(&self.search(method), none, none, |_| Ok(())))
         })?;
+        let method = if self.profile { method.with_measure(Measure::Homology) } else { method };
         let arguments = [&self.queries, &self.target];
         let mut guard = Guard::new(arguments.into_iter().chain(self.comparing.tables()));
         let outputs = HitPrinter::open(&self.display, &mut guard)?;
         let mut alignment = guard.optional_sink(self.alignment.as_deref())?;
         alignment.iter().for_each(|sink| sink.declare("stockholm"));
-        let sides = inputs::read(engine, &arguments, &self.reading)?;
+        let sides = inputs::read_with(engine, &arguments, &self.reading, |number, options| {
+            options.whole_alignments(self.profile && number == 0)
+        })?;
         let queries = &sides[0];
         let targets = &sides[1];
         let reading = console::elapsed();
@@ -111,6 +111,7 @@ impl Search {
         let mut has_hits = false;
         let stats = engine.search(&search, queries, targets, |answer| {
             has_hits |= !answer.hits.is_empty();
+            tell_of_iterations(queries.name(answer.query)?, &answer.new_hits);
             if let Some(sink) = &mut alignment {
                 sink.write(Alignment::new(&queries.get(answer.query)?, &answer.hits)?.to_string())?;
             }
@@ -148,6 +149,19 @@ impl Search {
         let search = given(search, self.rank, dendrex::Search::rank);
         let search = given(search, self.sensitivity, dendrex::Search::sensitivity);
         let search = given(search, self.include_evalue, dendrex::Search::include_evalue);
+        let search = given(search, self.iterations, dendrex::Search::iterations).profile(self.profile);
         if self.alignment.is_some() { search.all_significant() } else { search }
+    }
+}
+
+/// Says what each search of one query added, if there were several.
+fn tell_of_iterations(query: &str, new_hits: &[usize]) {
+    for (number, &new) in (1..).zip(new_hits) {
+        let added = match new {
+            0 => "no new significant hit, so it is the last".to_owned(),
+            1 => "1 new significant hit".to_owned(),
+            _ => format!("{new} new significant hits"),
+        };
+        console::note(format_args!("{query:?}: search {number} found {added}"));
     }
 }
