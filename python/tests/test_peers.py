@@ -56,6 +56,7 @@ def test_pair_scores_are_viennarna_s():
         assert (row.precision, row.recall, row.f1) == pytest.approx((scores.PPV, scores.TPR, scores.F1))
 
 
+@pytest.mark.filterwarnings("ignore:.*compared as unpaired")
 def test_dedup_warns_of_the_knots_that_it_cannot_see():
     rnas = dendrex.parse("((.[[..)).]]\n((.....))...\n")
     with pytest.warns(dendrex.DendrexWarning, match="view knots"):

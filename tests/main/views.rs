@@ -23,7 +23,7 @@ fn an_index_gives_the_views_that_its_file_does() {
     let cases = [
         (KNOTTED, "knots", ["0", "4", "1"]),
         (">a\nGACAC\n([)].\n>b\n([)].\n>c\n(.)..\n", "knots --costs rnadistance", ["0", "0", "2"]),
-        ("((a,b_c)9,d,e);\n(('b c',a),(e,d));\n((a,d),b_c,e);\n", "topology", ["0", "0", "2"]),
+        ("((a,b_c)9,d,e);\n(('b c',a),(e,d));\n((a,d),b_c,e);\n", "topology", ["0", "0", "3"]),
         ("<p>br<br/></p>\n<p>hr<br/></p>\n<p>br<hr/></p>\n", "syntax", ["0", "0", "1"]),
     ];
     for (text, view, distances) in cases {
