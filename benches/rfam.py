@@ -74,7 +74,7 @@ def read_alignments(path: Path) -> Iterator[Alignment]:
 
 
 def shuffled(sequence: str, rng: random.Random) -> str:
-    """A random sequence with the same pairs of neighbouring letters (Altschul and Erickson, 1985)."""
+    """A random sequence with the same pairs of neighbouring letters."""
     followers: dict[str, list[str]] = {letter: [] for letter in sorted(set(sequence))}
     for letter, follower in pairwise(sequence):
         followers[letter].append(follower)

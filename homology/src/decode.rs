@@ -1,24 +1,18 @@
 //! The alignment with the most links that are expected to be right.
 
-use crate::sample::{Link, Sampler};
+use crate::sample::Link;
 use crate::strand::{Strand, UNKNOWN};
 
 /// A link is worth having if more than this percentage of the draws have it.
 const BREAK_EVEN: usize = 22;
 
 /// The positions of the query and of the strand that are aligned, both rising. It neither begins nor ends at an
-/// unknown letter. The chance of each link is estimated from `draws` random alignments.
-pub(crate) fn likeliest_links(
-    sampler: &mut Sampler<'_>,
-    strand: Strand<'_>,
-    draws: usize,
-) -> Vec<(u32, u32)> {
-    let mut drawn: Vec<Link> = Vec::new();
-    for _ in 0..draws {
-        sampler.draw(&mut drawn);
-    }
+/// unknown letter. The chance of each link is its share of the `draws`.
+pub(crate) fn likeliest_links(draws: &[Vec<Link>], strand: Strand<'_>) -> Vec<(u32, u32)> {
+    let mut drawn = draws.concat();
     drawn.sort_unstable();
-    let worth = |same: &[Link]| Some((same[0], (100 * same.len()).checked_sub(BREAK_EVEN * draws + 1)? + 1));
+    let worth =
+        |same: &[Link]| Some((same[0], (100 * same.len()).checked_sub(BREAK_EVEN * draws.len() + 1)? + 1));
     let candidates: Vec<(Link, usize)> = drawn.chunk_by(|a, b| a == b).filter_map(worth).collect();
     let mut links = best_chain(&candidates);
     let is_known = |link: &Link| strand.code(link.1) != UNKNOWN;

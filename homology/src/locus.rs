@@ -142,9 +142,11 @@ impl<'a> Layer<'a> {
             moves += 1;
         };
         let lanes = lanes(pass.band, neighbourhood(diagonal));
-        let links =
-            likeliest_links(&mut Sampler::new(inside, &pass, lanes.clone()), self.strand, ROUGH_DRAWS);
-        let bits = inside.bits(lanes) - repeats::bits(self.strand, &links, &pass.composition);
+        let draws = Sampler::new(inside, &pass, lanes.clone()).draw(ROUGH_DRAWS);
+        // Within a repeat the draws hardly agree, so each is charged on its own.
+        let repeated: f64 = draws.iter().map(|links| repeats::bits(&pass, links)).sum();
+        let bits = inside.bits(lanes) - repeated / ROUGH_DRAWS as f64;
+        let links = likeliest_links(&draws, self.strand);
         let ends = links.first().zip(links.last());
         let span = ends.map_or(0..0, |(first, last)| first.1 as usize..last.1 as usize + 1);
         Ok(Locus { diagonal, bits, span })
@@ -163,7 +165,7 @@ impl<'a> Layer<'a> {
         self.run_keeping_tables(inside, &pass, budget)?;
         let reach = self.reach(slack).max(BLOCK);
         let lanes = lanes(pass.band, locus.diagonal - reach..=locus.diagonal + BLOCK - 1 + reach);
-        Ok(likeliest_links(&mut Sampler::new(inside, &pass, lanes), self.strand, draws))
+        Ok(likeliest_links(&Sampler::new(inside, &pass, lanes).draw(draws), self.strand))
     }
 
     fn run_keeping_tables(

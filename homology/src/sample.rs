@@ -55,14 +55,21 @@ impl<'a> Sampler<'a> {
         Sampler { inside, pass, emissions, beginnings, random: fastrand::Rng::with_seed(1) }
     }
 
-    /// Appends the links of one alignment, in no order.
-    pub fn draw(&mut self, links: &mut Vec<Link>) {
+    /// The links of each of `count` alignments, rising.
+    pub fn draw(&mut self, count: usize) -> Vec<Vec<Link>> {
+        (0..count).map(|_| self.draw_one()).collect()
+    }
+
+    fn draw_one(&mut self) -> Vec<Link> {
+        let mut links = Vec::new();
         let mut open: Vec<Cell> = self.draw_beginning().into_iter().collect();
         while let Some(cell) = open.pop() {
             let term = self.draw_term(cell);
             links.extend(term.links.into_iter().flatten());
             open.extend(term.sources.into_iter().flatten());
         }
+        links.sort_unstable();
+        links
     }
 
     fn draw_beginning(&mut self) -> Option<Cell> {

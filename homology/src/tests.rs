@@ -219,11 +219,7 @@ fn every_drawn_alignment_rises_in_both_sequences() {
         let pass = Pass { model: &model, strand, band, composition: strand.composition_near(0) };
         let mut inside = Inside::default();
         inside.run(&pass, Keep::Tables, VectorLevel::best());
-        let mut sampler = Sampler::new(&inside, &pass, 0..=31);
-        for _ in 0..50 {
-            let mut links = Vec::new();
-            sampler.draw(&mut links);
-            links.sort_unstable();
+        for links in Sampler::new(&inside, &pass, 0..=31).draw(50) {
             assert!(links.is_sorted_by(|a, b| a.0 < b.0 && a.1 < b.1), "{links:?}");
             drawn += links.len();
         }

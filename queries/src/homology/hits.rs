@@ -52,6 +52,13 @@ impl Search<'_, '_> {
         let mut found = Vec::new();
         for hit in &ranked {
             let target = hit.record;
+            let is_locus = self.database.entries[hit.best().id.entry].content == Content::Letters;
+            let best = details.get(&id_of(hit.best())).and_then(|detail| detail.as_ref().ok());
+            if is_locus && !self.request.is_comparison && best.is_some_and(|detail| detail.columns.is_empty())
+            {
+                // No letter is likely enough to be aligned, so there is no place to report.
+                continue;
+            }
             let place = |scored: &&Scored| {
                 let detail = details.get(&id_of(scored)).cloned().transpose()?.map(Box::new);
                 let evalue = Some(scored.standing.evalue);

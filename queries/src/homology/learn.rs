@@ -4,7 +4,7 @@ use dendrex_homology::AlignedRow;
 use dendrex_measures::Places;
 use dendrex_trees::{ALIGNED_ROWS, Record, Span};
 
-use super::database::{Database, letters_of};
+use super::database::{Content, Database, letters_of};
 use super::query::Query;
 use super::search::Request;
 use crate::runtime::ScaledWatch;
@@ -44,10 +44,15 @@ pub(crate) fn search_repeatedly(
     let watch = ScaledWatch::of(request.watch, 1.0 / (iterations + 1) as f64);
     let request = Request { options: &options, watch: &watch, ..request };
     let record = structures.query;
+    if record.body.is_bare() && database.entries.iter().any(|entry| entry.content != Content::Letters) {
+        return Err(Error::Unsuitable(format!(
+            "{:?} has no structure, so folded targets lend theirs and --iterations has none to learn about; \
+             search again with the best hit as the query",
+            record.name
+        )));
+    }
     let own = if given.is_empty() { vec![own_row(record)] } else { given.to_vec() };
-    // A bare query must lend its tree from the start, or the hits would be aligned to the targets' trees.
-    let family = if record.body.is_bare() { own.clone() } else { given.to_vec() };
-    let mut lessons = Lessons { family, new_hits: Vec::new() };
+    let mut lessons = Lessons { family: given.to_vec(), new_hits: Vec::new() };
     let mut seen: Vec<(u32, Span)> = Vec::new();
     loop {
         let hits = Query::new(structures, &lessons.family).search(database, request, stats)?.0.concat();

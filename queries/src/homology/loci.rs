@@ -151,3 +151,9 @@ impl Taken {
         longest
     }
 }
+
+/// Scores are reported, compared and turned into E-values to a thousandth of a bit.
+pub(super) fn rounded(bits: f64) -> Decimal {
+    Decimal::from_f64((bits * 1000.0).round() / 1000.0)
+        .expect("log-odds are far smaller than the largest decimal")
+}

@@ -7,6 +7,7 @@
 //! | `query` | The query's model, and how it meets one target. |
 //! | `candidates` | The diagonals that are worth a look: those that the filter finds, or all. |
 //! | `search` | Screening and scoring them in rounds, best first. |
+//! | `cutoff` | Which of them could still be reported. |
 //! | `loci` | The matches so far, each place once. |
 //! | `hits` | Their alignments, and the structure that each implies. |
 //! | `learn` | Profiles from the hits of earlier searches. |
@@ -16,6 +17,7 @@
 
 mod batches;
 mod candidates;
+mod cutoff;
 mod database;
 mod hits;
 mod learn;

@@ -21,7 +21,7 @@ const STRUCTURE_IS_RIGHT: f64 = 0.5;
 /// The share of the bits of `local` that count. It is under 1, since the letters have counted already.
 const STRUCTURE_SHARE: f64 = 0.5;
 /// This scales their odds to a mean of 1 among chance matches.
-const STRUCTURE_SCALE: f64 = 0.3;
+const STRUCTURE_SCALE: f64 = 0.2;
 /// A thread gives back a larger workspace after each use.
 const MOST_KEPT_BYTES: usize = 96 << 20;
 
@@ -77,7 +77,7 @@ impl<'a> Query<'a> {
 
     /// A bare query has no tree, so a folded target lends its own.
     pub(super) fn is_reversed(&self, target: Content) -> bool {
-        self.record.body.is_bare() && !self.has_family() && target != Content::Letters
+        self.record.body.is_bare() && target != Content::Letters
     }
 
     /// Refuses a query that is too long for its tree to be laid on anything.

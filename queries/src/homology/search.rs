@@ -9,37 +9,24 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
 use dendrex_homology::Peak;
-use dendrex_measures::{Decimal, Places, TooLarge};
+use dendrex_measures::TooLarge;
 use dendrex_trees::Record;
 use rayon::prelude::*;
 
 use super::candidates::Region;
+use super::cutoff::Bar;
 use super::database::{Content, Database, StrandId};
-use super::loci::{Loci, Ranked, Scored, Standing};
+use super::loci::{Loci, Ranked, Scored, Standing, rounded};
 use super::query::{Query, Significance, with_workspace};
 use crate::{Answer, Hit, Rank, Refusal, Result, SearchOptions, Stage, Stats, Watch};
 
-/// With no threshold, a locus in a bare target is reported up to this E-value.
-const USUAL_MAX_EVALUE: f64 = 10.0;
 /// A search with at most this many diagonals screens them all.
 const FEW_DIAGONALS: f64 = 20_000.0;
 /// The regions of the first round, and the most of any. Each round doubles.
 const FIRST_ROUND: usize = 128;
 const LARGEST_ROUND: usize = 1 << 14;
-/// Once there are enough hits and this many regions have been screened, only a round that brings a hit with such
-/// an E-value earns another.
-const FEWEST_SCREENED: f64 = 384.0;
-const WORTHWHILE_EVALUE: f64 = 0.1;
 /// The fewest peaks that are scored together.
 const SCORED_TOGETHER: usize = 4;
-/// A final score is taken to exceed that of the screen by at most this many bits, and this share of it.
-const MARGIN_BITS: f64 = 2.0;
-const MARGIN_SHARE: f64 = 0.25;
-/// The further bits that a target's own structure may add.
-const STRUCTURE_MARGIN: f64 = 3.0;
-/// A match is taken to have at least this share of its final score in the filter, less this many bits.
-const FILTER_KEEPS: f64 = 0.5;
-const FILTER_LOSES: f64 = 15.0;
 /// The share of a search's progress that the filter is.
 const FILTER_SHARE: f64 = 0.4;
 
@@ -58,29 +45,21 @@ pub(super) struct Search<'a, 'q> {
     pub query: &'a Query<'q>,
     pub database: &'a Database<'a>,
     pub request: Request<'a>,
-    loci: Loci,
+    pub loci: Loci,
     /// The diagonals of the peaks that have been scored.
     visited: BTreeSet<(StrandId, i64)>,
     /// By entry.
     refused: BTreeMap<usize, TooLarge>,
     /// Once there are as many hits as are wanted.
-    bar: Option<Bar>,
-}
-
-/// What a further hit must beat.
-#[derive(Clone, Copy)]
-struct Bar {
-    last: Standing,
-    /// The most by which a hit so far has exceeded its screen.
-    gain: f64,
+    pub bar: Option<Bar>,
 }
 
 /// A peak that waits for its final score.
 #[derive(Clone, Copy)]
-struct Screened {
-    id: StrandId,
-    peak: Peak,
-    significance: Significance,
+pub(super) struct Screened {
+    pub id: StrandId,
+    pub peak: Peak,
+    pub significance: Significance,
     /// The length of the tree that was laid.
     length: usize,
 }
@@ -142,14 +121,16 @@ impl Search<'_, '_> {
                 filtered.iter().filter(|&&entry| self.database.entries[entry].content == content).count();
             if count > 0 {
                 regions.extend(
-                    self.filtered_regions(content, FILTER_SHARE * count as f64 / filtered.len() as f64)?,
+                    self.filtered_regions(content, FILTER_SHARE * count as f64 / entries.len() as f64)?,
                 );
             }
         }
         regions.sort_by(|a, b| b.bits.total_cmp(&a.bits));
-        regions.splice(0..0, whole.iter().flat_map(|&entry| self.all_regions(entry)));
         let start = stats.charge(Stage::Seeds, start);
-        self.work_through(&regions, if filtered.is_empty() { 1.0 } else { 1.0 - FILTER_SHARE })?;
+        let filtered_share = filtered.len() as f64 / entries.len().max(1) as f64;
+        self.work_through(&regions, filtered_share * (1.0 - FILTER_SHARE))?;
+        let regions: Vec<Region> = whole.iter().flat_map(|&entry| self.all_regions(entry)).collect();
+        self.work_through(&regions, 1.0 - filtered_share)?;
 
         // A comparison, and the best few of folded targets, are there even if they are mere chance.
         let is_owed = |&entry: &usize| {
@@ -173,7 +154,7 @@ impl Search<'_, '_> {
         Ok(())
     }
 
-    fn is_small(&self) -> bool {
+    pub(super) fn is_small(&self) -> bool {
         let diagonals =
             self.database.length as f64 + self.query.length() as f64 * self.database.records as f64;
         diagonals <= FEW_DIAGONALS * self.request.options.sensitivity.max(1.0)
@@ -187,10 +168,6 @@ impl Search<'_, '_> {
         self.request.options.exhaustive
             || lacks_letters
             || (wants_every_record && content != Content::Letters)
-    }
-
-    fn has_threshold(&self) -> bool {
-        self.request.options.max_evalue.is_some() || self.request.options.min_score.is_some()
     }
 
     /// Screens `regions`, which come best first, and scores their peaks. `share` is the progress that they are.
@@ -212,26 +189,6 @@ impl Search<'_, '_> {
         Ok(())
     }
 
-    /// The scores of the hits so far that are unlikely to be chance, if there is a limit to the number of hits.
-    fn worthwhile_scores(&self) -> Vec<Decimal> {
-        let ranked = if self.request.options.top.is_some() { self.ranked() } else { Vec::new() };
-        let standings = ranked.iter().map(|hit| hit.best().standing);
-        standings
-            .filter(|standing| standing.evalue <= WORTHWHILE_EVALUE)
-            .map(|standing| standing.bits)
-            .collect()
-    }
-
-    /// What a further region must have scored in the filter. `is_spent` says that the last round was in vain.
-    fn least_filter_bits(&self, screened: usize, is_spent: bool) -> f64 {
-        let Some(bar) = self.bar else { return 0.0 };
-        let sensitivity = self.request.options.sensitivity;
-        if is_spent && screened as f64 >= FEWEST_SCREENED * sensitivity {
-            return f64::INFINITY;
-        }
-        (FILTER_KEEPS * bar.last.bits.to_f64() - FILTER_LOSES) / sensitivity.max(1.0)
-    }
-
     fn screen(&self, Region { id, diagonals, .. }: &Region) -> Result<Vec<Screened>> {
         self.request.watch.check()?;
         let pairing = self.query.pairing(self.database, *id)?;
@@ -251,44 +208,6 @@ impl Search<'_, '_> {
             length,
         };
         Ok(peaks.into_iter().map(screened).filter(|screened| self.is_promising(screened)).collect())
-    }
-
-    /// Whether the final score of a peak could be reported.
-    fn is_promising(&self, Screened { id, peak, significance, .. }: &Screened) -> bool {
-        let options = self.request.options;
-        let content = self.database.entries[id.entry].content;
-        let mut margin = MARGIN_BITS + MARGIN_SHARE * peak.bits.max(0.0);
-        if self.query.compares_structures(self.database, *id) {
-            margin += STRUCTURE_MARGIN;
-        }
-        let standing = |margin: f64| Standing {
-            bits: rounded(peak.bits + margin),
-            evalue: significance.evalue(peak.bits + margin),
-        };
-        let is_one_hit = content != Content::Letters || self.request.is_comparison;
-        let own_best = self.loci.best_of(id.entry).filter(|_| is_one_hit);
-        let beats_bar = |bar: Bar| {
-            // Among many hits that are nearly as good, the margin need be no wider than they have shown.
-            let margin = if options.exhaustive { margin.max(bar.gain) } else { margin.min(bar.gain) };
-            standing(margin + 1.0).order(bar.last, options.rank).is_le()
-        };
-        if !self.passes(content, standing(margin)) {
-            return false;
-        }
-        if is_one_hit && options.places != Places::BEST {
-            // A further place of a good target need not beat the bar.
-            return true;
-        }
-        own_best.is_none_or(|best| rounded(peak.bits + margin) > best.bits) && self.bar.is_none_or(beats_bar)
-    }
-
-    fn passes(&self, content: Content, standing: Standing) -> bool {
-        let options = self.request.options;
-        let has_usual_limit =
-            !self.has_threshold() && content == Content::Letters && !self.request.is_comparison;
-        let max_evalue = if has_usual_limit { Some(USUAL_MAX_EVALUE) } else { options.max_evalue };
-        options.min_score.is_none_or(|least| standing.bits >= least)
-            && max_evalue.is_none_or(|most| standing.evalue <= most)
     }
 
     fn score_promising(&mut self, mut peaks: Vec<Screened>) -> Result<()> {
@@ -348,7 +267,11 @@ impl Search<'_, '_> {
             let structure_bits =
                 structure.map_or(Ok(0.0), |target| self.query.structure_bits(&target, span.clone()))?;
             let bits = rounded(locus.bits + structure_bits);
-            let evalue = pairing.significance(self.database, id, locus.diagonal).evalue(bits.to_f64());
+            let mut evalue = pairing.significance(self.database, id, locus.diagonal).evalue(bits.to_f64());
+            if span.is_empty() {
+                // Every target has the match of no letters.
+                evalue = evalue.max(self.database.records as f64);
+            }
             Ok(Scored {
                 id,
                 locus,
@@ -357,15 +280,6 @@ impl Search<'_, '_> {
                 gain: bits.to_f64() - peak.bits,
             })
         }))
-    }
-
-    fn raise_bar(&mut self) {
-        let Some(top) = (if self.request.is_comparison { Some(1) } else { self.request.options.top }) else {
-            return;
-        };
-        let ranked = self.ranked();
-        let gain = ranked.iter().map(|hit| hit.best().gain).fold(0.0, f64::max);
-        self.bar = ranked.get(top - 1).map(|last| Bar { last: last.best().standing, gain });
     }
 
     pub(super) fn ranked(&self) -> Vec<Ranked<'_>> {
@@ -380,10 +294,4 @@ impl Search<'_, '_> {
         };
         self.refused.iter().flat_map(of_entry).collect()
     }
-}
-
-/// Scores are reported, compared and turned into E-values to a thousandth of a bit.
-fn rounded(bits: f64) -> Decimal {
-    Decimal::from_f64((bits * 1000.0).round() / 1000.0)
-        .expect("log-odds are far smaller than the largest decimal")
 }

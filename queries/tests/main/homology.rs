@@ -210,3 +210,36 @@ fn iterations_reach_relatives_through_the_hits_between() {
     let stranger = search(&record(query(&mut rng, 80)), &targets, &options);
     assert_eq!((stranger.new_hits, stranger.hits.len()), (vec![0], 0));
 }
+
+#[test]
+fn short_tandem_copies_are_loci_and_unknown_letters_are_none() {
+    let hairpin =
+        Rna::new(Some(b"GGACUCAUUCGUGAGUCC"), 18, &[(0, 17), (1, 16), (2, 15), (3, 14), (4, 13), (5, 12)])
+            .unwrap();
+    let tandem = [noise(&mut Rng::with_seed(7), 200, 0.5), hairpin.sequence().unwrap().repeat(6)].concat();
+    let options = SearchOptions { max_evalue: Some(0.05), ..significant() };
+    let hits = search(&record(hairpin.clone()), &[bare(&tandem), bare(&[b'N'; 50])], &options).hits;
+    assert_eq!(loci(&hits), (0..6).map(|copy| (200 + 18 * copy, 18, false)).collect::<Vec<_>>());
+
+    let every = search(&record(hairpin), &[bare(&b"GC".repeat(300))], &SearchOptions::default()).hits;
+    assert!(
+        every.iter().all(|hit| hit.evalue > Some(0.05) && !hit.detail.as_ref().unwrap().columns.is_empty())
+    );
+}
+
+#[test]
+fn many_structures_without_letters_hide_no_seeded_target() {
+    let mut rng = Rng::with_seed(8);
+    let known = query(&mut rng, 40);
+    let shape =
+        |rna: Rna| record(Rna::new(None, rna.len(), &rna.nested_pairs().collect::<Vec<_>>()).unwrap());
+    let mut targets: Vec<Record> = (0..900).map(|_| shape(random::rna(&mut rng, 30))).collect();
+    targets.push(record(known.clone()));
+    let hits = search(
+        &bare(known.sequence().unwrap()),
+        &targets,
+        &SearchOptions { top: Some(1), ..SearchOptions::default() },
+    )
+    .hits;
+    assert_eq!(hits[0].target, 900);
+}
