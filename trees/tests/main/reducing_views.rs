@@ -40,15 +40,13 @@ fn knots_is_bases_unless_there_are_any() {
 
 #[test]
 fn syntax_drops_words_and_nothing_else() {
+    let sentences = sample("sentences.conllu");
     let cases = [
         ("(S (NP (N owls)) (VP (V nap) (NP)))", "{S{NP{N}}{VP{V}{NP}}}"),
         ("<p k='v'>br<br/><b>x</b></p>", "{p{@k}{br}{b}}"),
         ("<html><p>a<br>b", "{html{head}{body{p{br}}}}"),
         (r#"{"a":[1,{}],"b":"{}","c":[]}"#, "{{}{a{[]{{}}}}{b}{c{[]}}}"),
-        (
-            &sample("sentences.conllu").split("\n\n").next().unwrap().to_owned(),
-            "{root{nsubj}{aux}{advmod}{punct}}",
-        ),
+        (sentences.split("\n\n").next().unwrap(), "{root{nsubj}{aux}{advmod}{punct}}"),
         ("{a}", "{a}"),
     ];
     for (text, expected) in cases {

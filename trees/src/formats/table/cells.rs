@@ -40,8 +40,8 @@ impl Splitter {
                     &mut self.ends[self.cells..],
                 );
                 rest = &rest[read..];
-                self.written = self.written + written;
-                self.cells = self.cells + cells;
+                self.written += written;
+                self.cells += cells;
                 match result {
                     ReadRecordResult::Record => return Ok(Some(self.take())),
                     ReadRecordResult::OutputEndsFull if self.cells > MOST_CELLS => {
