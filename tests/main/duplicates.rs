@@ -87,7 +87,7 @@ fn kept_records_are_whole() {
     assert_eq!(folder.ok("dedup twice.dbn --max-distance 0"), knot);
     folder.write(
         "set.csv",
-        "name,structure,organism\none,((...)),yeast\ntwin,((...)),yeast\ntwo,((...)),fly\n",
+        "name,structure,organism\none,((...)),yeast\nthree,((...)),mouse\ntwin,((...)),yeast\ntwo,((...)),fly\n",
     );
     let kept = folder.ok("dedup set.csv --max-distance 0");
     assert!(kept.contains(",yeast") && !kept.contains("fly"), "{kept}");
