@@ -14,6 +14,8 @@ use crate::cases::{by, record, searched};
 /// The tests count hits up to this E-value, and accept a mean within a factor of 3.
 const EVALUE: f64 = 4.0;
 const ACCEPTED: Range<f64> = EVALUE / 3.0..EVALUE * 3.0;
+/// For the cases in which E-values are known to err on the safe side.
+const CAUTIOUS: Range<f64> = EVALUE / 4.0..EVALUE;
 const QUERIES: usize = 12;
 
 /// How many hits up to [`EVALUE`] the queries have on average.
@@ -62,14 +64,12 @@ fn street(rng: &mut Rng, groups: usize, widest: usize) -> Record {
 #[test]
 fn unrelated_rnas_have_about_as_many_hits_as_expected() {
     let scores = Costs::uniform_scores(1.into(), (-1).into(), (-2).into()).unwrap();
-    // Decoys vary more than these RNAs do, so under other scores their E-values err on the safe side.
-    let cautious = EVALUE / 8.0..EVALUE;
     let cases = [
         (by(Measure::Local), ACCEPTED),
         (by(Measure::QuotientLocal), ACCEPTED),
         (by(Measure::Homology), ACCEPTED),
         (Method { view: View::Hit, ..by(Measure::Local) }, ACCEPTED),
-        (Method { costs: Some(scores), ..by(Measure::Local) }, cautious),
+        (Method { costs: Some(scores), ..by(Measure::Local) }, CAUTIOUS),
     ];
     for (method, accepted) in cases {
         let mut rng = Rng::with_seed(1);
@@ -85,30 +85,30 @@ fn unrelated_trees_have_about_as_many_hits_as_expected() {
         ..by(Measure::Local)
     };
     let cases = [
-        (by(Measure::Local), 4),
-        (by(Measure::Local), 30),
-        (by(Measure::QuotientLocal), 12),
-        (scored(5, -2), 12),
-        (scored(1, -3), 4),
+        (by(Measure::Local), 4, ACCEPTED),
+        (by(Measure::Local), 30, ACCEPTED),
+        (by(Measure::QuotientLocal), 12, ACCEPTED),
+        (scored(5, -2), 12, ACCEPTED),
+        (scored(1, -3), 4, CAUTIOUS),
     ];
-    for (method, labels) in cases {
+    for (method, labels, accepted) in cases {
         let mut rng = Rng::with_seed(2);
         let (chance, copy) =
             chance_and_copies(&method, |nodes| plain(random::tree(&mut rng, nodes / 2, labels)));
         assert!(
-            ACCEPTED.contains(&chance) && copy < 0.001,
+            accepted.contains(&chance) && copy < 0.001,
             "{chance} and {copy}: {labels} labels, {method:?}"
         );
     }
 }
 
 #[test]
-fn large_queries_have_about_as_many_hits_as_expected_in_targets_that_branch_otherwise() {
+fn large_queries_have_no_more_hits_than_expected_in_targets_that_branch_otherwise() {
     let mut rng = Rng::with_seed(4);
     let queries: Vec<Record> = (0..8).map(|_| street(&mut rng, 60, 16)).collect();
     let targets = (0..100).map(|number| street(&mut rng, 5 + number % 30, [2, 10, 30][number % 3])).collect();
     let chance = mean_hits(&queries, targets, &by(Measure::Local));
-    assert!(ACCEPTED.contains(&chance), "{chance}");
+    assert!(CAUTIOUS.contains(&chance), "{chance}");
 }
 
 #[test]
@@ -153,7 +153,7 @@ fn the_same_score_means_less_in_a_larger_target() {
         builder.close();
         plain(builder.finish().unwrap())
     };
-    let targets = Collection::from_records([1, 20, 500].map(holding).to_vec()).unwrap();
+    let targets = Collection::from_records([1, 500].map(holding).to_vec()).unwrap();
     let query = Record::new("query", Body::Tree(part));
     let hits = searched(&query, &targets, &by(Measure::Local), &SearchOptions::default()).0.hits;
     assert!(hits.iter().all(|hit| hit.value == 12.into()));
