@@ -17,6 +17,7 @@ from ._groups import Clusters, Split
 from ._hits import Hit, Hits, TooLargeError
 from ._index import Changes, Index
 from ._native import Record
+from ._regions import Place, Region, Regions, conserved
 from ._tasks import compare, compare_each, dedup, instruction_set, matrix, pairs, search, split
 
 __version__: str = _native.VERSION
@@ -31,12 +32,16 @@ __all__ = [
     "Hits",
     "Index",
     "InputError",
+    "Place",
     "Record",
+    "Region",
+    "Regions",
     "Source",
     "Split",
     "TooLargeError",
     "compare",
     "compare_each",
+    "conserved",
     "dedup",
     "instruction_set",
     "matrix",

@@ -7,6 +7,7 @@ mod index;
 mod job;
 mod options;
 mod record;
+mod regions;
 mod tasks;
 
 use pyo3::prelude::*;
@@ -21,6 +22,7 @@ mod _native {
         hits::Hits,
         index::{add, check, compact, remove},
         record::Record,
+        regions::{Regions, conserved},
         tasks::{compare, dedup, instruction_set, matrix, pairs, search, split},
     };
 

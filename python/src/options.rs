@@ -48,6 +48,15 @@ impl<'py> Options<'py> {
         self.take::<PathBuf>(key)?.map(|name| Table::open(name).map_err(raise)).transpose()
     }
 
+    /// Takes `top` if it is "all", and tells whether it was.
+    pub fn takes_all(&self) -> PyResult<bool> {
+        let is_all = self.0.get_item("top")?.is_some_and(|top| top.eq("all").unwrap_or(false));
+        if is_all {
+            self.0.del_item("top")?;
+        }
+        Ok(is_all)
+    }
+
     /// Refuses what is left.
     pub fn finish(self) -> PyResult<()> {
         match self.0.iter().next() {
@@ -118,8 +127,8 @@ impl<'py> Options<'py> {
         let search = given(self.selection(method)?, self.choice("rank")?, Search::rank);
         let search = given(search, self.take::<String>("where")?.as_deref(), Search::matching);
         let search = given(search, self.take("sensitivity")?, Search::sensitivity);
-        if self.0.get_item("top")?.is_some_and(|top| top.eq("all").unwrap_or(false)) {
-            return self.0.del_item("top").map(|()| search.all());
+        if self.takes_all()? {
+            return Ok(search.all());
         }
         Ok(given(search, self.take("top")?, Search::top))
     }
