@@ -2,8 +2,8 @@
 
 DATA is a folder with rna/rfam-embedded.dbn.gz, rna/bprna-1m.dbn.gz and trees/sentiment.bracket.gz.
 
-families   Each Rfam family between random flanks, mixed with as many records of different other families: as given,
-           refolded by ViennaRNA, and with every other record bare.
+families   Each Rfam family between random flanks, mixed with as many records of different other families:
+           as given, refolded by ViennaRNA, and with every other record bare.
 unrelated  Sets with one record of each of several families, and sets of shuffled and refolded records.
 trees      A part that is planted, with a few changes, into some parse trees whose labels are shuffled.
 scale      Random samples of bpRNA-1m on two threads.
@@ -11,7 +11,6 @@ scale      Random samples of bpRNA-1m on two threads.
 
 import gzip
 import random
-import resource
 import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Callable
@@ -19,12 +18,15 @@ from pathlib import Path
 from statistics import mean
 
 import RNA
+
 from harness import Dendrex, parser_for
 from plain_chance import shuffled, size
 from rna_sets import Record, family, read, refolded, tuning_families, write
 
 PARTS = ("families", "unrelated", "trees", "scale")
-BOILERPLATE = "{div{ul{li{a{home}}}{li{a{news}}}{li{a{shop}}}}{p{small{terms}{privacy}}}{form{input}{button}}}"
+BOILERPLATE = (
+    "{div{ul{li{a{home}}}{li{a{news}}}{li{a{shop}}}}{p{small{terms}{privacy}}}{form{input}{button}}}"
+)
 Form = Callable[[int, Record], Record]
 
 
@@ -136,11 +138,10 @@ def print_scale(dendrex: Dendrex, folder: Path, records: list[Record], counts: l
     rng = random.Random(5)
     for count in counts:
         path = write(folder / "sample.dbn", rng.sample(records, count))
-        before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
         run = dendrex.once("conserved", path, "--no-header", threads=2)
-        cpu = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
         supports = list(Counter(row[0] for row in run.rows()).values())
-        print(f"{count:7} records {run.seconds:7.1f} s, CPU {cpu:7.1f} s, {run.peak_megabytes:5.0f} MB: {supports}")
+        cost = f"{run.seconds:7.1f} s, CPU {run.cpu_seconds:7.1f} s, {run.peak_megabytes:5.0f} MB"
+        print(f"{count:7} records {cost}; supports {supports}")
 
 
 def main() -> None:
@@ -154,7 +155,9 @@ def main() -> None:
     embedded = read(arguments.data / "rna/rfam-embedded.dbn.gz")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        all_forms = forms(embedded, arguments.refolded) if {"families", "unrelated"} & {*arguments.parts} else {}
+        all_forms = (
+            forms(embedded, arguments.refolded) if {"families", "unrelated"} & {*arguments.parts} else {}
+        )
         if "families" in arguments.parts:
             print("               members strangers   overlap   families with 0.9, 0.05 and 0.85")
             for label, form in all_forms.items():

@@ -1,7 +1,7 @@
 """The E-values of the local measures on plain trees, and what their calibration costs.
 
-DATA is a folder with trees/bolzano.bracket and trees/sentiment.bracket.gz. Unrelated targets are real trees whose
-labels are shuffled, among the leaves and among the inner nodes.
+DATA is a folder with trees/bolzano.bracket and trees/sentiment.bracket.gz. Unrelated targets are real trees
+whose labels are shuffled, among the leaves and among the inner nodes.
 
 A search scans each tree once and calibrates the score. So calibration takes under 3 times the scan if a whole
 search takes under 4 times as long. The scan alone is timed with --release, the binary of version 0.1.0: it
@@ -10,7 +10,6 @@ calibrates a query once whatever the database, so the scan is what a second set 
 
 import gzip
 import random
-import resource
 import tempfile
 from pathlib import Path
 
@@ -52,16 +51,13 @@ def excess(
 
 
 def cpu_seconds(dendrex: Dendrex, queries: Path, targets: Path) -> float:
-    def once() -> float:
-        before = resource.getrusage(resource.RUSAGE_CHILDREN)
-        dendrex.once("search", queries, targets, "--measure", "local", "--exhaustive", "--columns", "evalue")
-        after = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-
-    return min(once() for _ in range(dendrex.runs))
+    options = ["--measure", "local", "--exhaustive", "--columns", "evalue"]
+    return min(dendrex.once("search", queries, targets, *options).cpu_seconds for _ in range(dendrex.runs))
 
 
-def print_cost(new: Dendrex, old: Dendrex, folder: Path, name: str, queries: list[str], trees: list[str]) -> None:
+def print_cost(
+    new: Dendrex, old: Dendrex, folder: Path, name: str, queries: list[str], trees: list[str]
+) -> None:
     # Equal trees are scored once, so each copy gets a root label of its own.
     copies = [f"{{copy{copy}{tree[1:]}" for copy in range(4) for tree in trees]
     asked = write(folder / "queries.bracket", queries)
@@ -69,8 +65,8 @@ def print_cost(new: Dendrex, old: Dendrex, folder: Path, name: str, queries: lis
     more = write(folder / "more.bracket", trees + copies)
     released = cpu_seconds(old, asked, once)
     scan = (cpu_seconds(old, asked, more) - released) / 4
-    print(f"{name:34} scan {scan:6.3f} s; calibration {cpu_seconds(new, asked, once) / scan - 1:4.1f} times that", end="")
-    print(f", in 0.1.0 {released / scan - 1:4.1f}")
+    ratio = cpu_seconds(new, asked, once) / scan - 1
+    print(f"{name:26} scan {scan:.3f} s; calibration {ratio:.1f} scans, in 0.1.0 {released / scan - 1:.1f}")
 
 
 def main() -> None:
@@ -81,7 +77,9 @@ def main() -> None:
     arguments = parser.parse_args()
     dendrex = Dendrex(arguments.dendrex, arguments.runs)
     streets = sorted((arguments.data / "trees/bolzano.bracket").read_text().splitlines(), key=size)
-    sentences = gzip.decompress((arguments.data / "trees/sentiment.bracket.gz").read_bytes()).decode().splitlines()
+    sentences = (
+        gzip.decompress((arguments.data / "trees/sentiment.bracket.gz").read_bytes()).decode().splitlines()
+    )
     small = [tree for tree in streets if 8 <= size(tree) <= 412][::27]
     large = [tree for tree in streets if size(tree) in (623, 930)]
     cases = [

@@ -17,8 +17,9 @@ if TYPE_CHECKING:
 class Place:
     """Where one record has a region.
 
-    `record` is its name and `rindex` its number. Positions count from 1 in the record as given. A part of a plain tree
-    may have holes, which `ranges` shows. `strand` is "-" on the reverse complement of a bare record, and else "+".
+    `record` is its name and `rindex` its number. Positions count from 1 in the record as given. A part of a
+    plain tree may have holes, which `ranges` shows. `strand` is "-" on the reverse complement of a bare
+    record, and else "+".
     """
 
     record: str
@@ -32,7 +33,7 @@ class Place:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Region:
-    """A part that several records share. `core` is the part as one of them has it, and can be the query of a search."""
+    """A part that several records share. `core` is the part as one of them has it."""
 
     core: Record
     places: tuple[Place, ...]
@@ -79,7 +80,7 @@ class Regions(Sequence[Region]):
         return len(self._regions)
 
     def to_pandas(self) -> "DataFrame":
-        """A row for each region and record: `region`, from 1, its `support`, and the fields of the `Place`."""
+        """A row for each `Place`, with its fields, its `region`, from 1, and the `support` of that."""
         rows = [(number, region, place) for number, region in enumerate(self, 1) for place in region.places]
         dtypes = {
             "record": "string",
@@ -90,13 +91,13 @@ class Regions(Sequence[Region]):
             "ranges": "object",
             "rindex": "int64",
         }
-        return frame(
-            {
-                "region": ([number for number, _, _ in rows], "int64"),
-                "support": ([region.support for _, region, _ in rows], "int64"),
-                **{name: ([getattr(place, name) for *_, place in rows], dtype) for name, dtype in dtypes.items()},
-            }
-        )
+        columns = {
+            "region": ([number for number, _, _ in rows], "int64"),
+            "support": ([region.support for _, region, _ in rows], "int64"),
+        }
+        for name, dtype in dtypes.items():
+            columns[name] = ([getattr(place, name) for _, _, place in rows], dtype)
+        return frame(columns)
 
     def to_stockholm(self) -> str:
         """One Stockholm alignment for each region. Plain trees raise `InputError`."""
@@ -118,8 +119,9 @@ def conserved(
     max_memory: int | None = None,
     threads: int | None = None,
 ) -> Regions:
-    """The `top` regions that at least `min_support` records share: ranges of RNA, or connected parts of other trees.
+    """The `top` regions that at least `min_support` records share.
 
+    A region is a range of an RNA, or a connected part of a plain tree.
     A set with too few records raises `InputError`.
     """
     ours = Collection(records)

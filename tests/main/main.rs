@@ -2,6 +2,7 @@
 
 mod agreement;
 mod bad_input;
+mod conserved;
 mod decisions;
 mod docs;
 mod duplicates;
