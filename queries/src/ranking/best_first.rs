@@ -75,7 +75,7 @@ fn add_with_details(
         let target = context.targets.collection.record(record)?;
         Ok((record, scorer.hits(&target, record, context.options, Some(pair.cost))))
     };
-    let explained = best.par_iter().map_init(|| QueryScorer::new(context.method, query), explain);
+    let explained = best.par_iter().map_init(|| QueryScorer::remembering(context.method, query), explain);
     for (record, hits) in explained.collect::<Result<Vec<_>>>()? {
         answer.add(record, hits);
     }

@@ -3,6 +3,7 @@
 use dendrex_measures::bounds::Known;
 use dendrex_measures::{Match, Places, Scorer, TooLarge};
 use dendrex_trees::{Record, Tree};
+use rustc_hash::FxHashMap;
 
 use super::{Detail, Hit, PairCost};
 use crate::bounds::Cutoff;
@@ -16,24 +17,32 @@ pub(crate) struct QueryScorer<'a> {
     /// One for each value of [`Labels`].
     trees: [Option<QueryTree>; 2],
     pairs_scored: u64,
+    remembers_matches: bool,
 }
 
 struct QueryTree {
     tree: Tree,
     delete_all: i64,
     scorer: Option<Scorer>,
+    /// The matches in each target tree so far, if they are remembered.
+    matches: FxHashMap<Tree, Vec<Match>>,
 }
 
 impl<'a> QueryScorer<'a> {
     pub fn new(method: &'a ResolvedMethod, query: &'a Record) -> QueryScorer<'a> {
-        QueryScorer { method, query, trees: [None, None], pairs_scored: 0 }
+        QueryScorer { method, query, trees: [None, None], pairs_scored: 0, remembers_matches: false }
+    }
+
+    /// Explains equal trees only once. For hits that are all kept anyway, and that share their options.
+    pub fn remembering(method: &'a ResolvedMethod, query: &'a Record) -> QueryScorer<'a> {
+        QueryScorer { remembers_matches: true, ..QueryScorer::new(method, query) }
     }
 
     fn query_tree(&mut self, labels: Labels) -> &mut QueryTree {
         self.trees[labels as usize].get_or_insert_with(|| {
             let tree = self.method.tree(self.query, labels);
             let delete_all = self.method.setup.costs.delete_all(&tree);
-            QueryTree { tree, delete_all, scorer: None }
+            QueryTree { tree, delete_all, scorer: None, matches: FxHashMap::default() }
         })
     }
 
@@ -96,12 +105,29 @@ impl<'a> QueryScorer<'a> {
         if best_cost.is_none() {
             self.pairs_scored += 1;
         }
-        let matches = self.scorer(labels).explain(&target.tree, limit, options.places)?;
+        let matches = self.explain(&target.tree, labels, limit, options.places)?;
         let hit = |found: Match| {
             let plain = PairCost { cost: found.cost, normalizer }.hit(number, costs);
             plain.with_detail(Detail::new(&query, &target, found, &method.setup))
         };
         Ok(matches.into_iter().map(hit).collect())
+    }
+
+    fn explain(
+        &mut self,
+        target: &Tree,
+        labels: Labels,
+        limit: i64,
+        places: Places,
+    ) -> Result<Vec<Match>, TooLarge> {
+        if let Some(matches) = self.query_tree(labels).matches.get(target) {
+            return Ok(matches.clone());
+        }
+        let matches = self.scorer(labels).explain(target, limit, places)?;
+        if self.remembers_matches {
+            self.query_tree(labels).matches.insert(target.clone(), matches.clone());
+        }
+        Ok(matches)
     }
 
     /// Adds what has been computed to `stats`.
