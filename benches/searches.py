@@ -3,9 +3,9 @@
     python3 benches/searches.py RELEASE QUERIES COLLECTION [--functions functions.jsonl] [--every 5]
 
 RELEASE is the earlier binary. QUERIES and COLLECTION are RNA structures; each binary searches an index of its
-own. --functions adds the syntax trees that syntax_trees.py writes, with some of them as queries. Times are the
-CPU time of whole processes on one thread, for one query. The release needs seconds for each query under the
-subtree measures, so all rows take half an hour; --every and --only shorten that.
+own. --functions adds the syntax trees that syntax_trees.py writes, with some of them as queries. Times are
+the CPU time of whole processes on one thread, for one query. The release needs seconds for each query under
+the subtree measures, so all rows take half an hour; --every and --only shorten that.
 """
 
 import argparse
