@@ -60,7 +60,7 @@ class Contest:
         present_seconds = []
         for query in search.queries.arguments:
             release, present = (
-                fastest(binary, "search", query, index, "--quiet", *search.options.split())
+                fastest(binary, "search", query, index, *search.options.split())
                 for binary, index in zip(self.binaries, self.indexes, strict=True)
             )
             require(release.output == present.output, f"{search.title} differs from the release on {query}")
