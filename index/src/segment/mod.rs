@@ -179,9 +179,9 @@ impl Segment {
         self.trees.shapes.as_ref().map(open).transpose()
     }
 
-    /// Whether it holds RNA structures but no table of their shapes, as in version 1 of the format.
+    /// Whether it holds trees but no table of their shapes: plain trees, or RNA in version 1 of the format.
     pub fn lacks_shapes(&self) -> bool {
-        self.entry.kind == Kind::Rna && !self.entry.has_shapes && self.trees.tables().next().is_some()
+        !self.entry.has_shapes && self.trees.tables().next().is_some()
     }
 
     pub fn live_batches(&self) -> impl Iterator<Item = Result<Vec<Record>>> + '_ {
@@ -201,7 +201,8 @@ impl Segment {
 
     /// Whether its files hold all that this version would write, in a form that it can use.
     pub fn is_current(&self) -> Result<bool> {
-        Ok(!self.lacks_shapes() && self.stored_catalogue()?.is_some() && self.stored_seeds()?.is_some())
+        let needs_shapes = self.entry.kind == Kind::Rna && self.lacks_shapes();
+        Ok(!needs_shapes && self.stored_catalogue()?.is_some() && self.stored_seeds()?.is_some())
     }
 
     pub fn stored_catalogue(&self) -> Result<Option<Inverted>> {
