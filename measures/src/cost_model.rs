@@ -17,6 +17,26 @@ pub mod lane_kernel {
     pub const REUSED_BYTES: u64 = 16 << 20;
 }
 
+/// String alignments that guide the lane kernel.
+pub mod corridor {
+    /// Advancing one word of the string distances by one target node.
+    pub const WORD_NANOS: f64 = 2.0;
+    /// Making a mapping of an alignment, for each target node.
+    pub const REPAIR_NANOS: f64 = 10.0;
+    /// Finding both ends of the corridor in the row of one target node.
+    pub const NARROWING_NANOS: f64 = 15.0;
+}
+
+/// The pack kernel.
+pub mod pack_kernel {
+    /// Computing one vector of 64 bytes.
+    pub const VECTOR_NANOS: f64 = 1.8;
+    /// Unpacking and preparing one node of a target that is swept singly instead.
+    pub const SINGLE_NODE_NANOS: f64 = 60.0;
+    /// The most memory of a sweep. Far beyond the second cache, the figure for a vector does not hold.
+    pub const MOST_BYTES: u64 = 2 << 20;
+}
+
 /// The run kernel.
 pub mod run_kernel {
     /// Advancing one vector of a row by one target leaf.

@@ -1,15 +1,17 @@
 //! `edit` and `global`: the cheapest mapping between two whole trees.
 //!
-//! Of three methods, the one predicted to be fastest is used. The lane kernel sweeps as narrow a band as can be
-//! proved enough, the run kernel is quicker where that band is wide, and a path strategy takes over where nesting
+//! Of several methods, the one predicted to be fastest is used. The lane kernel sweeps as narrow a band as can be
+//! proved enough, or between [near] trees a corridor around their string alignments. The run kernel is quicker where that band is wide, and a path strategy takes over where nesting
 //! is very deep, or when one is asked for.
+
+mod near;
 
 use dendrex_trees::Tree;
 
 use crate::bounds::{Floor, Known};
 use crate::cost_model::PATIENCE_NANOS;
 use crate::cost_model::strategy::PLAN_NODE_NANOS;
-use crate::kernel::{Kernel, Operand, Recurrence, Request, Route, Start};
+use crate::kernel::{Kernel, Operand, Recurrence, Request, Route, Start, TargetPack};
 use crate::strategy::{Algorithm, Plan};
 use crate::symbols::{Alphabet, GainKind, Gains, mean_self_gain, true_pairs};
 use crate::{Mapping, Settings, Setup, Solution, TooLarge, Work};
@@ -50,18 +52,24 @@ pub(crate) struct Edit {
 /// wide a band must be to hold the mapping.
 struct Search {
     known: Known,
+    /// Whether any mapping within the limit ends the search, though it may not be the cheapest.
+    takes_any: bool,
     /// The cost of the best mapping found, or `i64::MAX`.
     best: i64,
     /// Every mapping with at most this many spare nodes has been tried.
     tried: Option<usize>,
     /// The predicted time of the run kernel, while that may take the pair.
     runs_nanos: Option<f64>,
+    /// The edits of a best string alignment, once one has been made.
+    string_edits: Option<usize>,
 }
 
 /// One step of a [`Search`].
 enum Step<'a> {
     /// The lane kernel, in the band of so many spare nodes.
     Lanes { spare: usize },
+    /// The lane kernel, in the part of that band that the strings leave to mappings within the limit.
+    Corridor { spare: usize },
     /// The run kernel, which ends the search unless it declines the pair.
     Runs,
     /// A path strategy, which ends the search.
@@ -77,8 +85,9 @@ struct Probe {
 
 impl Search {
     /// Between equal shapes, the one mapping without spare nodes is tried already, and costs `in_place`.
-    fn new(known: Known, in_place: Option<i64>) -> Search {
-        Search { known, best: in_place.unwrap_or(i64::MAX), tried: in_place.map(|_| 0), runs_nanos: None }
+    fn new(known: Known, takes_any: bool, in_place: Option<i64>) -> Search {
+        let best = in_place.unwrap_or(i64::MAX);
+        Search { known, takes_any, best, tried: in_place.map(|_| 0), runs_nanos: None, string_edits: None }
     }
 
     /// The greatest cost that is still of interest.
@@ -118,9 +127,31 @@ impl Edit {
             self.subproblems += subproblems;
             cost
         } else {
-            self.cheapest(target, known)?
+            self.search(target, Search::new(known, false, self.cost_in_place(target)))?
         };
         Ok((cost <= known.limit).then_some(cost))
+    }
+
+    /// The cost of some mapping within `known.limit`, or `None` if there is none.
+    pub fn any_cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge> {
+        if self.strategy_is_chosen() {
+            return self.cost(target, known);
+        }
+        let cost = self.search(target, Search::new(known, true, self.cost_in_place(target)))?;
+        Ok((cost <= known.limit).then_some(cost))
+    }
+
+    /// Whether [`costs_in_pack`](Self::costs_in_pack) may give an answer.
+    pub fn takes_packs(&self) -> bool {
+        !self.strategy_is_chosen() && self.setup.costs.as_uniform().is_some()
+    }
+
+    /// The least cost for each tree of `pack`, unless they are better compared singly.
+    pub fn costs_in_pack(&mut self, pack: &TargetPack) -> Option<Vec<i64>> {
+        let costs = self.setup.costs.as_uniform().filter(|_| self.takes_packs())?;
+        let gains = self.kernel.best_in_pack(&self.query, pack, costs)?;
+        let all_gaps = pack.sizes().map(|nodes| self.delete_all + costs.insert * nodes as i64);
+        Some(all_gaps.zip(gains).map(|(all_gaps, gain)| all_gaps - gain).collect())
     }
 
     /// A cheapest mapping, or `None` if it costs more than `limit`.
@@ -198,19 +229,20 @@ impl Edit {
         run(&mut self.kernel, request)
     }
 
-    /// The least cost if that is within the limit; otherwise some greater cost.
-    fn cheapest(&mut self, target: &Tree, known: Known) -> Result<i64, TooLarge> {
-        let mut search = Search::new(known, self.cost_in_place(target));
+    /// The cost that `search` ends with. It is above the limit only if every mapping's is.
+    fn search(&mut self, target: &Tree, mut search: Search) -> Result<i64, TooLarge> {
         if self.spare_to_try(target, &search).is_none() {
             return Ok(search.best);
         }
         self.alphabet.encode(target, &mut self.target_symbols);
         let route = self.kernel.route(target);
         search.runs_nanos = self.kernel.nanos_by_runs(route);
+        self.try_alignment(target, route, &mut search);
 
         while let Some(wanted) = self.spare_to_try(target, &search) {
             match self.choose_step(target, route, wanted, &search) {
                 Step::Lanes { spare } => self.sweep_lanes(target, route, spare, &mut search)?,
+                Step::Corridor { spare } => self.sweep_corridor(target, route, spare, &mut search)?,
                 Step::Runs => self.sweep_runs(target, route, &mut search),
                 Step::Strategy(plan) => {
                     let (cost, subproblems) = plan.cost_and_subproblems();
@@ -224,6 +256,9 @@ impl Edit {
 
     /// The most spare nodes of a mapping that would improve on the search; `None` if all such have been tried.
     fn spare_to_try(&self, target: &Tree, search: &Search) -> Option<usize> {
+        if search.takes_any && search.best <= search.known.limit {
+            return None;
+        }
         let wanted = self.most_spare(target, search.limit(), search.known)?;
         search.tried.is_none_or(|tried| wanted > tried).then_some(wanted)
     }
@@ -238,10 +273,18 @@ impl Edit {
             nanos = runs_nanos;
         }
 
+        if let Some(corridor_nanos) =
+            self.corridor_nanos(target, route, wanted, search).filter(|&own| own < nanos)
+        {
+            step = Step::Corridor { spare: wanted };
+            nanos = corridor_nanos;
+        }
+
         // A narrow band often holds the best mapping, and otherwise its cost narrows the last band.
         let probe = self.next_probe(target, search);
         let probe_nanos = route.within(probe.spare).nanos();
-        let is_cheap = probe_nanos < nanos / probe.advantage;
+        // An alignment has given as good a cost as a probe would.
+        let is_cheap = probe_nanos < nanos / probe.advantage && !matches!(step, Step::Corridor { .. });
         let is_futile = probe_nanos >= PATIENCE_NANOS
             && search.tried.is_some_and(|tried| tried > 0)
             && !self.kernel.fits(wide, self.likely_gain(target, search.limit()));
@@ -283,12 +326,21 @@ impl Edit {
                 search.best = search.best.min(self.all_gaps(target) - gain);
                 search.tried = Some(spare);
             }
-            Err(refusal) => {
-                let (cost, subproblems) = self.plan_after(refusal, target)?.cost_and_subproblems();
-                self.subproblems += subproblems;
-                search.settle(cost);
-            }
+            Err(refusal) => self.settle_after(refusal, target, search)?,
         }
+        Ok(())
+    }
+
+    /// Ends the search with a strategy, after the lane kernel has refused the pair.
+    fn settle_after(
+        &mut self,
+        refusal: TooLarge,
+        target: &Tree,
+        search: &mut Search,
+    ) -> Result<(), TooLarge> {
+        let (cost, subproblems) = self.plan_after(refusal, target)?.cost_and_subproblems();
+        self.subproblems += subproblems;
+        search.settle(cost);
         Ok(())
     }
 

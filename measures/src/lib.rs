@@ -24,7 +24,7 @@ mod work;
 
 pub use budget::{Budget, TooLarge};
 pub use costs::{Costs, Decimal};
-pub use kernel::{Machine, RunCounts};
+pub use kernel::{Machine, RunCounts, TargetPack};
 pub use mapping::{Mapping, Solution};
 pub use measure::{Accepts, Bounds, Description, Evidence, Feature, Measure, Scope, Takes, Tuning};
 pub use scorer::{Match, Places, Scorer};

@@ -27,11 +27,9 @@ impl Band {
         self.deletions + self.insertions + 1
     }
 
-    /// What to add, wrapping, to a query position to get its place among the [`positions`](Self::positions) of `rows`,
-    /// had those not been clipped at 0.
-    #[inline(always)]
-    pub(super) fn shift(self, rows: usize) -> usize {
-        self.insertions.wrapping_sub(rows)
+    /// How far the band reaches to the left of the main diagonal.
+    pub(super) fn insertions(self) -> usize {
+        self.insertions
     }
 
     /// The query positions that go with `rows` target nodes, before clipping to the query's length.

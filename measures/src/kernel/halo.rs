@@ -69,6 +69,6 @@ impl<L: Lane> Halo<L> {
 /// Where a cell lies in a row.
 #[inline]
 fn lanes_of((layer, position): (usize, usize), layout: RowLayout, lanes: usize) -> Range<usize> {
-    let first = (layer * layout.slots() + position + layout.shift(0)) * lanes;
+    let first = (layer * layout.slots() + position + 1) * lanes;
     first..first + lanes
 }

@@ -15,9 +15,16 @@ pub(crate) trait Lane: SimdIntElement + Pod + Ord + Default + Send + Sync {
 
     /// `value`, brought into `0..=TOP`.
     fn clamped(value: i64) -> Self;
+    /// `value`, which is in `0..=TOP`.
+    fn narrowed(value: i64) -> Self;
     fn widened(self) -> i64;
     fn plus(self, other: Self) -> Self;
     fn minus(self, other: Self) -> Self;
+}
+
+/// The greatest of `values`. Unlike `Iterator::max`, which tracks the last of equal ones, this is vectorised.
+pub(super) fn greatest<L: Lane>(values: &[L]) -> Option<L> {
+    (!values.is_empty()).then(|| values.iter().copied().fold(L::default(), Ord::max))
 }
 
 macro_rules! lanes {
@@ -29,6 +36,11 @@ macro_rules! lanes {
             #[inline(always)]
             fn clamped(value: i64) -> Self {
                 value.clamp(0, Self::TOP) as Self
+            }
+
+            #[inline(always)]
+            fn narrowed(value: i64) -> Self {
+                value as Self
             }
 
             #[inline(always)]

@@ -128,12 +128,12 @@ impl<L: Lane> ChildGains<L> {
         let row = rows.previous(table, per_tile);
         let above = RawSlice::new(rows.cells::<L>())
             .limited_to(row * lanes, layout.row_tiles() * lanes)
-            .with_origin(row.wrapping_add(layout.shift(node)).wrapping_mul(lanes))
+            .with_origin(row.wrapping_add(task.shift(node)).wrapping_mul(lanes))
             .with_origin(table % per_tile * TILE_COLUMNS);
         let gains = RawSliceMut::new(&mut self.gains);
         for source in &self.sources[task.query().inner_within(positions)] {
-            // SAFETY: `gains` has every position of the query. The position before the source's is in the band of the
-            // row above, because the source's own is in the band of this row.
+            // SAFETY: `gains` has every position of the query. The position before the source's is in the corridor of the
+            // row above, in its margin or in its first slot, because the source's own is in the corridor of this row.
             unsafe { gains.set(source.position, above.get(source.lane)) };
         }
         &self.gains

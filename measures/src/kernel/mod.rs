@@ -19,20 +19,26 @@
 //! Time is the product of both trees' sums of tiles a node; memory is one row for each open target table.
 //! Both trees are mirrored when that is cheaper. Lanes start narrow, saturate, and widen if they did.
 //!
-//! Where only the best gain is wanted, the kernel of [`runs`] is often faster.
+//! Where only the best gain is wanted, the kernel of [`runs`] is often faster, and so is that of a
+//! [`pack`] of small targets.
 //!
 //! docs/kernels.md works through an example, states each recurrence and says why each shortcut is sound.
 
 mod band;
+mod corridor;
+mod dropping;
 mod halo;
 mod lane;
 mod matches;
 mod nesting;
 mod oriented;
+mod pack;
 mod pass;
+mod prefixes;
 mod profile;
 mod query;
 mod raw;
+mod repair;
 mod route;
 mod rows;
 mod runs;
@@ -44,11 +50,16 @@ mod wavefront;
 
 use dendrex_trees::Tree;
 
+use band::Band;
+use corridor::{Corridor, StringDistances};
 pub(crate) use lane::Lane;
 use nesting::TreeStats;
 pub(crate) use oriented::Operand;
 use oriented::OrientedTree;
+use pack::PackKernel;
+pub use pack::TargetPack;
 use query::QueryLayout;
+pub(crate) use repair::Repaired;
 pub(crate) use route::Route;
 use rows::RowPool;
 pub use runs::RunCounts;
@@ -123,9 +134,12 @@ pub(crate) struct Kernel {
     /// The query from the left and mirrored, each laid out when it is first needed.
     directions: [Option<Box<OrientedQuery>>; 2],
     runs: Option<Box<RunKernel>>,
+    packs: PackKernel,
     /// The current target. Its memory is reused, as is that of the rows.
     target: OrientedTree,
     rows: RowPool,
+    corridor: Corridor,
+    strings: StringDistances,
     pub work: Work,
 }
 
@@ -142,6 +156,8 @@ struct OrientedQuery {
 #[derive(Clone, Copy)]
 enum Goal<'a> {
     Best,
+    /// The same, in the corridor that has been narrowed.
+    BestInCorridor,
     RowBests,
     Trace(Start<'a>),
 }
@@ -168,7 +184,7 @@ impl OrientedQuery {
 impl Goal<'_> {
     fn keep(self) -> Keep {
         match self {
-            Goal::Best => Keep::Best,
+            Goal::Best | Goal::BestInCorridor => Keep::Best,
             Goal::RowBests => Keep::RowBests,
             Goal::Trace(_) => Keep::Table,
         }
@@ -190,8 +206,11 @@ impl Kernel {
             stats: TreeStats::of(query.shape, &mut Vec::new()),
             directions: [None, None],
             runs: None,
+            packs: PackKernel::default(),
             target: OrientedTree::default(),
             rows: RowPool::default(),
+            corridor: Corridor::default(),
+            strings: StringDistances::default(),
             work: Work::default(),
             recurrence,
             budget,
@@ -239,6 +258,32 @@ impl Kernel {
         })
     }
 
+    /// As [`best`](Self::best) on a [banded](Route::banded) route, but free to miss mappings of more than `most_edits`
+    /// deletions, insertions and changes of symbol. `None` if the strings prove that all have more.
+    pub fn best_in_corridor(
+        &mut self,
+        request: Request<'_>,
+        most_edits: usize,
+    ) -> Result<Option<i64>, TooLarge> {
+        self.load(&request);
+        let query = self.directions[usize::from(request.route.mirrored)].as_ref().expect("it is loaded");
+        let symbols = &query.layout.tree().symbols;
+        if !self.corridor.narrow(symbols, &self.target.symbols, most_edits, &mut self.strings) {
+            return Ok(None);
+        }
+        match self.sweep(request, Goal::BestInCorridor)? {
+            Outcome::Best(gain) => Ok(Some(gain)),
+            _ => unreachable!("the goal decides the outcome"),
+        }
+    }
+
+    /// A mapping that comes from a best alignment of the strings with at most `spare` spare nodes.
+    pub fn repaired_alignment(&mut self, target: Operand<'_>, spare: usize) -> Repaired {
+        let query = Operand { shape: &self.shape, symbols: &self.symbols, gaps: &self.gaps };
+        let band = Band::with_spare(spare, self.shape.len(), target.shape.len());
+        repair::repaired_alignment(query, target, band, &mut self.strings.prefixes)
+    }
+
     /// For each target node, the greatest gain of pairing it with a query node.
     pub fn best_by_target_node(&mut self, request: Request<'_>) -> Result<Vec<i64>, TooLarge> {
         match self.run(request, Goal::RowBests)? {
@@ -255,9 +300,25 @@ impl Kernel {
         }
     }
 
-    /// Sweeps with ever wider lanes until none saturates.
     fn run(&mut self, request: Request<'_>, goal: Goal<'_>) -> Result<Outcome, TooLarge> {
-        self.target.load(request.target, request.route.mirrored);
+        self.load(&request);
+        self.sweep(request, goal)
+    }
+
+    /// Lays out both trees in the route's direction, and the corridor of its band.
+    fn load(&mut self, request: &Request<'_>) {
+        let mirrored = request.route.mirrored;
+        self.target.load(request.target, mirrored);
+        let query = Operand { shape: &self.shape, symbols: &self.symbols, gaps: &self.gaps };
+        self.directions[usize::from(mirrored)]
+            .get_or_insert_with(|| Box::new(OrientedQuery::new(query, mirrored)));
+        if let Some(band) = request.route.layout().band() {
+            self.corridor.cover(band, self.shape.len(), self.target.len());
+        }
+    }
+
+    /// Sweeps the loaded target with ever wider lanes until none saturates.
+    fn sweep(&mut self, request: Request<'_>, goal: Goal<'_>) -> Result<Outcome, TooLarge> {
         let mut lane_bytes = lane_bytes_for(request.likely_gain);
         loop {
             if let Some(outcome) = self.run_with_lanes(&request, goal, lane_bytes)? {
@@ -279,12 +340,11 @@ impl Kernel {
         let needed = request.route.bytes(lane_bytes, traced);
         self.budget.allow(needed, self.shape.len(), self.target.len())?;
         let spread = request.route.spread(self.machine.parallel_from, lane_bytes, self.budget);
-        let (route, strips) = spread.filter(|_| !traced).unwrap_or((request.route, 1));
-        self.work.tiles += route.tiles();
+        let is_narrowed = matches!(goal, Goal::BestInCorridor);
+        let (route, strips) = spread.filter(|_| !traced && !is_narrowed).unwrap_or((request.route, 1));
+        self.work.tiles += if is_narrowed { route.tiles_in(self.corridor.cells()) } else { route.tiles() };
 
-        let operand = Operand { shape: &self.shape, symbols: &self.symbols, gaps: &self.gaps };
-        let new_query = || Box::new(OrientedQuery::new(operand, route.mirrored));
-        let query = &mut **self.directions[usize::from(route.mirrored)].get_or_insert_with(new_query);
+        let query = self.directions[usize::from(route.mirrored)].as_deref_mut().expect("it is loaded");
         let level = self.machine.level;
         let task = Task::new(
             &query.layout,
@@ -294,7 +354,8 @@ impl Kernel {
             self.recurrence,
             goal.keep(),
             level,
-        );
+        )
+        .within(&self.corridor);
         Ok(match lane_bytes {
             1 => attempt(&mut query.sweep_u8, &mut self.rows, task, goal, strips),
             2 => attempt(&mut query.sweep_u16, &mut self.rows, task, goal, strips),
@@ -322,12 +383,12 @@ fn attempt<L: Lane>(
 
 /// Answers `goal` from the match gains that a sweep kept; `None` if one of them saturated.
 fn outcome<L: Lane>(kept: &mut Vec<L>, task: Task<'_>, goal: Goal<'_>) -> Option<Outcome> {
-    let best = kept.iter().copied().max().unwrap_or_default().widened();
+    let best = lane::greatest(kept).unwrap_or_default().widened();
     if best >= L::TOP {
         return None;
     }
     Some(match goal {
-        Goal::Best => Outcome::Best(best),
+        Goal::Best | Goal::BestInCorridor => Outcome::Best(best),
         Goal::RowBests => {
             let mut gains = vec![0; task.target.len()];
             for (node, gain) in kept.iter().enumerate() {

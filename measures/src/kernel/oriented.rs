@@ -29,6 +29,13 @@ pub(super) struct OrientedTree {
 }
 
 impl OrientedTree {
+    /// A tree whose nodes all have the same symbol.
+    pub fn of_shape(shape: &Tree, mirrored: bool) -> OrientedTree {
+        let mut tree = OrientedTree::default();
+        tree.load(Operand { shape, symbols: &vec![0; shape.len()], gaps: &[] }, mirrored);
+        tree
+    }
+
     /// Replaces the content with `operand`, reusing the memory.
     pub fn load(&mut self, operand: Operand<'_>, mirrored: bool) {
         let Operand { shape, symbols, gaps } = operand;

@@ -8,16 +8,18 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
+use super::corridor::Corridor;
 use super::lane::Lane;
 use super::query::{Panel, QueryLayout};
 use super::raw::{RawSlice, RawSliceMut};
-use super::rows::{RowLayout, RowsInUse};
+use super::rows::RowsInUse;
+use super::task::Task;
 use crate::vector::Vector;
 
 /// One group's rows in one layer. Each is bounded by the layer's slots and is indexed by query position.
 #[derive(Clone, Copy)]
 pub(super) struct GroupRows<'a, L, V> {
-    /// The row being written. It may be the same memory as `above`, in a band shifted by one slot.
+    /// The row being written. It may be the same memory as `above`, in a band shifted to the left.
     current: RawSliceMut<'a, L>,
     /// The row of the previous target node.
     above: RawSlice<'a, L>,
@@ -32,7 +34,7 @@ pub(super) struct GroupRows<'a, L, V> {
 pub(super) struct SavedBand {
     /// What to add to a position to get its slot.
     shift: usize,
-    /// The last slot, which is zero in every row.
+    /// The slot after those of its positions, which is zero.
     last_slot: usize,
 }
 
@@ -63,7 +65,7 @@ impl<'a, L: Lane, V> GroupRows<'a, L, V> {
     #[inline(always)]
     pub fn new<S: Simd, const BANDED: bool>(
         memory: RawSliceMut<'a, L>,
-        layout: RowLayout,
+        task: &Task<'_>,
         rows: RowsInUse,
         layer: usize,
         node: usize,
@@ -72,7 +74,8 @@ impl<'a, L: Lane, V> GroupRows<'a, L, V> {
     where
         V: Vector<S, Element = L>,
     {
-        let shift = |rows: usize| if BANDED { layout.shift(rows) } else { 1 };
+        let layout = task.layout();
+        let shift = |rows: usize| if BANDED { task.shift(rows) } else { 1 };
         let layer_of = |row: usize, shift: usize| {
             let first_tile = row + layer * layout.slots();
             let slots = memory.limited_to(first_tile * V::LEN, layout.slots() * V::LEN);
@@ -90,8 +93,8 @@ impl<'a, L: Lane, V> GroupRows<'a, L, V> {
 impl SavedBand {
     /// The band of the row that ends after `rows` target nodes.
     #[inline(always)]
-    pub fn new(layout: RowLayout, rows: usize) -> SavedBand {
-        SavedBand { shift: layout.shift(rows), last_slot: layout.slots() - 1 }
+    pub fn new(corridor: &Corridor, rows: usize) -> SavedBand {
+        SavedBand { shift: corridor.shift(rows), last_slot: corridor.positions(rows).len() + 1 }
     }
 
     /// The slot of `position`. One before the band wraps round, so outside the band on either side this gives a slot

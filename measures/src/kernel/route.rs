@@ -2,15 +2,21 @@
 
 use super::band::Band;
 use super::nesting::{Nesting, TILE_COLUMNS, TreeStats};
+use super::prefixes::PrefixDistances;
 use super::rows::RowLayout;
 use super::runs::RunRoute;
 use crate::Budget;
+use crate::cost_model::corridor::{NARROWING_NANOS, WORD_NANOS};
 use crate::cost_model::lane_kernel::{FRESH_BYTE_NANOS, REUSED_BYTES, ROW_NANOS, TILE_NANOS};
 
 /// A band costs a little in each cell, so one that covers more than this share of them is not used.
 const WIDEST_BAND: f64 = 0.85;
 /// Estimates assume this register on every CPU, so that all refuse the same pairs and trace the same mappings.
 const TILE_BYTES: usize = 32;
+/// The most memory for the string distances of one pair.
+const MOST_STRING_BYTES: u64 = 64 << 20;
+/// About how wide a corridor is that leaves no slack.
+const CORRIDOR_MARGIN: usize = 8;
 
 /// The direction and band of a sweep.
 #[derive(Clone, Copy)]
@@ -51,6 +57,32 @@ impl Route {
         let band = Band::with_spare(spare, self.query_nodes, self.target_nodes);
         let useful = band.share(self.query_nodes, self.target_nodes) <= WIDEST_BAND;
         Route { band: useful.then_some(band), ..self }
+    }
+
+    /// The same, but with its band however wide that is, since a [corridor](super::corridor) will narrow it.
+    pub fn banded(self, spare: usize) -> Route {
+        Route { band: Some(Band::with_spare(spare, self.query_nodes, self.target_nodes)), ..self }
+    }
+
+    /// About how long one table of string distances in the band takes; `None` if two do not fit `budget`.
+    pub fn string_nanos(self, budget: Budget) -> Option<f64> {
+        let band = self.band?;
+        let bytes = 2 * PrefixDistances::bytes(band, self.query_nodes, self.target_nodes);
+        let words = PrefixDistances::row_words(band, self.query_nodes) * self.target_nodes;
+        (bytes <= MOST_STRING_BYTES.min(budget.bytes / 4)).then_some(words as f64 * WORD_NANOS)
+    }
+
+    /// About how long the sweep takes in a corridor, without its string distances. `slack` is how many more edits
+    /// a mapping may have than the best alignment of the strings.
+    pub fn corridor_nanos(self, slack: usize) -> f64 {
+        let cells = self.target_nodes.saturating_mul(slack.saturating_add(CORRIDOR_MARGIN));
+        self.tiles_in(cells) as f64 * TILE_NANOS + self.target_nodes as f64 * (ROW_NANOS + NARROWING_NANOS)
+    }
+
+    /// About how many tiles so many cells take.
+    pub(super) fn tiles_in(self, cells: usize) -> u64 {
+        let share = cells as f64 / (self.query_nodes as f64 * self.target_nodes as f64);
+        (self.query.tiles as f64 * self.target_tiles as f64 * share.min(1.0)) as u64
     }
 
     /// About how many tiles the sweep computes.

@@ -15,7 +15,7 @@ const SHARED_ROWS: usize = 3;
 const CACHE_LINE: usize = 64;
 
 /// Where a cell lies in a row. A row is `layers` runs of `slots` tiles. Each run starts and ends with a
-/// slot that stays zero; between them are all positions, or those of the band, which slides with the row.
+/// slot that stays zero; between them are all positions, or the row's own in the [corridor](super::corridor).
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct RowLayout {
     band: Option<Band>,
@@ -42,12 +42,6 @@ impl RowLayout {
     #[inline(always)]
     pub fn row_tiles(self) -> usize {
         self.slots * self.layers
-    }
-
-    /// What to add, wrapping, to a position to get its slot in the row that ends after `rows` target nodes.
-    #[inline(always)]
-    pub fn shift(self, rows: usize) -> usize {
-        self.band.map_or(1, |band| band.shift(rows).wrapping_add(1))
     }
 
     /// The tiles that a sweep keeps, when `deepest` target tables are open at most, `per_tile` to a tile.

@@ -182,9 +182,8 @@ impl<L: Lane, const BANDED: bool, const DROPS: bool> Batch<'_, L, BANDED, DROPS>
         let mut peak = V::splat(simd, L::default());
         for node in nodes {
             let mut positions = whole_strip.clone();
-            if BANDED && let Some(band) = task.layout().band() {
-                let Range { start, end } = band.positions(node + 1);
-                positions = start.min(whole_strip.end)..end.min(whole_strip.end);
+            if BANDED {
+                positions = task.corridor().positions(node + 1);
                 if strip.must_slide(task.query(), &positions) {
                     strip.slide(task.query(), positions.clone());
                 }
@@ -254,11 +253,18 @@ impl<L: Lane, const BANDED: bool, const DROPS: bool> TargetRow<'_, L, BANDED, DR
             }
         }
         let memory = RawSliceMut::new(self.rows.cells::<L>());
-        let saved_band = BANDED.then_some(SavedBand::new(layout, target.leftmost[node] as usize));
+        let saved_band = BANDED.then(|| SavedBand::new(self.task.corridor(), target.leftmost[node] as usize));
         for panel in &self.strip.panels {
             let Some(pass) = Pass::new(query, panel, &self.positions, self.matches) else { continue };
             let groups: [GroupRows<'_, L, V>; GROUPS] = std::array::from_fn(|group| {
-                GroupRows::new::<S, BANDED>(memory, layout, in_use[group], panel.layer(), node, tables[group])
+                GroupRows::new::<S, BANDED>(
+                    memory,
+                    self.task,
+                    in_use[group],
+                    panel.layer(),
+                    node,
+                    tables[group],
+                )
             });
             // SAFETY: `reset` sized the pool for the task's layout, which has the panel's layer. The pass's positions
             // are in this row's band. The position before them is at worst the row's first slot, and in the row above
@@ -273,6 +279,19 @@ impl<L: Lane, const BANDED: bool, const DROPS: bool> TargetRow<'_, L, BANDED, DR
                     };
                 } else {
                     pass.gaps_free(simd, groups, saved_band);
+                }
+            }
+        }
+        if BANDED {
+            let margin = self.task.corridor().margin(node + 1);
+            for rows in in_use {
+                for layer in 0..query.layers() {
+                    let first_tile = rows.current() + layer * layout.slots();
+                    for slot in margin.clone() {
+                        // SAFETY: the corridor is within the band, which moves by one position a row. So a margin
+                        // ends at worst with the layer's last slot.
+                        unsafe { memory.store(first_tile + slot, V::splat(simd, L::default())) };
+                    }
                 }
             }
         }

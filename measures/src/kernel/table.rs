@@ -82,6 +82,11 @@ impl<'a, L: Lane> PaddedRow<'a, L> {
         }
     }
 
+    /// The zero before the row and then its values, or `None` if the table lacks the row.
+    pub fn bordered(self) -> Option<&'a [L]> {
+        (self.padded.len() > 1).then(|| &self.padded[..self.padded.len() - 1])
+    }
+
     #[inline(always)]
     pub fn get(self, position: usize) -> L {
         self.padded[(position + 1).wrapping_sub(self.first).min(self.padded.len() - 1)]

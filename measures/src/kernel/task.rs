@@ -1,5 +1,6 @@
 //! What one sweep is asked to do.
 
+use super::corridor::Corridor;
 use super::oriented::OrientedTree;
 use super::query::QueryLayout;
 use super::rows::RowLayout;
@@ -23,6 +24,8 @@ pub(super) struct Task<'a> {
     query: &'a QueryLayout,
     /// It has room for every layer of `query`, and for every position that its band allows.
     layout: RowLayout,
+    /// It lies within the layout's band.
+    corridor: Option<&'a Corridor>,
     /// The most target tables open at once.
     deepest: usize,
     recurrence: Recurrence,
@@ -49,7 +52,36 @@ impl<'a> Task<'a> {
             assert!(layout.band().is_none(), "a region may lie anywhere, so it has no band");
             assert_eq!(query.dropped().len(), query.positions(), "each query node needs a gap");
         }
-        Task { query, layout, deepest: route.deepest, recurrence, target, weights, keep, level }
+        Task {
+            query,
+            layout,
+            corridor: None,
+            deepest: route.deepest,
+            recurrence,
+            target,
+            weights,
+            keep,
+            level,
+        }
+    }
+
+    /// The task with the corridor that its band needs. Panics unless that was made for this pair and band.
+    pub fn within(self, corridor: &'a Corridor) -> Task<'a> {
+        let Some(band) = self.layout.band() else { return self };
+        assert!(corridor.is_for(band, self.query.positions(), self.target.len()));
+        Task { corridor: Some(corridor), ..self }
+    }
+
+    /// Panics unless the task has a band.
+    #[inline(always)]
+    pub fn corridor(&self) -> &'a Corridor {
+        self.corridor.expect("a band has a corridor")
+    }
+
+    /// What to add, wrapping, to a position to get its slot in the row that ends after `rows` target nodes.
+    #[inline(always)]
+    pub fn shift(&self, rows: usize) -> usize {
+        self.corridor.map_or(1, |corridor| corridor.shift(rows))
     }
 
     #[inline(always)]

@@ -3,8 +3,8 @@
 //! The kernel keeps the gain of each pair of nodes but none of its forest tables. The few tables that the
 //! best mapping runs through are filled again here, one lane at a time.
 
-use super::lane::Lane;
-
+use super::dropping::DroppingRows;
+use super::lane::{Lane, greatest};
 use super::table::BandedTable;
 use super::task::Task;
 use super::{Recurrence, Start};
@@ -47,8 +47,7 @@ struct Tracer<'a, L> {
     task: Task<'a>,
     /// The match gains, by the cell whose forests end with the two nodes.
     matches: BandedTable<L>,
-    /// By position.
-    query_gaps: Vec<L>,
+    dropping: DroppingRows<L>,
     /// Whether whole subtrees may be left out for free.
     drops: bool,
     /// Pairs of the mapping whose children are still to be traced.
@@ -62,7 +61,7 @@ pub(super) fn trace<L: Lane>(task: Task<'_>, matches: Vec<L>, start: Start<'_>) 
     let mut tracer = Tracer {
         task,
         matches: BandedTable::new(rows, 0..task.query().positions(), task.layout().band(), matches),
-        query_gaps: task.query().gaps_by_position(),
+        dropping: DroppingRows::new(task.query()),
         drops: task.recurrence() != Recurrence::Plain,
         pending: Vec::new(),
         trace: Trace::default(),
@@ -82,7 +81,7 @@ impl<L: Lane> Tracer<'_, L> {
     /// The pair at which the mapping starts. Of equal gains it is the last, which leaves the fewest nodes out.
     fn highest_pair(&self, start: Start<'_>) -> Option<NodePair> {
         let target = self.task.target;
-        let best_in = |node: usize| self.matches.values(node + 1).iter().copied().max();
+        let best_in = |node: usize| greatest(self.matches.values(node + 1));
         let node = match start {
             Start::Anywhere => (0..target.len()).max_by_key(|&node| best_in(node))?,
             Start::AtTargetNode(pick) => {
@@ -113,24 +112,26 @@ impl<L: Lane> Tracer<'_, L> {
     }
 
     /// The forest table of the children of two nodes.
-    fn forest_table(&self, parents: NodePair) -> BandedTable<L> {
+    fn forest_table(&mut self, parents: NodePair) -> BandedTable<L> {
         let corner = self.before(parents);
         let rows = corner.row + 1..parents.target + 1;
         let positions = corner.position + 1..parents.query + 1;
         let mut table = BandedTable::new(rows.clone(), positions, self.task.layout().band(), Vec::new());
-        for row in rows {
-            self.fill_row(&mut table, row);
+        if self.drops {
+            self.dropping.fill(&mut table, &self.matches, self.task, rows);
+        } else {
+            rows.for_each(|row| self.fill_row(&mut table, row));
         }
         table
     }
 
+    /// One row of a table in which gaps are free.
     fn fill_row(&self, table: &mut BandedTable<L>, row: usize) {
         let positions = table.positions(row);
         if positions.is_empty() {
             return;
         }
         let node = row - 1;
-        let target_gap = self.target_gap(node);
         let matches = &self.matches.values(row)[positions.start - self.matches.positions(row).start..];
         let befores = &self.task.query().before()[positions.clone()];
         let ([saved, above], current) = table.split([self.task.target.leftmost[node] as usize, row - 1], row);
@@ -139,24 +140,13 @@ impl<L: Lane> Tracer<'_, L> {
         let inputs = matches.iter().zip(befores).zip(positions.clone());
         for (value, ((&gain, &before), position)) in current.iter_mut().zip(inputs) {
             let paired = saved.get(before as usize).plus(gain);
-            *value = paired.max(above.get(position).minus(target_gap));
+            *value = paired.max(above.get(position));
         }
 
-        // Then those that read the row itself.
         let mut left = L::default();
-        if !self.drops {
-            for value in current {
-                left = left.max(*value);
-                *value = left;
-            }
-            return;
-        }
-        for (index, position) in positions.clone().enumerate() {
-            // Before the first position this reads the cell itself, which changes nothing.
-            let query_dropped = current[(befores[index] as usize).wrapping_sub(positions.start).min(index)];
-            let query_passed = left.minus(self.query_gaps[position]);
-            left = current[index].max(saved.get(position)).max(query_dropped).max(query_passed);
-            current[index] = left;
+        for value in current {
+            left = left.max(*value);
+            *value = left;
         }
     }
 

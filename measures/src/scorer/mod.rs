@@ -12,6 +12,7 @@ use dendrex_trees::Tree;
 
 use crate::align::Alignment;
 use crate::bounds::Known;
+use crate::kernel::TargetPack;
 use crate::unrooted::Rooting;
 use crate::{Mapping, Setup, TooLarge, Work};
 
@@ -51,6 +52,18 @@ pub(crate) trait PreparedQuery: Send {
     fn cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge>;
     fn explain(&mut self, target: &Tree, limit: i64, places: Places) -> Result<Vec<Match>, TooLarge>;
 
+    fn any_cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge> {
+        self.cost(target, known)
+    }
+
+    fn takes_packs(&self) -> bool {
+        false
+    }
+
+    fn costs_in_pack(&mut self, _pack: &TargetPack) -> Option<Vec<i64>> {
+        None
+    }
+
     fn work(&self) -> Work {
         Work::default()
     }
@@ -65,6 +78,22 @@ impl Scorer {
     /// The exact cost, or `None` if it is above `known.limit`.
     pub fn cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge> {
         self.0.cost(target, known)
+    }
+
+    /// The cost of some mapping within `known.limit`, or `None` if there is none. That can be far quicker to find
+    /// than the least cost.
+    pub fn any_cost(&mut self, target: &Tree, known: Known) -> Result<Option<i64>, TooLarge> {
+        self.0.any_cost(target, known)
+    }
+
+    /// Whether it is worth making packs for [`costs_in_pack`](Self::costs_in_pack).
+    pub fn takes_packs(&self) -> bool {
+        self.0.takes_packs()
+    }
+
+    /// The exact cost for each tree of `pack`; `None` if they are better compared singly.
+    pub fn costs_in_pack(&mut self, pack: &TargetPack) -> Option<Vec<i64>> {
+        self.0.costs_in_pack(pack)
     }
 
     /// The matches that cost at most `limit`, best first. Measures of whole trees have at most one.

@@ -1,5 +1,8 @@
 //! `edit` and `global` on the lane kernel against the plain recursion.
 
+mod near;
+mod packs;
+
 use dendrex_measures::bounds::Known;
 use dendrex_measures::{Budget, Costs, Measure, Places, Scorer, Settings, Setup};
 use dendrex_trees::formats::parse_tree;

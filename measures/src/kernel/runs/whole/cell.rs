@@ -15,19 +15,12 @@ pub(super) type Cell<L> = [L; NESTED];
 pub(in crate::kernel::runs) trait CellLane: Lane {
     type Small<S: Simd>: Vector<S, Element = Self>;
 
-    /// `value`, which must fit.
-    fn narrowed(value: i64) -> Self;
     fn to_vector<S: Simd>(simd: S, cell: Cell<Self>) -> Self::Small<S>;
     fn to_cell<S: Simd>(vector: Self::Small<S>) -> Cell<Self>;
 }
 
 impl CellLane for u16 {
     type Small<S: Simd> = u16x8<S>;
-
-    #[inline(always)]
-    fn narrowed(value: i64) -> u16 {
-        value as u16
-    }
 
     #[inline(always)]
     fn to_vector<S: Simd>(simd: S, cell: Cell<u16>) -> u16x8<S> {
@@ -42,11 +35,6 @@ impl CellLane for u16 {
 
 impl CellLane for u32 {
     type Small<S: Simd> = u32x4<S>;
-
-    #[inline(always)]
-    fn narrowed(value: i64) -> u32 {
-        value as u32
-    }
 
     #[inline(always)]
     fn to_vector<S: Simd>(simd: S, cell: Cell<u32>) -> u32x4<S> {

@@ -1,0 +1,127 @@
+//! A good mapping without a sweep: an alignment of the postorder strings, less the pairs that break the preorder.
+//!
+//! Pairs of nodes are a mapping exactly if they keep both orders. Between similar trees few pairs of a best string
+//! alignment must go, so the mapping's cost is a close upper bound on the distance.
+
+use super::Operand;
+use super::band::Band;
+use super::prefixes::PrefixDistances;
+
+/// A mapping, and the string distance that it comes from.
+pub(crate) struct Repaired {
+    /// Query node and target node, in no particular order.
+    pub pairs: Vec<(u32, u32)>,
+    pub string_edits: usize,
+}
+
+pub(super) fn repaired_alignment(
+    query: Operand<'_>,
+    target: Operand<'_>,
+    band: Band,
+    distances: &mut PrefixDistances,
+) -> Repaired {
+    distances.fill(query.symbols.iter().copied(), target.symbols.iter().copied(), band);
+    let partners = alignment(query, target, band, distances);
+    let target_ranks = target.shape.preorder_ranks();
+    let in_preorder = query.shape.preorder().into_iter();
+    let pairs: Vec<(u32, u32)> =
+        in_preorder.filter_map(|node| Some((node, partners[node as usize]?))).collect();
+    let ranks = pairs.iter().map(|&(_, partner)| target_ranks[partner as usize]);
+    Repaired {
+        pairs: longest_rising(ranks).into_iter().map(|index| pairs[index as usize]).collect(),
+        string_edits: distances.get(target.symbols.len(), query.symbols.len()),
+    }
+}
+
+/// For each query node, its partner in a best alignment of the strings.
+fn alignment(
+    query: Operand<'_>,
+    target: Operand<'_>,
+    band: Band,
+    distances: &PrefixDistances,
+) -> Vec<Option<u32>> {
+    let within_band = |row: usize, position: usize| {
+        if band.positions(row).contains(&position) { distances.get(row, position) } else { usize::MAX }
+    };
+    let mut partners = vec![None; query.symbols.len()];
+    let mut row = target.symbols.len();
+    let mut position = query.symbols.len();
+    while row > 0 && position > 0 {
+        if query.symbols[position - 1] != target.symbols[row - 1] {
+            let renamed = distances.get(row - 1, position - 1);
+            let inserted = within_band(row - 1, position);
+            let deleted = within_band(row, position - 1);
+            let by_gap = inserted.min(deleted);
+            // A leaf that is paired with an inner node is likely to break the preorder.
+            let are_alike = query.shape.is_leaf(position - 1) == target.shape.is_leaf(row - 1);
+            if by_gap < renamed || (by_gap == renamed && !are_alike) {
+                if inserted < deleted {
+                    row -= 1;
+                } else {
+                    position -= 1;
+                }
+                continue;
+            }
+        }
+        row -= 1;
+        position -= 1;
+        partners[position] = Some(row as u32);
+    }
+    partners
+}
+
+/// The indexes of a longest rising subsequence, from the last to the first.
+fn longest_rising(values: impl ExactSizeIterator<Item = u32>) -> Vec<u32> {
+    // For each length, the least value that ends a subsequence so long, and its index.
+    let mut ends: Vec<(u32, u32)> = Vec::with_capacity(values.len());
+    let mut predecessors = Vec::with_capacity(values.len());
+    for (index, value) in (0..).zip(values) {
+        let mut length = ends.len();
+        if ends.last().is_some_and(|&(last, _)| last > value) {
+            length = ends.partition_point(|&(end, _)| end < value);
+            ends[length] = (value, index);
+        } else {
+            ends.push((value, index));
+        }
+        predecessors.push(length.checked_sub(1).map(|shorter| ends[shorter].1));
+    }
+    let mut indexes = Vec::with_capacity(ends.len());
+    let last = ends.last().map(|&(_, index)| index);
+    indexes.extend(std::iter::successors(last, |&index| predecessors[index as usize]));
+    indexes
+}
+
+#[cfg(test)]
+mod tests {
+    use dendrex_trees::{Tree, random};
+
+    use super::*;
+    use crate::Mapping;
+
+    #[test]
+    fn the_pairs_are_a_mapping() {
+        let rng = &mut fastrand::Rng::with_seed(1);
+        let symbols = |tree: &Tree| Vec::from_iter(tree.labels().iter().map(|label| label.id() as u32));
+        let mut distances = PrefixDistances::default();
+        for _ in 0..300 {
+            let nodes = rng.usize(1..150);
+            let query = random::tree(rng, nodes, 3);
+            let target = random::mutated(rng, &query, nodes / 5, 3);
+            let band = Band::with_spare(rng.usize(..20), query.len(), target.len());
+            let Repaired { mut pairs, .. } = repaired_alignment(
+                Operand { shape: &query, symbols: &symbols(&query), gaps: &[] },
+                Operand { shape: &target, symbols: &symbols(&target), gaps: &[] },
+                band,
+                &mut distances,
+            );
+            pairs.sort_unstable();
+            assert!(!pairs.is_empty());
+            assert!(Mapping::new(pairs).is_valid(&query, &target), "{query:?} {target:?}");
+        }
+    }
+
+    #[test]
+    fn the_rising_subsequence_is_a_longest_one() {
+        assert_eq!(longest_rising([9, 1, 2, 8, 3, 4, 0].into_iter()), [5, 4, 2, 1]);
+    }
+}
