@@ -28,6 +28,7 @@ pub struct Dedup {
     components: bool,
     against: Option<Collection>,
     within: bool,
+    distances: bool,
 }
 
 /// The outcome of [`Engine::dedup`]: every record is a member of one cluster.
@@ -58,7 +59,7 @@ pub struct Member {
     /// The record's number.
     pub record: usize,
     /// The distance from the representative to it, or back if only that is near. It is not computed in
-    /// components or outside clusters.
+    /// components, in outside clusters, or without [`Dedup::distances`].
     pub distance: Option<f64>,
     /// The same as a similarity.
     pub similarity: Option<f64>,
@@ -67,7 +68,7 @@ pub struct Member {
 impl Dedup {
     /// Drops records that are `near` a representative.
     pub fn new(near: Near) -> Dedup {
-        Dedup { near, components: false, against: None, within: true }
+        Dedup { near, components: false, against: None, within: true, distances: true }
     }
 
     /// Keeps one record of each connected component, however far its other members are from that one.
@@ -83,6 +84,12 @@ impl Dedup {
     /// With `false`, records are not compared with each other, so only [`against`](Self::against) drops any.
     pub fn within(self, within: bool) -> Dedup {
         Dedup { within, ..self }
+    }
+
+    /// With `false`, members are only proved near, which is quicker for large trees, and have no
+    /// [`distance`](Member::distance). The clusters are the same.
+    pub fn distances(self, distances: bool) -> Dedup {
+        Dedup { distances, ..self }
     }
 }
 
@@ -120,7 +127,11 @@ impl Engine {
         }
         if dedup.within && !left.is_empty() {
             let rest = if left.len() == records.len() { records.clone() } else { subset(records, &left)? };
-            let linkage = if dedup.components { Linkage::Components } else { Linkage::Representatives };
+            let linkage = if dedup.components {
+                Linkage::Components
+            } else {
+                Linkage::Representatives { distances: dedup.distances }
+            };
             let (found, work) = self.watch("clustering", rest.len(), |watch| {
                 dendrex_queries::cluster(&rest.inner, &method, nearness, linkage, watch)
             })?;

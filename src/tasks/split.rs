@@ -41,28 +41,36 @@ impl Engine {
     /// `ErrorKind::TooLarge` if a pair needs more memory than the method allows.
     pub fn split(&self, near: &Near, records: &Collection, shares: &[f64], seed: u64) -> Result<Split> {
         // Wrong shares are refused before the long work.
-        let nothing = Clusters { representative: Vec::new(), distance: Vec::new() };
-        dendrex_queries::split(&nothing, shares, seed).map_err(Cause::lift)?;
+        self.deal(Vec::new(), shares, seed)?;
 
         let nearness = near.nearness()?;
         let method = self.prepare(&near.method, [records, records])?;
         let (components, stats) = self.watch("clustering", records.len(), |watch| {
             dendrex_queries::cluster(&records.inner, &method, nearness, Linkage::Components, watch)
         })?;
+        Ok(Split { stats: Stats(stats), ..self.deal(components.representative, shares, seed)? })
+    }
+
+    /// The second half of [`split`](Self::split), given the earliest record of each record's component. It is for
+    /// the Python package's shards, and is not part of the stable interface.
+    #[doc(hidden)]
+    pub fn deal(&self, components: Vec<u32>, shares: &[f64], seed: u64) -> Result<Split> {
+        let records = components.len();
+        let components = Clusters { representative: components, distance: Vec::new() };
         let split = dendrex_queries::split(&components, shares, seed).map_err(Cause::lift)?;
         if !split.reachable {
             self.warn(&format!(
                 "the shares cannot be reached: {} of {} records are linked by near pairs and must stay together; \
                  a tighter threshold would link fewer",
                 split.largest_component,
-                records.len()
+                records
             ));
         }
         Ok(Split {
             parts: split.part.into_iter().map(|part| part as usize).collect(),
             sizes: split.sizes,
             largest_component: split.largest_component,
-            stats: Stats(stats),
+            stats: Stats(dendrex_queries::Stats::default()),
         })
     }
 }

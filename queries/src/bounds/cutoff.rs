@@ -38,6 +38,11 @@ impl Cutoff {
         }
     }
 
+    /// The greatest cost of a hit, whatever the sizes.
+    pub fn most_cost(&self) -> i64 {
+        self.most_cost
+    }
+
     /// From here on, a hit must rank before `key`.
     pub fn tighten(&mut self, key: RankKey) {
         self.to_beat = Some(key);

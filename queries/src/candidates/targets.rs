@@ -8,6 +8,7 @@ use dendrex_measures::Setup;
 use dendrex_trees::Record;
 use rayon::prelude::*;
 
+use super::packs::Packs;
 use crate::request::{Labels, ResolvedMethod};
 use crate::{Result, SearchOptions, Stage, Stats};
 
@@ -29,6 +30,7 @@ pub(crate) struct TargetTable {
     pub trees: Arc<TreeTable>,
     /// The labels with which a query meets these trees.
     pub labels: Labels,
+    pub packs: Packs,
     insertions: Insertions,
 }
 
@@ -88,6 +90,7 @@ impl<'a> Targets<'a> {
                     number: tables.len(),
                     trees: trees.clone(),
                     labels: if trees.shape_only() { Labels::Shape } else { query_labels },
+                    packs: Packs::default(),
                     insertions: Insertions::of(trees, &method.setup, options)?,
                 });
             }

@@ -1,5 +1,7 @@
 //! The exact best targets of one query, found by working on whatever has the least lower bound.
 
+mod packs;
+
 use std::ops::Range;
 use std::sync::Mutex;
 use std::time::Instant;
@@ -130,7 +132,11 @@ impl<'a> BestFirst<'a> {
             drop(agenda);
             let stage = match step {
                 Step::Chunk(number, trees) => {
-                    self.by_counts(number, trees, &cutoff, &mut blocks, &mut verifier.stats)?;
+                    let left = self.by_packs(number, trees, &cutoff, &mut verifier)?;
+                    clock = verifier.stats.charge(Stage::Exact, clock);
+                    for trees in left {
+                        self.by_counts(number, trees, &cutoff, &mut blocks, &mut verifier.stats)?;
+                    }
                     agenda = lock(&self.agenda);
                     agenda.add_blocks(number, blocks.drain(..));
                     Stage::Counts

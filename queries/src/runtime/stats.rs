@@ -14,7 +14,7 @@ pub enum Stage {
     Size,
     /// Records that the catalogue query or the task leaves out, and ties that cannot win.
     Selection,
-    /// Seeds, under a local measure.
+    /// Seeds, under a local measure; the segments of a join.
     Seeds,
     /// Counts of labels and of leaves.
     Counts,

@@ -1,7 +1,7 @@
 //! One query record against single targets: costs, hits and their details.
 
 use dendrex_measures::bounds::Known;
-use dendrex_measures::{Match, Places, Scorer, TooLarge};
+use dendrex_measures::{Match, Places, Scorer, TargetPack, TooLarge};
 use dendrex_trees::{Record, Tree};
 use rustc_hash::FxHashMap;
 
@@ -67,6 +67,23 @@ impl<'a> QueryScorer<'a> {
     pub fn cost(&mut self, target: &Tree, labels: Labels, known: Known) -> Result<Option<i64>, TooLarge> {
         self.pairs_scored += 1;
         self.scorer(labels).cost(target, known)
+    }
+
+    /// The cost of some mapping within `known.limit`, or `None` if there is none.
+    pub fn any_cost(&mut self, target: &Tree, labels: Labels, known: Known) -> Result<Option<i64>, TooLarge> {
+        self.pairs_scored += 1;
+        self.scorer(labels).any_cost(target, known)
+    }
+
+    /// The exact cost for each tree of `pack`; `None` if they are better compared singly.
+    pub fn costs_in_pack(&mut self, pack: &TargetPack, labels: Labels) -> Option<Vec<PairCost>> {
+        let costs = self.scorer(labels).costs_in_pack(pack)?;
+        self.pairs_scored += costs.len() as u64;
+        let delete_query = self.query_tree(labels).delete_all;
+        // Packs are only taken under uniform costs.
+        let insert = self.method.setup.costs.floor().insert;
+        let pair = |(cost, nodes)| PairCost { cost, normalizer: delete_query + insert * nodes as i64 };
+        Some(costs.into_iter().zip(pack.sizes()).map(pair).collect())
     }
 
     /// The exact cost, under a method that gives every pair one.

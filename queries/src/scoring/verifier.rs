@@ -1,19 +1,14 @@
 //! Filter and verify: the bounds make a shortlist, and the exact measure decides on each candidate.
 
-use std::time::Instant;
-
 use dendrex_measures::bounds::{Known, StringBound};
 use dendrex_measures::{Scorer, TooLarge};
 use dendrex_trees::Record;
 
 use super::{PairCost, QueryScorer};
-use crate::bounds::{Candidate, Cascade, Cutoff};
+use crate::bounds::{Candidate, Cascade, Cutoff, JoinFilters, Shortlist, Wanted};
 use crate::candidates::TargetTable;
 use crate::request::ResolvedMethod;
 use crate::{Result, Stage, Stats, Watch};
-
-/// How many blocks ahead of the string bound their memory is fetched.
-const PREFETCH_DISTANCE: usize = 2;
 
 /// The cost of a tree that is within the cutoff, or why that could not be decided.
 pub(crate) type Verified = std::result::Result<PairCost, TooLarge>;
@@ -23,6 +18,8 @@ pub(crate) struct Verifier<'a> {
     pub scorer: QueryScorer<'a>,
     pub strings: StringBound,
     pub stats: Stats,
+    /// Whether [`verify`](Self::verify) may give the cost of any mapping within the cutoff, rather than the least.
+    pub takes_any_cost: bool,
     exhaustive: bool,
     watch: &'a dyn Watch,
 }
@@ -38,6 +35,7 @@ impl<'a> Verifier<'a> {
             scorer: QueryScorer::new(method, query),
             strings: StringBound::new(method.setup.machine.level),
             stats: Stats::default(),
+            takes_any_cost: false,
             exhaustive,
             watch,
         }
@@ -54,25 +52,13 @@ impl<'a> Verifier<'a> {
     pub fn shortlist(
         &mut self,
         table: &TargetTable,
+        filters: &JoinFilters,
         cutoff: &Cutoff,
-        wanted: impl Fn(usize) -> bool,
+        wanted: Wanted<'_>,
     ) -> Result<Vec<Candidate>> {
-        let start = Instant::now();
-        let cascade = self.cascade(table)?;
-        let window = cascade.window(cutoff);
-        self.stats.remove(Stage::Size, table.trees.len() - window.len());
-        let mut blocks = Vec::new();
-        cascade.by_counts(window, cutoff, Some(|tree| Ok(wanted(tree))), &mut blocks, &mut self.stats)?;
-        let start = self.stats.charge(Stage::Counts, start);
-        let mut candidates = Vec::new();
-        for (number, &survivors) in blocks.iter().enumerate() {
-            if let Some(&ahead) = blocks.get(number + PREFETCH_DISTANCE) {
-                cascade.prefetch(ahead)?;
-            }
-            cascade.by_strings(survivors, cutoff, &mut self.strings, &mut candidates, &mut self.stats)?;
-        }
-        self.stats.charge(Stage::Strings, start);
-        Ok(candidates)
+        let cascade = &self.cascade(table)?;
+        let shortlist = Shortlist { query: self.scorer.tree(table.labels), cascade, filters, cutoff, wanted };
+        shortlist.candidates(&mut self.strings, &mut self.stats)
     }
 
     /// Scores a candidate whose first record is `record`; `None` if it is beyond the cutoff.
@@ -88,7 +74,11 @@ impl<'a> Verifier<'a> {
         let normalizer = self.scorer.normalizer(&target, table.labels);
         let limit = cutoff.limit_for(normalizer, record);
         let known = if self.exhaustive { Known::NOTHING } else { Known { limit, ..candidate.known } };
-        let cost = self.scorer.cost(&target, table.labels, known);
+        let cost = if self.takes_any_cost && !self.exhaustive {
+            self.scorer.any_cost(&target, table.labels, known)
+        } else {
+            self.scorer.cost(&target, table.labels, known)
+        };
         Ok(self.within(cost, limit, normalizer))
     }
 

@@ -10,7 +10,7 @@ use std::time::Instant;
 use dendrex_index::Collection;
 use dendrex_measures::TooLarge;
 
-use crate::bounds::{Candidate, Cutoff};
+use crate::bounds::{Candidate, Cutoff, JoinFilters, Wanted};
 use crate::candidates::{QueryLabels, TargetTable, Targets};
 use crate::request::ResolvedMethod;
 use crate::scoring::{Verified, Verifier};
@@ -31,13 +31,37 @@ pub(super) struct Join<'a> {
     pub targets: Targets<'a>,
     /// The same under transposed costs, if the distances back count and may differ.
     transposed: Option<(ResolvedMethod, Targets<'a>)>,
+    /// Whether only nearness matters, so that a neighbour's cost may be that of any mapping within the threshold.
+    pub takes_any_cost: bool,
+    /// One for each table. They serve both directions.
+    filters: Vec<JoinFilters>,
     queries: &'a Collection,
     cutoff: Cutoff,
     exhaustive: bool,
     watch: &'a dyn Watch,
 }
 
-/// A distinct tree that is near a query, or that could not be pair.
+/// What is [`Wanted`] of each table.
+#[derive(Clone, Copy)]
+pub(super) struct Selection<'a> {
+    ends: &'a [Vec<u32>],
+    earliest: u32,
+    /// By the number of the table, and the tree.
+    is_useful: &'a dyn Fn(usize, usize) -> bool,
+}
+
+impl<'a> Selection<'a> {
+    /// The trees with the record `earliest` or a later one. `ends` is as [`Targets::record_ends`] gives it.
+    pub fn from_record(earliest: u32, ends: &'a [Vec<u32>]) -> Selection<'a> {
+        Selection { ends, earliest, is_useful: &|_, _| true }
+    }
+
+    pub fn only(self, is_useful: &'a dyn Fn(usize, usize) -> bool) -> Selection<'a> {
+        Selection { is_useful, ..self }
+    }
+}
+
+/// A distinct tree that is near a query, or that could not be compared with it.
 pub(super) struct Neighbour<'a> {
     pub table: &'a TargetTable,
     pub tree: usize,
@@ -74,18 +98,36 @@ impl<'a> Join<'a> {
             let targets = prepare(&method)?;
             transposed = Some((method, targets));
         }
-        Ok(Join { method, targets, transposed, queries, cutoff, exhaustive: nearness.exhaustive, watch })
+        let exhaustive = nearness.exhaustive;
+        let filters_of = |table| {
+            if exhaustive {
+                return Ok(JoinFilters::default());
+            }
+            JoinFilters::new(table, &method.setup, &cutoff, queries.len())
+        };
+        let filters = targets.tables.iter().map(filters_of).collect::<Result<_>>()?;
+        Ok(Join {
+            method,
+            targets,
+            transposed,
+            takes_any_cost: false,
+            filters,
+            queries,
+            cutoff,
+            exhaustive,
+            watch,
+        })
     }
 
-    /// The trees near `record` among those for which `wanted(table number, tree)` holds.
+    /// The trees near `record` among those of `selection`.
     pub fn neighbours(
         &self,
         record: u32,
-        wanted: impl Fn(usize, usize) -> bool,
+        selection: Selection<'_>,
         stats: &mut Stats,
     ) -> Result<Vec<Neighbour<'_>>> {
         self.with_verifier(&self.method, record, stats, |verifier| {
-            let candidates = self.shortlist(verifier, record, wanted)?;
+            let candidates = self.shortlist(verifier, record, selection)?;
             self.verify_all(verifier, &candidates)
         })
     }
@@ -94,10 +136,12 @@ impl<'a> Join<'a> {
     pub fn candidates(
         &self,
         record: u32,
-        wanted: impl Fn(usize, usize) -> bool,
+        selection: Selection<'_>,
         stats: &mut Stats,
     ) -> Result<Vec<JoinCandidate<'_>>> {
-        self.with_verifier(&self.method, record, stats, |verifier| self.shortlist(verifier, record, wanted))
+        self.with_verifier(&self.method, record, stats, |verifier| {
+            self.shortlist(verifier, record, selection)
+        })
     }
 
     /// The second half: those of `candidates` that are near `record`.
@@ -135,6 +179,7 @@ impl<'a> Join<'a> {
     ) -> Result<T> {
         let query = self.queries.record(record)?;
         let mut verifier = Verifier::new(method, &query, self.exhaustive, self.watch);
+        verifier.takes_any_cost = self.takes_any_cost;
         let outcome = work(&mut verifier);
         verifier.finish(stats);
         outcome
@@ -145,20 +190,24 @@ impl<'a> Join<'a> {
         &self,
         verifier: &mut Verifier<'_>,
         record: u32,
-        wanted: impl Fn(usize, usize) -> bool,
+        selection: Selection<'_>,
     ) -> Result<Vec<JoinCandidate<'_>>> {
         let mut candidates = Vec::new();
         for table in self.targets.tables_for(verifier.scorer.query) {
-            let wanted = |tree| wanted(table.number, tree);
-            let forward = verifier.shortlist(table, &self.cutoff, wanted)?.into_iter().map(|candidate| {
-                JoinCandidate { table, tree: candidate.tree, forward: Some(candidate), backward: false }
-            });
+            let is_useful = &|tree| (selection.is_useful)(table.number, tree);
+            let wanted =
+                Wanted { ends: &selection.ends[table.number], earliest: selection.earliest, is_useful };
+            let filters = &self.filters[table.number];
+            let forward =
+                verifier.shortlist(table, filters, &self.cutoff, wanted)?.into_iter().map(|candidate| {
+                    JoinCandidate { table, tree: candidate.tree, forward: Some(candidate), backward: false }
+                });
             let Some((method, targets)) = &self.transposed else {
                 candidates.extend(forward);
                 continue;
             };
             let backward = self.with_verifier(method, record, &mut verifier.stats, |verifier| {
-                verifier.shortlist(&targets.tables[table.number], &self.cutoff, wanted)
+                verifier.shortlist(&targets.tables[table.number], filters, &self.cutoff, wanted)
             })?;
             let mut by_tree: BTreeMap<usize, JoinCandidate<'_>> =
                 forward.map(|candidate| (candidate.tree, candidate)).collect();

@@ -2,7 +2,7 @@
 
 use dendrex_index::Collection;
 
-use super::join::{Directions, Join, Neighbour};
+use super::join::{Directions, Join, Neighbour, Selection};
 use crate::runtime::in_order;
 use crate::{Answer, Method, Nearness, Refusal, Result, Sink, Stats, Watch};
 
@@ -24,7 +24,7 @@ pub fn pairs(
     let answer = |record: usize, _: &dyn Watch, stats: &mut Stats| {
         let record = record as u32;
         let earliest = if other.is_some() { 0 } else { record + 1 };
-        let wanted = |table: usize, tree: usize| looks_back || ends[table][tree] > earliest;
+        let wanted = Selection::from_record(if looks_back { 0 } else { earliest }, &ends);
         let mut answer = Answer::default();
         for Neighbour { table, tree, verified } in join.neighbours(record, wanted, stats)? {
             let has_earlier = looks_back && join.targets.records(table, tree)?.any(|target| target < record);

@@ -1,9 +1,11 @@
 //! Pairs, clusters and matrices against all against all.
 
+mod filters;
+
 use std::ops::ControlFlow;
 
 use dendrex_index::Collection;
-use dendrex_measures::{Decimal, Measure};
+use dendrex_measures::{Costs, Decimal, Measure};
 use dendrex_queries::{
     Linkage, MatrixOptions, MatrixShape, Method, Nearness, Unwatched, cluster, matrix, near_any, pairs,
 };
@@ -95,7 +97,10 @@ fn every_task_agrees_with_all_against_all() {
             );
             let clusters = |linkage| cluster(&all, &method, nearness, linkage, &Unwatched).unwrap().0;
             assert_eq!(clusters(Linkage::Components).representative, components, "{case}");
-            let found = clusters(Linkage::Representatives);
+            let only_near = clusters(Linkage::Representatives { distances: false });
+            assert_eq!(only_near.representative, greedy, "{case}");
+            assert!(only_near.distance.iter().all(Option::is_none), "{case}");
+            let found = clusters(Linkage::Representatives { distances: true });
             assert_eq!(found.representative, greedy, "{case}");
             for (member, &chosen) in greedy.iter().enumerate() {
                 let chosen = chosen as usize;
@@ -130,13 +135,27 @@ fn every_task_agrees_with_all_against_all() {
 }
 
 #[test]
+fn a_symmetric_matrix_scores_each_pair_once() {
+    let rng = &mut Rng::with_seed(3);
+    let trees = (1..=20).map(|nodes| Record::new("tree", Body::Tree(random::tree(rng, nodes, 3))));
+    let records = Collection::from_records(trees.collect()).unwrap();
+    let pairs_of = |costs| {
+        let method = Method { measure: Measure::Align, costs, ..Method::default() };
+        let sink = &mut |_, _: &[_]| ControlFlow::Continue(());
+        matrix(&records, None, &method, MatrixOptions::default(), &Unwatched, sink).unwrap().scored
+    };
+    assert_eq!(pairs_of(None), 20 * 21 / 2);
+    assert_eq!(pairs_of(Costs::uniform(1.into(), 2.into(), 1.into()).ok()), 20 * 20);
+}
+
+#[test]
 fn a_huge_group_of_copies_is_not_compared_pair_by_pair() {
     let rng = &mut Rng::with_seed(2);
     let trees = [random::tree(rng, 20, 3), random::tree(rng, 40, 3)];
     let copies = (0..20_000).map(|number| Record::new("copy", Body::Tree(trees[number % 2].clone())));
     let records = Collection::from_records(copies.collect()).unwrap();
     let nearness = Nearness { max_distance: Some(2.into()), ..Nearness::default() };
-    for linkage in [Linkage::Representatives, Linkage::Components] {
+    for linkage in [Linkage::Representatives { distances: true }, Linkage::Components] {
         let (clusters, stats) =
             pool(2).install(|| cluster(&records, &Method::default(), nearness, linkage, &Unwatched)).unwrap();
         assert!(clusters.representative.iter().zip(0..).all(|(&chosen, record)| chosen == record % 2));

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::{BatchSize, Clusters, counted};
-use crate::tasks::join::{Join, Neighbour};
+use crate::tasks::join::{Join, Neighbour, Selection};
 use crate::{Result, Stats, Watch};
 
 /// Disjoint sets of records, united by size so that a root is found quickly without writing.
@@ -79,12 +79,10 @@ impl<'a> Components<'a> {
     /// The neighbours of `record` that have a later record, unless all of those are known to be in its set.
     fn unconnected_neighbours(&self, record: u32, stats: &mut Stats) -> Result<Vec<Neighbour<'a>>> {
         let own_root = self.sets.root(record);
-        let wanted = |table: usize, tree: usize| {
-            let end = self.ends[table][tree];
-            let is_connected = || self.is_united[table][tree] && self.sets.root(end - 1) == own_root;
-            end > record + 1 && !is_connected()
+        let is_apart = |table: usize, tree: usize| {
+            !self.is_united[table][tree] || self.sets.root(self.ends[table][tree] - 1) != own_root
         };
-        self.join.neighbours(record, wanted, stats)
+        self.join.neighbours(record, Selection::from_record(record + 1, &self.ends).only(&is_apart), stats)
     }
 
     /// Connects `record` with the later records of a neighbour. If those are united, the last stands for all.

@@ -10,7 +10,7 @@ use std::ops::ControlFlow;
 use dendrex_index::Collection;
 use dendrex_measures::Decimal;
 
-use super::join::{Directions, Join, Neighbour};
+use super::join::{Directions, Join, Neighbour, Selection};
 use crate::runtime::in_order;
 use crate::{Method, Nearness, Result, Stats, Watch};
 
@@ -18,11 +18,13 @@ use crate::{Method, Nearness, Result, Stats, Watch};
 const MOST_A_THREAD: usize = 64;
 
 /// What makes a cluster.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Linkage {
     /// In order, a record joins the first representative that is near it, or else becomes one.
-    #[default]
-    Representatives,
+    Representatives {
+        /// Whether each member's distance is wanted. Proving it near is quicker than that.
+        distances: bool,
+    },
     /// Records that a chain of near pairs connects. The earliest represents them.
     Components,
 }
@@ -33,7 +35,7 @@ pub struct Clusters {
     /// For each record, its representative, which is never a later record. A representative is its own.
     pub representative: Vec<u32>,
     /// For each record, its distance and similarity from its representative, or to it if only that is near.
-    /// `None` for representatives, and throughout under [`Linkage::Components`].
+    /// `None` for representatives, and throughout unless the linkage asks for distances.
     pub distance: Vec<Option<(Decimal, f64)>>,
 }
 
@@ -45,9 +47,10 @@ pub fn cluster(
     linkage: Linkage,
     watch: &dyn Watch,
 ) -> Result<(Clusters, Stats)> {
-    let join = Join::new(records, records, method, nearness, Directions::Either, watch)?;
+    let mut join = Join::new(records, records, method, nearness, Directions::Either, watch)?;
+    join.takes_any_cost = linkage != Linkage::Representatives { distances: true };
     let (clusters, stats) = match linkage {
-        Linkage::Representatives => representatives::choose(&join, watch)?,
+        Linkage::Representatives { .. } => representatives::choose(&join, watch)?,
         Linkage::Components => components::connect(&join, watch)?,
     };
     Ok((clusters, join.targets.with_preparation(stats)))
@@ -61,10 +64,13 @@ pub fn near_any(
     nearness: Nearness,
     watch: &dyn Watch,
 ) -> Result<(Vec<Option<u32>>, Stats)> {
-    let join = Join::new(records, other, method, nearness, Directions::Either, watch)?;
+    let mut join = Join::new(records, other, method, nearness, Directions::Either, watch)?;
+    join.takes_any_cost = true;
+    let ends = join.targets.record_ends()?;
     let first_near = |record: usize, _: &dyn Watch, stats: &mut Stats| {
         let mut firsts = Vec::new();
-        for Neighbour { table, tree, verified } in join.neighbours(record as u32, |_, _| true, stats)? {
+        let every_tree = Selection::from_record(0, &ends);
+        for Neighbour { table, tree, verified } in join.neighbours(record as u32, every_tree, stats)? {
             if let Some(target) = join.targets.records(table, tree)?.next() {
                 firsts.push((target, verified));
             }

@@ -8,11 +8,11 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::{BatchSize, Clusters, counted};
-use crate::tasks::join::{Join, JoinCandidate, Neighbour};
+use crate::tasks::join::{Join, JoinCandidate, Neighbour, Selection};
 use crate::{Result, Stage, Stats, Watch};
 
 const UNASSIGNED: u32 = u32::MAX;
-/// The candidates of one record that a thread scores in one go.
+/// The fewest candidates of one record that a thread scores in one go. Each turn prepares the record anew.
 const CANDIDATES_A_TURN: usize = 8;
 
 /// The candidates of one record of a batch.
@@ -61,7 +61,8 @@ impl<'a> Greedy<'a> {
         let guesses = self.guesses(batch)?;
         let verify_likely = |guess: &Guess<'a>| {
             let turn = |candidates| counted(|stats| join.verify(guess.record, candidates, stats));
-            guess.likely.par_chunks(CANDIDATES_A_TURN).with_max_len(1).map(turn).collect::<Vec<_>>()
+            let length = guess.likely.len().div_ceil(rayon::current_num_threads()).max(CANDIDATES_A_TURN);
+            guess.likely.par_chunks(length).with_max_len(1).map(turn).collect::<Vec<_>>()
         };
         let verified: Vec<_> = guesses.par_iter().with_max_len(1).map(verify_likely).collect();
         let mut members = 0;
@@ -94,7 +95,7 @@ impl<'a> Greedy<'a> {
         let join = self.join;
         let ends = &self.ends;
         let shortlist = |&record: &u32| {
-            counted(|stats| join.candidates(record, |table, tree| ends[table][tree] > record + 1, stats))
+            counted(|stats| join.candidates(record, Selection::from_record(record + 1, ends), stats))
         };
         let shortlists: Vec<_> = batch.par_iter().with_max_len(1).map(shortlist).collect();
         let mut guesses = Vec::with_capacity(batch.len());
@@ -135,9 +136,11 @@ impl<'a> Greedy<'a> {
         for member in self.join.targets.records(table, tree)? {
             if !self.is_assigned(member) {
                 let pair = verified.map_err(|cause| self.join.refusal(record, member, cause))?;
-                let distance = self.join.method.setup.costs.value(pair.cost);
                 self.clusters.representative[member as usize] = record;
-                self.clusters.distance[member as usize] = Some((distance, pair.similarity()));
+                if !self.join.takes_any_cost {
+                    let distance = self.join.method.setup.costs.value(pair.cost);
+                    self.clusters.distance[member as usize] = Some((distance, pair.similarity()));
+                }
             }
         }
         self.ends[table.number][tree] = 0;

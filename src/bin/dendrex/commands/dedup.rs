@@ -106,8 +106,9 @@ impl Dedup {
         }
 
         let dedup = given(dendrex::Dedup::new(near), sides.get(1), dendrex::Dedup::against);
-        let clusters =
-            engine.dedup(&dedup.components(self.components).within(!self.only_against), records)?;
+        let dedup =
+            dedup.components(self.components).within(!self.only_against).distances(self.lists_clstr());
+        let clusters = engine.dedup(&dedup, records)?;
 
         if let Some(sink) = &mut kept {
             write_excerpt(sink, records.excerpt(clusters.kept(), self.to, self.output.as_deref())?)?;
@@ -133,6 +134,14 @@ impl Dedup {
         Ok(())
     }
 
+    /// Whether the clusters are listed in CD-HIT's format, the only output that has similarities.
+    fn lists_clstr(&self) -> bool {
+        match self.cluster_format {
+            Some(format) => matches!(format, ClusterFormat::Clstr),
+            None => self.clusters.as_deref().and_then(extension).is_some_and(|named| named == "clstr"),
+        }
+    }
+
     fn write_clusters(
         &self,
         sink: Sink,
@@ -140,12 +149,13 @@ impl Dedup {
         records: &Collection,
         method: &Method,
     ) -> Result<Sink> {
-        let is_clstr = self.clusters.as_deref().and_then(extension).is_some_and(|named| named == "clstr");
         let style = match self.cluster_format {
             Some(ClusterFormat::Jsonl) => Style::Jsonl,
             Some(ClusterFormat::Tsv) => Style::Tsv,
             Some(ClusterFormat::Csv) => Style::Csv,
-            None if !is_clstr => self.clusters.as_deref().and_then(Style::for_path).unwrap_or(Style::Tsv),
+            None if !self.lists_clstr() => {
+                self.clusters.as_deref().and_then(Style::for_path).unwrap_or(Style::Tsv)
+            }
             _ => return write_clstr(sink, clusters, records, method),
         };
         let headings = ["representative", "member"].map(str::to_owned).into();

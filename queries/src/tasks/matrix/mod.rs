@@ -1,16 +1,17 @@
 //! All against all, a row at a time.
 
+mod columns;
+mod mirror;
+
 use std::ops::ControlFlow;
 use std::time::Instant;
 
+use columns::{Columns, Wanted};
 use dendrex_index::Collection;
-use dendrex_measures::TooLarge;
-use dendrex_trees::{Record, Tree};
-use rayon::prelude::*;
+use mirror::{Mirror, Reach};
 
-use crate::candidates::{QueryLabels, TargetTable, Targets};
 use crate::homology::{Query, Request, lays_tree};
-use crate::request::{Labels, ResolvedMethod};
+use crate::request::ResolvedMethod;
 use crate::runtime::{ScaledWatch, in_order};
 use crate::scoring::{PairCost, QueryScorer};
 use crate::significance::{LocalScore, LocalScorer, NullModel};
@@ -35,19 +36,6 @@ pub struct MatrixOptions {
     pub evalues: bool,
 }
 
-/// The targets, unpacked once for all rows.
-struct Columns<'a> {
-    targets: Targets<'a>,
-    /// The trees of each table.
-    trees: Vec<Vec<DistinctTree>>,
-}
-
-/// A tree and the columns that have it, in rising order.
-struct DistinctTree {
-    tree: Tree,
-    records: Vec<u32>,
-}
-
 /// A row while it waits for its turn, in less memory than its hits would take.
 enum Row {
     Costs(Vec<PairCost>),
@@ -69,6 +57,10 @@ pub fn matrix(
         return Err(Error::Usage("--max-blanks would leave cells of a matrix empty".to_owned()));
     }
     let needs_null_model = method.setup.measure.is_local() && options.evalues;
+    // An E-value belongs to its query, even where the score is the same both ways.
+    let is_symmetric = columns.is_none() && method.setup.is_symmetric() && !needs_null_model;
+    let mirrors = is_symmetric && options.shape == MatrixShape::Square;
+    let reach = if mirrors { Reach::within(method.setup.settings.budget.bytes) } else { Reach::default() };
     let columns = Columns::new(collection, &method, rows)?;
     let row = |number: usize, watch: &dyn Watch, stats: &mut Stats| {
         let query = rows.record(number as u32)?;
@@ -81,19 +73,16 @@ pub fn matrix(
             let cells = relatives(&NullModel::new(&method, &query), collection, width, watch, stats)?;
             return Ok(Row::WithPvalues(cells));
         }
+        let wanted = Wanted { width, mirrored: reach.columns(number) };
         let row = if needs_null_model {
             let null_model = NullModel::new(&method, &query);
             let mut scorer = LocalScorer::new(&null_model);
-            let cells =
-                columns.cells(&query, width, watch, stats, |tree, labels| scorer.score(tree, labels))?;
+            let cells = columns.cells(&query, &wanted, watch, stats, &mut scorer)?;
             scorer.finish(stats);
             Row::WithPvalues(cells)
         } else {
             let mut scorer = QueryScorer::new(&method, &query);
-            let cells = columns.cells(&query, width, watch, stats, |tree, labels| {
-                let cost = scorer.unlimited_cost(tree, labels)?;
-                Ok(PairCost { cost, normalizer: scorer.normalizer(tree, labels) })
-            })?;
+            let cells = columns.cells(&query, &wanted, watch, stats, &mut scorer)?;
             scorer.finish(stats);
             Row::Costs(cells)
         };
@@ -102,10 +91,14 @@ pub fn matrix(
     };
     let costs = &method.setup.costs;
     let mut hits = Vec::new();
+    let mut mirror = Mirror::new(reach);
     let hand_on = |number: usize, row: Row| {
         hits.clear();
         match row {
-            Row::Costs(cells) => hits.extend((0..).zip(cells).map(|(column, pair)| pair.hit(column, costs))),
+            Row::Costs(mut cells) => {
+                mirror.complete(number, &mut cells);
+                hits.extend((0..).zip(cells).map(|(column, pair)| pair.hit(column, costs)));
+            }
             Row::WithPvalues(cells) => {
                 hits.extend((0..).zip(cells).map(|(column, score)| score.hit(column, 1)))
             }
@@ -148,53 +141,6 @@ fn relatives(
         Ok(LocalScore { value: best.value, pvalue: best.evalue.expect("homology has E-values"), cost: 0 })
     };
     (0..width).map(cell).collect()
-}
-
-impl<'a> Columns<'a> {
-    fn new(collection: &'a Collection, method: &ResolvedMethod, rows: &Collection) -> Result<Columns<'a>> {
-        let targets =
-            Targets::new(collection, method, QueryLabels::of_collection(rows), &SearchOptions::default())?;
-        let unpack = |table: &TargetTable| {
-            let distinct = |tree: usize| {
-                let records = targets.records(table, tree)?.collect();
-                Ok(DistinctTree { tree: table.trees.tree(tree)?, records })
-            };
-            (0..table.trees.len()).into_par_iter().map(distinct).collect::<Result<Vec<_>>>()
-        };
-        let trees = targets.tables.iter().map(unpack).collect::<Result<_>>()?;
-        Ok(Columns { targets, trees })
-    }
-
-    /// The first `width` cells in the row of `query`. Each record has one tree, so `score` fills every cell.
-    fn cells<Cell: Copy + Default>(
-        &self,
-        query: &Record,
-        width: usize,
-        watch: &dyn Watch,
-        stats: &mut Stats,
-        mut score: impl FnMut(&Tree, Labels) -> std::result::Result<Cell, TooLarge>,
-    ) -> Result<Vec<Cell>> {
-        let mut cells = vec![Cell::default(); width];
-        for table in self.targets.tables_for(query) {
-            for DistinctTree { tree, records } in &self.trees[table.number] {
-                let records = &records[..records.partition_point(|&record| (record as usize) < width)];
-                let Some(&first) = records.first() else { continue };
-                watch.check()?;
-                let cell = match score(tree, table.labels) {
-                    Ok(cell) => cell,
-                    Err(cause) => {
-                        let target = self.targets.collection.name(first)?.to_owned();
-                        return Err(Error::TooLarge { query: query.name.clone(), target, cause });
-                    }
-                };
-                for &record in records {
-                    cells[record as usize] = cell;
-                }
-                stats.pairs += 1;
-            }
-        }
-        Ok(cells)
-    }
 }
 
 impl Row {

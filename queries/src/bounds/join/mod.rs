@@ -1,0 +1,141 @@
+//! The cascade under a fixed cutoff, for a join, whose many queries pay for preparing a table further.
+//!
+//! Under a small distance, [segments] name the few trees worth a look. Otherwise the trees of a fitting size
+//! are [scanned](scan) by their counts, and by [histograms] if they have many labels. Few trees of any block are
+//! left by then, so they are [gathered] into full blocks for the string bound.
+
+mod gathered;
+mod histograms;
+mod scan;
+mod segments;
+
+use std::ops::Range;
+use std::time::Instant;
+
+use dendrex_measures::bounds::masks::{below, with_block};
+use dendrex_measures::bounds::sketch::BLOCK;
+use dendrex_measures::bounds::{Known, StringBound};
+use dendrex_measures::{Bounds, Setup};
+use dendrex_trees::Tree;
+use histograms::Histograms;
+use segments::SegmentIndex;
+
+use super::{Candidate, Cascade, Cutoff};
+use crate::candidates::TargetTable;
+use crate::{Result, Stage, Stats};
+
+/// A smaller table is scanned in no time.
+const FEWEST_TREES: usize = 256;
+/// Preparing reads every tree once, which pays if there is a query for every so many.
+const TREES_A_QUERY: usize = 16;
+/// For a larger query, the ordinary stages decide whether the strings are worth their time.
+const MOST_GATHERED_NODES: usize = 1 << 14;
+
+/// What a join prepares for one table.
+#[derive(Default)]
+pub(crate) struct JoinFilters {
+    segments: Option<SegmentIndex>,
+    histograms: Option<Histograms>,
+}
+
+/// One query of a join against one table.
+pub(crate) struct Shortlist<'a> {
+    pub query: &'a Tree,
+    pub cascade: &'a Cascade<'a>,
+    pub filters: &'a JoinFilters,
+    pub cutoff: &'a Cutoff,
+    pub wanted: Wanted<'a>,
+}
+
+/// The trees of a table that a query still has a use for.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted<'a> {
+    /// For each tree, one more than its last record.
+    pub ends: &'a [u32],
+    /// A tree must have this record or a later one.
+    pub earliest: u32,
+    /// What else it must be. This is asked of few trees.
+    pub is_useful: &'a dyn Fn(usize) -> bool,
+}
+
+impl JoinFilters {
+    /// The filters that pay for so many `queries`.
+    pub fn new(table: &TargetTable, setup: &Setup, cutoff: &Cutoff, queries: usize) -> Result<JoinFilters> {
+        let trees = &table.trees;
+        let pays = trees.len() >= FEWEST_TREES && queries * TREES_A_QUERY >= trees.len();
+        if !pays || setup.bounds() != Bounds::EditMapping {
+            return Ok(JoinFilters::default());
+        }
+        Ok(match most_edits(setup, cutoff).filter(|&edits| edits <= SegmentIndex::MOST_EDITS) {
+            Some(edits) => JoinFilters { segments: Some(SegmentIndex::new(trees, edits)?), histograms: None },
+            None => JoinFilters { segments: None, histograms: Histograms::new(trees)? },
+        })
+    }
+}
+
+/// The most deletions, insertions and renames between any two near trees, if the costs limit them.
+fn most_edits(setup: &Setup, cutoff: &Cutoff) -> Option<usize> {
+    let floor = setup.costs.floor();
+    let cheapest_edit = floor.delete.min(floor.insert).min(floor.rename);
+    let limit = cutoff.most_cost().max(0);
+    (floor.keep >= 0 && cheapest_edit > 0 && limit < Known::NO_LIMIT)
+        .then(|| (limit / cheapest_edit) as usize)
+}
+
+impl Wanted<'_> {
+    fn has(&self, tree: usize) -> bool {
+        self.ends[tree] > self.earliest && (self.is_useful)(tree)
+    }
+
+    /// The mask of those of the [`BLOCK`] trees from `first` on that have a record from the earliest on.
+    #[inline(always)]
+    fn late_enough(&self, first: usize) -> u32 {
+        // This keeps the order of the numbers when they are compared as signed ones.
+        let signed = |number: u32| number ^ (1 << 31);
+        below([signed(self.earliest); BLOCK], with_block(&self.ends[first..], |ends| ends.map(signed)))
+    }
+}
+
+impl Shortlist<'_> {
+    /// The wanted trees that no bound rules out, in the table's order. Only for distances between whole trees.
+    pub fn candidates(&self, strings: &mut StringBound, stats: &mut Stats) -> Result<Vec<Candidate>> {
+        let cascade = self.cascade;
+        let start = Instant::now();
+        let ranges = self.by_sizes_and_segments(stats);
+        let mut candidates = Vec::new();
+        let compares_strings = cascade.bounds == Bounds::EditMapping && cascade.floor.sees_labels();
+        if compares_strings && cascade.nodes < MOST_GATHERED_NODES {
+            let survivors = self.scan(ranges, stats)?;
+            let start = stats.charge(Stage::Counts, start);
+            candidates = self.by_gathered_strings(survivors, strings, stats)?;
+            stats.charge(Stage::Strings, start);
+            return Ok(candidates);
+        }
+        let mut blocks = Vec::new();
+        for trees in ranges {
+            cascade.by_counts(
+                trees,
+                self.cutoff,
+                Some(|tree| Ok(self.wanted.has(tree))),
+                &mut blocks,
+                stats,
+            )?;
+        }
+        let start = stats.charge(Stage::Counts, start);
+        for survivors in blocks {
+            cascade.by_strings(survivors, self.cutoff, strings, &mut candidates, stats)?;
+        }
+        stats.charge(Stage::Strings, start);
+        Ok(candidates)
+    }
+
+    /// The trees that are left to be scanned, rising.
+    fn by_sizes_and_segments(&self, stats: &mut Stats) -> Vec<Range<usize>> {
+        let window = self.cascade.window(self.cutoff);
+        stats.remove(Stage::Size, self.cascade.table.trees.len() - window.len());
+        let found = self.filters.segments.as_ref().and_then(|index| index.ranges(self.query, window.clone()));
+        let Some(ranges) = found else { return vec![window] };
+        stats.remove(Stage::Seeds, window.len() - ranges.iter().map(Range::len).sum::<usize>());
+        ranges
+    }
+}
