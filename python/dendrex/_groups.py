@@ -9,7 +9,7 @@ from ._collection import Collection
 from ._frames import frame
 
 if TYPE_CHECKING:
-    from numpy import intp
+    from numpy import bool_, float64, int64, intp
     from numpy.typing import NDArray
     from pandas import DataFrame
 
@@ -46,17 +46,7 @@ class Clusters:
         NaN where the two were never compared.
         """
         names = (self._records.names, self._against.names)
-        places = zip(self._outside.tolist(), self._representative.tolist(), strict=True)
-        return frame(
-            {
-                "representative": ([names[outside][number] for outside, number in places], "string"),
-                "member": (names[0], "string"),
-                "distance": (self._distance.copy(), "float64"),
-                "similarity": (self._similarity.copy(), "float64"),
-                "rindex": (self._representative.copy(), "int64"),
-                "against": (self._outside.copy(), "bool"),
-            }
-        )
+        return cluster_table(names, self._representative, self._outside, self._distance, self._similarity)
 
     def __repr__(self) -> str:
         return f"<Clusters: {len(self.kept_indices)} of {len(self._records)} records kept>"
@@ -92,9 +82,39 @@ class Split(Mapping[str, Collection]):
 
     def to_pandas(self) -> "DataFrame":
         """A row for each record, in order: `record` and `part`."""
-        names = list(self)
-        parts = [names[part] for part in self._parts.tolist()]
-        return frame({"record": (self._records.names, "string"), "part": (parts, "string")})
+        return split_table(self._records.names, list(self), self._parts)
 
     def __repr__(self) -> str:
         return f"<Split: {', '.join(f'{part} {len(self.indices(part))}' for part in self)}>"
+
+
+def cluster_table(
+    names: tuple[list[str], list[str]],
+    representatives: "NDArray[int64]",
+    outside: "NDArray[bool_]",
+    distances: "NDArray[float64]",
+    similarities: "NDArray[float64]",
+) -> "DataFrame":
+    """The table of `Clusters.to_pandas`. `names` has those of the records, and those of the other set."""
+    places = zip(outside.tolist(), representatives.tolist(), strict=True)
+    return frame(
+        {
+            "representative": ([names[is_outside][number] for is_outside, number in places], "string"),
+            "member": (names[0], "string"),
+            "distance": (distances.copy(), "float64"),
+            "similarity": (similarities.copy(), "float64"),
+            "rindex": (representatives.copy(), "int64"),
+            "against": (outside.copy(), "bool"),
+        }
+    )
+
+
+def split_table(records: list[str], names: list[str], parts: "NDArray[int64]") -> "DataFrame":
+    """The table of `Split.to_pandas`, from the names of the records and of the parts."""
+    return frame(
+        {"record": (records, "string"), "part": ([names[part] for part in parts.tolist()], "string")}
+    )
+
+
+def shares_of(parts: Mapping[str, float] | None) -> Mapping[str, float]:
+    return {"train": 0.8, "test": 0.2} if parts is None else parts

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Unpack
 from . import _native
 from ._collection import Collection, Source, collected
 from ._errors import InputError
-from ._groups import Clusters, Split
+from ._groups import Clusters, Split, shares_of
 from ._hits import Hit, Hits, complete
 from ._native import Record
 from ._options import CompareOptions, MethodOptions, NearOptions, PathName, SearchOptions
@@ -87,6 +87,7 @@ def dedup(
     components: bool = False,
     against: Source | None = None,
     only_against: bool = False,
+    distances: bool = True,
     **options: Unpack[NearOptions],
 ) -> Clusters:
     """Chooses representatives so that no two are near, and every other record is near its own.
@@ -95,12 +96,13 @@ def dedup(
         components: keep one record of each connected component, however far the others are from it.
         against: first drop every record that is near one of these.
         only_against: drop nothing else.
+        distances: False only proves each member near, which is quicker for large trees, and gives NaN.
     """
     if only_against and (against is None or components):
         raise ValueError("only_against needs against, and excludes components")
     ours = Collection(records)
     others = Collection(() if against is None else against)
-    given = {**options, "components": components, "only_against": only_against}
+    given = {**options, "components": components, "only_against": only_against, "distances": distances}
     return Clusters(
         ours, others, _native.dedup(ours._inner, None if against is None else others._inner, given)
     )
@@ -118,7 +120,7 @@ def split(
     `parts` has shares that add up to 1; the default is `{"train": 0.8, "test": 0.2}`. The same `seed` gives
     the same split. It warns when a large group of linked records puts the shares out of reach.
     """
-    shares = {"train": 0.8, "test": 0.2} if parts is None else parts
+    shares = shares_of(parts)
     ours = Collection(records)
     return Split(
         ours, list(shares), _native.split(ours._inner, list(shares.values()), {**options, "seed": seed})

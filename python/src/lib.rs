@@ -23,7 +23,7 @@ mod _native {
         index::{add, check, compact, remove},
         record::Record,
         regions::{Regions, conserved},
-        tasks::{compare, dedup, instruction_set, matrix, pairs, search, split},
+        tasks::{compare, deal, dedup, instruction_set, matrix, pairs, search, split},
     };
 
     #[pymodule_export]

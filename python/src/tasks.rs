@@ -101,6 +101,7 @@ pub fn dedup(
     let options = Options::new(options)?;
     let dedup = Dedup::new(options.near(&options.method()?)?)
         .components(options.flag("components")?)
+        .distances(options.flag("distances")?)
         .within(!options.flag("only_against")?);
     let dedup = given(dedup, against.map(|other| &other.0), Dedup::against);
     let records = records.0.clone();
@@ -132,6 +133,14 @@ pub fn split(records: &Collection, shares: Vec<f64>, options: &Bound<'_, PyDict>
     let records = records.0.clone();
     job::run(py, options.threads()?, move |listener| {
         Ok(Array::integers(listener.engine().split(&near, &records, &shares, seed)?.parts))
+    })
+}
+
+/// The same from each record's component, which shards find by themselves.
+#[pyfunction]
+pub fn deal(py: Python<'_>, components: Vec<u32>, shares: Vec<f64>, seed: u64) -> PyResult<Array> {
+    job::run(py, Some(1), move |listener| {
+        Ok(Array::integers(listener.engine().deal(components, &shares, seed)?.parts))
     })
 }
 

@@ -33,7 +33,7 @@ def sabotaged(name, call):
         os.kill(os.getpid(), signal.SIGKILL)
     return run
 
-for name in ("add", "search", "pairs"):
+for name in ("add", "search", "pairs", "dedup"):
     setattr(_native, name, sabotaged(name, getattr(_native, name)))
 """
 
@@ -82,5 +82,17 @@ def test_killed_workers_change_no_result(client: Any, tmp_path: Path) -> None:
     assert_frame_equal(dendrex.dask.pairs(shards, max_distance=2), expected, check_exact=True)
 
     assert sorted(path.stem for path in tmp_path.glob("*.killed")) == ["add", "pairs", "search"]
+
+    # Both jobs call the native `dedup`.
+    (trigger := tmp_path / "dedup").touch()
+    expected = dendrex.dedup(index, max_distance=2).to_pandas()
+    assert_frame_equal(dendrex.dask.dedup(shards, max_distance=2, batch_size=70), expected, check_exact=True)
+    assert not trigger.exists()
+    trigger.touch()
+    assert_frame_equal(
+        dendrex.dask.split(shards, max_distance=0), dendrex.split(index, max_distance=0).to_pandas()
+    )
+    assert not trigger.exists()
+
     client.wait_for_workers(2, timeout=300)
     assert set(client.run(os.getpid).values()) != first_workers

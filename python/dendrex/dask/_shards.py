@@ -4,14 +4,18 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
+import dask
 import numpy
 from numpy.typing import NDArray
 
+from .._collection import Collection
 from .._errors import BadIndexError
 from .._index import Index
+from .._native import Record
 from .._options import PathName
 
 MANIFEST = "shards.json"
@@ -21,6 +25,8 @@ INDEX = "index"
 PLACES = "places.npy"
 # Beside the manifest: the places of records that repeat an earlier one exactly, which an index leaves out.
 REPEATS = "repeats.npy"
+
+Numbers: TypeAlias = NDArray[numpy.int64]
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,13 @@ class Shard:
         places = numpy.load(self.folder / PLACES, mmap_mode="r")[numpy.asarray(own)]
         repeats = numpy.load(self.folder.parent / REPEATS, mmap_mode="r")
         return numpy.asarray(places - numpy.searchsorted(repeats, places), numpy.int64)
+
+    def among(self, places: Numbers) -> tuple[Numbers, Numbers]:
+        """Which of the rising `places` in the inputs this shard holds, and its own numbers for those."""
+        held = numpy.load(self.folder / PLACES, mmap_mode="r")
+        first, end = numpy.searchsorted(held, [places[0], places[-1] + 1])
+        _, wanted, own = numpy.intersect1d(places, held[first:end], assume_unique=True, return_indices=True)
+        return wanted, own + first
 
 
 class Shards:
@@ -85,6 +98,33 @@ class Shards:
 
 def opened(shards: Shards | PathName) -> Shards:
     return shards if isinstance(shards, Shards) else Shards(shards)
+
+
+def records_of(shards: Shards, numbers: Numbers) -> Collection:
+    """The records that have these rising numbers in one index of all inputs."""
+    if not len(numbers):
+        return Collection()
+    repeats = numpy.load(shards.path / REPEATS)
+    records_before_repeats = repeats - numpy.arange(len(repeats))
+    places = numbers + numpy.searchsorted(records_before_repeats, numbers, "right")
+    records: dict[int, Record] = {}
+    for shard in shards._all:
+        wanted, own = shard.among(places)
+        if len(own):
+            records.update(zip(wanted.tolist(), map(shard.open().__getitem__, own.tolist()), strict=True))
+    return Collection(records[position] for position in range(len(numbers)))
+
+
+def names_of(shards: Shards) -> list[str]:
+    """Every record's name, in the order of one index."""
+    names = numpy.empty(len(shards), object)
+    for numbers, own in dask.compute(*(dask.delayed(partial(_numbered_names, one))() for one in shards._all)):
+        names[numbers] = own
+    return list(names)
+
+
+def _numbered_names(shard: Shard) -> tuple[Numbers, list[str]]:
+    return shard.numbers(numpy.arange(shard.records)), shard.open().names
 
 
 def keys_of(shards: Shards) -> frozenset[str]:
