@@ -101,7 +101,11 @@ def measure(dendrex: Dendrex, folder: Path, records: int, threads: int, with_ded
 
 
 def rows(figures: Figures) -> dict[str, float]:
-    dedup = {} if figures.dedup is None else {f"`dedup` within {DEDUP_DISTANCE}, s": figures.dedup.seconds}
+    dedup = (
+        {}
+        if figures.dedup is None
+        else {f"`dedup` within {DEDUP_DISTANCE}, CPU s": figures.dedup.cpu_seconds}
+    )
     return {
         "nodes, millions": figures.nodes / 1e6,
         "text, MB": figures.text_megabytes,
@@ -133,6 +137,10 @@ def report(small: Figures, large: Figures) -> bool:
             1,
         ),
     ]
+    if small.dedup and large.dedup:
+        targets.append(
+            ("growth of the time of `dedup`", large.dedup.cpu_seconds / small.dedup.cpu_seconds, 12)
+        )
     print("\n| target | measured | at most | |\n|---|---|---|---|")
     for name, value, limit in targets:
         print(f"| {name} | {value:,.2f} | {limit:,} | {'met' if value <= limit else 'MISSED'} |")

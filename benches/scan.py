@@ -15,6 +15,17 @@ import xted
 from harness import Dendrex, Run, Scaling, Tree, median, parser_for, require
 
 
+def compare_regions(dendrex: Dendrex, release: Dendrex, search: list[object]) -> None:
+    """Times `local` with its default columns, for which every region is traced."""
+    turns = [(dendrex.once(*search), release.once(*search)) for _ in range(dendrex.runs)]
+    new, old = (min(runs, key=lambda run: run.cpu_seconds) for runs in zip(*turns, strict=True))
+    # The fourth column is the E-value, which also decides the order.
+    found, wanted = (sorted(row[:3] + row[4:] for row in run.rows()) for run in (new, old))
+    require(found == wanted, "the regions differ from the release's")
+    ratio = old.cpu_seconds / new.cpu_seconds
+    print(f"local with its regions takes {new.cpu_seconds:.3f} s of CPU time, {ratio:.2f} times the release")
+
+
 def main() -> None:
     parser = parser_for(__doc__)
     parser.add_argument("queries", type=Path)
@@ -23,6 +34,7 @@ def main() -> None:
         "--vectors", nargs="*", default=[], help="further instruction sets to time, such as sse2"
     )
     parser.add_argument("--local", action="store_true", help="time the measure local too")
+    parser.add_argument("--release", type=Path, help="an earlier dendrex to time the regions of local beside")
     options = parser.parse_args()
     dendrex = Dendrex(options.dendrex, options.runs)
     queries, targets = (
@@ -63,6 +75,8 @@ def main() -> None:
         print(f"{vectors:12} {run.seconds:8.3f} s  {peer / run.seconds:.1f} times x-ted")
     if options.local:
         print(f"local takes {median(runs['local']).seconds / one.seconds:.2f} times the time of edit")
+    if options.release:
+        compare_regions(dendrex, Dendrex(options.release, options.runs), [*scan, "--measure", "local"])
 
 
 if __name__ == "__main__":
