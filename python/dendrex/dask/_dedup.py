@@ -40,7 +40,7 @@ class Members:
     notes: list[str]
 
     def kept(self) -> Numbers:
-        return self.records[self.records == self.representatives]
+        return numpy.compress(self.records == self.representatives, self.records)
 
 
 def dedup(
@@ -121,7 +121,7 @@ def _screened(screen: Any, records: Delayed, targets: Delayed, assigned: list[De
     """Adds to `assigned` those of `records` that are near one of `targets`, and gives the others."""
     near, left = dask.delayed(screen, nout=2)(records, targets)
     assigned.append(near)
-    return left  # type: ignore[no-any-return]
+    return left
 
 
 def _screen(
