@@ -1,7 +1,5 @@
 //! Whether some matches are more than chance, and which of them. E-values come in rising order.
 
-/// The chance that a set of unrelated records gives a region.
-const FALSE_REGIONS: f64 = 0.01;
 /// E-values may be too low by this factor, which many matches would multiply.
 const DOUBT: f64 = 5.0;
 /// The share of a region's places that may be chance.
@@ -9,12 +7,13 @@ const FALSE_PLACES: f64 = 0.001;
 /// However many places there are, none has a greater E-value.
 pub(super) const MAX_EVALUE: f64 = 1.0;
 
-/// Whether a pivot's matches show that it shares something, given that any of `records` could be the pivot.
+/// Whether a pivot's matches show that it shares something, given that any of `records` could be the pivot. `level` is
+/// the chance that a set of random records may pass.
 ///
 /// One strong match is enough, and so are many weak ones: `k` matches of an E-value up to `E` come by chance
 /// with a probability of at most `E^k / k!`.
-pub(super) fn is_convincing(evalues: impl Iterator<Item = f64>, records: usize) -> bool {
-    let greatest_log_chance = libm::log(FALSE_REGIONS / records as f64);
+pub(super) fn is_convincing(evalues: impl Iterator<Item = f64>, records: usize, level: f64) -> bool {
+    let greatest_log_chance = libm::log(level / records as f64);
     (1..).zip(evalues).any(|(count, evalue): (u32, f64)| {
         let count = f64::from(count);
         count * libm::log(DOUBT * evalue) - libm::lgamma(count + 1.0) <= greatest_log_chance
@@ -33,12 +32,12 @@ mod tests {
 
     #[test]
     fn many_weak_matches_convince_where_one_does_not() {
-        assert!(is_convincing([1e-6].into_iter(), 100));
-        assert!(!is_convincing([1e-6].into_iter(), 10_000));
-        assert!(!is_convincing([0.05].into_iter(), 100));
-        assert!(is_convincing([0.05; 8].into_iter(), 100));
+        assert!(is_convincing([1e-6].into_iter(), 100, 0.01));
+        assert!(!is_convincing([1e-6].into_iter(), 10_000, 0.01));
+        assert!(!is_convincing([0.05].into_iter(), 100, 0.01));
+        assert!(is_convincing([0.05; 8].into_iter(), 100, 0.01));
         // What chance gives.
-        assert!(!is_convincing((1..100).map(f64::from), 100));
+        assert!(!is_convincing((1..100).map(f64::from), 100, 0.01));
     }
 
     #[test]

@@ -20,6 +20,8 @@ const TAKEN_IN_PIVOT: &str = "\0taken in pivot";
 /// `local` picks up stray nodes for free, so a node of a core must be matched by two scouts in three.
 const MATCHED: i8 = 1;
 const UNMATCHED: i8 = -2;
+/// The chance that a set of unrelated trees gives a region.
+const LEVEL: f64 = 0.01;
 const SMALLEST_CORE: usize = 4;
 /// A whole pivot matches much by chance, which hides a small region. So a scout need only do better than this.
 const SCOUT_PVALUE: f64 = 0.01;
@@ -75,7 +77,7 @@ impl<'a> TreeFinder<'a> {
         let max_evalue = SCOUT_PVALUE * self.trees.len() as f64;
         let wanted = Wanted { max_evalue, least_score: SMALLEST_CORE as i64, places: Places::BEST };
         let sightings = self.sightings(&pattern, &counts.scouts(pivot, &terms(&pattern)), wanted)?;
-        if !is_convincing(sightings.iter().map(|sighting| sighting.evalue), self.trees.len()) {
+        if !is_convincing(sightings.iter().map(|sighting| sighting.evalue), self.trees.len(), LEVEL) {
             return Ok(None);
         }
         let values = |sighting: &Sighting| {

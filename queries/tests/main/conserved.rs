@@ -97,7 +97,7 @@ fn a_part_of_plain_trees_is_found_in_a_small_set_and_in_one_that_needs_seeds() {
             let host = random::tree(&mut rng, 40, 30);
             let changed = random::mutated(&mut rng, &part, 2, 30);
             let (tree, truth) =
-                if number % step == 0 { grafted(&mut rng, &host, &changed) } else { (host, 0..0) };
+                if number.is_multiple_of(step) { grafted(&mut rng, &host, &changed) } else { (host, 0..0) };
             (Body::Tree(tree), truth)
         };
         let (trees, truths): (Vec<_>, Vec<_>) = (0..count).map(tree).unzip();
@@ -152,7 +152,7 @@ fn a_family_is_found_between_flanks_in_a_small_set_and_in_one_that_needs_seeds()
         let mut rng = Rng::with_seed(3);
         let ancestor = random::rna(&mut rng, 80);
         let record = |number: usize| {
-            let (rna, truth) = if number % step == 0 {
+            let (rna, truth) = if number.is_multiple_of(step) {
                 embedded(&mut rng, &ancestor)
             } else {
                 (random::rna(&mut rng, 150), 0..0)

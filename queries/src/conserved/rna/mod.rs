@@ -20,6 +20,9 @@ use super::seeds::{SeedCounts, Seeds, spread};
 use super::{ConservedOptions, Finder, Region};
 use crate::{Result, Watch};
 
+/// The chance that a set of random sequences gives a region. It is so low because unrelated RNAs are not random:
+/// long hairpins of different families match at up to 27 bits.
+const LEVEL: f64 = 1e-6;
 const SHORTEST_REGION: usize = 16;
 /// A longer pivot is tried one window at a time.
 const LONGEST_PIVOT: usize = 4000;
@@ -102,7 +105,7 @@ impl<'a> RnaFinder<'a> {
         let mut sightings = self.locator.find(&model, scouts, SHORTEST_REGION)?;
         keep_best_of_each_record(&mut sightings);
         let evalues = || sightings.iter().map(|sighting| sighting.evalue);
-        if !is_convincing(evalues(), self.bodies.len()) {
+        if !is_convincing(evalues(), self.bodies.len(), LEVEL) {
             return Ok(None);
         }
         sightings.truncate(accepted(evalues()));
