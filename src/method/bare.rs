@@ -1,14 +1,15 @@
 //! What sequences without a structure mean for the choice of a measure.
 
 use crate::error::Cause;
-use crate::{Collection, Engine, Error, Measure, Method, Result};
+use crate::{Collection, Engine, Error, Kind, Measure, Method, Result};
 
 impl Method {
     /// The method that a search or a comparison of these records uses. It is this one, unless this comes from
     /// [`Method::default`] and one side has only bare sequences: then the measure is `Homology`.
     pub fn for_records(&self, queries: &Collection, targets: &Collection) -> Method {
         let is_all_bare = |side: &Collection| !side.is_empty() && side.bare_count() == side.len();
-        if self.is_default && (is_all_bare(queries) || is_all_bare(targets)) {
+        let are_alike = queries.kind() == targets.kind() || queries.is_empty() || targets.is_empty();
+        if self.is_default && are_alike && (is_all_bare(queries) || is_all_bare(targets)) {
             self.clone().with_measure(Measure::Homology)
         } else {
             self.clone()
@@ -45,6 +46,10 @@ impl Engine {
                      a structure for either finds more distant relatives",
                 );
             }
+            return Ok(());
+        }
+        // The engine says what is wrong with RNA against plain trees.
+        if queries.kind() == Some(Kind::Tree) || targets.kind() == Some(Kind::Tree) {
             return Ok(());
         }
         let first = match first_bare(queries, None)? {

@@ -82,16 +82,16 @@ fn wrong_usage() {
         ("--top 0", "from 1"),
         ("--threads 0", "--threads"),
         ("--measure edti", "quotient-local"),
-        ("--min-score 1", "gives a distance"),
-        ("--max-evalue 1", "no E-values"),
-        ("--match 2", "takes costs"),
+        ("--measure edit --min-score 1", "gives a distance"),
+        ("--measure edit --max-evalue 1", "no E-values"),
+        ("--measure edit --match 2", "takes costs"),
         ("--measure local --insert 2", "takes scores"),
         ("--measure local --gap 1", "grow without end"),
         ("--measure align --gap -1 --insert 1", "not both"),
         ("--costs rnadistance --insert 2", "sets every cost"),
         ("--costs rna", "--scores"),
         ("--measure subtree --all-occurrences", "needs a threshold"),
-        ("--regions 2", "only one place"),
+        ("--measure edit --regions 2", "only one place"),
         ("--max-blanks 2", "align"),
         ("--max-memory lots", "500M"),
         ("--from genbank", "stockholm"),
@@ -102,6 +102,8 @@ fn wrong_usage() {
         folder.fails(&format!("search ((...)) absent {options}"), 2, &[phrase]);
     }
     for (command, phrase) in [
+        // Only the inputs tell that the measure is not homology.
+        ("search ((...)) ((...)) --max-evalue 1", "no E-values"),
         ("search - -", "only one"),
         ("search {a} {a} --where 'size:['", "bad query"),
         ("compare absent absent --min-score 1", "gives a distance"),

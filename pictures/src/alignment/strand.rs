@@ -53,6 +53,7 @@ impl<'a> Strand<'a> {
     /// Whether the nucleotide at `place` is a match for the one of `other` that shares its column.
     pub fn matches(&self, place: usize, other: &Strand, other_place: usize) -> bool {
         match self.aligned {
+            Some(_) if self.rna.sequence().is_none() || other.rna.sequence().is_none() => true,
             Some(_) => self.letter(place) == other.letter(other_place),
             None => self.fate(place) == Fate::Matched,
         }

@@ -7,24 +7,25 @@ use crate::drawing::{Figure, Painter, Track, coverage, tree_conservation};
 use crate::markup::grouped;
 use crate::{Family, Row};
 
-/// The two pictures side by side. `weak_rows` are in the chart, but do not count towards conservation.
-pub fn family_pictures(painter: &mut Painter, family: &Family, weak_rows: &[Row]) -> String {
+/// The two pictures side by side. `weak_rows` are in the chart, but do not count towards conservation. Only the
+/// first pictures of a page go unpacked.
+pub fn family_pictures(painter: &mut Painter, family: &Family, weak_rows: &[Row], is_first: bool) -> String {
     let length = family.reference.len();
     if length > LARGEST_DRAWN {
         return too_large();
     }
     let tracks = tracks(&family.rows, weak_rows, |row| family.kept_positions(row).collect());
-    side_by_side(&painter.conservation(family), &coverage(&family.name, length, &tracks))
+    side_by_side(&painter.conservation(family), &coverage(&family.name, length, &tracks), is_first)
 }
 
 /// The same for a plain tree, and rows made by [`Row::of`].
-pub fn tree_pictures(reference: &Record, rows: &[Row], weak_rows: &[Row]) -> String {
+pub fn tree_pictures(reference: &Record, rows: &[Row], weak_rows: &[Row], is_first: bool) -> String {
     let length = reference.body.length();
     if length > LARGEST_DRAWN {
         return too_large();
     }
     let tracks = tracks(rows, weak_rows, |row| row.columns.iter().map(|column| column.0 as usize).collect());
-    side_by_side(&tree_conservation(reference, rows), &coverage(&reference.name, length, &tracks))
+    side_by_side(&tree_conservation(reference, rows), &coverage(&reference.name, length, &tracks), is_first)
 }
 
 fn tracks<'a>(rows: &'a [Row], weak_rows: &'a [Row], kept: impl Fn(&Row) -> Vec<usize>) -> Vec<Track<'a>> {
@@ -32,9 +33,10 @@ fn tracks<'a>(rows: &'a [Row], weak_rows: &'a [Row], kept: impl Fn(&Row) -> Vec<
     all.map(|(row, is_weak)| Track { row, kept: kept(row), is_weak }).collect()
 }
 
-fn side_by_side(conservation: &Figure, coverage: &Figure) -> String {
-    let conservation = page::picture(conservation, "conservation");
-    format!("<div class=\"family\">\n{conservation}{}</div>\n", page::picture(coverage, "coverage"))
+fn side_by_side(conservation: &Figure, coverage: &Figure, is_first: bool) -> String {
+    let picture = if is_first { page::picture } else { page::packed_picture };
+    let conservation = picture(conservation, "conservation");
+    format!("<div class=\"family\">\n{conservation}{}</div>\n", picture(coverage, "coverage"))
 }
 
 fn too_large() -> String {

@@ -59,13 +59,14 @@ impl HitsReport {
 
     /// Opens the hits of a query with what they conserve of it. `weak_rows` are charted, but not counted.
     pub fn add_family(&mut self, family: &Family, weak_rows: &[Row], remark: &str) {
-        let pictures = family_pictures(&mut self.painter, family, weak_rows);
+        let pictures = family_pictures(&mut self.painter, family, weak_rows, self.query_links.is_empty());
         self.add_query(&family.name, remark, &pictures);
     }
 
     /// The same for a plain tree.
     pub fn add_tree_family(&mut self, query: &Record, rows: &[Row], weak_rows: &[Row], remark: &str) {
-        self.add_query(&query.name, remark, &tree_pictures(query, rows, weak_rows));
+        let pictures = tree_pictures(query, rows, weak_rows, self.query_links.is_empty());
+        self.add_query(&query.name, remark, &pictures);
     }
 
     fn add_query(&mut self, name: &str, remark: &str, pictures: &str) {
@@ -143,11 +144,7 @@ impl HitsReport {
         }
         let mut main = page::note(&summary);
         if self.shown > 1 {
-            put!(
-                main,
-                "<noscript>{}</noscript>",
-                page::note("The pictures of all hits but the first need JavaScript.")
-            );
+            put!(main, "<noscript>{}</noscript>", page::note("All pictures but the first need JavaScript."));
         }
         if self.query_links.len() > 1 {
             put!(main, "<p class=\"queries\">Queries: {}</p>\n", self.query_links.join(" "));

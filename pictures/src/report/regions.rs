@@ -28,13 +28,13 @@ impl RegionsReport {
 
     /// Draws a region of RNA.
     pub fn add_family(&mut self, family: &Family, remark: &str) {
-        let pictures = family_pictures(&mut self.painter, family, &[]);
+        let pictures = family_pictures(&mut self.painter, family, &[], self.drawn == 0);
         self.add_section(&family.name, remark, &pictures);
     }
 
     /// Draws a region of plain trees.
     pub fn add_tree(&mut self, core: &Record, rows: &[Row], remark: &str) {
-        self.add_section(&core.name, remark, &tree_pictures(core, rows, &[]));
+        self.add_section(&core.name, remark, &tree_pictures(core, rows, &[], self.drawn == 0));
     }
 
     /// Adds a row to the table.
