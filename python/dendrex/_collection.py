@@ -177,6 +177,13 @@ def unread(source: Source, options: Mapping[str, object]) -> _native.Source:
     return collected(source).source()
 
 
+def searched(source: Source) -> _native.Collection:
+    """`collected`, for records that will not be written back."""
+    if isinstance(source, str | os.PathLike | IOBase):
+        return unread(source, {}).read_without_text()
+    return collected(source)
+
+
 def collected(source: Source) -> _native.Collection:
     if isinstance(source, Collection):
         return source._inner

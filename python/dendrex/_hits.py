@@ -24,9 +24,13 @@ _SHOWN_ROWS = 20
 
 
 def is_metadata(column: str) -> bool:
-    texts = ("query", "target", "aligned")
-    sided = column[:1] in ("q", "t") and column[1:] in ("description", "sequence", "structure")
+    texts = ("query", "target", "aligned", "strand")
+    sided = column[:1] in ("q", "t") and column[1:] in ("description", "sequence", "structure", "fold")
     return column not in _DTYPES and column not in texts and not sided
+
+
+def _listed(columns: Sequence[str]) -> list[str]:
+    return columns.split(",") if isinstance(columns, str) else list(columns)
 
 
 class Hit:
@@ -159,10 +163,20 @@ class Hits(Sequence[Hit]):
 
     def to_pandas(self, columns: Sequence[str] | None = None) -> "DataFrame":
         """A row for each hit. The default columns are the command line's, then `qindex` and `tindex`."""
-        if isinstance(columns, str):
-            columns = columns.split(",")
-        names = [*self._inner.usual_columns(), "qindex", "tindex"] if columns is None else columns
+        names = [*self._inner.usual_columns(), "qindex", "tindex"] if columns is None else _listed(columns)
         return frame({name: (self._values(name), _DTYPES.get(name, "string")) for name in names})
+
+    def to_bed(self, *, columns: Sequence[str] = ()) -> str:
+        """What `--format bed` prints: six fields for each hit, and then `columns`."""
+        return self._inner.bed(_listed(columns))
+
+    def to_gff3(self, *, columns: Sequence[str] = ()) -> str:
+        """What `--format gff3` prints, with `columns` as further attributes."""
+        return "##gff-version 3\n" + self._inner.gff3(_listed(columns))
+
+    def to_stockholm(self) -> str:
+        """What `--alignment` writes: for each query, it and those of these hits that are significant."""
+        return self._inner.stockholm()
 
     def _values(self, name: str) -> Any:
         import numpy

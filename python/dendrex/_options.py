@@ -46,6 +46,8 @@ class CompareOptions(NearOptions, total=False):
     regions: int | None
     all_occurrences: bool
     database_size: int | None
+    database_length: int | None
+    strand: Literal["both", "plus", "minus"] | None
 
 
 class SearchOptions(CompareOptions, total=False):
@@ -53,6 +55,7 @@ class SearchOptions(CompareOptions, total=False):
     rank: str | None
     where: str | None
     sensitivity: float | None
+    include_evalue: float | None
 
 
 OPTION_NAMES = ReadOptions.__optional_keys__ | SearchOptions.__optional_keys__ | {"replace", "by_name"}

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Unpack
 
 from . import _native
-from ._collection import Collection, Source, collected
+from ._collection import Collection, Source, collected, searched
 from ._errors import InputError
 from ._groups import Clusters, Split, shares_of
 from ._hits import Hit, Hits, complete
@@ -21,7 +21,8 @@ def compare(query: Record | PathName, target: Record | PathName, **options: Unpa
 
     These options are those of every task:
         measure: "edit" (the default), "align", "unrooted", "subtree", "subtree-cut", "subtree-prune",
-            "global", "local", "quotient-global", "quotient-local" or "homology".
+            "global", "local", "quotient-global", "quotient-local" or "homology". If one side has only
+            sequences without a structure, the default is "homology", the one measure that takes them.
         insert, delete, rename, costs: three costs, and a table's path or "rnadistance" or "shapiro".
         match, mismatch, gap, scores: three scores, and a table's path or "rna".
         view: the tree that is compared. For RNA "bases" (the default), "knots", "full", "hit", "weighted" or
@@ -52,9 +53,9 @@ def compare_each(
     It warns if the names of a pair differ. With `by_name`, each query meets the target that has its name, and
     a warning lists the records without a partner.
 
-    It takes the options of `search`, but for `top`, `rank`, `where` and `sensitivity`.
+    It takes the options of `search`, but for `top`, `rank`, `where`, `sensitivity` and `include_evalue`.
     """
-    return complete(_native.compare(collected(queries), collected(targets), by_name, options))
+    return complete(_native.compare(searched(queries), searched(targets), by_name, options))
 
 
 def search(queries: Source, targets: Source, **options: Unpack[SearchOptions]) -> Hits:
@@ -66,9 +67,11 @@ def search(queries: Source, targets: Source, **options: Unpack[SearchOptions]) -
         rank: "distance", "similarity", "score" or "evalue".
         where: only targets whose name, description, metadata or size match this query.
         regions, all_occurrences: several places in each target, under local and subtree measures.
-        exhaustive, sensitivity, database_size: as on the command line.
+        strand: "both", "plus" or "minus"; by default both of a bare target and plus of a folded one.
+        include_evalue: the greatest E-value of a hit in `Hits.to_stockholm`; 0.001 by default.
+        exhaustive, sensitivity, database_size, database_length: as on the command line.
     """
-    return complete(_native.search(collected(queries), collected(targets), options))
+    return complete(_native.search(searched(queries), searched(targets), options))
 
 
 def pairs(records: Source, other: Source | None = None, **options: Unpack[NearOptions]) -> Hits:

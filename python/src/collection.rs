@@ -95,6 +95,16 @@ impl Source {
         job::run(py, None, move |listener| origin.collection(&listener.engine()).map(Collection))
     }
 
+    /// For a task that writes no records: their text would double the memory of a genome.
+    fn read_without_text(&self, py: Python<'_>) -> PyResult<Collection> {
+        match self.0.clone() {
+            Origin::Unread(place, options) => job::run(py, None, move |listener| {
+                listener.engine().read(place.input(), &options).map(Collection)
+            }),
+            Origin::Read(collection) => Ok(Collection(collection)),
+        }
+    }
+
     fn stream(&self) -> Stream {
         let listener = Listener::default();
         Stream { records: Arc::new(Mutex::new(self.0.clone().records(&listener.engine()))), listener }
@@ -186,6 +196,15 @@ impl Collection {
         self.0.kind().map(|kind| kind.name())
     }
 
+    fn bare_count(&self) -> usize {
+        self.0.bare_count()
+    }
+
+    fn known_letters(&self, py: Python<'_>, query: Option<String>) -> PyResult<u64> {
+        let all = self.0.clone();
+        job::run(py, None, move |_| all.known_letters(query.as_deref()))
+    }
+
     fn get(&self, number: usize) -> PyResult<Record> {
         self.0.get(number).map(Record).map_err(raise)
     }
@@ -260,6 +279,9 @@ fn figures<'py>(py: Python<'py>, info: &Info) -> PyResult<Bound<'py, PyDict>> {
     let figures = PyDict::new(py);
     figures.set_item("records", info.records)?;
     figures.set_item("without_sequence", info.without_sequence)?;
+    if info.bare > 0 {
+        figures.set_item("without_structure", info.bare)?;
+    }
     figures.set_item("nodes", info.nodes)?;
     figures.set_item("length", info.length)?;
     figures.set_item("distinct_trees", info.distinct_trees)?;

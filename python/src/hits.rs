@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use std::ops::Range;
 use std::sync::Arc;
 
-use dendrex::{Answer, Collection, Column, Hit, Layout, Method, Quantity, Value};
+use dendrex::{Alignment, Answer, Collection, Column, Hit, Layout, Method, Quantity, Value};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
@@ -55,11 +55,16 @@ impl Cell {
 }
 
 impl Found {
-    pub fn new(method: &Method, queries: &Collection, targets: &Collection, threads: Option<usize>) -> Found {
+    pub fn new(
+        usual: Vec<Column>,
+        queries: &Collection,
+        targets: &Collection,
+        threads: Option<usize>,
+    ) -> Found {
         Found {
             queries: queries.clone(),
             targets: targets.clone(),
-            usual: Column::defaults(method, queries.kind().or(targets.kind())),
+            usual,
             threads,
             hits: Vec::new(),
             refused: Vec::new(),
@@ -91,6 +96,21 @@ impl Hits {
     ) -> PyResult<String> {
         let found = self.hit(row).map(|_| Arc::clone(&self.0))?;
         job::run(py, found.threads, move |_| show(found.hits[row].detail()?))
+    }
+
+    /// The lines of all hits in a format of features, with the further `columns`.
+    fn features(
+        &self,
+        py: Python<'_>,
+        columns: Vec<String>,
+        line: fn(&Hit, &[Column]) -> dendrex::Result<String>,
+    ) -> PyResult<String> {
+        let found = Arc::clone(&self.0);
+        job::run(py, found.threads, move |listener| {
+            let named = columns.iter().map(|name| Column::new(name, &found.queries, &found.targets));
+            let more = named.collect::<dendrex::Result<Vec<_>>>()?;
+            found.hits.par_iter().map(|hit| listener.go_on().and_then(|()| line(hit, &more))).collect()
+        })
     }
 
     fn cells(&self, py: Python<'_>, name: String, rows: Range<usize>) -> PyResult<Vec<Option<Cell>>> {
@@ -159,6 +179,29 @@ impl Hits {
 
     fn text(&self, py: Python<'_>, row: usize, width: usize) -> PyResult<String> {
         self.show(py, row, move |detail| detail.text(width))
+    }
+
+    fn bed(&self, py: Python<'_>, columns: Vec<String>) -> PyResult<String> {
+        self.features(py, columns, Hit::bed)
+    }
+
+    fn gff3(&self, py: Python<'_>, columns: Vec<String>) -> PyResult<String> {
+        self.features(py, columns, Hit::gff3)
+    }
+
+    fn stockholm(&self, py: Python<'_>) -> PyResult<String> {
+        let found = Arc::clone(&self.0);
+        job::run(py, found.threads, move |listener| {
+            let mut text = String::new();
+            let mut rest = &found.hits[..];
+            for query in 0..found.queries.len() {
+                listener.go_on()?;
+                let (own, later) = rest.split_at(rest.iter().take_while(|hit| hit.query() == query).count());
+                text += &Alignment::new(&found.queries.get(query)?, own)?.to_string();
+                rest = later;
+            }
+            Ok(text)
+        })
     }
 
     fn svg(&self, py: Python<'_>, row: usize, layout: &str) -> PyResult<String> {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use dendrex::{Measure, Method, Near, ReadOptions, Search, Table};
+use dendrex::{Method, Near, ReadOptions, Search, Table};
 use pyo3::conversion::FromPyObjectOwned;
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -84,7 +84,13 @@ impl<'py> Options<'py> {
     }
 
     pub fn method(&self) -> PyResult<Method> {
-        let method = Method::new(self.choice("measure")?.unwrap_or(Measure::Edit));
+        let method = self.open_method()?;
+        method.check().map(|()| method).map_err(raise)
+    }
+
+    /// The method, unchecked, because the records may yet decide its measure.
+    pub fn open_method(&self) -> PyResult<Method> {
+        let method = self.choice("measure")?.map_or_else(Method::default, Method::new);
         let method = given(method, self.choice("view")?, Method::view);
         let method = given(method, self.take("sort_children")?, Method::sort_children);
         let method = given(method, self.take("insert")?, Method::insert);
@@ -98,8 +104,7 @@ impl<'py> Options<'py> {
         let method = given(method, self.choice("algorithm")?, Method::algorithm);
         let method = given(method, self.take("compression")?, Method::compression);
         let method = given(method, self.take("max_blanks")?, Method::max_blanks);
-        let method = given(method, self.take("max_memory")?, Method::max_memory);
-        method.check().map(|()| method).map_err(raise)
+        Ok(given(method, self.take("max_memory")?, Method::max_memory))
     }
 
     pub fn near(&self, method: &Method) -> PyResult<Near> {
@@ -116,6 +121,8 @@ impl<'py> Options<'py> {
         let search = given(search, self.take("min_score")?, Search::min_score);
         let search = given(search, self.take("max_evalue")?, Search::max_evalue);
         let search = given(search, self.take("database_size")?, Search::database_size);
+        let search = given(search, self.take("database_length")?, Search::database_length);
+        let search = given(search, self.choice("strand")?, Search::strand);
         match (self.take("regions")?, self.flag("all_occurrences")?) {
             (Some(_), true) => Err(PyValueError::new_err("give regions or all_occurrences, not both")),
             (None, true) => Ok(search.all_occurrences()),
@@ -127,6 +134,7 @@ impl<'py> Options<'py> {
         let search = given(self.selection(method)?, self.choice("rank")?, Search::rank);
         let search = given(search, self.take::<String>("where")?.as_deref(), Search::matching);
         let search = given(search, self.take("sensitivity")?, Search::sensitivity);
+        let search = given(search, self.take("include_evalue")?, Search::include_evalue);
         if self.takes_all()? {
             return Ok(search.all());
         }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use dendrex::{Error, ErrorKind, Format, Input, Observer, ReadOptions, TreeBuilder};
+use dendrex::{Error, ErrorKind, Input, Observer, ReadOptions, TreeBuilder};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict, PyList, PyMapping, PyString, PyTuple, PyType};
@@ -12,10 +12,13 @@ use crate::job::{Listener, raise};
 
 /// What the readers call a typed structure that has no name.
 pub const NAMELESS: &str = "argument:1";
+/// Well below the longest string that is read from JSON.
+const LONGEST_IN_JSON: usize = 1 << 20;
 
 /// A named tree or RNA secondary structure. It is immutable, hashable and picklable.
 ///
-/// `structure` is text in any format that is read, such as "{a{b}{c}}", "(b,c)a;" or "((...))"; or nested
+/// `structure` is text in any format that is read, such as "{a{b}{c}}", "(b,c)a;" or "((...))", or a bare
+/// sequence such as "GGGAAACCC"; or nested
 /// tuples `(label, child, ...)`, of any depth, in which a leaf may be a bare label. `sequence` gives the letters
 /// of a dot-bracket structure. `metadata` maps strings to strings.
 #[pyclass(frozen, eq, module = "dendrex")]
@@ -80,6 +83,12 @@ impl Record {
         self.0.kind().name()
     }
 
+    /// Whether it is a DNA or RNA sequence without a structure, which only the measure "homology" takes.
+    #[getter]
+    fn is_bare(&self) -> bool {
+        self.0.is_bare()
+    }
+
     /// The number of nodes; for an RNA, in the view "bases".
     #[getter]
     fn size(&self) -> usize {
@@ -98,7 +107,7 @@ impl Record {
         self.0.sequence()
     }
 
-    /// Dot-bracket for an RNA, with its pseudoknots; bracket notation otherwise.
+    /// Dot-bracket for an RNA, with its pseudoknots; bracket notation for a plain tree; empty if it is bare.
     #[getter]
     fn structure(&self) -> PyResult<String> {
         self.0.structure().map_err(raise)
@@ -114,30 +123,37 @@ impl Record {
         format.parse().and_then(|format| self.0.to_text(format)).map_err(raise)
     }
 
+    /// A text that reads back as this record: JSON, or FASTA for a sequence that is too long for a JSON string.
+    fn _whole_text(&self) -> PyResult<String> {
+        let is_long = self.0.is_bare() && self.0.length() > LONGEST_IN_JSON;
+        self.to_text(if is_long && self.0.metadata().next().is_none() { "fasta" } else { "json" })
+    }
+
     #[classmethod]
     fn _from_json(_class: &Bound<'_, PyType>, text: &str) -> PyResult<Record> {
         // Any notes were told when the record was first read.
-        parse(&Listener::default(), text, &ReadOptions::new().format(json())).map(Record).map_err(raise)
+        let format = if text.starts_with('>') { "fasta" } else { "json" };
+        let options = ReadOptions::new().format(format.parse().map_err(raise)?);
+        parse(&Listener::default(), text, &options).map(Record).map_err(raise)
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, (String,))> {
-        Ok((py.get_type::<Record>().getattr("_from_json")?, (self.0.to_text(json()).map_err(raise)?,)))
+        Ok((py.get_type::<Record>().getattr("_from_json")?, (self._whole_text()?,)))
     }
 
     fn __hash__(&self) -> u64 {
         let mut hasher = DefaultHasher::new();
-        (self.0.name(), self.0.nodes()).hash(&mut hasher);
+        (self.0.name(), self.0.length(), self.0.nodes()).hash(&mut hasher);
         hasher.finish()
     }
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
         let name = PyString::new(py, self.0.name()).repr()?;
+        if self.0.is_bare() {
+            return Ok(format!("<Record {name}: bare sequence of {} nucleotides>", self.0.length()));
+        }
         Ok(format!("<Record {name}: {} of {} nodes>", self.0.kind(), self.0.size()))
     }
-}
-
-fn json() -> Format {
-    "json".parse().expect("the name of a format")
 }
 
 /// The one record of `text`. Unlike `Record::parse`, it passes on the reader's notes.

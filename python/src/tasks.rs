@@ -3,7 +3,7 @@
 use std::io;
 use std::sync::Arc;
 
-use dendrex::{Dedup, Error, ErrorKind, Matrix};
+use dendrex::{Column, Dedup, Error, ErrorKind, Matrix};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -48,7 +48,7 @@ fn find(
 ) -> PyResult<Hits> {
     let py = options.py();
     let options = Options::new(options)?;
-    let method = options.method()?;
+    let method = options.open_method()?;
     let search = match pairing {
         Pairing::EachWithAll => options.search(&method)?,
         Pairing::ByPlace | Pairing::ByName => options.selection(&method)?,
@@ -57,9 +57,9 @@ fn find(
     let targets = targets.0.clone();
     let threads = options.threads()?;
     job::run(py, threads, move |listener| {
-        let mut found = Found::new(&method, &queries, &targets, threads);
+        let mut found = Found::new(search.columns(&queries, &targets), &queries, &targets, threads);
         let engine = listener.engine();
-        let search = search.detail(found.needs_detail(&method));
+        let search = search.detail(found.needs_detail(&method.for_records(&queries, &targets)));
         let each = |answer| found.add(answer);
         match pairing {
             Pairing::EachWithAll => engine.search(&search, &queries, &targets, each)?,
@@ -84,7 +84,9 @@ pub fn pairs(
     let records = records.0.clone();
     let other = other.map(|other| other.0.clone());
     job::run(py, threads, move |listener| {
-        let mut found = Found::new(&method, &records, other.as_ref().unwrap_or(&records), threads);
+        let usual =
+            Column::defaults(&method, records.kind().or(other.as_ref().and_then(dendrex::Collection::kind)));
+        let mut found = Found::new(usual, &records, other.as_ref().unwrap_or(&records), threads);
         listener.engine().pairs(&near, &records, other.as_ref(), |answer| found.add(answer))?;
         Ok(Hits(Arc::new(found)))
     })
@@ -153,7 +155,8 @@ pub fn matrix(
 ) -> PyResult<Array> {
     let py = options.py();
     let options = Options::new(options)?;
-    let matrix = given(Matrix::new(options.method()?), options.choice("value")?, Matrix::of);
+    let method = options.open_method()?.for_records(&rows.0, &columns.unwrap_or(rows).0);
+    let matrix = given(Matrix::new(method), options.choice("value")?, Matrix::of);
     let rows = rows.0.clone();
     let columns = columns.map(|columns| columns.0.clone());
     job::run(py, options.threads()?, move |listener| {

@@ -15,10 +15,10 @@ Collection Collection.kind Collection.names Collection.take(numbers) Collection.
 Collection.where(query) Collection.write(path)
 Hit Hit.distance Hit.evalue Hit.qindex Hit.query Hit.score Hit.similarity Hit.target Hit.tindex
 Hit.to_svg() Hit.to_text()
-Hits Hits.column(name) Hits.to_pandas(columns)
+Hits Hits.column(name) Hits.to_bed() Hits.to_gff3() Hits.to_pandas(columns) Hits.to_stockholm()
 Index Index.add() Index.build(path) Index.check() Index.compact() Index.info() Index.path Index.remove(names)
 Record Record.description Record.kind Record.length Record.metadata Record.name Record.nodes()
-Record.sequence Record.size Record.structure Record.to_text(format)
+Record.is_bare Record.sequence Record.size Record.structure Record.to_text(format)
 Place Region Region.support Regions Regions.to_html() Regions.to_pandas() Regions.to_stockholm()
 conserved(records)
 Split Split.indices(part) Split.to_pandas()

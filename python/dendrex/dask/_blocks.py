@@ -21,10 +21,34 @@ class Block:
     targets: NDArray[numpy.int64]
     ranks: NDArray[numpy.float64]
     notes: list[str]
+    # For a search: the hits that are loci of a bare target, and so count one by one; and under "homology" the
+    # negative scores, which break ties between E-values.
+    loci: NDArray[numpy.bool_]
+    ties: NDArray[numpy.float64]
+
+    @classmethod
+    def of_targets(
+        cls,
+        rows: pandas.DataFrame,
+        queries: NDArray[numpy.int64],
+        targets: NDArray[numpy.int64],
+        ranks: NDArray[numpy.float64],
+        notes: list[str],
+    ) -> "Block":
+        """Hits that are ordered by rank and target alone."""
+        return cls(rows, queries, targets, ranks, notes, numpy.zeros(len(rows), bool), numpy.zeros(len(rows)))
 
     def taken(self, order: NDArray[Any]) -> "Block":
         rows = self.rows.take(order).reset_index(drop=True)
-        return Block(rows, self.queries[order], self.targets[order], self.ranks[order], self.notes)
+        return Block(
+            rows,
+            self.queries[order],
+            self.targets[order],
+            self.ranks[order],
+            self.notes,
+            self.loci[order],
+            self.ties[order],
+        )
 
     def delivered(self) -> pandas.DataFrame:
         tell(self.notes)
@@ -40,8 +64,10 @@ def merged(blocks: Iterable[Block]) -> Block:
         numpy.concatenate([block.targets for block in blocks]),
         numpy.concatenate([block.ranks for block in blocks]),
         list(dict.fromkeys(note for block in blocks for note in block.notes)),
+        numpy.concatenate([block.loci for block in blocks]),
+        numpy.concatenate([block.ties for block in blocks]),
     )
-    return joined.taken(numpy.lexsort((joined.targets, joined.ranks, joined.queries)))
+    return joined.taken(numpy.lexsort((joined.targets, joined.ties, joined.ranks, joined.queries)))
 
 
 def _has(column: str, query_keys: frozenset[str], target_keys: frozenset[str]) -> bool:

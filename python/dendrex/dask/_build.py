@@ -8,6 +8,7 @@ import zlib
 from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
@@ -24,8 +25,11 @@ from ._shards import FORMAT_VERSION, INDEX, MANIFEST, PLACES, REPEATS, Shards
 STAGING = "staging"
 SUMMARY = "summary.json"
 PIECE_RECORDS = 100_000
+# A sequence without a structure has no nodes. It takes the room of one record for each so many letters.
+BARE_SIZE = 0
+LETTERS_OF_A_RECORD = 400
 
-# A piece is a file of records as lines of JSON, and a file with this entry for each, by rising size.
+# A piece is a file of records as JSON or FASTA, and a file with this entry for each, by rising size.
 _ENTRY = numpy.dtype(
     [("size", "<i8"), ("place", "<i8"), ("start", "<i8"), ("length", "<i8"), ("hash", "<u4")]
 )
@@ -91,13 +95,14 @@ def _fill(folder: Path, sources: list[str], shard_size: int, options: Mapping[st
         sizes.update(dict(summary["sizes"]))
     if not sizes:
         raise InputError("the inputs hold no record")
-    shares = {folder / f"shard-{number:05}": share for number, share in enumerate(_plan(sizes, shard_size))}
+    plan = _plan(sizes, sum(summary["bare_letters"] for summary in staged), shard_size)
+    shares = {folder / f"shard-{number:05}": share for number, share in enumerate(plan)}
     built = _make_all(staging, {home: partial(_gather, pieces, share) for home, share in shares.items()})
 
     repeats = numpy.concatenate([numpy.load(home / REPEATS) for home in shares])
     write_array(folder / REPEATS, numpy.sort(repeats))
     shards = {
-        home.name: {key: summary[key] for key in ("records", "smallest", "largest", "keys")}
+        home.name: {key: summary[key] for key in ("records", "smallest", "largest", "keys", "bare")}
         for home, summary in zip(shares, built, strict=True)
         if summary["records"]
     }
@@ -141,6 +146,7 @@ def _stage(source: str, options: Mapping[str, object], draft: Path) -> Summary:
     stream = at_path(source, options).stream()
     pieces = 0
     kinds = set()
+    bare_letters = 0
     sizes: Counter[int] = Counter()
     while records := stream.take(PIECE_RECORDS):
         own = [record.size for record in records]
@@ -148,22 +154,32 @@ def _stage(source: str, options: Mapping[str, object], draft: Path) -> Summary:
         entries = []
         with open(draft / f"{pieces}.jsonl", "wb") as lines:
             for number in sorted(range(len(records)), key=own.__getitem__):
-                line = records[number].to_text("json").encode()
+                line = records[number]._whole_text().encode()
                 entries.append((own[number], first + number, lines.tell(), len(line), zlib.crc32(line)))
                 lines.write(line)
         numpy.save(draft / f"{pieces}.npy", numpy.array(entries, _ENTRY))
         kinds |= {record.kind for record in records}
+        bare_letters += sum(record.length for record in records if record.is_bare)
         sizes.update(own)
         pieces += 1
-    return {"pieces": pieces, "sizes": list(sizes.items()), "kinds": sorted(kinds)}
+    return {
+        "pieces": pieces,
+        "sizes": list(sizes.items()),
+        "kinds": sorted(kinds),
+        "bare_letters": bare_letters,
+    }
 
 
-def _plan(sizes: Mapping[int, int], shard_size: int) -> list[Share]:
+def _plan(sizes: Mapping[int, int], bare_letters: int, shard_size: int) -> list[Share]:
     """Runs of sizes that fill a shard. A size with more records has several shards to itself."""
     shares: list[Share] = []
     room = 0
     for size, count in sorted(sizes.items()):
-        if count <= room:
+        if size == BARE_SIZE:
+            weight = max(count, bare_letters // LETTERS_OF_A_RECORD)
+            divisor = min(count, -(-weight // shard_size))
+            shares += [Share(size, size, divisor, remainder) for remainder in range(divisor)]
+        elif count <= room:
             shares[-1] = shares[-1]._replace(largest=size)
             room -= count
         else:
@@ -195,10 +211,20 @@ def _gather(pieces: list[tuple[str, int]], share: Share, draft: Path) -> Summary
         return {"records": 0}
     # The notes of reading were kept when the inputs were staged.
     with keeping_notes():
-        records = _native.Source.content("shard", b"".join(places), {"format": "json"}).read()
-    added, _, _ = _native.add(draft / INDEX, [records.source()], False, 1)
+        runs = groupby(places, lambda text: "fasta" if text.startswith(b">") else "json")
+        parts = [
+            _native.Source.content("shard", b"".join(run), {"format": name}).read() for name, run in runs
+        ]
+    added, _, _ = _native.add(draft / INDEX, [part.source() for part in parts], False, 1)
     if added != len(places):
         raise RuntimeError(f"a shard took {added} of its {len(places)} different records")
-    keys = {key for number in range(added) for key in records.get(number).metadata}
+    keys = {key for part in parts for number in range(len(part)) for key in part.get(number).metadata}
     sizes = [size for _, size, _ in found]
-    return {"records": added, "smallest": min(sizes), "largest": max(sizes), "keys": sorted(keys)}
+    bare = sum(part.bare_count() for part in parts)
+    return {
+        "records": added,
+        "smallest": min(sizes),
+        "largest": max(sizes),
+        "keys": sorted(keys),
+        "bare": bare,
+    }

@@ -121,7 +121,7 @@ def _join(
         rows = table(hits, both_ways or columns, first.keys, second.keys)
     queries, targets = first.numbers(hits.column("qindex")), second.numbers(hits.column("tindex"))
     renumber(rows, queries, targets)
-    block = Block(rows, queries, targets, numpy.zeros(len(rows)), notes)
+    block = Block.of_targets(rows, queries, targets, numpy.zeros(len(rows)), notes)
     if not within or (first == second and not mirrors):
         return block
     forward, backward = (
@@ -131,7 +131,7 @@ def _join(
         if _is_symmetric(options):
             return forward
         return merged([forward, _near_one_way(backward, first, second, options)])
-    turned = Block(
+    turned = Block.of_targets(
         backward.rows.rename(columns=MIRRORED), backward.targets, backward.queries, backward.ranks, []
     )
     block = merged([forward, turned])

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .. import _tasks
 from .._collection import Collection, Source
-from .._errors import keeping_notes
+from .._errors import keeping_notes, tell
 from .._hits import Hits
 from .._index import Index
 from .._options import PathName, SearchOptions
@@ -40,6 +40,14 @@ def search(
     shards = opened(shards)
     queries = Collection(queries)
     given = for_workers(options)
+    if "measure" not in given:
+        given["measure"] = _default_measure(queries, shards)
+    has_bare = any(shard.bare for shard in shards._all)
+    if given["measure"] == "homology" and "database_length" not in given:
+        given["database_length"] = _database_length(shards, given.get("where"))
+    if given["measure"] == "homology" and has_bare and columns is None:
+        # A shard of structures does not know that others have strands.
+        columns = _tasks.search((), (), measure="homology", strand="both").to_pandas().columns.tolist()
     if "database_size" not in given:
         given["database_size"] = _database_size(shards, given.get("where"))
     given.setdefault("top", "all" if given.keys() & THRESHOLDS else DEFAULT_TOP)
@@ -47,6 +55,24 @@ def search(
     firsts = range(0, max(len(queries), 1), batch_size)
     batches = (_Batch(queries[first : first + batch_size], first, names, given) for first in firsts)
     return merged(dask.compute(*(_plan(batch, shards._all) for batch in batches))).delivered()
+
+
+def _default_measure(queries: Collection, shards: Shards) -> str:
+    """That of one index. A single shard cannot tell whether all targets are bare."""
+    bare_queries = bool(queries) and queries._inner.bare_count() == len(queries)
+    if not bare_queries and any(shard.bare < shard.records for shard in shards._all):
+        return "edit"
+    tell(["one side has only sequences without a structure, so the measure is homology"])
+    return "homology"
+
+
+def _database_length(shards: Shards, where: str | None) -> int:
+    counts = dask.compute(*(dask.delayed(partial(_letters, shard, where))() for shard in shards._all))
+    return max(int(sum(counts)), 1)
+
+
+def _letters(shard: Shard, where: str | None) -> int:
+    return shard.open()._inner.known_letters(where)
 
 
 def _database_size(shards: Shards, where: str | None) -> int:
@@ -122,10 +148,13 @@ def _block(
     queries = picked[hits.column("qindex")]
     targets = shard.numbers(hits.column("tindex"))
     renumber(rows, queries + batch.first, targets)
-    # All places of a target rank as its first, which is its best.
-    starts = _starts(queries, targets)
-    ranks = _ranks(hits, options.get("rank"))[starts][numpy.cumsum(starts) - 1]
-    return Block(rows, queries, targets, ranks, notes)
+    # All places of a target rank as its first, which is its best. The loci of a bare one rank on their own.
+    loci = numpy.full(len(hits), shard.bare > 0)
+    starts = _starts(queries, targets) | loci
+    firsts = numpy.flatnonzero(starts)[numpy.cumsum(starts) - 1]
+    ranks = _ranks(hits, options.get("rank"))[firsts]
+    ties = -hits.column("score")[firsts] if options["measure"] == "homology" else numpy.zeros(len(hits))
+    return Block(rows, queries, targets, ranks, notes, loci, ties)
 
 
 def _ranks(hits: Hits, rank: str | None) -> NDArray[numpy.float64]:
@@ -146,6 +175,6 @@ def _best(blocks: list[Block], first: int, top: int | str) -> Block:
     block.queries += first
     if isinstance(top, str):
         return block
-    targets_so_far = numpy.cumsum(_starts(block.queries, block.targets))
+    targets_so_far = numpy.cumsum(_starts(block.queries, block.targets) | block.loci)
     at_query_start = numpy.maximum.accumulate(numpy.where(_starts(block.queries), targets_so_far, 0))
     return block.taken(numpy.flatnonzero(targets_so_far - at_query_start < top))

@@ -38,6 +38,8 @@ class Shard:
     smallest: int
     largest: int
     keys: frozenset[str]
+    # The sequences without a structure: all of its records or none.
+    bare: int = 0
 
     def open(self) -> Index:
         index = Index(self.folder / INDEX)
@@ -70,7 +72,12 @@ class Shards:
                 raise BadIndexError(f"{self._path} was built by another version of dendrex")
             self._all = [
                 Shard(
-                    self._path / name, one["records"], one["smallest"], one["largest"], frozenset(one["keys"])
+                    self._path / name,
+                    one["records"],
+                    one["smallest"],
+                    one["largest"],
+                    frozenset(one["keys"]),
+                    one.get("bare", 0),
                 )
                 for name, one in manifest["shards"].items()
             ]

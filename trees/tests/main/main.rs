@@ -1,5 +1,6 @@
 //! Tests of the `trees` crate.
 
+mod fasta;
 mod input;
 mod pseudoknots;
 mod reading;
