@@ -177,10 +177,10 @@ def unread(source: Source, options: Mapping[str, object]) -> _native.Source:
     return collected(source).source()
 
 
-def searched(source: Source) -> _native.Collection:
+def searched(source: Source, *, whole_alignments: bool = False) -> _native.Collection:
     """`collected`, for records that will not be written back."""
     if isinstance(source, str | os.PathLike | IOBase):
-        return unread(source, {}).read_without_text()
+        return unread(source, {"whole_alignments": whole_alignments}).read_without_text()
     return collected(source)
 
 

@@ -152,6 +152,11 @@ class Hits(Sequence[Hit]):
             return [Hit(self._inner, row) for row in range(len(self))[key]]
         return Hit(self._inner, position(key, len(self)))
 
+    @property
+    def new_hits(self) -> list[list[int]]:
+        """For each query, the significant hits that each of its `iterations` added; empty without those."""
+        return self._inner.new_hits()
+
     def column(self, name: str) -> "NDArray[Any]":
         """One column as a NumPy array of floats or integers; of objects if it can hold anything else."""
         import numpy

@@ -13,6 +13,7 @@ class ReadOptions(TypedDict, total=False):
     structure_column: str | None
     sequence_column: str | None
     name_column: str | None
+    whole_alignments: bool
 
 
 class MethodOptions(TypedDict, total=False):
@@ -56,6 +57,8 @@ class SearchOptions(CompareOptions, total=False):
     where: str | None
     sensitivity: float | None
     include_evalue: float | None
+    iterations: int | None
+    profile: bool
 
 
 OPTION_NAMES = ReadOptions.__optional_keys__ | SearchOptions.__optional_keys__ | {"replace", "by_name"}

@@ -53,7 +53,7 @@ def compare_each(
     It warns if the names of a pair differ. With `by_name`, each query meets the target that has its name, and
     a warning lists the records without a partner.
 
-    It takes the options of `search`, but for `top`, `rank`, `where`, `sensitivity` and `include_evalue`.
+    It takes the options of `search`, but for those that choose, order or learn from targets, such as `top`.
     """
     return complete(_native.compare(searched(queries), searched(targets), by_name, options))
 
@@ -68,10 +68,17 @@ def search(queries: Source, targets: Source, **options: Unpack[SearchOptions]) -
         where: only targets whose name, description, metadata or size match this query.
         regions, all_occurrences: several places in each target, under local and subtree measures.
         strand: "both", "plus" or "minus"; by default both of a bare target and plus of a folded one.
-        include_evalue: the greatest E-value of a hit in `Hits.to_stockholm`; 0.001 by default.
+        iterations: under "homology", the most searches, each with what the significant hits have taught.
+        profile: take each Stockholm alignment in `queries` as one query; the measure is then "homology".
+        include_evalue: the greatest E-value of a significant hit; 0.001 by default.
         exhaustive, sensitivity, database_size, database_length: as on the command line.
     """
-    return complete(_native.search(searched(queries), searched(targets), options))
+    is_profile = bool(options.get("profile"))
+    if is_profile and not options.get("measure"):
+        options["measure"] = "homology"
+    return complete(
+        _native.search(searched(queries, whole_alignments=is_profile), searched(targets), options)
+    )
 
 
 def pairs(records: Source, other: Source | None = None, **options: Unpack[NearOptions]) -> Hits:

@@ -26,6 +26,8 @@ pub struct Found {
     threads: Option<usize>,
     hits: Vec<Hit>,
     refused: Vec<String>,
+    /// For each query, what each of its iterations added.
+    new_hits: Vec<Vec<usize>>,
 }
 
 /// A [`Value`] that borrows nothing.
@@ -68,6 +70,7 @@ impl Found {
             threads,
             hits: Vec::new(),
             refused: Vec::new(),
+            new_hits: vec![Vec::new(); queries.len()],
         }
     }
 
@@ -78,6 +81,7 @@ impl Found {
 
     pub fn add(&mut self, answer: Answer) -> dendrex::Result<()> {
         self.hits.extend(answer.hits);
+        self.new_hits[answer.query] = answer.new_hits;
         self.refused.extend(answer.refused.iter().map(ToString::to_string));
         Ok(())
     }
@@ -131,6 +135,10 @@ impl Hits {
 
     fn refused(&self) -> Vec<String> {
         self.0.refused.clone()
+    }
+
+    fn new_hits(&self) -> Vec<Vec<usize>> {
+        self.0.new_hits.clone()
     }
 
     fn usual_columns(&self) -> Vec<&str> {

@@ -76,6 +76,7 @@ impl<'py> Options<'py> {
     pub fn reading(&self) -> PyResult<ReadOptions> {
         let text = |key| self.take::<String>(key);
         let options = ReadOptions::new().skip_invalid(self.flag("skip_invalid")?);
+        let options = options.whole_alignments(self.flag("whole_alignments")?);
         let options = given(options, self.choice("format")?, ReadOptions::format);
         let options = given(options, text("encoding")?.as_deref(), ReadOptions::encoding);
         let options = given(options, text("structure_column")?.as_deref(), ReadOptions::structure_column);
@@ -135,6 +136,8 @@ impl<'py> Options<'py> {
         let search = given(search, self.take::<String>("where")?.as_deref(), Search::matching);
         let search = given(search, self.take("sensitivity")?, Search::sensitivity);
         let search = given(search, self.take("include_evalue")?, Search::include_evalue);
+        let search = given(search, self.take("iterations")?, Search::iterations);
+        let search = search.profile(self.flag("profile")?);
         if self.takes_all()? {
             return Ok(search.all());
         }

@@ -102,3 +102,25 @@ def test_shards_answer_as_one_index(tmp_path: Path, inputs: list[Path], options:
         assert shards.size_ranges.count((0, 0)) > 1
         found = dendrex.dask.search(QUERIES, shards, **options)
     assert_frame_equal(found, dendrex.search(QUERIES, index, **options).to_pandas())
+
+
+def test_iterations_tell_what_each_search_added() -> None:
+    once = dendrex.search(QUERIES, GENOME, max_evalue=0.001)
+    assert once.new_hits == [[], []]
+    repeated = dendrex.search(QUERIES, GENOME, max_evalue=0.001, iterations=3)
+    first_rounds = [rounds[0] for rounds in repeated.new_hits]
+    assert first_rounds == [sum(hit.qindex == query for hit in once) for query in range(2)]
+
+
+def test_an_alignment_of_hits_is_a_profile_also_for_shards(tmp_path: Path) -> None:
+    path = tmp_path / "families.sto"
+    path.write_text(dendrex.search(QUERIES, RNAS, measure="homology").to_stockholm())
+    assert dendrex.read(path, whole_alignments=True).names == ["new_tRNA", "new_hammerhead"]
+    options: dict[str, Any] = {"profile": True, "max_evalue": 0.001, "exhaustive": True}
+    hits = dendrex.search(path, GENOME, **options)
+    assert [hit.query for hit in hits] == 4 * ["new_tRNA"] + 3 * ["new_hammerhead"]
+    with dask.config.set(scheduler="synchronous"):
+        shards = dendrex.dask.build(tmp_path / "shards", GENOME, shard_size=8)
+        assert_frame_equal(dendrex.dask.search(path, shards, **options), hits.to_pandas())
+        with pytest.raises(ValueError, match="iterations"):
+            dendrex.dask.search(QUERIES, shards, iterations=2)

@@ -106,7 +106,7 @@ fn wrong_usage() {
         ("search ((...)) ((...)) --max-evalue 1", "no E-values"),
         ("search - -", "only one"),
         ("search {a} {a} --where 'size:['", "bad query"),
-        ("compare absent absent --min-score 1", "gives a distance"),
+        ("compare absent absent --measure edit --min-score 1", "gives a distance"),
         ("dedup absent --max-distance -1", "negative"),
         ("dedup {a} --threshold 0.9", "'--min-similarity'"),
         ("convert {a} --format json", "'--to'"),
@@ -119,7 +119,7 @@ fn wrong_usage() {
         ("split absent --max-distance 1 --parts a=0.5,b=0.2", "add up to 0.7"),
         ("split {a} --max-distance 1 --parts a=0.5,a=0.5", "twice"),
         ("split {a} --max-distance 1 --parts ../a=1", "cannot name a part"),
-        ("matrix absent --value evalue", "no evalue"),
+        ("matrix absent --measure edit --value evalue", "no evalue"),
         ("matrix {a} {b} --format phylip", "single input"),
         ("convert {a} --to stockholm", "newick"),
     ] {

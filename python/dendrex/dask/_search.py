@@ -10,7 +10,7 @@ import pandas
 from numpy.typing import NDArray
 
 from .. import _tasks
-from .._collection import Collection, Source
+from .._collection import Collection, Source, searched
 from .._errors import keeping_notes, tell
 from .._hits import Hits
 from .._index import Index
@@ -38,8 +38,16 @@ def search(
     if batch_size < 1:
         raise ValueError("batch_size must be at least 1")
     shards = opened(shards)
-    queries = Collection(queries)
     given = for_workers(options)
+    if given.get("iterations", 1) != 1:
+        raise ValueError(
+            "shards cannot be searched with iterations, since each would learn from its own hits"
+        )
+    if given.get("profile"):
+        given.setdefault("measure", "homology")
+        alignments = searched(queries, whole_alignments=True)
+        queries = [alignments.get(number) for number in range(len(alignments))]
+    queries = Collection(queries)
     if "measure" not in given:
         given["measure"] = _default_measure(queries, shards)
     has_bare = any(shard.bare for shard in shards._all)
