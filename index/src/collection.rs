@@ -245,11 +245,9 @@ impl Collection {
     /// An index stores the tables of the default viewpoint, of the view `full` and of RNA without its letters.
     /// Others are built on the first call, and kept.
     pub fn tables(&self, mut viewpoint: Viewpoint) -> Result<Tables> {
-        if self.kind() != Some(Kind::Rna) {
-            viewpoint.shape_only = false;
-        } else if viewpoint.shape_only && viewpoint.view.has_letters() && self.without_sequence() == self.len
-        {
-            viewpoint.shape_only = false;
+        if viewpoint.shape_only {
+            let lacks_letters = viewpoint.view.has_letters() && self.without_sequence() == self.len;
+            viewpoint.shape_only = self.kind() == Some(Kind::Rna) && !lacks_letters;
         }
         let lock = || self.tables.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, tables)) = lock().iter().find(|(known, _)| *known == viewpoint) {
