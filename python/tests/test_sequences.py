@@ -124,3 +124,11 @@ def test_an_alignment_of_hits_is_a_profile_also_for_shards(tmp_path: Path) -> No
         assert_frame_equal(dendrex.dask.search(path, shards, **options), hits.to_pandas())
         with pytest.raises(ValueError, match="iterations"):
             dendrex.dask.search(QUERIES, shards, iterations=2)
+
+
+def test_shards_refuse_to_join_bare_records(tmp_path: Path) -> None:
+    with dask.config.set(scheduler="synchronous"):
+        shards = dendrex.dask.build(tmp_path / "shards", QUERIES, GENOME)
+        for task in (dendrex.dask.pairs, dendrex.dask.dedup, dendrex.dask.split):
+            with pytest.raises(InputError, match="homology"):
+                task(shards, max_distance=1)

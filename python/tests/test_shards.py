@@ -138,7 +138,9 @@ def test_only_a_querys_own_shard_is_searched_without_a_threshold(
     (index, shards), search, limits = trees, _native.search, []
 
     def watched(queries: Any, targets: Any, options: dict[str, Any]) -> Any:
-        limits.append(options.get("max_distance"))
+        # A call without queries only asks which columns the method has.
+        if len(queries):
+            limits.append(options.get("max_distance"))
         return search(queries, targets, options)
 
     monkeypatch.setattr(_native, "search", watched)
