@@ -125,7 +125,7 @@ class Benchmark:
         for query, target, _, query_row, target_row, _ in (line.split("\t") for line in lines):
             first = write(self.scratch / "query.dbn", [queries[query]])
             second = write_fasta(self.scratch / "target.fa", {target: target_row.replace(GAP, "")})
-            options = ["-m", "homology", "--strand", "plus", "--show", "--quiet"]
+            options = ["-m", "homology", "--strand", "plus", "--show"]
             found = shown_links(timed(self.dendrex, "compare", first, second, *options).output)
             truth = links_of(query_row, target_row)
             right, true, shown = right + len(found & truth), true + len(truth), shown + len(found)

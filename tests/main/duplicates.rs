@@ -87,7 +87,7 @@ fn kept_records_are_whole() {
     assert_eq!(folder.ok("dedup twice.dbn --max-distance 0"), knot);
     folder.write(
         "set.csv",
-        "name,structure,organism\none,((...)),yeast\nthree,((...)),mouse\ntwin,((...)),yeast\ntwo,((...)),fly\n",
+        "name,structure,organism\none,((...)),yeast\ntwin,((...)),yeast\ntwo,((...)),fly\n",
     );
     let kept = folder.ok("dedup set.csv --max-distance 0");
     assert!(kept.contains(",yeast") && !kept.contains("fly"), "{kept}");
@@ -188,7 +188,7 @@ fn a_folder_is_written_in_a_format_that_suits_all_its_files() {
     folder.write("formats/a", strands.repeat(2));
     folder.write("formats/b", "1 G 3\n2 A 0\n3 C 1\n");
     assert!(folder.ok("dedup formats --max-distance 0").starts_with(strands));
-    folder.write("tables/a", "name,structure,organism\none,((...)),yeast\n");
+    folder.write("tables/a", "name,structure,organism\none,((...)),yeast\ntwin,((...)),fly\n");
     folder.write("tables/b", "name,structure,batch\ntwo,(...),spring\n");
     let kept = folder.ok("dedup tables --max-distance 0");
     assert!(kept.contains("yeast") && kept.contains("spring"), "{kept}");

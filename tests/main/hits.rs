@@ -233,7 +233,7 @@ fn pictures_are_written_beside_the_table() {
         folder.ok(&format!("{SEARCH} --top 2 --report hits.html")),
         folder.ok(&format!("{SEARCH} --top 2"))
     );
-    assert_eq!(folder.read("hits.html").matches("<section").count(), 4);
+    assert_eq!(folder.read("hits.html").matches("<section id=\"hit-").count(), 4);
     folder.ok("compare ((...)) (....) --svg pair.svg --layout arcs");
     assert!(folder.read("pair.svg").contains("</svg>"));
     folder.fails("compare examples/queries.dbn ((...)) --svg many.svg", 2, &["single pair"]);

@@ -7,8 +7,8 @@ const SEARCH: &str = "search examples/queries.dbn examples/genome.fa";
 #[test]
 fn iterations_say_what_each_search_added_and_stop_when_nothing_is_new() {
     let folder = Folder::new();
-    let once = folder.rows(&format!("{SEARCH} --max-evalue 0.001 --no-header"));
-    let outcome = folder.run(&format!("{SEARCH} --max-evalue 0.001 --no-header --iterations 9"));
+    let once = folder.rows(&format!("{SEARCH} --max-evalue 0.001"));
+    let outcome = folder.run(&format!("{SEARCH} --max-evalue 0.001 --iterations 9"));
     let first = once.iter().filter(|row| row[0] == "new_tRNA").count();
     assert!(
         outcome.stderr.contains(&format!("\"new_tRNA\": search 1 found {first} new")),
@@ -16,13 +16,13 @@ fn iterations_say_what_each_search_added_and_stop_when_nothing_is_new() {
         outcome.stderr
     );
     assert!(outcome.stderr.contains("no new significant hit") && !outcome.stderr.contains("search 9"));
-    assert!(outcome.stdout.lines().count() >= once.len());
+    assert!(outcome.stdout.lines().count() > once.len());
 }
 
 #[test]
 fn an_alignment_of_hits_finds_them_again_as_a_profile() {
     let folder = Folder::new();
-    let columns = "--no-header --columns query,target,strand";
+    let columns = "--columns query,target,strand";
     let mut hits = folder.rows(&format!("{SEARCH} --alignment families.sto {columns}"));
     let mut again =
         folder.rows(&format!("search families.sto examples/genome.fa --profile --max-evalue 1e-6 {columns}"));

@@ -1,7 +1,7 @@
 //! The default scores for RNA, in every view.
 
 use dendrex_measures::Costs;
-use dendrex_trees::{Body, Label, Rna, View, Viewpoint, random};
+use dendrex_trees::{Body, Kind, Label, Rna, View, Viewpoint, random};
 use fastrand::Rng;
 
 #[test]
@@ -10,7 +10,7 @@ fn floors_hold_and_every_node_matches_itself_best() {
     let shape = random::rna(&mut rng, 300);
     let letters: Vec<u8> = (0..300).map(|_| b"ACGUACGUNHPS"[rng.usize(..12)]).collect();
     let body = Body::Rna(Rna::new(Some(&letters), 300, &shape.nested_pairs().collect::<Vec<_>>()).unwrap());
-    for view in View::ALL {
+    for view in View::ALL.into_iter().filter(|view| view.suits(Kind::Rna)) {
         let costs = Costs::rna_preset(view);
         let tree = Viewpoint { view, ..Viewpoint::default() }.tree(&body);
         let floor = costs.floor();

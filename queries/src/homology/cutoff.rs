@@ -8,9 +8,10 @@ use super::search::{Screened, Search};
 
 /// With no threshold, a locus in a bare target is reported up to this E-value.
 const USUAL_MAX_EVALUE: f64 = 10.0;
-/// Once there are enough hits and this many regions have been screened, only a round that brings a hit with such
-/// an E-value earns another.
+/// Once there are enough hits, this many regions have been screened and more than a few are left, only a round that
+/// brings a hit with such an E-value earns another.
 const FEWEST_SCREENED: f64 = 384.0;
+const FEW_LEFT: usize = 1024;
 const WORTHWHILE_EVALUE: f64 = 0.1;
 /// A final score is taken to exceed that of the screen by at most this many bits, and this share of it.
 const MARGIN_BITS: f64 = 2.0;
@@ -99,10 +100,10 @@ impl Search<'_, '_> {
     }
 
     /// What a further region must have scored in the filter. `is_spent` says that the last round was in vain.
-    pub(super) fn least_filter_bits(&self, screened: usize, is_spent: bool) -> f64 {
+    pub(super) fn least_filter_bits(&self, screened: usize, left: usize, is_spent: bool) -> f64 {
         let Some(bar) = self.bar else { return 0.0 };
         let sensitivity = self.request.options.sensitivity;
-        if is_spent && screened as f64 >= FEWEST_SCREENED * sensitivity {
+        if is_spent && left > FEW_LEFT && screened as f64 >= FEWEST_SCREENED * sensitivity {
             return f64::INFINITY;
         }
         (FILTER_KEEPS * bar.last.bits.to_f64() - FILTER_LOSES) / sensitivity.max(1.0)

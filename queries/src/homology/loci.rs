@@ -46,8 +46,7 @@ pub(super) struct Taken(BTreeMap<usize, usize>);
 
 impl Standing {
     pub fn order(self, other: Standing, rank: Rank) -> Ordering {
-        let by_score = other.bits.cmp(&self.bits);
-        if rank == Rank::Score { by_score } else { self.evalue.total_cmp(&other.evalue).then(by_score) }
+        if rank == Rank::Score { other.bits.cmp(&self.bits) } else { self.evalue.total_cmp(&other.evalue) }
     }
 }
 

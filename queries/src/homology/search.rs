@@ -182,7 +182,7 @@ impl Search<'_, '_> {
             self.score_promising(peaks.concat())?;
             self.request.watch.advance(share * round.len() as f64 / regions.len() as f64);
             let is_spent = self.worthwhile_scores() == worthwhile_before;
-            let least = self.least_filter_bits(regions.len() - later.len(), is_spent);
+            let least = self.least_filter_bits(regions.len() - later.len(), later.len(), is_spent);
             waiting = &later[..later.partition_point(|region| f64::from(region.bits) >= least)];
             round_length = LARGEST_ROUND.min(2 * round_length);
         }

@@ -192,7 +192,7 @@ fn iterations_reach_relatives_through_the_hits_between() {
     let pairs: Vec<_> = first.nested_pairs().collect();
     let mut generation = first.clone();
     let mut genome = noise(&mut rng, 300, 0.5);
-    for _ in 0..3 {
+    for _ in 0..5 {
         generation = Rna::new(Some(&relative(&mut rng, &generation, 45)), 80, &pairs).unwrap();
         for _ in 0..4 {
             genome.extend(relative(&mut rng, &generation, 25));
@@ -203,9 +203,9 @@ fn iterations_reach_relatives_through_the_hits_between() {
     let once = search(&record(first.clone()), &targets, &significant());
     let options = SearchOptions { iterations: 8, include_evalue: 1e-4, ..significant() };
     let repeated = search(&record(first), &targets, &options);
-    assert!(once.new_hits.is_empty() && once.hits.len() < 12, "{}", once.hits.len());
+    assert!(once.new_hits.is_empty() && once.hits.len() < 20, "{}", once.hits.len());
     assert_eq!((repeated.new_hits[0], repeated.new_hits.last()), (once.hits.len(), Some(&0)));
-    assert_eq!((repeated.hits.len(), repeated.new_hits.iter().sum()), (12, 12));
+    assert_eq!((repeated.hits.len(), repeated.new_hits.iter().sum()), (20, 20));
 
     let stranger = search(&record(query(&mut rng, 80)), &targets, &options);
     assert_eq!((stranger.new_hits, stranger.hits.len()), (vec![0], 0));
