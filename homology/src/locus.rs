@@ -51,6 +51,8 @@ pub struct Locus {
     pub bits: f64,
     /// About where it lies in the strand. Empty if nothing matches.
     pub span: Range<usize>,
+    /// The quick alignment that tells that.
+    pub rough_links: Links,
 }
 
 /// The positions of the query and of the strand that are aligned, from 0 and rising.
@@ -149,7 +151,7 @@ impl<'a> Layer<'a> {
         let links = likeliest_links(&draws, self.strand);
         let ends = links.first().zip(links.last());
         let span = ends.map_or(0..0, |(first, last)| first.1 as usize..last.1 as usize + 1);
-        Ok(Locus { diagonal, bits, span })
+        Ok(Locus { diagonal, bits, span, rough_links: links })
     }
 
     /// The best alignment of `locus`, which takes several times as long as its score.

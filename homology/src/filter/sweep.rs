@@ -33,7 +33,7 @@ type Lanes<S, R> = <<R as Registers>::U8<S> as SimdInt<S>>::Signed;
 /// The memory of the filter. Each thread needs its own.
 #[derive(Default)]
 pub struct Sweep {
-    /// For each position of the query, a vector each of `best`, `gap` and the stride's greatest `matched`.
+    /// For each position of the query, a vector each of `best`, `gap - EXTEND` and the stride's greatest `matched`.
     cells: Aligned<i8>,
     /// The batch's letters as the first half of a pair's index, after [`LONGEST_SPAN`] rows of zeros.
     partners: Aligned<u8>,
@@ -101,9 +101,9 @@ impl Job<'_> {
             known[step] = letters[step] & V::splat(simd, 3);
         }
         let partners: &[i8] = bytemuck::cast_slice(&self.sweep.partners[first..]);
-        // The cells of the query's previous position: `best` one letter back, and `gap` at the same letter.
+        // The cells of the query's previous position: `best` one letter back, and `gap - EXTEND` at the same letter.
         let mut diagonals = [zero; STRIDE];
-        let mut gaps = [zero; STRIDE];
+        let mut extensions = [zero; STRIDE];
         let mut greatest = zero;
         for (position, cells) in self.query.iter().zip(self.sweep.cells.chunks_exact_mut(3 * lanes)) {
             let table = V::block_splat(V::Block::from_slice(simd, &position.scores));
@@ -117,19 +117,21 @@ impl Job<'_> {
                 }
             }
             let mut best = V::from_slice(simd, &cells[..lanes]);
-            let mut gap = V::from_slice(simd, &cells[lanes..2 * lanes]);
+            let mut extended = V::from_slice(simd, &cells[lanes..2 * lanes]);
             let mut top = zero;
             for step in 0..STRIDE {
                 let matched =
                     diagonals[step].saturating_add(table.swizzle_dyn_within_blocks(indices[step].to_bytes()));
-                gap = matched.saturating_sub(OPEN).max(gap.max(gaps[step]).saturating_sub(EXTEND));
+                // What comes from the previous position joins last, so that the walk waits for it least.
+                let gap = matched.saturating_sub(OPEN).max(extended).max(extensions[step]);
+                extended = gap.saturating_sub(EXTEND);
+                extensions[step] = extended;
                 diagonals[step] = best;
-                gaps[step] = gap;
                 best = matched.max(gap);
                 top = top.max(matched);
             }
             best.store_slice(&mut cells[..lanes]);
-            gap.store_slice(&mut cells[lanes..2 * lanes]);
+            extended.store_slice(&mut cells[lanes..2 * lanes]);
             top.store_slice(&mut cells[2 * lanes..]);
             greatest = greatest.max(top);
         }

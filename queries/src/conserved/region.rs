@@ -67,7 +67,7 @@ impl Region {
             let letters = record.body.letters().unwrap_or_default();
             let Span { start, end } = place.spans[0];
             let strand = Strand::new(&letters[start as usize - 1..end as usize], place.is_minus);
-            let locus = Locus { diagonal, bits: 0.0, span: 0..strand.len() };
+            let locus = Locus { diagonal, bits: 0.0, span: 0..strand.len(), rough_links: Vec::new() };
             let links = Layer { model, strand, level: VectorLevel::best() }.align(workspace, &locus, budget);
             let links = links.map_err(|cause| Error::RecordTooLarge { record: place.record, cause })?;
             watch.advance(1.0);

@@ -56,7 +56,7 @@ impl Search<'_, '_> {
             let best = details.get(&id_of(hit.best())).and_then(|detail| detail.as_ref().ok());
             if is_locus && !self.request.is_comparison && best.is_some_and(|detail| detail.columns.is_empty())
             {
-                // No letter is likely enough to be aligned, so there is no place to report.
+                // Better loci have taken all its letters.
                 continue;
             }
             let place = |scored: &&Scored| {
@@ -88,13 +88,15 @@ impl Search<'_, '_> {
     }
 
     /// The detail of the `links` that lie outside what is `taken`, which grows by them.
-    fn detail(&self, scored: &Scored, mut links: Links, taken: &mut Taken) -> Result<Detail> {
+    fn detail(&self, scored: &Scored, links: Links, taken: &mut Taken) -> Result<Detail> {
         let id = scored.id;
         let pairing = self.query.pairing(self.database, id)?;
         let strand = pairing.strand;
-        let free = taken.longest_free(strand.as_given(span_of(links.iter().map(|link| link.1))));
-        links.retain(|link| strand.as_given(free.clone()).contains(&(link.1 as usize)));
-        taken.insert(free);
+        let mut links = claim_free(links, strand, taken);
+        if links.is_empty() {
+            // The alignments of a weak match may agree on nothing, where the first few did.
+            links = claim_free(scored.locus.rough_links.clone(), strand, taken);
+        }
 
         let profile = pairing.layer().model.profile();
         let target = &self.database.entries[id.entry];
@@ -149,6 +151,14 @@ impl Side {
         let span = Span { start: given.start as u32 + 1, end: given.end as u32 };
         Side { locus: Some(FoldedLocus { rna: rna.clone(), span, is_minus }), rna, offset }
     }
+}
+
+/// The links in the longest stretch that is not `taken`, which then is.
+fn claim_free(mut links: Links, strand: Strand<'_>, taken: &mut Taken) -> Links {
+    let free = taken.longest_free(strand.as_given(span_of(links.iter().map(|link| link.1))));
+    links.retain(|link| strand.as_given(free.clone()).contains(&(link.1 as usize)));
+    taken.insert(free);
+    links
 }
 
 fn id_of(scored: &Scored) -> LocusId {

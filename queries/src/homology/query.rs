@@ -23,7 +23,7 @@ const STRUCTURE_SHARE: f64 = 0.5;
 /// This scales their odds to a mean of 1 among chance matches.
 const STRUCTURE_SCALE: f64 = 0.2;
 /// A thread gives back a larger workspace after each use.
-const MOST_KEPT_BYTES: usize = 96 << 20;
+const MOST_KEPT_BYTES: usize = 256 << 20;
 
 /// One query, which all threads share.
 pub(crate) struct Query<'a> {
