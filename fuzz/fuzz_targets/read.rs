@@ -43,7 +43,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 
 /// A view of a plain tree changes nothing the second time.
 fn check_views(body: &Body) {
-    for view in [View::Knots, View::Topology, View::Syntax].into_iter().filter(|view| view.suits(body.kind())) {
+    for view in [View::Knots, View::Topology, View::Syntax].into_iter().filter(|view| view.suits(body.kind()))
+    {
         let viewpoint = Viewpoint { view, ..Viewpoint::default() };
         let tree = viewpoint.viewed(body).tree;
         assert_eq!(viewpoint.tree(&Body::Tree(tree.clone())), tree);
