@@ -1,6 +1,6 @@
 """Fit the chance scores of the RNA preset, and print the constants of queries/src/significance/fitted.rs.
 
-Run it after any change to the preset. docs/significance.md describes the model.
+Run it after any change to the preset. docs/internals/statistics.md describes the model.
 Needs numpy and ViennaRNA.
 """
 

@@ -1,4 +1,4 @@
-//! A query's tree laid on a bare sequence. `docs/homology.md` describes the model.
+//! A query's tree laid on a bare sequence. `docs/internals/homology-model.md` describes the model.
 //!
 //! A [`Profile`] says what a relative is likely to have at each position, and a [`Model`] takes it apart for the
 //! kernel. The [`Filter`] finds diagonals that are worth a look, and a [`Layer`] scores and aligns them.

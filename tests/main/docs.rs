@@ -9,7 +9,7 @@ use std::path::Path;
 use std::process::Command;
 use std::{env, fs};
 
-use crate::run::{BINARY, Folder, Outcome, PROJECT};
+use crate::run::{BINARY, Folder, Outcome, PROJECT, pages};
 
 fn examples(page: &str) -> Vec<(String, String)> {
     let mut examples: Vec<(String, String)> = Vec::new();
@@ -56,14 +56,8 @@ fn run(folder: &Folder, command: &str) -> Outcome {
 
 #[test]
 fn every_example_prints_what_is_shown() {
-    let project = Path::new(PROJECT);
-    let files = [project.to_owned(), project.join("docs")]
-        .into_iter()
-        .flat_map(|folder| fs::read_dir(folder).unwrap());
-    let pages =
-        files.map(|entry| entry.unwrap().path()).filter(|path| path.extension() == Some("md".as_ref()));
     let (mut count, mut failures) = (0, String::new());
-    for page in pages {
+    for page in pages() {
         let folder = Folder::new();
         for (command, shown) in examples(&fs::read_to_string(&page).unwrap()) {
             let Outcome { status, stdout, .. } = run(&folder, &command);

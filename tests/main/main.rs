@@ -14,6 +14,7 @@ mod indexing;
 mod known_answers;
 mod library;
 mod life_cycle;
+mod links;
 mod matrices;
 mod own_text;
 mod profiles;

@@ -8,6 +8,14 @@ use std::{env, fs};
 pub const BINARY: &str = env!("CARGO_BIN_EXE_dendrex");
 pub const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
 
+/// The Markdown files of the project.
+pub fn pages() -> Vec<PathBuf> {
+    let folders = ["", "docs", "docs/internals", "examples", "trees/tests"];
+    let entries = folders.iter().flat_map(|folder| fs::read_dir(Path::new(PROJECT).join(folder)).unwrap());
+    let paths = entries.map(|entry| entry.unwrap().path());
+    paths.filter(|path| path.extension() == Some("md".as_ref())).collect()
+}
+
 pub struct Folder(tempfile::TempDir);
 
 #[derive(Debug)]

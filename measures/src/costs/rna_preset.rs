@@ -1,4 +1,4 @@
-//! The default scores for RNA. `docs/significance.md` tells how they were tuned.
+//! The default scores for RNA. `docs/internals/statistics.md` tells how they were tuned.
 //!
 //! E-values are fitted to these numbers: after a change, run `benches/fit_chance.py`.
 

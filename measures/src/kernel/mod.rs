@@ -22,7 +22,8 @@
 //! Where only the best gain is wanted, the kernel of [`runs`] is often faster, and so is that of a
 //! [`pack`] of small targets.
 //!
-//! docs/kernels.md works through an example, states each recurrence and says why each shortcut is sound.
+//! docs/internals/kernels.md works through an example, states each recurrence and says why each shortcut
+//! is sound.
 
 mod band;
 mod corridor;

@@ -1,4 +1,4 @@
-//! The regions that many records of a set share. `docs/conserved.md` describes the method.
+//! The regions that many records of a set share. `docs/internals/conserved-method.md` describes the method.
 //!
 //! Seeds name the record that is likeliest to share a region: the *pivot*. It is compared with a few *scouts* that have
 //! its seeds, and the part that they match is the *core*. The core is then looked for in all records, and its places

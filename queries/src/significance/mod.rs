@@ -2,7 +2,8 @@
 //!
 //! A pair's P-value depends on the query, the target and the method alone, and an E-value is that times the
 //! number of records. What RNA scores by chance is either [fitted] in advance or [measured](calibration) against
-//! decoys, and plain trees are set against [shuffles] of the target. `docs/significance.md` describes the models.
+//! decoys, and plain trees are set against [shuffles] of the target.
+//! `docs/internals/statistics.md` describes the models.
 
 mod calibration;
 mod decoys;

@@ -5,7 +5,7 @@
 //! and where their shapes differ, masks choose for each lane. Only uniform costs are served, since a gain is then
 //! one comparison of labels.
 //!
-//! docs/kernels.md states the recurrence.
+//! docs/internals/kernels.md states the recurrence.
 
 mod query;
 mod sweep;

@@ -10,7 +10,7 @@
 //!   meet those of the query's chains in a small table of their own: [`chains`].
 //!
 //! The tables of [`whole`] trees and those of [`regions`] are laid out differently. Neither gives a mapping.
-//! docs/kernels.md works through an example and says why each shortcut is sound.
+//! docs/internals/kernels.md works through an example and says why each shortcut is sound.
 
 mod chains;
 mod outline;
