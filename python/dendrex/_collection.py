@@ -72,8 +72,9 @@ class Collection(Sequence[Record]):
     def write(self, path: PathName, *, to: str | None = None) -> None:
         """Writes the records to a file, which is compressed if its name ends in `.gz`.
 
-        Records that were read from a file keep their own text, unless `to` or the extension names a format
-        to rewrite them in. A folder of documents gives the list of its files; `write_files` copies them.
+        Records that were read from a file are written exactly as they were, unless `to` or the extension
+        names another format. For a folder of documents, this writes the list of their files; use
+        `write_files` to copy them.
         """
         path = Path(path)
         if path.suffix == ".zst":

@@ -29,7 +29,7 @@ class Clusters:
 
     @cached_property
     def kept_indices(self) -> "NDArray[intp]":
-        """The places of the records that are kept, in rising order."""
+        """The numbers of the records that are kept, from 0, in ascending order."""
         import numpy
 
         return numpy.flatnonzero((self._representative == numpy.arange(len(self._records))) & ~self._outside)
@@ -40,10 +40,11 @@ class Clusters:
         return self._records.take(self.kept_indices.tolist())
 
     def to_pandas(self) -> "DataFrame":
-        """A row for each record, in order: its `member` name, its `representative` and that one's `rindex`.
+        """A row for each record, in order, with its name as `member`.
 
-        `against` tells whether the representative is a record of that set. `distance` and `similarity` are
-        NaN where the two were never compared.
+        `representative` and `rindex` are the name and the number of the record that stands for it. `against`
+        is true if that record is from the set given as `against`. `distance` and `similarity` are NaN if
+        the two were never compared.
         """
         names = (self._records.names, self._against.names)
         return cluster_table(names, self._representative, self._outside, self._distance, self._similarity)
@@ -63,7 +64,7 @@ class Split(Mapping[str, Collection]):
         self._numbers = {name: number for number, name in enumerate(_names)}
 
     def indices(self, part: str) -> "NDArray[intp]":
-        """The places of the records of one part, in rising order."""
+        """The numbers of the records of one part, from 0, in ascending order."""
         import numpy
 
         return numpy.flatnonzero(self._parts == self._numbers[part])

@@ -57,12 +57,12 @@ class Hit:
 
     @property
     def qindex(self) -> int:
-        """The query's place among the queries, from 0."""
+        """The query's number among the queries, from 0."""
         return self._hits.number(self._row, False)
 
     @property
     def tindex(self) -> int:
-        """The target's place among the targets, from 0."""
+        """The target's number among the targets, from 0."""
         return self._hits.number(self._row, True)
 
     @property
@@ -85,7 +85,7 @@ class Hit:
 
     @property
     def evalue(self) -> float | None:
-        """How many hits this good chance alone would give; None unless the measure is local."""
+        """The number of hits this good that chance alone would give; None if the measure has no E-values."""
         return self._hits.value(self._row, "evalue")
 
     def __getitem__(self, column: str) -> Any:
@@ -130,7 +130,7 @@ class Hit:
 
 
 class Hits(Sequence[Hit]):
-    """Hits in the order of the command line's rows. `column` and `to_pandas` make no object for each."""
+    """Hits in the order of the command line's rows. `column` and `to_pandas` are faster than a loop."""
 
     __slots__ = ("_inner",)
 
@@ -154,11 +154,11 @@ class Hits(Sequence[Hit]):
 
     @property
     def new_hits(self) -> list[list[int]]:
-        """For each query, the significant hits that each of its `iterations` added; empty without those."""
+        """For each query, how many significant hits each search added; empty without `iterations`."""
         return self._inner.new_hits()
 
     def column(self, name: str) -> "NDArray[Any]":
-        """One column as a NumPy array of floats or integers; of objects if it can hold anything else."""
+        """One column as a NumPy array. Its type is `object` unless it can only hold numbers."""
         import numpy
 
         dtype = _DTYPES.get(name)
@@ -180,7 +180,7 @@ class Hits(Sequence[Hit]):
         return "##gff-version 3\n" + self._inner.gff3(_listed(columns))
 
     def to_stockholm(self) -> str:
-        """What `--alignment` writes: for each query, it and those of these hits that are significant."""
+        """What `--alignment` writes: an alignment of each query with its significant hits among these."""
         return self._inner.stockholm()
 
     def _values(self, name: str) -> Any:

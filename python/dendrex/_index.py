@@ -59,7 +59,7 @@ class Index(Collection):
     ) -> Changes:
         """Appends the records that the index lacks. Files are streamed, with the options of `read`.
 
-        With `replace`, a record takes the place of others with its name; else all stay, with a warning.
+        With `replace`, a record replaces those that have its name. Otherwise all are kept, with a warning.
         """
         inputs = [unread(source, options) for source in sources]
         try:
@@ -70,7 +70,7 @@ class Index(Collection):
             self._reopen()
 
     def remove(self, names: str | Iterable[str], *, ignore_missing: bool = False) -> int:
-        """Removes every record that has one of these names, and tells how many.
+        """Removes every record that has one of these names, and returns how many.
 
         A name that no record has raises `InputError` and nothing is removed; with `ignore_missing` it warns.
         """
@@ -82,7 +82,7 @@ class Index(Collection):
             self._reopen()
 
     def compact(self, *, threads: int | None = None) -> bool:
-        """Frees the space of removed records and merges pieces. Tells whether anything changed."""
+        """Frees the space of removed records and merges pieces. Returns whether anything changed."""
         try:
             return _native.compact(self._path, threads)
         finally:

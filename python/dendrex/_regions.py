@@ -48,7 +48,7 @@ class Region:
 
 
 class Regions(Sequence[Region]):
-    """The outcome of `conserved`, by falling support."""
+    """The regions that `conserved` found. Those that most records have come first."""
 
     def __init__(self, _records: Collection, _inner: _native.Regions, /) -> None:
         names = _records.names
@@ -80,7 +80,7 @@ class Regions(Sequence[Region]):
         return len(self._regions)
 
     def to_pandas(self) -> "DataFrame":
-        """A row for each `Place`, with its fields, its `region`, from 1, and the `support` of that."""
+        """A row for each `Place`, with its fields, its `region` numbered from 1, and the `support`."""
         rows = [(number, region, place) for number, region in enumerate(self, 1) for place in region.places]
         dtypes = {
             "record": "string",

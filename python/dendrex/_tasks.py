@@ -19,14 +19,16 @@ if TYPE_CHECKING:
 def compare(query: Record | PathName, target: Record | PathName, **options: Unpack[MethodOptions]) -> Hit:
     """Compares two records, each a `Record`, a structure as text, or a file that holds one.
 
-    These options are those of every task:
+    These options say how records are compared. `search`, `dedup` and the others take them too.
         measure: "edit" (the default), "align", "unrooted", "subtree", "subtree-cut", "subtree-prune",
             "global", "local", "quotient-global", "quotient-local" or "homology". If one side has only
             sequences without a structure, the default is "homology", the one measure that takes them.
-        insert, delete, rename, costs: three costs, and a table's path or "rnadistance" or "shapiro".
-        match, mismatch, gap, scores: three scores, and a table's path or "rna".
-        view: the tree that is compared. For RNA "bases" (the default), "knots", "full", "hit", "weighted" or
-            "coarse"; for plain trees "topology" or "syntax".
+        insert, delete, rename: the cost of each kind of edit; 1 by default.
+        costs: costs that depend on the label: the path of a table, "rnadistance" or "shapiro".
+        match, mismatch, gap: the scores of equal labels, different labels and a node without a partner.
+        scores: scores that depend on the label: the path of a table, or "rna".
+        view: how much detail the trees have. For RNA "bases" (the default), "knots", "full", "hit",
+            "weighted" or "coarse"; for plain trees "topology" or "syntax".
         sort_children, max_blanks, algorithm, compression: as on the command line.
         max_memory: the bytes that one pair may take on each thread; more raises `TooLargeError`.
         threads: all cores by default.
@@ -48,27 +50,28 @@ def compare(query: Record | PathName, target: Record | PathName, **options: Unpa
 def compare_each(
     queries: Source, targets: Source, *, by_name: bool = False, **options: Unpack[CompareOptions]
 ) -> Hits:
-    """Compares the first query with the first target, and so on. A lone record meets all of the other side.
+    """Compares the first query with the first target, and so on.
 
-    It warns if the names of a pair differ. With `by_name`, each query meets the target that has its name, and
+    If one side has a single record, it is compared with every record of the other side. You get a warning if
+    the names of a pair differ. With `by_name`, each query is compared with the target that has its name, and
     a warning lists the records without a partner.
 
-    It takes the options of `search`, but for those that choose, order or learn from targets, such as `top`.
+    It takes the options of `search`, except those that choose, order or learn from targets, such as `top`.
     """
     return complete(_native.compare(searched(queries), searched(targets), by_name, options))
 
 
 def search(queries: Source, targets: Source, **options: Unpack[SearchOptions]) -> Hits:
-    """Ranks `targets` for each query: best first, and of equals the earlier target first.
+    """Ranks `targets` for each query, best first. Of two equally good targets, the earlier comes first.
 
-    Beside the options of `compare`:
-        top: the most targets for each query, or "all". The default is 10, or all under a threshold.
-        max_distance, min_similarity, min_score, max_evalue: inclusive thresholds.
+    It takes the options of `compare`, and these:
+        top: the most hits for each query, or "all". The default is 10, or all if you give a threshold.
+        max_distance, min_similarity, min_score, max_evalue: thresholds; a hit that equals one is kept.
         rank: "distance", "similarity", "score" or "evalue".
-        where: only targets whose name, description, metadata or size match this query.
+        where: a condition that targets must meet, such as "name:tRNA AND length:>70".
         regions, all_occurrences: several places in each target, under local and subtree measures.
-        strand: "both", "plus" or "minus"; by default both of a bare target and plus of a folded one.
-        iterations: under "homology", the most searches, each with what the significant hits have taught.
+        strand: "both", "plus" or "minus"; by default both if the target has no structure, or else plus.
+        iterations: for "homology", search up to this many times, with a profile of the significant hits.
         profile: take each Stockholm alignment in `queries` as one query; the measure is then "homology".
         include_evalue: the greatest E-value of a significant hit; 0.001 by default.
         exhaustive, sensitivity, database_size, database_length: as on the command line.
@@ -82,11 +85,12 @@ def search(queries: Source, targets: Source, **options: Unpack[SearchOptions]) -
 
 
 def pairs(records: Source, other: Source | None = None, **options: Unpack[NearOptions]) -> Hits:
-    """Every pair within `max_distance` or `min_similarity`, once, with the earlier record as the query.
+    """Lists the pairs of records that are near, as `max_distance` or `min_similarity` defines it.
 
-    Under uneven costs the later record is the query if only the distance from it is near.
+    Each pair is listed once. The earlier record is the query, unless costs differ by direction and only the
+    opposite direction is near. With `other`, each pair has one record from each collection.
 
-    With `other`, every such pair across the two. It also takes `exhaustive` and the options of `compare`.
+    It also takes `exhaustive` and the options of `compare`.
     """
     return complete(_native.pairs(collected(records), None if other is None else collected(other), options))
 
@@ -100,13 +104,13 @@ def dedup(
     distances: bool = True,
     **options: Unpack[NearOptions],
 ) -> Clusters:
-    """Chooses representatives so that no two are near, and every other record is near its own.
+    """Removes near-duplicates. No two kept records are near, and each dropped one is near a kept one.
 
-    Beside the options of `pairs`:
-        components: keep one record of each connected component, however far the others are from it.
+    Give `max_distance` or `min_similarity` to say what is near. It takes the options of `pairs`, and these:
+        components: cluster by single linkage, keeping one record of each group that near pairs connect.
         against: first drop every record that is near one of these.
-        only_against: drop nothing else.
-        distances: False only proves each member near, which is quicker for large trees, and gives NaN.
+        only_against: drop only those, and keep the near-duplicates within `records`.
+        distances: False gives NaN for the distance to the representative, which is quicker for large trees.
     """
     if only_against and (against is None or components):
         raise ValueError("only_against needs against, and excludes components")
@@ -125,10 +129,11 @@ def split(
     seed: int = 0,
     **options: Unpack[NearOptions],
 ) -> Split:
-    """Deals the records to parts so that no near pair crosses them. It takes the options of `pairs`.
+    """Divides the records into parts, such as training and test sets, keeping near-duplicates together.
 
-    `parts` has shares that add up to 1; the default is `{"train": 0.8, "test": 0.2}`. The same `seed` gives
-    the same split. It warns when a large group of linked records puts the shares out of reach.
+    Give `max_distance` or `min_similarity` to say what is near. It takes the other options of `pairs` too.
+    The shares in `parts` must add up to 1; the default is `{"train": 0.8, "test": 0.2}`. The same `seed`
+    gives the same split. You get a warning if a group of near records is too large for the shares.
     """
     shares = shares_of(parts)
     ours = Collection(records)
@@ -144,7 +149,9 @@ def matrix(
     value: str | None = None,
     **options: Unpack[MethodOptions],
 ) -> "NDArray[float64]":
-    """All against all: a row for each of `records` as the query, a column for each of `other` or them.
+    """Compares each of `records`, as a row, with each of `other`, as a column.
+
+    Without `other`, the columns are `records` too.
 
     `value` is "distance", "similarity", "score" or "evalue"; the default is the measure's own. It takes the
     options of `compare`.

@@ -17,10 +17,11 @@ const LONGEST_IN_JSON: usize = 1 << 20;
 
 /// A named tree or RNA secondary structure. It is immutable, hashable and picklable.
 ///
-/// `structure` is text in any format that is read, such as "{a{b}{c}}", "(b,c)a;" or "((...))", or a bare
-/// sequence such as "GGGAAACCC"; or nested
-/// tuples `(label, child, ...)`, of any depth, in which a leaf may be a bare label. `sequence` gives the letters
-/// of a dot-bracket structure. `metadata` maps strings to strings.
+/// `structure` is text in any format that dendrex reads, such as "((...))", "{a{b}{c}}" or "(b,c)a;", or a
+/// sequence without a structure, such as "GGGAAACCC". It can also be nested tuples `(label, child, ...)` of
+/// any depth, in which a leaf can be just its label.
+///
+/// `sequence` gives the letters of a dot-bracket structure. `metadata` maps strings to strings.
 #[pyclass(frozen, eq, module = "dendrex")]
 #[derive(PartialEq)]
 pub struct Record(pub dendrex::Record);

@@ -24,8 +24,9 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 const AFTER_HELP: &str = "\
 An input is a file, a folder of files, - for standard input, an index, or a structure typed in place.
 Formats and compression are detected from the content.
+A record is one entry of an input: an RNA structure, a sequence, or any other tree.
 
-Exit status: 0 done, also with no hit; 1 bad input or a failure; 2 wrong usage.
+Exit status: 0 for success, even with no hit; 1 for bad input or a failure; 2 for wrong usage.
 
 Examples:
   dendrex compare '((((....))))' '(((......)))' --show

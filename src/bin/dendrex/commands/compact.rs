@@ -7,7 +7,7 @@ use dendrex::{Engine, Result};
 use crate::console;
 
 const EXAMPLES: &str = "\
-No answer changes, and searches may run meanwhile.
+The records stay the same, and searches may run meanwhile.
 
 Examples:
   dendrex compact rnas.idx";

@@ -11,7 +11,8 @@ use crate::output::{Guard, HitPrinter};
 use crate::{console, inputs, usage};
 
 const EXAMPLES: &str = "\
-Records are paired by place, or with --by-name by name. A lone record meets all of the other side.
+Records are paired in order, or by name with --by-name. If one side has a single record, it is compared with
+every record of the other side.
 
 Examples:
   dendrex compare '{a{b}{c}}' '{a{c}}' --show

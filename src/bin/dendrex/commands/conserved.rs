@@ -30,7 +30,7 @@ pub struct Conserved {
     #[arg(long, value_name = "N", value_parser = count, help_heading = "Regions")]
     min_support: Option<usize>,
 
-    /// The most regions, or "all" [default: 10]
+    /// The most regions to report, or "all" [default: 10]
     #[arg(long, value_name = "K", value_parser = top, help_heading = "Regions")]
     top: Option<Top>,
 
@@ -41,7 +41,7 @@ pub struct Conserved {
     #[command(flatten)]
     table: Tabular,
 
-    /// Add the column ranges, with the exact positions of each place
+    /// Add the column ranges, with all positions of the region in each record
     #[arg(long, help_heading = "Output")]
     ranges: bool,
 

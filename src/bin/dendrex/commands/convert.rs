@@ -34,11 +34,11 @@ pub struct Convert {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// Only records whose name, description, metadata or size match, in tantivy's query syntax
+    /// Write only the records that meet a condition, such as 'name:tRNA AND length:>70'
     #[arg(long = "where", value_name = "QUERY", allow_hyphen_values = true)]
     filter: Option<String>,
 
-    /// Write each record as the plain tree of this view
+    /// Write each record as the tree that a comparison in this view would see
     #[arg(long, value_parser = choice(View::ALL, View::name))]
     view: Option<View>,
 

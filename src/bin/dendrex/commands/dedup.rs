@@ -26,7 +26,7 @@ pub struct Dedup {
     #[arg(value_hint = ValueHint::AnyPath)]
     input: OsString,
 
-    /// Keep one record of each connected component, however far the others are from it
+    /// Cluster by single linkage: keep one record of each group that a chain of near pairs connects
     #[arg(long)]
     components: bool,
 
@@ -47,8 +47,8 @@ pub struct Dedup {
     #[arg(conflicts_with_all = ["output", "to"])]
     output_dir: Option<PathBuf>,
 
-    /// Rewrite the kept records in this format [default: another format that the extension of --output names, or
-    /// else their own text]
+    /// Rewrite the kept records in this format [default: as they were in the input, unless the extension of
+    /// --output names another format]
     #[arg(long, value_name = "FORMAT", value_parser = Formats { written: true }, help_heading = "Output")]
     to: Option<Format>,
 

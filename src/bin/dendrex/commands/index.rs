@@ -29,11 +29,11 @@ pub struct Index {
     #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::AnyPath)]
     inputs: Vec<OsString>,
 
-    /// Let a record take the place of others with its name, instead of keeping all with a warning
+    /// Replace the records that have the same name, instead of keeping both with a warning
     #[arg(long)]
     replace: bool,
 
-    /// Tell on standard error the time of each stage
+    /// Print the time of each stage on standard error
     #[arg(long, help_heading = "Running")]
     stats: bool,
 

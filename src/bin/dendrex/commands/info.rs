@@ -21,7 +21,7 @@ pub struct Info {
     #[arg(value_hint = ValueHint::AnyPath)]
     db: OsString,
 
-    /// How the figures are written [default: table on a terminal, otherwise tsv]
+    /// The output format [default: table on a terminal, otherwise tsv]
     #[arg(long)]
     format: Option<InfoStyle>,
 

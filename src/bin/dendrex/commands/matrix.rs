@@ -12,7 +12,7 @@ use crate::output::{Guard, MatrixStyle, MatrixWriter, Sink};
 use crate::{console, inputs, usage};
 
 const EXAMPLES: &str = "\
-A row is the query and a column the target. Rows are written as they are ready, in bounded memory.
+Each row is a query and each column a target. The matrix does not have to fit in memory.
 
 Examples:
   dendrex matrix rnas.dbn > distances.tsv
@@ -27,7 +27,7 @@ pub struct Matrix {
     #[arg(value_hint = ValueHint::AnyPath)]
     input: OsString,
 
-    /// Take the columns from this, instead of from INPUT
+    /// The records for the columns [default: those of INPUT]
     #[arg(value_hint = ValueHint::AnyPath)]
     other: Option<OsString>,
 

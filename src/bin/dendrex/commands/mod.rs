@@ -24,23 +24,23 @@ use crate::console;
 pub enum Command {
     /// Rank the records of TARGET for each query
     Search(search::Search),
-    /// Create an index, or add to it
+    /// Create an index for repeated searches, or add records to it
     Index(index::Index),
     /// Compare record 1 of A with record 1 of B, and so on
     Compare(compare::Compare),
     /// Find the regions that many records share
     Conserved(conserved::Conserved),
-    /// List every pair of near records
+    /// List every pair of near-duplicates
     Pairs(pairs::Pairs),
-    /// Keep one representative of each group of near records
+    /// Keep one representative of each group of near-duplicates
     Dedup(dedup::Dedup),
-    /// Deal records into parts so that no near pair crosses parts
+    /// Divide records into training and test sets, keeping near-duplicates together
     Split(split::Split),
-    /// Compare all with all
+    /// Compare every record with every other, and write a matrix
     Matrix(matrix::Matrix),
-    /// Show or rewrite what was read
+    /// Write records in another format, or show how they were read
     Convert(convert::Convert),
-    /// Describe an index or any other input
+    /// Summarise an index or any other input
     Info(info::Info),
     /// Verify every byte of an index
     Check(check::Check),

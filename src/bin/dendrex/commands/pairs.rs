@@ -25,7 +25,7 @@ pub struct Pairs {
     #[arg(value_hint = ValueHint::AnyPath)]
     input: OsString,
 
-    /// List the pairs between INPUT and this, instead of those within INPUT
+    /// A second input: list the pairs that have one record in each, instead of those within INPUT
     #[arg(value_hint = ValueHint::AnyPath)]
     other: Option<OsString>,
 

@@ -29,7 +29,7 @@ pub struct Remove {
     #[arg(long = "names", value_name = "FILE")]
     file: Option<PathBuf>,
 
-    /// Only warn of a name that no record has, instead of failing and removing nothing
+    /// If no record has one of the names, only warn, instead of failing and removing nothing
     #[arg(long)]
     ignore_missing: bool,
 }

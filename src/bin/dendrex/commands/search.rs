@@ -28,39 +28,43 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Search {
-    /// A file, a folder, - for standard input, an index, or a structure typed in place
+    /// The queries: a file, a folder, - for standard input, an index, or a structure typed in place
     #[arg(value_hint = ValueHint::AnyPath)]
     queries: OsString,
 
-    /// An index, or any other input
+    /// The records to search: an index, a file of structures or sequences, or any other input
     #[arg(value_hint = ValueHint::AnyPath)]
     target: OsString,
 
-    /// The most targets or loci for each query, or "all" [default: 10, or all under a threshold]
+    /// The most hits for each query, or "all" [default: 10, or all if you give a threshold]
     #[arg(long, value_name = "K", value_parser = top, help_heading = "Hits")]
     top: Option<Top>,
 
-    /// What orders the hits [default: distance or score; evalue for local measures]
+    /// Order the hits by this value [default: evalue if the measure has one, or else distance or score]
     #[arg(long, value_name = "BY", value_parser = choice(Quantity::ALL, Quantity::name), help_heading = "Hits")]
     rank: Option<Quantity>,
 
-    /// Only targets whose name, description, metadata or size match, in tantivy's query syntax
+    /// Search only the targets that meet a condition, such as 'name:tRNA AND length:>70'
     #[arg(long = "where", value_name = "QUERY", allow_hyphen_values = true, help_heading = "Hits")]
     filter: Option<String>,
 
-    /// For local measures: how many candidates seeds pick; more is slower and misses less [default: 1]
+    /// For measures with E-values: score about X times as many candidates, which is slower and misses less
+    /// [default: 1]
     #[arg(long, value_name = "X", value_parser = number, allow_hyphen_values = true, help_heading = "Hits")]
     sensitivity: Option<f64>,
 
-    /// The greatest E-value of a significant hit, for --iterations, --alignment and --report [default: 0.001]
+    /// The largest E-value at which a hit counts as significant, for --iterations, --alignment and --report
+    /// [default: 0.001]
     #[arg(long, value_name = "E", value_parser = number, allow_hyphen_values = true, help_heading = "Hits")]
     include_evalue: Option<f64>,
 
-    /// For homology: search up to N times, each with what the significant hits have taught [default: 1]
+    /// For homology: search up to N times, each time with a profile of the significant hits, as PSI-BLAST
+    /// does [default: 1]
     #[arg(long, value_name = "N", value_parser = count, help_heading = "Hits")]
     iterations: Option<usize>,
 
-    /// Take each Stockholm alignment in QUERIES as one query; the measure is then homology
+    /// Search with whole families: take each Stockholm alignment in QUERIES as one query, and use the measure
+    /// homology
     #[arg(long, help_heading = "Hits")]
     profile: bool,
 

@@ -15,19 +15,21 @@ const RUNNING: &str = "Running";
 #[derive(clap::Args)]
 #[command(next_help_heading = "Measure")]
 pub struct Comparing {
-    /// What to compute [default: edit; homology if one side has only sequences without a structure]
+    /// How to compare: edit for whole trees, homology for the relatives of an RNA, subtree for a motif, local
+    /// for a shared part [default: edit; homology if one side has only sequences without a structure]
     #[arg(short, long, value_name = "M", value_parser = choice(Measure::ALL, Measure::name))]
     measure: Option<Measure>,
 
-    /// The tree that is compared; topology and syntax are for plain trees, the others for RNA
+    /// How much detail the trees have: bases keeps the letters of an RNA, and full only its shape; topology
+    /// and syntax are for trees that are not RNA
     #[arg(long, default_value = "bases", value_parser = choice(View::ALL, View::name))]
     view: View,
 
-    /// Sort every node's children first; this is not the unordered distance, only a bound on it
+    /// Sort every node's children first, so that trees which differ only in their order are equal
     #[arg(long)]
     sort_children: bool,
 
-    /// For align: allow at most this many blanks
+    /// For align: allow at most this many blanks, which are the gaps of a tree alignment
     #[arg(long, value_name = "D")]
     max_blanks: Option<u32>,
 
@@ -43,11 +45,11 @@ pub struct Comparing {
     #[arg(long, value_name = "C", value_parser = decimal, allow_hyphen_values = true, help_heading = COSTS)]
     rename: Option<f64>,
 
-    /// Costs by label: a table, or one of RNAdistance's two
+    /// Costs that depend on the label: a file, or one of the two tables of RNAdistance
     #[arg(long, value_name = "FILE|rnadistance|shapiro", value_hint = clap::ValueHint::FilePath, help_heading = COSTS)]
     costs: Option<OsString>,
 
-    /// The score of equal labels [default: 1; RNA has the preset until any score is given]
+    /// The score of equal labels [default: 1; RNA has its own scores unless you give a score option]
     #[arg(long = "match", value_name = "S", value_parser = decimal, allow_hyphen_values = true, help_heading = COSTS)]
     matched: Option<f64>,
 
@@ -59,16 +61,18 @@ pub struct Comparing {
     #[arg(long, value_name = "S", value_parser = decimal, allow_hyphen_values = true, help_heading = COSTS)]
     gap: Option<f64>,
 
-    /// Scores by label: a table, or the preset for RNA. With any score, align gives scores
+    /// Scores that depend on the label: a file, or the built-in table for RNA. With any score option, align
+    /// gives scores
     #[arg(long, value_name = "FILE|rna", value_hint = clap::ValueHint::FilePath, help_heading = COSTS)]
     scores: Option<OsString>,
 
-    /// For edit and global: how trees are taken apart; all give the same result
+    /// For edit and global: the algorithm; all give the same result
     #[arg(long, value_name = "A", default_value = "auto", help_heading = RUNNING)]
     #[arg(value_parser = choice(Algorithm::ALL, Algorithm::name))]
     algorithm: Algorithm,
 
-    /// For edit and global: compute on trees whose non-branching paths are single nodes
+    /// For edit and global: compute each stem, or other path without a branch, as one node; the result is the
+    /// same
     #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = RUNNING)]
     compression: Switch,
 
@@ -76,7 +80,7 @@ pub struct Comparing {
     #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = RUNNING)]
     max_memory: Option<u64>,
 
-    /// Tell on standard error what each filter removed, and the time of each stage
+    /// Print what each filter removed, and the time of each stage, on standard error
     #[arg(long, help_heading = RUNNING)]
     stats: bool,
 }

@@ -24,11 +24,11 @@ pub struct Reading {
     #[arg(long, value_name = "COLUMN")]
     structure_column: Vec<String>,
 
-    /// The same for the sequences, or "none"
+    /// The column that holds the sequences, or "none"
     #[arg(long, value_name = "COLUMN")]
     sequence_column: Vec<String>,
 
-    /// The same for the names, or "none"
+    /// The column that holds the names, or "none"
     #[arg(long, value_name = "COLUMN")]
     name_column: Vec<String>,
 

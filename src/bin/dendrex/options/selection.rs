@@ -26,27 +26,29 @@ pub struct Selection {
     #[arg(long, value_name = "E", value_parser = number, allow_hyphen_values = true)]
     max_evalue: Option<f64>,
 
-    /// For local and subtree measures: up to N places in each target that do not overlap [default: 1]
+    /// For local and subtree measures: report up to N places in each target that do not overlap [default: 1]
     #[arg(long, value_name = "N", value_parser = count)]
     regions: Option<usize>,
 
-    /// For local and subtree measures: every place within the threshold
+    /// For local and subtree measures: report every place within the threshold
     #[arg(long, conflicts_with = "regions")]
     all_occurrences: bool,
 
-    /// Give E-values for a database of this many records, of which the targets are a part
+    /// Compute E-values as if the targets were part of a database with this many records
     #[arg(long, value_name = "RECORDS", value_parser = count)]
     database_size: Option<usize>,
 
-    /// The same for sequences without a structure: the letters A, C, G and T or U of the whole database
+    /// The same for sequences without a structure: the number of letters A, C, G and T or U in the whole
+    /// database
     #[arg(long, value_name = "LETTERS", value_parser = count)]
     database_length: Option<usize>,
 
-    /// For homology: the strands to search [default: both of a bare sequence, plus of a structure]
+    /// For homology: the strands to search [default: both if the target has no structure, or else plus]
     #[arg(long, value_parser = choice(Strand::ALL, Strand::name))]
     strand: Option<Strand>,
 
-    /// Use no filter and no seeds: score every target
+    /// Score every target, with no shortcuts; this is slower, and can add hits only for measures with
+    /// E-values
     #[arg(long)]
     exhaustive: bool,
 }
@@ -88,15 +90,15 @@ pub fn warn_unless_local(option: &str, method: &Method) {
 #[command(next_help_heading = "What counts as near")]
 #[command(group = clap::ArgGroup::new("threshold").required(true).multiple(true))]
 pub struct Nearness {
-    /// Records at this distance or less
+    /// Two records are near if their distance is at most D
     #[arg(long, value_name = "D", value_parser = decimal, allow_hyphen_values = true, group = "threshold")]
     max_distance: Option<f64>,
 
-    /// Records of this similarity or more, from 0 to 1
+    /// Two records are near if their similarity is at least S, from 0 to 1
     #[arg(long, value_name = "S", value_parser = similarity, allow_hyphen_values = true, group = "threshold")]
     min_similarity: Option<f64>,
 
-    /// Use no filter: score every pair, for the same result
+    /// Compare every pair, which is slower and gives the same result
     #[arg(long)]
     exhaustive: bool,
 }
