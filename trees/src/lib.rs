@@ -19,6 +19,6 @@ pub use label::Label;
 pub use quotient::{ClassRule, Quotient};
 pub use record::{Body, Kind, Record};
 pub use rna::{Rna, RnaError};
-pub use sequence::Sequence;
+pub use sequence::{CANONICAL_PAIRS, Sequence, can_pair, complement};
 pub use tree::{Join, Mark, Step, Tree, TreeBuilder};
 pub use view::{Element, KnotBase, Part, Span, UnknownView, View, Viewed, Viewpoint};

@@ -1,9 +1,24 @@
-//! A DNA or RNA sequence without a structure.
+//! A DNA or RNA sequence without a structure, and which letters go together.
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::Rna;
+
+/// The base pairs of Watson and Crick, and the wobble pairs.
+pub const CANONICAL_PAIRS: [[u8; 2]; 6] = [*b"AU", *b"UA", *b"GC", *b"CG", *b"GU", *b"UG"];
+
+/// Whether two upper-case letters are one of the [`CANONICAL_PAIRS`].
+pub fn can_pair(five: u8, three: u8) -> bool {
+    CANONICAL_PAIRS.contains(&[five, three])
+}
+
+/// The complement of an upper-case IUPAC letter, with U for T. S, W and N are their own.
+pub fn complement(letter: u8) -> u8 {
+    const LETTERS: &[u8] = b"ACGURYKMBDHV";
+    const COMPLEMENTS: &[u8] = b"UGCAYRMKVHDB";
+    LETTERS.iter().position(|&known| known == letter).map_or(letter, |index| COMPLEMENTS[index])
+}
 
 /// The letters of a bare record, one byte each: in upper case, with U for T. A clone shares them.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

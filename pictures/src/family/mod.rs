@@ -3,7 +3,7 @@
 mod conservation;
 mod stockholm;
 
-use dendrex_trees::Rna;
+use dendrex_trees::{Rna, complement};
 
 use crate::Comparison;
 use crate::alignment::{Alignment, AlignmentColumn};
@@ -88,9 +88,4 @@ impl Row {
         let column = self.columns.binary_search_by_key(&position, |column| column.0).ok()?;
         Some(self.letters[self.columns[column].1 as usize])
     }
-}
-
-fn complement(letter: u8) -> u8 {
-    let place = b"ACGURYKMBDHV".iter().position(|&known| known == letter);
-    place.map_or(letter, |place| b"UGCAYRMKVHDB"[place])
 }
