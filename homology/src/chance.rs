@@ -8,7 +8,16 @@
 //! ```
 //!
 //! Both terms fall as the query's information rises, because more of that mean then rests on scores far above
-//! `x`. The constants come from the best matches of Rfam's structures in random sequences of 30% to 70% GC.
+//! `x`.
+//!
+//! The constants were fitted once, by maximum likelihood, with the best matches taken as a Poisson process. The queries
+//! were 87 structures and profiles of up to 696 positions, most of them from Rfam. Each met random sequences of 30%,
+//! 50% or 70% GC: one of 700,000 letters, 600 of its own length, and 600 that were a fifth longer or a sixth shorter.
+//! The eight best matches in each of these three sets were the data. [`PER_LETTER`] alone is not as fitted: it is a
+//! third higher. At the fitted value, the long sequences had 1.7 matches a query with an E-value of up to 1.
+//!
+//! The fit read the private [`Model::information`] through a one-off program, which is not in the repository. After
+//! any change to the scores, the part `chance` of `benches/homology.py` tells whether the E-values still hold.
 
 use crate::model::Model;
 use crate::strand::Strand;
@@ -16,7 +25,7 @@ use crate::strand::Strand;
 /// `per_letter` for a query of [`USUAL_INFORMATION`] bits, and the power of the information by which it falls.
 const PER_LETTER: f64 = 0.013;
 const USUAL_INFORMATION: f64 = 50.0;
-const FALL: f64 = 0.55;
+const INFORMATION_POWER: f64 = 0.55;
 /// `end_to_end` is this, times a bell curve over `x`, times a falling exponential over the difference in length.
 const END_TO_END: f64 = 19_000.0;
 /// The bell's centre is `CENTRE + CENTRE_SLOPE × information`, and its deviation `DEVIATION × √information`.
@@ -51,7 +60,7 @@ impl Chance {
 
     /// The natural logarithm of the number of matches of at least `bits`, for each letter of the strand.
     pub fn log_rate(self, bits: f64) -> f64 {
-        let per_letter = PER_LETTER * libm::pow(self.information / USUAL_INFORMATION, -FALL);
+        let per_letter = PER_LETTER * libm::pow(self.information / USUAL_INFORMATION, -INFORMATION_POWER);
         let centre = CENTRE + CENTRE_SLOPE * self.information;
         let deviations = (bits.max(LEAST_BITS) - centre) / (DEVIATION * self.information.sqrt());
         let end_to_end = self.end_to_end * libm::exp(-deviations * deviations / 2.0);

@@ -3,7 +3,7 @@
 use crate::profile::{Contexts, Deletion, Insertion, Profile, Site, base_shares, pair_shares};
 use crate::strand::{UNKNOWN, code};
 
-/// Rows that are more alike than this begin to share one vote.
+/// Rows that are more alike than this begin to share the weight of one.
 const ALIKE: f32 = 0.6;
 /// What is known of RNA in general counts as this many independent rows, for letters and for gaps.
 const PRIOR_ROWS: f32 = 6.0;
@@ -24,8 +24,8 @@ pub struct AlignedRow {
     pub inserted: Vec<u32>,
 }
 
-/// A row as numbers, with its share of the votes.
-struct Voter<'a> {
+/// A row as numbers, with its weight.
+struct WeightedRow<'a> {
     codes: Vec<Option<u8>>,
     inserted: &'a [u32],
     /// From its first letter to its last.
@@ -40,96 +40,103 @@ struct Tally {
     trials: f32,
 }
 
+impl AlignedRow {
+    /// A row with one of these upper-case letters at each position.
+    pub fn ungapped(letters: &[u8]) -> AlignedRow {
+        AlignedRow { letters: letters.iter().copied().map(Some).collect(), inserted: vec![0; letters.len()] }
+    }
+}
+
 impl Profile {
-    /// What these rows teach about the relatives of a structure, given as each position's partner. One row, or
-    /// many copies of it, teach what [`Profile::of_rna`] assumes of its letters.
+    /// The profile of these rows for a structure, which is given as each position's partner. One row, or many
+    /// copies of it, give the chances of letters that [`Profile::of_rna`] gives.
     pub fn of_family(partners: Vec<Option<usize>>, rows: &[AlignedRow]) -> Profile {
-        let voters = voters(rows);
-        let independent: f32 = voters.iter().map(|voter| voter.weight).sum();
+        let rows = weighted(rows);
+        let independent: f32 = rows.iter().map(|row| row.weight).sum();
         let prior_share = PRIOR_ROWS / (PRIOR_ROWS + (independent - 1.0).max(0.0));
         let contexts = Contexts::new(&partners);
         let mut consensus = Vec::new();
         let mut sites = Vec::new();
         for (position, &partner) in partners.iter().enumerate() {
-            consensus.push(commonest_letter(&voters, position));
-            let seen = letter_shares(&voters, position, partner);
+            consensus.push(commonest_letter(&rows, position));
+            let seen = letter_shares(&rows, position, partner);
             let Site { letters, deletion } = contexts.site(position, &seen);
             let mix = |(general, seen): (f32, f32)| prior_share * general + (1.0 - prior_share) * seen;
             let letters = letters.into_iter().zip(seen).map(mix).collect();
-            sites.push(Site { letters, deletion: learned_deletion(&voters, position, partner, deletion) });
+            sites.push(Site { letters, deletion: learned_deletion(&rows, position, partner, deletion) });
         }
-        let learn = |(slot, general)| learned_insertion(&voters, slot, general);
+        let learn = |(slot, general)| learned_insertion(&rows, slot, general);
         let insertions = contexts.insertions().into_iter().enumerate().map(learn).collect();
         Profile { partners, sites, insertions, consensus, prior_share }
     }
 }
 
 /// Each row's weight is one over the number of rows like it. Their sum is the number of independent rows.
-fn voters(rows: &[AlignedRow]) -> Vec<Voter<'_>> {
-    let mut voters: Vec<Voter<'_>> = rows.iter().filter_map(Voter::new).collect();
-    let step = voters.len().div_ceil(MOST_COMPARED).max(1);
-    for index in 0..voters.len() {
-        let others = (0..voters.len()).step_by(step).filter(|&other| other != index);
-        let alike: f32 = others.map(|other| voters[index].likeness(&voters[other])).sum();
-        voters[index].weight = 1.0 / (1.0 + alike * step as f32);
+fn weighted(rows: &[AlignedRow]) -> Vec<WeightedRow<'_>> {
+    let mut rows: Vec<WeightedRow<'_>> = rows.iter().filter_map(WeightedRow::new).collect();
+    let step = rows.len().div_ceil(MOST_COMPARED).max(1);
+    for index in 0..rows.len() {
+        let others = (0..rows.len()).step_by(step).filter(|&other| other != index);
+        let alike: f32 = others.map(|other| rows[index].likeness(&rows[other])).sum();
+        rows[index].weight = 1.0 / (1.0 + alike * step as f32);
     }
-    let total: f32 = voters.iter().map(|voter| voter.weight).sum();
-    for voter in &mut voters {
-        voter.weight *= (MOST_ROWS / total).min(1.0);
+    let total: f32 = rows.iter().map(|row| row.weight).sum();
+    for row in &mut rows {
+        row.weight *= (MOST_ROWS / total).min(1.0);
     }
-    voters
+    rows
 }
 
-impl<'a> Voter<'a> {
-    fn new(row: &'a AlignedRow) -> Option<Voter<'a>> {
+impl<'a> WeightedRow<'a> {
+    fn new(row: &'a AlignedRow) -> Option<WeightedRow<'a>> {
         let first = row.letters.iter().position(Option::is_some)?;
         let last = row.letters.iter().rposition(Option::is_some)?;
         let codes = row.letters.iter().map(|letter| letter.map(code)).collect();
-        Some(Voter { codes, inserted: &row.inserted, covered: first..last + 1, weight: 1.0 })
+        Some(WeightedRow { codes, inserted: &row.inserted, covered: first..last + 1, weight: 1.0 })
     }
 
     /// 1 for a copy, falling to 0 at an identity of [`ALIKE`].
-    fn likeness(&self, other: &Voter<'_>) -> f32 {
-        let letters = |voter: &Voter<'_>| voter.codes.iter().flatten().count();
+    fn likeness(&self, other: &WeightedRow<'_>) -> f32 {
+        let letters = |row: &WeightedRow<'_>| row.codes.iter().flatten().count();
         let equal = self.codes.iter().zip(&other.codes).filter(|(a, b)| a.is_some() && a == b).count();
         let identity = equal as f32 / letters(self).min(letters(other)) as f32;
         ((identity - ALIKE) / (1.0 - ALIKE)).max(0.0)
     }
 }
 
-fn commonest_letter(voters: &[Voter<'_>], position: usize) -> u8 {
-    let votes = |letter: &u8| -> f32 {
-        voters.iter().filter(|voter| voter.codes[position] == Some(*letter)).map(|voter| voter.weight).sum()
+fn commonest_letter(rows: &[WeightedRow<'_>], position: usize) -> u8 {
+    let weights = |letter: &u8| -> f32 {
+        rows.iter().filter(|row| row.codes[position] == Some(*letter)).map(|row| row.weight).sum()
     };
     (0..UNKNOWN)
-        .filter(|letter| votes(letter) > 0.0)
-        .max_by(|a, b| votes(a).total_cmp(&votes(b)))
+        .filter(|letter| weights(letter) > 0.0)
+        .max_by(|a, b| weights(a).total_cmp(&weights(b)))
         .unwrap_or(UNKNOWN)
 }
 
-/// The share of the votes for each letter at `position`, or for each pair of letters with its partner.
-fn letter_shares(voters: &[Voter<'_>], position: usize, partner: Option<usize>) -> Vec<f32> {
+/// The weighted share of each letter at `position`, or of each pair of letters with its partner.
+fn letter_shares(rows: &[WeightedRow<'_>], position: usize, partner: Option<usize>) -> Vec<f32> {
     let shares_of = |own: u8, other: u8| match partner {
         None => base_shares(own).to_vec(),
         Some(_) => pair_shares(own, other).to_vec(),
     };
-    let mut votes = vec![0.0; if partner.is_some() { 16 } else { 4 }];
-    for voter in voters {
-        if let Some((own, other)) = voter.codes[position].zip(voter.codes[partner.unwrap_or(position)]) {
-            for (vote, share) in votes.iter_mut().zip(shares_of(own, other)) {
-                *vote += voter.weight * share;
+    let mut weights = vec![0.0; if partner.is_some() { 16 } else { 4 }];
+    for row in rows {
+        if let Some((own, other)) = row.codes[position].zip(row.codes[partner.unwrap_or(position)]) {
+            for (sum, share) in weights.iter_mut().zip(shares_of(own, other)) {
+                *sum += row.weight * share;
             }
         }
     }
-    let total: f32 = votes.iter().sum();
+    let total: f32 = weights.iter().sum();
     if total == 0.0 {
         return shares_of(UNKNOWN, UNKNOWN);
     }
-    votes.into_iter().map(|vote| vote / total).collect()
+    weights.into_iter().map(|weight| weight / total).collect()
 }
 
 fn learned_deletion(
-    voters: &[Voter<'_>],
+    rows: &[WeightedRow<'_>],
     position: usize,
     partner: Option<usize>,
     general: Deletion,
@@ -138,14 +145,14 @@ fn learned_deletion(
     let mut open = Tally::default();
     let mut extend = Tally::default();
     let mut one_side = Tally::default();
-    for voter in
-        voters.iter().filter(|voter| voter.covered.contains(&position) && voter.covered.contains(&other))
-    {
-        let lacks = |position: usize| voter.codes[position].is_none();
-        let follows_gap = position > voter.covered.start && lacks(position - 1);
+    let covers_both =
+        |row: &&WeightedRow<'_>| row.covered.contains(&position) && row.covered.contains(&other);
+    for row in rows.iter().filter(covers_both) {
+        let lacks = |position: usize| row.codes[position].is_none();
+        let follows_gap = position > row.covered.start && lacks(position - 1);
         let deletions = if follows_gap { &mut extend } else { &mut open };
-        deletions.add(lacks(position) && lacks(other), voter.weight);
-        one_side.add(lacks(position) != lacks(other), voter.weight);
+        deletions.add(lacks(position) && lacks(other), row.weight);
+        one_side.add(lacks(position) != lacks(other), row.weight);
     }
     Deletion {
         open: open.chance(general.open),
@@ -154,14 +161,14 @@ fn learned_deletion(
     }
 }
 
-fn learned_insertion(voters: &[Voter<'_>], slot: usize, general: Insertion) -> Insertion {
+fn learned_insertion(rows: &[WeightedRow<'_>], slot: usize, general: Insertion) -> Insertion {
     let mut open = Tally::default();
     let mut extend = Tally::default();
-    for voter in voters.iter().filter(|voter| voter.covered.start < slot && slot < voter.covered.end) {
-        let letters = voter.inserted[slot].min(LONGEST_INSERTION);
-        open.add(letters > 0, voter.weight);
+    for row in rows.iter().filter(|row| row.covered.start < slot && slot < row.covered.end) {
+        let letters = row.inserted[slot].min(LONGEST_INSERTION);
+        open.add(letters > 0, row.weight);
         for letter in 1..=letters {
-            extend.add(letter < letters, voter.weight);
+            extend.add(letter < letters, row.weight);
         }
     }
     Insertion { open: open.chance(general.open), extend: extend.chance(general.extend) }

@@ -160,33 +160,18 @@ impl Job<'_> {
         table.renew(rows, sources.iter().flatten().map(|&source| tables[source].exponent).sum());
         let sums = &mut sums[number * rows.width..][..rows.width];
         let filling = Filling { moves: &part.moves, table: &mut table, sums };
-        let emissions = Emissions::new(self.pass.model, number, &self.pass.composition);
+        let odds = Emissions::new(self.pass.model, number, &self.pass.composition);
         let letters = Letters {
             fives: &letters[part.positions.start + 1..],
             threes: &letters[part.positions.end.saturating_add_signed(rows.least)..],
         };
+        let inner = || &tables[number + 1];
         match part.step {
             Step::Empty => steps::empty(filling),
-            Step::Five => steps::emit::<S, true, false>(
-                simd,
-                &tables[number + 1],
-                &emissions,
-                letters,
-                scratch,
-                filling,
-            ),
-            Step::Three => steps::emit::<S, false, true>(
-                simd,
-                &tables[number + 1],
-                &emissions,
-                letters,
-                scratch,
-                filling,
-            ),
-            Step::Pair => {
-                steps::emit::<S, true, true>(simd, &tables[number + 1], &emissions, letters, scratch, filling)
-            }
-            Step::Split(second) => steps::split(simd, &tables[number + 1], &tables[second], filling),
+            Step::Five => steps::emit::<S, true, false>(simd, inner(), &odds, letters, scratch, filling),
+            Step::Three => steps::emit::<S, false, true>(simd, inner(), &odds, letters, scratch, filling),
+            Step::Pair => steps::emit::<S, true, true>(simd, inner(), &odds, letters, scratch, filling),
+            Step::Split(second) => steps::split(simd, inner(), &tables[second], filling),
         }
         if number == 0 {
             self.pass.favour_whole_record(&table, sums);

@@ -1,10 +1,11 @@
 //! A query's tree laid on a bare sequence. `docs/internals/homology-model.md` describes the model.
 //!
 //! A [`Profile`] says what a relative is likely to have at each position, and a [`Model`] takes it apart for the
-//! kernel. The [`Filter`] finds diagonals that are worth a look, and a [`Layer`] scores and aligns them.
+//! kernel. The [`Filter`] finds the diagonals that may hold a match, and an [`Aligner`] scores and aligns them.
 //!
 //! **Internal to dendrex.** Any release may change anything here; depend on the crate `dendrex` instead.
 
+mod aligner;
 mod band;
 mod chance;
 mod decode;
@@ -13,7 +14,6 @@ mod ends;
 mod family;
 mod filter;
 mod inside;
-mod locus;
 mod model;
 mod profile;
 mod repeats;
@@ -25,10 +25,10 @@ mod table;
 #[cfg(test)]
 mod tests;
 
+pub use aligner::{Aligner, Links, Locus, Peak, Workspace};
 pub use chance::Chance;
 pub use family::AlignedRow;
 pub use filter::{Batch, Candidate, Filter, Piece, Seed, Sweep};
-pub use locus::{Layer, Links, Locus, Peak, Workspace};
 pub use model::Model;
 pub use profile::Profile;
-pub use strand::{Strand, UNKNOWN, code};
+pub use strand::{Strand, UNKNOWN, code, letter};

@@ -89,6 +89,7 @@ impl Model {
     pub fn new(profile: Profile) -> Model {
         let mut parts = take_apart(&profile);
         let others = (parts.len() - 1) as f64;
+        // A very short query is not given a greater chance for each part than one of ten parts has.
         let skip = SKIPPED_PARTS / (parts.len() as f32).max(10.0);
         // Each slot between two positions belongs to the first part that borders it, and the outer two to none.
         let mut slots: Vec<Insertion> = profile.insertions.clone();

@@ -1,9 +1,9 @@
 //! What a relative is likely to have at each position of a query.
 
-use dendrex_trees::Rna;
+use dendrex_trees::{Rna, can_pair};
 
 use crate::scores::{self, BACKGROUND};
-use crate::strand::{UNKNOWN, code};
+use crate::strand::{UNKNOWN, code, letter};
 
 /// A hairpin loop of more bases changes faster than a short one.
 const LONGEST_SHORT_HAIRPIN: usize = 8;
@@ -195,10 +195,11 @@ impl Profile {
 
     /// The chance of each letter at `position`, whatever its partner has.
     pub(crate) fn letters_at(&self, position: usize) -> [f32; 4] {
-        let first = self.partners[position].map_or(position, |partner| partner.min(position));
+        let partner = self.partners[position];
+        let is_five = partner.is_some_and(|partner| position < partner);
+        let site = &self.sites[partner.map_or(position, |partner| partner.min(position))];
         let mut chances = [0.0; 4];
-        for (index, chance) in self.sites[first].letters.iter().enumerate() {
-            let is_five = self.partners[position].is_some() && first == position;
+        for (index, chance) in site.letters.iter().enumerate() {
             chances[if is_five { index / 4 } else { index % 4 }] += chance;
         }
         chances
@@ -220,15 +221,17 @@ pub(crate) fn base_shares(code: u8) -> [f32; 4] {
 
 /// What a pair may be. Unknown letters are taken to pair, if they can.
 pub(crate) fn pair_shares(five: u8, three: u8) -> [f32; 16] {
-    const CANONICAL: [usize; 6] = [3, 6, 9, 11, 12, 14];
     let fives = base_shares(five);
     let threes = base_shares(three);
     let mut shares: [f32; 16] = std::array::from_fn(|pair| fives[pair / 4] * threes[pair % 4]);
     if five == UNKNOWN || three == UNKNOWN {
-        let pairing: f32 = CANONICAL.iter().map(|&pair| shares[pair]).sum();
-        for (pair, share) in shares.iter_mut().enumerate() {
-            *share = if CANONICAL.contains(&pair) { *share / pairing } else { 0.0 };
+        for (pair, share) in (0..).zip(&mut shares) {
+            if !can_pair(letter(pair / 4), letter(pair % 4)) {
+                *share = 0.0;
+            }
         }
+        let total: f32 = shares.iter().sum();
+        shares = shares.map(|share| share / total);
     }
     shares
 }

@@ -1,13 +1,14 @@
 //! How much of a match low complexity explains.
 //!
 //! A hidden Markov model reads the target. Its states are ordinary letters, a tandem repeat of each short
-//! period, and a stretch that lacks some of the four letters. Whatever it foresees of the aligned letters,
-//! beyond their composition, is no evidence of kinship.
+//! period, and a stretch that lacks some of the four letters. The bits by which it predicts the aligned
+//! letters better than their composition does are no evidence of homology.
 
 use crate::inside::Pass;
 use crate::sample::Link;
 use crate::strand::UNKNOWN;
 
+/// The longest unit of a tandem repeat that is recognised.
 const LONGEST_PERIOD: usize = 24;
 /// The sets of two or three letters that a stretch may keep to, a bit for each letter.
 const ALPHABETS: [u8; 10] = [0b0011, 0b0101, 0b1001, 0b0110, 0b1010, 0b1100, 0b0111, 0b1011, 0b1101, 0b1110];

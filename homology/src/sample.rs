@@ -25,13 +25,21 @@ struct Term {
     sources: [Option<Cell>; 2],
 }
 
+/// A part and a lane at which a match may begin.
+#[derive(Clone, Copy)]
+struct Beginning {
+    part: usize,
+    lane: isize,
+    /// The odds of this beginning and of all before it in the list.
+    cumulative_odds: f64,
+}
+
 /// Draws alignments from the tables of one pass.
 pub(crate) struct Sampler<'a> {
     inside: &'a Inside,
     pass: &'a Pass<'a>,
     emissions: Vec<Emissions>,
-    /// The parts and lanes at which a match may begin, each with the summed odds up to and including it.
-    beginnings: Vec<(f64, usize, isize)>,
+    beginnings: Vec<Beginning>,
     /// Seeded alike for every pass, so that an alignment depends on its pair alone.
     random: fastrand::Rng,
 }
@@ -44,9 +52,10 @@ impl<'a> Sampler<'a> {
         for part in 0..pass.model.parts.len() {
             let by_lane = inside.begin_odds(pass.model, part).enumerate();
             for (lane, odds) in by_lane.take(lanes.end() + 1).skip(*lanes.start()) {
+                // Odds that vanish in the sum can never be drawn.
                 if total + odds > total {
                     total += odds;
-                    beginnings.push((total, part, lane as isize));
+                    beginnings.push(Beginning { part, lane: lane as isize, cumulative_odds: total });
                 }
             }
         }
@@ -73,9 +82,9 @@ impl<'a> Sampler<'a> {
     }
 
     fn draw_beginning(&mut self) -> Option<Cell> {
-        let drawn = self.random.f64() * self.beginnings.last()?.0;
-        let index = self.beginnings.partition_point(|beginning| beginning.0 < drawn);
-        let (_, part, lane) = self.beginnings[index];
+        let drawn = self.random.f64() * self.beginnings.last()?.cumulative_odds;
+        let index = self.beginnings.partition_point(|beginning| beginning.cumulative_odds < drawn);
+        let Beginning { part, lane, .. } = self.beginnings[index];
         let cell = |stretch| Cell { part, lane, stretch, after_deletion: false };
         let cells = self.inside.tables[part].rows.stretches().map(cell);
         let share = self.random.f64();
@@ -87,6 +96,7 @@ impl<'a> Sampler<'a> {
         })
     }
 
+    /// Draws a share of the cell, and takes terms off it until it is used up. The empty term skips the part.
     fn draw_term(&mut self, cell: Cell) -> Term {
         let tables = &self.inside.tables;
         let source_exponent = match self.pass.model.parts[cell.part].step {
@@ -145,14 +155,18 @@ impl<'a> Sampler<'a> {
         let deleted = Cell { lane, stretch, after_deletion: true, ..inner };
         visit(moves.deleted, Term { sources: [Some(deleted), None], ..Term::default() })?;
 
+        // Matches with inserted letters before the 5' base or after the 3' base.
         let rows = self.inside.tables[cell.part].rows;
         let room = cell.stretch - rows.least;
-        for (before, first) in run_weights(part.moves.before, room.min(rows.width as isize - 1 - cell.lane)) {
-            for (after, second) in run_weights(part.moves.after, room - before).skip(usize::from(before == 0))
-            {
+        let lanes_left = rows.width as isize - 1 - cell.lane;
+        for (before, before_weight) in run_weights(part.moves.before, room.min(lanes_left)) {
+            for (after, after_weight) in run_weights(part.moves.after, room - before) {
+                if before + after == 0 {
+                    continue;
+                }
                 let inner =
                     Cell { lane: cell.lane + before, stretch: cell.stretch - before - after, ..inner };
-                self.visit_matches(part, inner, moves.matched * first * second, &mut visit)?;
+                self.visit_matches(part, inner, moves.matched * before_weight * after_weight, &mut visit)?;
             }
         }
         ControlFlow::Continue(())

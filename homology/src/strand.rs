@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use dendrex_trees::complement;
+
 /// A, C, G and U are 0 to 3. Every other letter, and every position beyond a sequence's ends, is this.
 pub const UNKNOWN: u8 = 4;
 
@@ -27,6 +29,11 @@ const CODES: [[u8; 256]; 2] = {
 #[inline]
 pub fn code(letter: u8) -> u8 {
     CODES[0][usize::from(letter)]
+}
+
+/// The letter that has this number, with N for an unknown one.
+pub fn letter(code: u8) -> u8 {
+    b"ACGUN"[usize::from(code)]
 }
 
 /// The shares of A, C, G and U.
@@ -97,10 +104,4 @@ impl<'a> Strand<'a> {
         let total: f32 = counts.iter().sum();
         counts.map(|count| count / total)
     }
-}
-
-/// An IUPAC letter's complement. S, W and N are their own.
-fn complement(letter: u8) -> u8 {
-    const PARTNERS: &[u8] = b"AUCGRYKMBVDH";
-    PARTNERS.iter().position(|&known| known == letter).map_or(letter, |index| PARTNERS[index ^ 1])
 }

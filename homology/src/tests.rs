@@ -228,12 +228,12 @@ fn every_drawn_alignment_rises_in_both_sequences() {
 }
 
 fn best_locus(model: &Model, target: &[u8]) -> (Locus, Links) {
-    let layer = Layer { model, strand: Strand::new(target, false), level: VectorLevel::best() };
+    let aligner = Aligner { model, strand: Strand::new(target, false), level: VectorLevel::best() };
     let workspace = &mut Workspace::default();
-    let peaks = layer.screen(workspace, Layer::diagonals_over(model.profile.len(), 0..target.len()));
+    let peaks = aligner.screen(workspace, Aligner::diagonals_over(model.profile.len(), 0..target.len()));
     let peak = peaks.into_iter().max_by(|a, b| a.bits.total_cmp(&b.bits)).unwrap();
-    let locus = layer.locus(workspace, peak, Budget::default()).unwrap();
-    let links = layer.align(workspace, &locus, Budget::default()).unwrap();
+    let locus = aligner.locus(workspace, peak, Budget::default()).unwrap();
+    let links = aligner.align(workspace, &locus, Budget::default()).unwrap();
     (locus, links)
 }
 

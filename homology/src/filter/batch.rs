@@ -8,7 +8,7 @@ use super::sweep::STRIDE;
 use crate::ends;
 use crate::strand::{Strand, UNKNOWN};
 
-/// The letters that a piece of a long sequence answers for.
+/// A long sequence is cut into pieces of this many letters, so that it fills all lanes.
 pub(super) const PIECE: usize = 4096;
 /// A piece begins this much earlier, so that a match across its border has gathered its score.
 const RUN_UP: usize = 160;
@@ -50,7 +50,7 @@ impl Piece {
         self.positions.len()
     }
 
-    /// The diagonal of a stride that begins at `row`, unless a seed there is another piece's business.
+    /// The diagonal of a stride that begins at `row`, unless that lies in the run-up or beyond the end.
     pub(super) fn diagonal(&self, row: usize, position: usize) -> Option<i64> {
         let letter = self.positions.start + row;
         let is_own = (self.first_own..self.positions.end).contains(&letter);

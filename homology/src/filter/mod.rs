@@ -74,6 +74,7 @@ impl Filter {
         bits: f32,
         level: VectorLevel,
     ) -> Vec<(usize, Seed)> {
+        // The threshold must stay above 0 after the discount, and leave room in a byte for a restart.
         let threshold = ((bits * UNITS) as u8).clamp(self.discount + 1, u8::MAX - 2 * RESTART);
         let mut seeds = Vec::new();
         level.run(Job {
@@ -107,8 +108,10 @@ impl Candidate {
         let scores = |restarts| {
             seeds.iter().filter(move |seed| seed.restarts == restarts).map(|seed| u32::from(seed.score))
         };
-        let stretches: u32 = scores(true).sum();
-        let units = stretches.max(scores(false).max().unwrap_or(0));
+        // A strong match restarts its lane again and again, so those scores add up.
+        let restarted: u32 = scores(true).sum();
+        let best_other = scores(false).max().unwrap_or(0);
+        let units = restarted.max(best_other);
         let favour = if seeds.iter().any(|seed| seed.is_favoured) { END_TO_END_BITS } else { 0.0 };
         Candidate {
             diagonals: seeds[0].diagonal..=seeds[seeds.len() - 1].diagonal,

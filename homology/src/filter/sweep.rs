@@ -21,9 +21,10 @@ use dendrex_measures::vector::{Registers, VectorJob};
 
 /// The letters that one walk along the query takes. Their cells stay in registers.
 pub(super) const STRIDE: usize = 4;
-/// In [`UNITS`](super::scores::UNITS).
+/// The costs of a gap's first letter and of each further one, in [`UNITS`](super::scores::UNITS): 5.2 and 0.8 bits.
 pub(super) const OPEN: i8 = 26;
 pub(super) const EXTEND: i8 = 4;
+/// How far above the threshold a lane starts again, in the same units: 6 bits.
 pub(super) const RESTART: u8 = 30;
 /// A score of zero. Saturation keeps every cell at or above it.
 const ZERO: i8 = i8::MIN;

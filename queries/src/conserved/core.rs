@@ -3,6 +3,7 @@
 //! Scouts may share different parts with the pivot, so the part and its scouts are chosen together. Each is in turn
 //! fitted to the other, starting from all scouts and from each one alone.
 
+/// A limit on the turns of fitting, each of which reads all scouts at all positions.
 const MOST_TURNS: usize = 4;
 
 /// The positions of a pivot, as a tree. A sequence is a path, whose connected parts are its ranges.
@@ -25,12 +26,14 @@ impl Positions<'_> {
         let all: Vec<usize> = (0..matched.len()).collect();
         let starts = all.iter().map(|&scout| vec![scout]).chain([all.clone()]);
         let worth = |core: &Core| {
-            let of_scout = |&scout: &usize| agreement(&matched[scout], &core.positions);
-            core.scouts.iter().map(of_scout).sum::<i64>() * core.scouts.len() as i64
+            let total: i64 =
+                core.scouts.iter().map(|&scout| agreement(&matched[scout], &core.positions)).sum();
+            total * core.scouts.len() as i64
         };
         starts.map(|scouts| self.settled(matched, scouts)).max_by_key(worth).unwrap_or_default()
     }
 
+    /// Fits the part and its scouts to each other, starting from these `scouts`.
     fn settled(&self, matched: &[Vec<i8>], scouts: Vec<usize>) -> Core {
         let mut core = Core { positions: Vec::new(), scouts };
         for _ in 0..MOST_TURNS {

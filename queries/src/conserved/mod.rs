@@ -38,7 +38,7 @@ use crate::{Error, Result, Watch};
 /// to at least this many.
 const FEWEST_SOUGHT: usize = 20;
 /// The search ends once this many pivots in a row have given no region.
-const PATIENCE: usize = 200;
+const MOST_FAILURES: usize = 200;
 
 /// Which regions are wanted.
 #[derive(Clone, Copy, Debug)]
@@ -57,9 +57,9 @@ trait Finder: Sync {
     fn seeds(&self, record: u32) -> Seeds;
 
     /// Whether nothing is left of `record` to try as a pivot.
-    fn is_spent(&self, record: u32) -> bool;
+    fn is_exhausted(&self, record: u32) -> bool;
 
-    /// How many times its seeds' promise `record` is worth as a pivot.
+    /// The factor by which `record` is preferred as a pivot.
     fn weight(&self, _record: u32) -> u64 {
         1
     }
@@ -120,21 +120,22 @@ fn find(
 ) -> Result<Vec<Region>> {
     let all: Vec<u32> = (0..records as u32).collect();
     let mut counts = SeedCounts::new(seeds_of(finder, &all, watch)?);
-    // An entry is the promise that a record had when it was last looked at.
+    // Priorities only fall as places are taken. So the heap keeps stale ones, and a record's is brought up to date
+    // when it comes to the top.
     let mut pivots: BinaryHeap<(u64, Reverse<u32>)> =
         all.iter().map(|&record| (u64::MAX, Reverse(record))).collect();
     let sought = options.top.map_or(usize::MAX, |top| top.saturating_mul(2).max(FEWEST_SOUGHT));
     let mut regions = Vec::new();
     let mut failures = 0;
-    while regions.len() < sought && failures < PATIENCE {
+    while regions.len() < sought && failures < MOST_FAILURES {
         watch.check()?;
-        let Some((known, Reverse(pivot))) = pivots.pop() else { break };
-        if finder.is_spent(pivot) {
+        let Some((stale_priority, Reverse(pivot))) = pivots.pop() else { break };
+        if finder.is_exhausted(pivot) {
             continue;
         }
-        let promise = counts.promise(pivot) * finder.weight(pivot);
-        pivots.push((promise, Reverse(pivot)));
-        if promise < known {
+        let priority = counts.pivot_score(pivot) * finder.weight(pivot);
+        pivots.push((priority, Reverse(pivot)));
+        if priority < stale_priority {
             continue;
         }
         let region = finder.try_pivot(pivot, &counts)?;

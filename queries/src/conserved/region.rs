@@ -1,11 +1,12 @@
 //! A part that several records share, and its place in each.
 
-use dendrex_homology::{Layer, Links, Locus, Model, Strand, Workspace};
+use dendrex_homology::{Aligner, Links, Locus, Model, Strand};
 use dendrex_index::Collection;
 use dendrex_measures::{Budget, VectorLevel};
 use dendrex_trees::{Body, Span};
 use rayon::prelude::*;
 
+use crate::homology::with_workspace;
 use crate::{Error, Result, Watch};
 
 /// A part that several records share.
@@ -47,6 +48,11 @@ pub(super) enum Fit {
 }
 
 impl Region {
+    /// Whether the record that the core is from has lost a part to this region.
+    pub(super) fn has_place_in_pivot(&self) -> bool {
+        self.places.iter().any(|place| place.record == self.pivot)
+    }
+
     /// For each of some `places`, its letters from 5' to 3' and their alignment with the core. The place alone is
     /// aligned, so it cannot move. A plain tree has no letters, and its nodes are known by their place in preorder.
     pub fn align(
@@ -56,7 +62,7 @@ impl Region {
         budget: Budget,
         watch: &dyn Watch,
     ) -> Result<Vec<(Vec<u8>, Links)>> {
-        let align = |workspace: &mut Workspace, place: &&Place| {
+        let align = |place: &&Place| {
             watch.check()?;
             let diagonal = match &place.fit {
                 Fit::Nodes(links) => return Ok((Vec::new(), links.clone())),
@@ -68,11 +74,12 @@ impl Region {
             let Span { start, end } = place.spans[0];
             let strand = Strand::new(&letters[start as usize - 1..end as usize], place.is_minus);
             let locus = Locus { diagonal, bits: 0.0, span: 0..strand.len(), rough_links: Vec::new() };
-            let links = Layer { model, strand, level: VectorLevel::best() }.align(workspace, &locus, budget);
+            let aligner = Aligner { model, strand, level: VectorLevel::best() };
+            let links = with_workspace(|workspace| aligner.align(workspace, &locus, budget));
             let links = links.map_err(|cause| Error::RecordTooLarge { record: place.record, cause })?;
             watch.advance(1.0);
             Ok((strand.letters(locus.span), links))
         };
-        places.par_iter().map_init(Workspace::default, align).collect()
+        places.par_iter().map(align).collect()
     }
 }

@@ -14,7 +14,7 @@ const CLOSE_SCOUTS: usize = 32;
 /// A seed must be this many times as common as among the decoys.
 const CHANCE_FACTOR: u32 = 2;
 
-/// Of one record. Both lists are sorted, and have each seed once.
+/// The seeds of one record. Both lists are sorted, and have each seed once.
 #[derive(Default)]
 pub(super) struct Seeds {
     pub own: Vec<u32>,
@@ -84,8 +84,8 @@ impl SeedCounts {
             .map_or(0, |count| count.records.saturating_sub(1 + CHANCE_FACTOR * count.decoys))
     }
 
-    /// It grows with the number of records that share a part of `record`.
-    pub fn promise(&self, record: u32) -> u64 {
+    /// The summed excess of its signature, which grows with the number of records that share a part of `record`.
+    pub fn pivot_score(&self, record: u32) -> u64 {
         let seeds = &self.records[record as usize].own;
         self.signature(seeds).into_iter().map(|seed| u64::from(self.excess(seed))).sum()
     }
@@ -151,12 +151,12 @@ mod tests {
     }
 
     #[test]
-    fn seeds_that_decoys_have_too_promise_nothing() {
+    fn seeds_that_decoys_have_too_do_not_count() {
         let record = |number: u32| Seeds::new(vec![7, if number < 100 { 8 } else { 1000 + number }], vec![7]);
         let mut counts = SeedCounts::new((0..300).map(record).collect());
-        assert_eq!([0, 100].map(|record| counts.promise(record)), [99, 0]);
+        assert_eq!([0, 100].map(|record| counts.pivot_score(record)), [99, 0]);
         counts.replace(1, Seeds::default());
-        assert_eq!([0, 1].map(|record| counts.promise(record)), [98, 0]);
+        assert_eq!([0, 1].map(|record| counts.pivot_score(record)), [98, 0]);
         let scouts = counts.scouts(0, &[7, 8]);
         assert_eq!(scouts.len(), 2 * CLOSE_SCOUTS);
         assert!(scouts.iter().all(|scout| (2..100).contains(scout)));

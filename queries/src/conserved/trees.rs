@@ -6,7 +6,7 @@ use dendrex_trees::{Body, Kind, Label, Record, Tree, Viewpoint};
 use rayon::prelude::*;
 
 use super::core::Positions;
-use super::evidence::{MAX_EVALUE, accepted, is_convincing};
+use super::evidence::{MAX_EVALUE, accepted, are_significant};
 use super::region::Fit;
 use super::seeds::{SeedCounts, Seeds};
 use super::{ConservedOptions, Finder, Place, Region};
@@ -21,7 +21,8 @@ const TAKEN_IN_PIVOT: &str = "\0taken in pivot";
 const MATCHED: i8 = 1;
 const UNMATCHED: i8 = -2;
 /// The chance that a set of unrelated trees gives a region.
-const LEVEL: f64 = 0.01;
+const SIGNIFICANCE_LEVEL: f64 = 0.01;
+/// Unrelated trees often share parts of fewer nodes.
 const SMALLEST_CORE: usize = 4;
 /// A whole pivot matches much by chance, which hides a small region. So a scout need only do better than this.
 const SCOUT_PVALUE: f64 = 0.01;
@@ -30,14 +31,14 @@ pub(super) struct TreeFinder<'a> {
     method: ResolvedMethod,
     /// With [`TAKEN`] for the labels of taken nodes.
     trees: Vec<Tree>,
-    /// Whether each has been a pivot in vain.
+    /// Whether each has been a pivot and given no region.
     has_failed: Vec<bool>,
     min_support: usize,
     watch: &'a dyn Watch,
 }
 
 /// What a pattern matches in one record.
-struct Sighting {
+struct Occurrence {
     record: u32,
     evalue: f64,
     /// Best first.
@@ -68,7 +69,7 @@ impl<'a> TreeFinder<'a> {
         })
     }
 
-    /// The part of `pivot` that its scouts share, if they are convincing.
+    /// The part of `pivot` that its scouts share, if their matches are significant.
     fn core(&self, pivot: u32, counts: &SeedCounts) -> Result<Option<Tree>> {
         let taken = Label::new(TAKEN);
         let taken_in_pivot = Label::new(TAKEN_IN_PIVOT);
@@ -76,96 +77,101 @@ impl<'a> TreeFinder<'a> {
         let pattern = own.relabelled(|_, label| if label == taken { taken_in_pivot } else { label });
         let max_evalue = SCOUT_PVALUE * self.trees.len() as f64;
         let wanted = Wanted { max_evalue, least_score: SMALLEST_CORE as i64, places: Places::BEST };
-        let sightings = self.sightings(&pattern, &counts.scouts(pivot, &terms(&pattern)), wanted)?;
-        if !is_convincing(sightings.iter().map(|sighting| sighting.evalue), self.trees.len(), LEVEL) {
+        let occurrences = self.occurrences(&pattern, &counts.scouts(pivot, &terms(&pattern)), wanted)?;
+        if !are_significant(
+            occurrences.iter().map(|occurrence| occurrence.evalue),
+            self.trees.len(),
+            SIGNIFICANCE_LEVEL,
+        ) {
             return Ok(None);
         }
-        let values = |sighting: &Sighting| {
+        let values = |occurrence: &Occurrence| {
             let mut values = vec![UNMATCHED; pattern.len()];
-            for (node, _) in self.equal_nodes(&pattern, sighting) {
+            for (node, _) in self.equal_nodes(&pattern, occurrence) {
                 values[node] = MATCHED;
             }
             values
         };
-        let matched: Vec<Vec<i8>> = sightings.iter().map(values).collect();
+        let matched: Vec<Vec<i8>> = occurrences.iter().map(values).collect();
         let core = Positions { parents: &pattern.parents() }.core(&matched);
         Ok((core.positions.len() >= SMALLEST_CORE).then(|| part(&pattern, &core.positions)))
     }
 
     /// Looks for `core` in all records that share a seed with it. If enough have it, their places are taken.
-    fn gather(&mut self, pivot: u32, core: Tree, counts: &SeedCounts) -> Result<Option<Region>> {
+    fn take_region(&mut self, pivot: u32, core: Tree, counts: &SeedCounts) -> Result<Option<Region>> {
         let wanted = Wanted {
             max_evalue: MAX_EVALUE,
             least_score: core.len().div_ceil(2) as i64,
             places: Places::All,
         };
-        let mut sightings = self.sightings(&core, &counts.holders(&terms(&core)), wanted)?;
-        sightings.truncate(accepted(sightings.iter().map(|sighting| sighting.evalue)));
-        if sightings.len() < self.min_support {
+        let mut occurrences = self.occurrences(&core, &counts.holders(&terms(&core)), wanted)?;
+        occurrences.truncate(accepted(occurrences.iter().map(|occurrence| occurrence.evalue)));
+        if occurrences.len() < self.min_support {
             return Ok(None);
         }
-        let places = sightings.iter().map(|sighting| self.take(&core, sighting)).collect();
+        let places = occurrences.iter().map(|occurrence| self.take(&core, occurrence)).collect();
         let taken_in_pivot = Label::new(TAKEN_IN_PIVOT);
         let core = core.relabelled(|_, label| if label == taken_in_pivot { Label::EMPTY } else { label });
         Ok(Some(Region { core: Body::Tree(core), pivot, start: 0, places, model: None }))
     }
 
-    /// Gives the best place. Further copies are taken too, or they would be found as the same region again.
-    fn take(&mut self, core: &Tree, sighting: &Sighting) -> Place {
+    /// Marks the nodes of the matches as taken, and gives the best place. Further copies are taken too, or they
+    /// would be found as the same region again.
+    fn take(&mut self, core: &Tree, occurrence: &Occurrence) -> Place {
         let core_ranks = core.preorder_ranks();
-        let own_ranks = self.trees[sighting.record as usize].preorder_ranks();
+        let own_ranks = self.trees[occurrence.record as usize].preorder_ranks();
         let ranks = |(from, to): (usize, usize)| (core_ranks[from], own_ranks[to]);
-        let mut links: Vec<(u32, u32)> = self.equal_nodes(core, sighting).into_iter().map(ranks).collect();
+        let mut links: Vec<(u32, u32)> = self.equal_nodes(core, occurrence).into_iter().map(ranks).collect();
         links.sort_unstable();
 
         let nodes =
             |found: &Match| found.target_region.clone().into_iter().flatten().map(|node| node as usize);
-        let tree = &mut self.trees[sighting.record as usize];
+        let tree = &mut self.trees[occurrence.record as usize];
         let mut is_taken = vec![false; tree.len()];
-        for node in sighting.matches.iter().flat_map(nodes) {
+        for node in occurrence.matches.iter().flat_map(nodes) {
             is_taken[node] = true;
         }
         let taken = Label::new(TAKEN);
         *tree = tree.relabelled(|node, label| if is_taken[node] { taken } else { label });
         let spans =
-            Viewpoint::default().viewed(&Body::Tree(tree.clone())).covered(nodes(&sighting.matches[0]));
+            Viewpoint::default().viewed(&Body::Tree(tree.clone())).covered(nodes(&occurrence.matches[0]));
         Place {
-            record: sighting.record,
+            record: occurrence.record,
             spans,
             is_minus: false,
-            evalue: sighting.evalue,
+            evalue: occurrence.evalue,
             fit: Fit::Nodes(links),
         }
     }
 
     /// The nodes of `pattern` that have an equal partner in the best match, each with that partner.
-    fn equal_nodes(&self, pattern: &Tree, sighting: &Sighting) -> Vec<(usize, usize)> {
-        let target = &self.trees[sighting.record as usize];
+    fn equal_nodes(&self, pattern: &Tree, occurrence: &Occurrence) -> Vec<(usize, usize)> {
+        let target = &self.trees[occurrence.record as usize];
         let pairs =
-            sighting.matches[0].mapping.pairs().iter().map(|&(from, to)| (from as usize, to as usize));
+            occurrence.matches[0].mapping.pairs().iter().map(|&(from, to)| (from as usize, to as usize));
         pairs.filter(|&(from, to)| pattern.label(from) == target.label(to)).collect()
     }
 
     /// The wanted matches of `pattern` in `records`, by rising E-value.
-    fn sightings(&self, pattern: &Tree, records: &[u32], wanted: Wanted) -> Result<Vec<Sighting>> {
+    fn occurrences(&self, pattern: &Tree, records: &[u32], wanted: Wanted) -> Result<Vec<Occurrence>> {
         let query = Record::new("pattern", Body::Tree(pattern.clone()));
         let null_model = NullModel::new(&self.method, &query);
         let scorers = || (LocalScorer::new(&null_model), Scorer::new(pattern, &self.method.setup));
-        let look = |(assessor, tracer): &mut (LocalScorer<'_>, Scorer), &record: &u32| {
+        let compare = |(scorer, explainer): &mut (LocalScorer<'_>, Scorer), &record: &u32| {
             self.watch.check()?;
             let refusal = |cause: TooLarge| Error::RecordTooLarge { record, cause };
             let target = &self.trees[record as usize];
-            let score = assessor.score(target, Labels::Own).map_err(refusal)?;
+            let score = scorer.score(target, Labels::Own).map_err(refusal)?;
             let evalue = score.evalue(self.trees.len() as u64);
             if -score.cost < wanted.least_score || evalue > wanted.max_evalue {
                 return Ok(None);
             }
-            let matches = tracer.explain(target, -wanted.least_score, wanted.places).map_err(refusal)?;
-            Ok(Some(Sighting { record, evalue, matches }))
+            let matches = explainer.explain(target, -wanted.least_score, wanted.places).map_err(refusal)?;
+            Ok(Some(Occurrence { record, evalue, matches }))
         };
-        let found: Vec<Option<Sighting>> =
-            records.par_iter().map_init(scorers, look).collect::<Result<_>>()?;
-        let mut found: Vec<Sighting> = found.into_iter().flatten().collect();
+        let found: Vec<Option<Occurrence>> =
+            records.par_iter().map_init(scorers, compare).collect::<Result<_>>()?;
+        let mut found: Vec<Occurrence> = found.into_iter().flatten().collect();
         found.sort_by(|a, b| a.evalue.total_cmp(&b.evalue).then(a.record.cmp(&b.record)));
         Ok(found)
     }
@@ -177,17 +183,16 @@ impl Finder for TreeFinder<'_> {
         Seeds::new(terms(tree), terms(&decoy_of(tree)))
     }
 
-    fn is_spent(&self, record: u32) -> bool {
+    fn is_exhausted(&self, record: u32) -> bool {
         self.has_failed[record as usize]
     }
 
     fn try_pivot(&mut self, pivot: u32, counts: &SeedCounts) -> Result<Option<Region>> {
         let region = match self.core(pivot, counts)? {
-            Some(core) => self.gather(pivot, core, counts)?,
+            Some(core) => self.take_region(pivot, core, counts)?,
             None => None,
         };
-        let has_pivot = |region: &Region| region.places.iter().any(|place| place.record == pivot);
-        self.has_failed[pivot as usize] = !region.as_ref().is_some_and(has_pivot);
+        self.has_failed[pivot as usize] = !region.as_ref().is_some_and(Region::has_place_in_pivot);
         Ok(region)
     }
 }

@@ -1,111 +1,143 @@
-//! What could still be reported: the thresholds, and the bar that the hits so far have set.
+//! What could still be reported: the thresholds, and the cutoff that the best hits so far have set.
+//!
+//! The margins here are not bounds. They were tuned on `benches/homology.py`, which measures what they miss.
 
 use dendrex_measures::{Decimal, Places};
 
 use super::database::Content;
-use super::loci::{Standing, rounded};
-use super::search::{Screened, Search};
+use super::loci::{Ranked, Score};
+use super::rounds::Screened;
+use super::search::{Request, Search};
+use crate::significance::rounded_bits;
 
-/// With no threshold, a locus in a bare target is reported up to this E-value.
-const USUAL_MAX_EVALUE: f64 = 10.0;
-/// Once there are enough hits, this many regions have been screened and more than a few are left, only a round that
-/// brings a hit with such an E-value earns another.
-const FEWEST_SCREENED: f64 = 384.0;
-const FEW_LEFT: usize = 1024;
+/// With no threshold, a locus in a bare target is reported up to this E-value, as in BLAST.
+pub(super) const USUAL_MAX_EVALUE: f64 = 10.0;
+/// A hit with a greater E-value may well be chance, so little time is spent on finding the best such hits.
 const WORTHWHILE_EVALUE: f64 = 0.1;
-/// A final score is taken to exceed that of the screen by at most this many bits, and this share of it.
+/// A search does not give up before it has screened this many regions: those of its first two rounds.
+const FEWEST_SCREENED: f64 = 384.0;
+/// Nor does it if at most this many are left, since they take little time.
+const FEW_LEFT: usize = 1024;
+/// A final score is taken to exceed that of the screen by at most this many bits plus this share of it.
 const MARGIN_BITS: f64 = 2.0;
 const MARGIN_SHARE: f64 = 0.25;
 /// The further bits that a target's own structure may add.
 const STRUCTURE_MARGIN: f64 = 3.0;
-/// A match is taken to have at least this share of its final score in the filter, less this many bits.
-const FILTER_KEEPS: f64 = 0.5;
-const FILTER_LOSES: f64 = 15.0;
+/// A peak that may come within this many bits of the last of the top hits is scored.
+const CLOSE_BITS: f64 = 1.0;
+/// A match of `x` bits is taken to score at least `FILTER_SLOPE × x - FILTER_LOSS` in the filter.
+const FILTER_SLOPE: f64 = 0.5;
+const FILTER_LOSS: f64 = 15.0;
 
-/// What a further hit must beat.
+/// What a further hit must beat to be among the `--top` best.
 #[derive(Clone, Copy)]
-pub(super) struct Bar {
-    last: Standing,
-    /// The most by which a hit so far has exceeded its screen.
+pub(super) struct TopCutoff {
+    /// The score of the last of them.
+    last: Score,
+    /// The most by which one of them has exceeded its score in the screen.
     gain: f64,
 }
 
-impl Search<'_, '_> {
+impl Request<'_> {
     pub(super) fn has_threshold(&self) -> bool {
-        self.request.options.max_evalue.is_some() || self.request.options.min_score.is_some()
+        self.options.max_evalue.is_some() || self.options.min_score.is_some()
     }
 
-    pub(super) fn passes(&self, content: Content, standing: Standing) -> bool {
-        let options = self.request.options;
-        let has_usual_limit =
-            !self.has_threshold() && content == Content::Letters && !self.request.is_comparison;
-        let max_evalue = if has_usual_limit { Some(USUAL_MAX_EVALUE) } else { options.max_evalue };
-        options.min_score.is_none_or(|least| standing.bits >= least)
-            && max_evalue.is_none_or(|most| standing.evalue <= most)
+    /// Whether a target counts as one hit however many places it has. If not, each locus is a hit of its own.
+    pub(super) fn is_one_hit(&self, content: Content) -> bool {
+        self.is_comparison || content != Content::Bare
+    }
+
+    /// Whether a match in a target of this content is within the thresholds.
+    pub(super) fn passes(&self, content: Content, score: Score) -> bool {
+        if !self.has_threshold() {
+            return self.is_one_hit(content) || score.evalue <= USUAL_MAX_EVALUE;
+        }
+        self.options.min_score.is_none_or(|least| score.bits >= least)
+            && self.options.max_evalue.is_none_or(|most| score.evalue <= most)
+    }
+}
+
+impl Screened {
+    /// Its final score, if that turns out `margin` bits above the screen's.
+    fn score_with(&self, margin: f64) -> Score {
+        let bits = self.peak.bits + margin;
+        Score { bits: rounded_bits(bits), evalue: self.evalues.evalue(bits) }
+    }
+}
+
+impl Search<'_, '_> {
+    /// The hits so far that would be reported, best first.
+    pub(super) fn ranked(&self) -> Vec<Ranked<'_>> {
+        self.loci.ranked(self.database, self.request)
     }
 
     /// Whether the final score of a peak could be reported.
-    pub(super) fn is_promising(&self, Screened { id, peak, significance, .. }: &Screened) -> bool {
-        let options = self.request.options;
-        let content = self.database.entries[id.entry].content;
-        let mut margin = MARGIN_BITS + MARGIN_SHARE * peak.bits.max(0.0);
-        if self.query.compares_structures(self.database, *id) {
+    pub(super) fn is_promising(&self, screened: &Screened) -> bool {
+        let entry = screened.id.entry;
+        let content = self.database.content(entry);
+        let mut margin = MARGIN_BITS + MARGIN_SHARE * screened.peak.bits.max(0.0);
+        if self.query.compares_structures(self.database, screened.id) {
             margin += STRUCTURE_MARGIN;
         }
-        let standing = |margin: f64| Standing {
-            bits: rounded(peak.bits + margin),
-            evalue: significance.evalue(peak.bits + margin),
-        };
-        let is_one_hit = content != Content::Letters || self.request.is_comparison;
-        let own_best = self.loci.best_of(id.entry).filter(|_| is_one_hit);
-        let beats_bar = |bar: Bar| {
-            let beats = |margin: f64| standing(margin).order(bar.last, options.rank).is_le();
-            if options.exhaustive || self.is_small() {
-                beats(margin.max(bar.gain) + 1.0)
-            } else if bar.last.evalue > WORTHWHILE_EVALUE && standing(margin).evalue > WORTHWHILE_EVALUE {
-                // Which chance matches fill the list is worth no margin.
-                beats(1.0)
-            } else {
-                // Among many hits that are nearly as good, the margin need be no wider than they have shown.
-                beats(margin.min(bar.gain) + 1.0)
-            }
-        };
-        if !self.passes(content, standing(margin)) {
+        let at_best = screened.score_with(margin);
+        if !self.request.passes(content, at_best) {
             return false;
         }
-        if is_one_hit && options.places != Places::BEST {
-            // A further place of a good target need not beat the bar.
-            return true;
+        if self.request.is_one_hit(content) {
+            if self.request.options.places != Places::BEST {
+                // A further place of a good target need not be among the top hits itself.
+                return true;
+            }
+            if self.loci.best_of(entry).is_some_and(|known| at_best.bits <= known.bits) {
+                return false;
+            }
         }
-        own_best.is_none_or(|best| rounded(peak.bits + margin) > best.bits) && self.bar.is_none_or(beats_bar)
+        self.top_cutoff.is_none_or(|cutoff| self.may_beat(cutoff, screened, margin))
     }
 
-    pub(super) fn raise_bar(&mut self) {
-        let Some(top) = (if self.request.is_comparison { Some(1) } else { self.request.options.top }) else {
-            return;
+    /// `margin` is what a final score is usually taken to gain at most.
+    fn may_beat(&self, cutoff: TopCutoff, screened: &Screened, margin: f64) -> bool {
+        let options = self.request.options;
+        let is_chance = |score: Score| score.evalue > WORTHWHILE_EVALUE;
+        let margin = if options.exhaustive || self.is_small() {
+            margin.max(cutoff.gain)
+        } else if is_chance(cutoff.last) && is_chance(screened.score_with(margin)) {
+            // It matters little which chance matches fill the list.
+            0.0
+        } else {
+            // Among many hits that are nearly as good, the margin need be no wider than they have shown.
+            margin.min(cutoff.gain)
         };
+        screened.score_with(margin + CLOSE_BITS).order(cutoff.last, options.rank).is_le()
+    }
+
+    pub(super) fn update_top_cutoff(&mut self) {
+        let top = if self.request.is_comparison { Some(1) } else { self.request.options.top };
+        let Some(top) = top else { return };
         let ranked = self.ranked();
         let gain = ranked.iter().map(|hit| hit.best().gain).fold(0.0, f64::max);
-        self.bar = ranked.get(top - 1).map(|last| Bar { last: last.best().standing, gain });
+        self.top_cutoff = ranked.get(top - 1).map(|last| TopCutoff { last: last.best().score, gain });
     }
 
-    /// The scores of the hits so far that are unlikely to be chance, if there is a limit to the number of hits.
+    /// The scores of the top hits so far that are unlikely to be chance. Empty without `--top`.
     pub(super) fn worthwhile_scores(&self) -> Vec<Decimal> {
-        let ranked = if self.request.options.top.is_some() { self.ranked() } else { Vec::new() };
-        let standings = ranked.iter().map(|hit| hit.best().standing);
-        standings
-            .filter(|standing| standing.evalue <= WORTHWHILE_EVALUE)
-            .map(|standing| standing.bits)
-            .collect()
+        if self.request.options.top.is_none() {
+            return Vec::new();
+        }
+        let scores = self.ranked().into_iter().map(|hit| hit.best().score);
+        scores.filter(|score| score.evalue <= WORTHWHILE_EVALUE).map(|score| score.bits).collect()
     }
 
-    /// What a further region must have scored in the filter. `is_spent` says that the last round was in vain.
-    pub(super) fn least_filter_bits(&self, screened: usize, left: usize, is_spent: bool) -> f64 {
-        let Some(bar) = self.bar else { return 0.0 };
-        let sensitivity = self.request.options.sensitivity;
-        if is_spent && left > FEW_LEFT && screened as f64 >= FEWEST_SCREENED * sensitivity {
-            return f64::INFINITY;
-        }
-        (FILTER_KEEPS * bar.last.bits.to_f64() - FILTER_LOSES) / sensitivity.max(1.0)
+    /// Whether the search may end after a round that brought no worthwhile hit, with these numbers of regions.
+    pub(super) fn may_give_up(&self, screened: usize, left: usize) -> bool {
+        let has_tried_enough = screened as f64 >= FEWEST_SCREENED * self.request.options.sensitivity;
+        self.top_cutoff.is_some() && has_tried_enough && left > FEW_LEFT
+    }
+
+    /// What a further region must have scored in the filter.
+    pub(super) fn least_filter_bits(&self) -> f64 {
+        let Some(cutoff) = self.top_cutoff else { return 0.0 };
+        (FILTER_SLOPE * cutoff.last.bits.to_f64() - FILTER_LOSS) / self.request.options.sensitivity.max(1.0)
     }
 }

@@ -1,24 +1,29 @@
 //! The alignment of each locus that is reported, and the structure that it implies.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use dendrex_homology::{Links, Profile, Strand};
 use dendrex_measures::TooLarge;
-use dendrex_trees::{Rna, Span};
+use dendrex_trees::{Rna, Span, can_pair};
 use rayon::prelude::*;
 
 use super::database::{Content, StrandId, folded};
-use super::loci::{Scored, Taken};
-use super::query::with_workspace;
+use super::loci::{LocusId, Ranked, Scored, Taken};
 use super::search::Search;
+use super::workspace::with_workspace;
 use crate::{Detail, FoldedLocus, Hit, Refusal, Result};
 
-/// The pairs that an implied structure may have.
-const CAN_PAIR: [&[u8; 2]; 6] = [b"AU", b"UA", b"CG", b"GC", b"GU", b"UG"];
+/// The outcome of one search.
+pub(crate) struct Found {
+    /// Best first. Each inner list is what `--top` counts as one: a locus, or a target with its places.
+    pub hits: Vec<Vec<Hit>>,
+    pub refused: Vec<Refusal>,
+}
 
-/// A locus by its strand and diagonal.
-type LocusId = (StrandId, i64);
+/// The detail of each locus that needs one, unless its alignment takes too much memory.
+type Details = BTreeMap<LocusId, std::result::Result<Detail, TooLarge>>;
 
 /// One record's part in an alignment.
 struct Side {
@@ -30,100 +35,112 @@ struct Side {
 }
 
 impl Search<'_, '_> {
-    pub(super) fn hits(&self) -> Result<(Vec<Vec<Hit>>, Vec<Refusal>)> {
+    pub(super) fn hits(&self) -> Result<Found> {
         let ranked = self.ranked();
-        let mut wanted: Vec<&Scored> = ranked.iter().flat_map(|hit| hit.places.iter().copied()).collect();
-        wanted.retain(|scored| self.needs_detail(scored.id));
-        // Records with one structure share their loci. A better locus has first pick of the letters.
-        wanted.sort_by_key(|scored| (std::cmp::Reverse(scored.standing.bits), id_of(scored)));
-        wanted.dedup_by_key(|scored| id_of(scored));
-        let alignments: Vec<_> = wanted.par_iter().map(|scored| self.align(scored)).collect::<Result<_>>()?;
+        let details = self.details(&ranked)?;
+        let mut found = Found { hits: Vec::new(), refused: self.refusals() };
+        for hit in ranked.iter().filter(|hit| !self.has_lost_all_letters(hit.best(), &details)) {
+            let target = hit.record;
+            let place = |scored: &&Scored| {
+                let detail = details.get(&scored.locus_id()).cloned().transpose()?.map(Box::new);
+                let evalue = Some(scored.score.evalue);
+                Ok(Hit { target, value: scored.score.bits, similarity: None, evalue, detail })
+            };
+            match hit.places.iter().map(place).collect() {
+                Ok(places) => found.hits.push(places),
+                Err(cause) => found.refused.push(Refusal { target, cause }),
+            }
+        }
+        Ok(found)
+    }
+
+    /// Every record of the entries that needed too much memory.
+    fn refusals(&self) -> Vec<Refusal> {
+        let mut refusals = Vec::new();
+        for (&entry, &cause) in &self.refused {
+            refusals
+                .extend(self.database.entries[entry].records.iter().map(|&target| Refusal { target, cause }));
+        }
+        refusals
+    }
+
+    fn details(&self, ranked: &[Ranked<'_>]) -> Result<Details> {
+        let mut loci: Vec<&Scored> = ranked.iter().flat_map(|hit| hit.places.iter().copied()).collect();
+        loci.retain(|scored| self.needs_detail(scored.id));
+        // Where two alignments overlap, the better locus keeps the letters.
+        loci.sort_by_key(|scored| (Reverse(scored.score.bits), scored.locus_id()));
+        // Records with one structure share their loci.
+        loci.dedup_by_key(|scored| scored.locus_id());
+        let alignments: Vec<_> = loci.par_iter().map(|scored| self.align(scored)).collect::<Result<_>>()?;
+
         let mut taken: BTreeMap<usize, Taken> = BTreeMap::new();
-        let mut details: BTreeMap<LocusId, std::result::Result<Detail, TooLarge>> = BTreeMap::new();
-        for (scored, links) in wanted.into_iter().zip(alignments) {
+        let mut details = Details::new();
+        for (scored, links) in loci.into_iter().zip(alignments) {
             let detail = match links {
                 Ok(links) => Ok(self.detail(scored, links, taken.entry(scored.id.entry).or_default())?),
                 Err(cause) => Err(cause),
             };
-            details.insert(id_of(scored), detail);
+            details.insert(scored.locus_id(), detail);
         }
-
-        let mut refused = self.refusals();
-        let mut found = Vec::new();
-        for hit in &ranked {
-            let target = hit.record;
-            let is_locus = self.database.entries[hit.best().id.entry].content == Content::Letters;
-            let best = details.get(&id_of(hit.best())).and_then(|detail| detail.as_ref().ok());
-            if is_locus && !self.request.is_comparison && best.is_some_and(|detail| detail.columns.is_empty())
-            {
-                // Better loci have taken all its letters.
-                continue;
-            }
-            let place = |scored: &&Scored| {
-                let detail = details.get(&id_of(scored)).cloned().transpose()?.map(Box::new);
-                let evalue = Some(scored.standing.evalue);
-                Ok(Hit { target, value: scored.standing.bits, similarity: None, evalue, detail })
-            };
-            match hit.places.iter().map(place).collect() {
-                Ok(places) => found.push(places),
-                Err(cause) => refused.push(Refusal { target, cause }),
-            }
-        }
-        Ok((found, refused))
+        Ok(details)
     }
 
-    /// Only for two folded records does a later comparison surely find the same locus again.
+    /// Whether better loci have taken all letters of this one, which is then no hit of its own.
+    fn has_lost_all_letters(&self, scored: &Scored, details: &Details) -> bool {
+        let is_empty =
+            matches!(details.get(&scored.locus_id()), Some(Ok(detail)) if detail.columns.is_empty());
+        is_empty && !self.request.is_one_hit(self.database.content(scored.id.entry))
+    }
+
+    /// A detail that is asked for later comes from a comparison under the default options. That is sure to find the
+    /// same locus only for two folded records and no profile, so every other detail is made now.
     fn needs_detail(&self, id: StrandId) -> bool {
         let are_folded =
-            self.database.entries[id.entry].content == Content::Both && !self.query.record.body.is_bare();
-        let is_plain = are_folded && self.request.options.strands.is_none() && !self.query.has_family();
-        self.request.options.needs_detail() || !(is_plain || self.request.wants_scores_only)
+            self.database.content(id.entry) == Content::Folded && !self.query.record.body.is_bare();
+        let can_be_made_later =
+            are_folded && self.request.options.strands.is_none() && !self.query.has_family();
+        self.request.options.needs_detail() || !(can_be_made_later || self.request.wants_scores_only)
     }
 
     fn align(&self, scored: &Scored) -> Result<std::result::Result<Links, TooLarge>> {
         self.request.watch.check()?;
         let pairing = self.query.pairing(self.database, scored.id)?;
-        let budget = self.query.method.setup.settings.budget;
-        Ok(with_workspace(|workspace| pairing.layer().align(workspace, &scored.locus, budget)))
+        Ok(with_workspace(|workspace| pairing.aligner().align(workspace, &scored.locus, self.query.budget())))
     }
 
     /// The detail of the `links` that lie outside what is `taken`, which grows by them.
     fn detail(&self, scored: &Scored, links: Links, taken: &mut Taken) -> Result<Detail> {
         let id = scored.id;
         let pairing = self.query.pairing(self.database, id)?;
-        let strand = pairing.strand;
-        let mut links = claim_free(links, strand, taken);
+        let mut links = claim_free(links, pairing.strand, taken);
         if links.is_empty() {
-            // The alignments of a weak match may agree on nothing, where the first few did.
-            links = claim_free(scored.locus.rough_links.clone(), strand, taken);
+            // The many draws of a weak match may agree on no link, where the few rough ones did.
+            links = claim_free(scored.locus.rough_links.clone(), pairing.strand, taken);
         }
 
-        let profile = pairing.layer().model.profile();
-        let target = &self.database.entries[id.entry];
-        let is_folded = target.content != Content::Letters;
-        let on_strand = if is_folded && !id.is_minus && !pairing.is_reversed {
-            Side::whole(self.database.structure(id.entry)?.into_owned())
-        } else {
-            Side::locus(strand, id.is_minus, &links, Some(profile))
-        };
-        let of_tree = if pairing.is_reversed {
-            Side::whole(self.database.structure(id.entry)?.into_owned())
-        } else if self.query.record.body.is_bare() {
+        let whole_target = || self.database.structure(id.entry).map(|rna| Side::whole(rna.into_owned()));
+        let locus =
+            || Side::locus(pairing.strand, id.is_minus, &links, Some(pairing.aligner().model.profile()));
+        if pairing.uses_target_tree {
+            let turned = links.iter().map(|&(in_target, in_query)| (in_query, in_target));
+            return Ok(self.detail_of_sides(locus(), whole_target()?, turned));
+        }
+        let query = if self.query.record.body.is_bare() {
             let own: Links = links.iter().map(|&(position, _)| (position, position)).collect();
             Side::locus(Strand::new(self.query.letters(), false), false, &own, None)
         } else {
             Side::whole(folded(self.query.record).clone())
         };
-        let mut columns: Links =
-            links.iter().map(|link| (link.0 - of_tree.offset, link.1 - on_strand.offset)).collect();
-        let mut sides = [of_tree, on_strand];
-        if pairing.is_reversed {
-            sides.reverse();
-            columns.iter_mut().for_each(|column| *column = (column.1, column.0));
-        }
-        let [query, target] = sides;
+        // A target's own structure holds only for its plus strand.
+        let target = if self.database.is_bare(id.entry) || id.is_minus { locus() } else { whole_target()? };
+        Ok(self.detail_of_sides(query, target, links.iter().copied()))
+    }
+
+    /// Each link is a position of the query's strand and one of the target's.
+    fn detail_of_sides(&self, query: Side, target: Side, links: impl Iterator<Item = (u32, u32)>) -> Detail {
+        let columns = links.map(|link| (link.0 - query.offset, link.1 - target.offset)).collect();
         let detail = Detail::of_columns([query.rna, target.rna], columns, &self.query.method.setup);
-        Ok(detail.with_loci(query.locus, target.locus))
+        detail.with_loci(query.locus, target.locus)
     }
 }
 
@@ -134,15 +151,17 @@ impl Side {
 
     /// The letters from the first link to the last, with those pairs of `tree` that they can form.
     fn locus(strand: Strand<'_>, is_minus: bool, links: &Links, tree: Option<&Profile>) -> Side {
-        let span = if links.is_empty() { 0..1 } else { span_of(links.iter().map(|link| link.1)) };
+        // An RNA cannot be empty, so the first letter stands in for a match of nothing.
+        let span = span_on_strand(links).unwrap_or(0..1);
         let offset = span.start as u32;
         let letters = strand.letters(span.clone());
-        let implied_pair = |&(position, five): &(u32, u32)| {
-            let partner = tree?.partner(position as usize)? as u32;
-            let three = links[links.binary_search_by_key(&partner, |link| link.0).ok()?].1;
-            let pair = (five - offset, three - offset);
-            let can_pair = CAN_PAIR.contains(&&[letters[pair.0 as usize], letters[pair.1 as usize]]);
-            (five < three && can_pair).then_some(pair)
+        let implied_pair = |&(in_tree, on_strand): &(u32, u32)| {
+            let partner = tree?.partner(in_tree as usize)? as u32;
+            let partner_link = links.binary_search_by_key(&partner, |link| link.0).ok()?;
+            let five = on_strand - offset;
+            let three = links[partner_link].1 - offset;
+            let is_pair = five < three && can_pair(letters[five as usize], letters[three as usize]);
+            is_pair.then_some((five, three))
         };
         let pairs: Vec<(u32, u32)> = links.iter().filter_map(implied_pair).collect();
         let rna =
@@ -153,20 +172,17 @@ impl Side {
     }
 }
 
-/// The links in the longest stretch that is not `taken`, which then is.
+/// The links in the longest stretch that is not yet `taken`. That stretch is added to `taken`.
 fn claim_free(mut links: Links, strand: Strand<'_>, taken: &mut Taken) -> Links {
-    let free = taken.longest_free(strand.as_given(span_of(links.iter().map(|link| link.1))));
-    links.retain(|link| strand.as_given(free.clone()).contains(&(link.1 as usize)));
+    let Some(span) = span_on_strand(&links) else { return links };
+    let free = taken.longest_free(strand.as_given(span));
+    let free_on_strand = strand.as_given(free.clone());
+    links.retain(|link| free_on_strand.contains(&(link.1 as usize)));
     taken.insert(free);
     links
 }
 
-fn id_of(scored: &Scored) -> LocusId {
-    (scored.id, scored.locus.diagonal)
-}
-
-/// From the first of these rising positions to the last.
-fn span_of(mut positions: impl DoubleEndedIterator<Item = u32>) -> Range<usize> {
-    let Some(first) = positions.next() else { return 0..0 };
-    first as usize..positions.next_back().unwrap_or(first) as usize + 1
+/// The positions of the strand from the first link to the last.
+fn span_on_strand(links: &Links) -> Option<Range<usize>> {
+    Some(links.first()?.1 as usize..links.last()?.1 as usize + 1)
 }

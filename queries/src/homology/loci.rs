@@ -1,18 +1,22 @@
 //! The matches of one query so far, each place once.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use dendrex_homology::Locus;
 use dendrex_measures::{Decimal, Places};
 
-use super::database::{Content, Database, StrandId};
-use crate::{Rank, SearchOptions};
+use super::database::{Database, StrandId};
+use super::search::Request;
+use crate::Rank;
+
+/// A locus by its strand and its diagonal.
+pub(super) type LocusId = (StrandId, i64);
 
 /// How good a match is.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Standing {
+pub(super) struct Score {
     pub bits: Decimal,
     pub evalue: f64,
 }
@@ -22,7 +26,7 @@ pub(crate) struct Standing {
 pub(super) struct Scored {
     pub id: StrandId,
     pub locus: Locus,
-    pub standing: Standing,
+    pub score: Score,
     /// About where it lies in the letters that the tree is laid on, as they were given. Empty if nothing matches.
     pub span: Range<usize>,
     /// How much more it scores than the screen said.
@@ -44,9 +48,16 @@ pub(super) struct Loci(BTreeMap<usize, Vec<Scored>>);
 #[derive(Default)]
 pub(super) struct Taken(BTreeMap<usize, usize>);
 
-impl Standing {
-    pub fn order(self, other: Standing, rank: Rank) -> Ordering {
+impl Score {
+    /// The better one comes first.
+    pub fn order(self, other: Score, rank: Rank) -> Ordering {
         if rank == Rank::Score { other.bits.cmp(&self.bits) } else { self.evalue.total_cmp(&other.evalue) }
+    }
+}
+
+impl Scored {
+    pub fn locus_id(&self) -> LocusId {
+        (self.id, self.locus.diagonal)
     }
 }
 
@@ -60,49 +71,44 @@ impl Loci {
         changed.sort_unstable();
         changed.dedup();
         for entry in changed {
-            let key =
-                |scored: &Scored| (std::cmp::Reverse(scored.standing.bits), scored.id, scored.locus.diagonal);
-            self.0.entry(entry).or_default().sort_by_key(key);
+            let loci = self.0.entry(entry).or_default();
+            loci.sort_by_key(|scored| (Reverse(scored.score.bits), scored.locus_id()));
         }
     }
 
     /// The best score in `entry`, if it has been scored.
-    pub fn best_of(&self, entry: usize) -> Option<Standing> {
-        Some(self.0.get(&entry)?.first()?.standing)
+    pub fn best_of(&self, entry: usize) -> Option<Score> {
+        Some(self.0.get(&entry)?.first()?.score)
     }
 
-    /// The best `top`, of the loci for which `passes` holds.
-    pub fn ranked(
-        &self,
-        database: &Database<'_>,
-        options: &SearchOptions,
-        is_comparison: bool,
-        passes: impl Fn(Content, Standing) -> bool,
-    ) -> Vec<Ranked<'_>> {
+    /// The hits that `request` would report, best first.
+    pub fn ranked(&self, database: &Database<'_>, request: Request<'_>) -> Vec<Ranked<'_>> {
+        let options = request.options;
         let mut ranked = Vec::new();
         for (&entry, loci) in &self.0 {
             let entry = &database.entries[entry];
-            let is_each_a_hit = entry.content == Content::Letters && !is_comparison;
-            let most = match options.places {
-                Places::Apart(most) if most > 1 || !is_each_a_hit => most,
+            let is_one_hit = request.is_one_hit(entry.content);
+            // The default of one place for each target does not limit the loci of a bare one.
+            let most_places = match options.places {
+                Places::Apart(most) if most > 1 || is_one_hit => most,
                 _ => usize::MAX,
             };
-            let places = apart(loci, !is_each_a_hit).filter(|scored| passes(entry.content, scored.standing));
-            let places: Vec<&Scored> = places.take(most).collect();
-            if is_each_a_hit {
-                ranked.extend(
-                    places
-                        .into_iter()
-                        .map(|scored| Ranked { record: entry.records[0], places: vec![scored] }),
-                );
+            let passes = |scored: &&Scored| request.passes(entry.content, scored.score);
+            let places: Vec<&Scored> = apart(loci, is_one_hit).filter(passes).take(most_places).collect();
+            if !is_one_hit {
+                let record = entry.records[0];
+                ranked.extend(places.into_iter().map(|locus| Ranked { record, places: vec![locus] }));
             } else if !places.is_empty() {
                 ranked.extend(entry.records.iter().map(|&record| Ranked { record, places: places.clone() }));
             }
         }
-        ranked.sort_by(|a, b| {
-            a.best().standing.order(b.best().standing, options.rank).then(a.record.cmp(&b.record))
-        });
-        ranked.truncate(options.top.filter(|_| !is_comparison).unwrap_or(usize::MAX));
+        ranked
+            .sort_by(|a, b| a.best().score.order(b.best().score, options.rank).then(a.record.cmp(&b.record)));
+        if let Some(top) = options.top
+            && !request.is_comparison
+        {
+            ranked.truncate(top);
+        }
         ranked
     }
 }
@@ -113,8 +119,8 @@ impl<'a> Ranked<'a> {
     }
 }
 
-/// The loci that lie mostly outside all better ones, on either strand. A hairpin matches its own reverse
-/// complement, which is no further locus.
+/// The loci of which over two thirds lie outside all better ones. Both strands count as one, since a hairpin matches
+/// its own reverse complement. With `keeps_empty_best`, the best locus stays even if it has no letters.
 fn apart(loci: &[Scored], keeps_empty_best: bool) -> impl Iterator<Item = &Scored> {
     let mut taken = Taken::default();
     let is_new = move |&(number, scored): &(usize, &Scored)| {
@@ -138,21 +144,17 @@ impl Taken {
 
     /// The longest part of `range` that is not taken.
     pub fn longest_free(&self, range: Range<usize>) -> Range<usize> {
+        // The gaps between the taken ranges are tried from the last to the first.
         let mut longest = range.start..range.start;
-        let mut end = range.end;
+        let mut gap_end = range.end;
         let overlapping = self.0.range(..range.end).rev().take_while(|&(_, &end)| end > range.start);
-        for (&taken_start, &taken_end) in overlapping.chain([(&range.start, &range.start)]) {
-            if end.saturating_sub(taken_end) > longest.len() {
-                longest = taken_end..end;
+        for (&taken_start, &taken_end) in overlapping {
+            if (taken_end..gap_end).len() > longest.len() {
+                longest = taken_end..gap_end;
             }
-            end = taken_start;
+            gap_end = taken_start;
         }
-        longest
+        let first_gap = range.start..gap_end;
+        if first_gap.len() > longest.len() { first_gap } else { longest }
     }
-}
-
-/// Scores are reported, compared and turned into E-values to a thousandth of a bit.
-pub(super) fn rounded(bits: f64) -> Decimal {
-    Decimal::from_f64((bits * 1000.0).round() / 1000.0)
-        .expect("log-odds are far smaller than the largest decimal")
 }

@@ -1,41 +1,39 @@
-//! A query's model, and how it meets one target.
+//! A query's model, and which side lends the tree against one target.
 
 use std::borrow::Cow;
-use std::cell::Cell;
 use std::f64::consts::LN_2;
 use std::ops::Range;
 use std::sync::{Mutex, OnceLock};
 
-use dendrex_homology::{AlignedRow, Chance, Layer, Model, Profile, Strand, Workspace};
-use dendrex_measures::{TooLarge, VectorLevel};
+use dendrex_homology::{AlignedRow, Aligner, Model, Profile, Strand};
+use dendrex_measures::{Budget, TooLarge, VectorLevel};
 use dendrex_trees::{Record, Rna};
 
 use super::database::{Content, Database, StrandId, folded};
+use super::evalue::EvalueModel;
 use crate::request::{Labels, ResolvedMethod};
 use crate::runtime::lock;
-use crate::significance::{LocalScorer, NullModel, expected_count};
+use crate::significance::{LocalScorer, NullModel};
 use crate::{Error, Result};
 
 /// The chance that a relative's own structure is right enough to agree with the query's.
 const STRUCTURE_IS_RIGHT: f64 = 0.5;
 /// The share of the bits of `local` that count. It is under 1, since the letters have counted already.
 const STRUCTURE_SHARE: f64 = 0.5;
-/// This scales their odds to a mean of 1 among chance matches.
+/// The factor that brings the odds of `local` to a mean of 1 among chance matches.
 const STRUCTURE_SCALE: f64 = 0.2;
-/// A thread gives back a larger workspace after each use.
-const MOST_KEPT_BYTES: usize = 256 << 20;
 
 /// One query, which all threads share.
 pub(crate) struct Query<'a> {
     pub(super) method: &'a ResolvedMethod,
     pub(super) record: &'a Record,
     /// What `local` scores by chance.
-    structures: &'a NullModel<'a>,
+    null_model: &'a NullModel<'a>,
     /// Its relatives, if some are known.
     family: &'a [AlignedRow],
     model: OnceLock<Model>,
     /// The scorers of `local` that no thread is using.
-    idle: Mutex<Vec<LocalScorer<'a>>>,
+    idle_scorers: Mutex<Vec<LocalScorer<'a>>>,
 }
 
 /// A tree, and the strand that it is laid on.
@@ -44,31 +42,27 @@ pub(super) struct Pairing<'a> {
     pub strand: Strand<'a>,
     level: VectorLevel,
     /// Whether the tree is the target's and the strand the query's.
-    pub is_reversed: bool,
+    pub uses_target_tree: bool,
 }
 
 /// Whether `homology` lays a tree on letters for this pair. If not, it has only the evidence of `local`.
 pub(crate) fn lays_tree(query: &Record, target: &Record) -> bool {
-    Content::of(query).meets(Content::of(target))
-}
-
-impl Content {
-    pub(super) fn meets(self, other: Content) -> bool {
-        self == Content::Letters
-            || other == Content::Letters
-            || (self == Content::Both && other == Content::Both)
-    }
+    Content::of(query).lays_tree_with(Content::of(target))
 }
 
 impl<'a> Query<'a> {
-    /// The query of `structures`. `family` is empty, or has the rows to learn a profile from.
-    pub fn new(structures: &'a NullModel<'a>, family: &'a [AlignedRow]) -> Query<'a> {
-        let NullModel { method, query: record, .. } = *structures;
-        Query { method, record, structures, family, model: OnceLock::new(), idle: Mutex::default() }
+    /// The query of `null_model`. `family` is empty, or has the rows to learn a profile from.
+    pub fn new(null_model: &'a NullModel<'a>, family: &'a [AlignedRow]) -> Query<'a> {
+        let NullModel { method, query: record, .. } = *null_model;
+        Query { method, record, null_model, family, model: OnceLock::new(), idle_scorers: Mutex::default() }
     }
 
     pub(super) fn length(&self) -> usize {
         self.record.body.length()
+    }
+
+    pub(super) fn budget(&self) -> Budget {
+        self.method.setup.settings.budget
     }
 
     pub(super) fn has_family(&self) -> bool {
@@ -76,13 +70,13 @@ impl<'a> Query<'a> {
     }
 
     /// A bare query has no tree, so a folded target lends its own.
-    pub(super) fn is_reversed(&self, target: Content) -> bool {
-        self.record.body.is_bare() && target != Content::Letters
+    pub(super) fn uses_target_tree(&self, target: Content) -> bool {
+        self.record.body.is_bare() && target != Content::Bare
     }
 
     /// Refuses a query that is too long for its tree to be laid on anything.
     pub(super) fn check_length(&self) -> Result<()> {
-        if Layer::least_bytes(self.length()) <= self.method.setup.settings.budget.bytes {
+        if Aligner::least_bytes(self.length()) <= self.budget().bytes {
             return Ok(());
         }
         Err(Error::Unsuitable(format!(
@@ -93,17 +87,16 @@ impl<'a> Query<'a> {
     }
 
     pub(super) fn model(&self) -> &Model {
-        self.model.get_or_init(|| {
-            let body = &self.record.body;
-            let partner = |position: usize| body.rna().and_then(|rna| rna.partner(position));
-            Model::new(match body.rna() {
-                _ if self.has_family() => {
-                    Profile::of_family((0..self.length()).map(partner).collect(), self.family)
-                }
-                Some(rna) => Profile::of_rna(rna),
-                None => Profile::of_letters(self.letters()),
-            })
-        })
+        self.model.get_or_init(|| Model::new(self.profile()))
+    }
+
+    fn profile(&self) -> Profile {
+        let rna = self.record.body.rna();
+        if self.has_family() {
+            let partners = (0..self.length()).map(|position| rna?.partner(position)).collect();
+            return Profile::of_family(partners, self.family);
+        }
+        rna.map_or_else(|| Profile::of_letters(self.letters()), Profile::of_rna)
     }
 
     /// Empty for a structure without a sequence.
@@ -114,19 +107,18 @@ impl<'a> Query<'a> {
     /// With a folded target's tree, `id` names the strand of the query.
     pub(super) fn pairing<'b>(&'b self, database: &'b Database<'_>, id: StrandId) -> Result<Pairing<'b>> {
         let level = self.method.setup.machine.level;
-        if !self.is_reversed(database.entries[id.entry].content) {
+        if !self.uses_target_tree(database.content(id.entry)) {
             let model = Cow::Borrowed(self.model());
-            return Ok(Pairing { model, strand: database.strand(id), level, is_reversed: false });
+            return Ok(Pairing { model, strand: database.strand(id), level, uses_target_tree: false });
         }
         let model = Cow::Owned(Model::new(Profile::of_rna(&*database.structure(id.entry)?)));
-        Ok(Pairing { model, strand: Strand::new(self.letters(), id.is_minus), level, is_reversed: true })
+        Ok(Pairing { model, strand: Strand::new(self.letters(), id.is_minus), level, uses_target_tree: true })
     }
 
     /// Whether the target's own structure is evidence too.
     pub(super) fn compares_structures(&self, database: &Database<'_>, id: StrandId) -> bool {
-        let is_folded = |content: Content| content == Content::Both;
-        is_folded(Content::of(self.record))
-            && is_folded(database.entries[id.entry].content)
+        Content::of(self.record) == Content::Folded
+            && database.content(id.entry) == Content::Folded
             && !id.is_minus
             && folded(self.record).nested_pairs().next().is_some()
     }
@@ -143,58 +135,37 @@ impl<'a> Query<'a> {
         let pairs: Vec<(u32, u32)> = target.nested_pairs().filter(is_within).map(moved).collect();
         let letters = target.sequence().map(|letters| &letters[span.clone()]);
         let Ok(locus) = Rna::new(letters, span.len(), &pairs) else { return Ok(0.0) };
-        let idle = lock(&self.idle).pop();
-        let mut scorer = idle.unwrap_or_else(|| LocalScorer::new(self.structures));
+        let idle = lock(&self.idle_scorers).pop();
+        let mut scorer = idle.unwrap_or_else(|| LocalScorer::new(self.null_model));
         let score = scorer.score(&locus.bases_tree(), Labels::Own);
-        lock(&self.idle).push(scorer);
-        let bits = STRUCTURE_SHARE * score?.value.to_f64();
-        // Taken out of the sum, so that the power cannot overflow.
-        let whole = bits.max(0.0);
-        let wrong = (1.0 - STRUCTURE_IS_RIGHT) * libm::exp2(-whole);
-        let right = STRUCTURE_IS_RIGHT * STRUCTURE_SCALE * libm::exp2(bits - whole);
-        Ok(whole + libm::log(wrong + right) / LN_2)
+        lock(&self.idle_scorers).push(scorer);
+        Ok(mixed_with_chance(STRUCTURE_SHARE * score?.value.to_f64()))
     }
 }
 
-/// Lends `work` this thread's workspace. Fresh memory for each query would cost as much as its kernels.
-pub(super) fn with_workspace<T>(work: impl FnOnce(&mut Workspace) -> T) -> T {
-    thread_local!(static WORKSPACE: Cell<Workspace> = Cell::default());
-    let mut workspace = WORKSPACE.take();
-    let result = work(&mut workspace);
-    if workspace.bytes() <= MOST_KEPT_BYTES {
-        WORKSPACE.set(workspace);
-    }
-    result
+/// `log2(P(wrong) + P(right) × STRUCTURE_SCALE × 2^bits)`: a structure that is wrong has odds of 1.
+fn mixed_with_chance(bits: f64) -> f64 {
+    // A factor of `2^shift` is taken out of the sum, so that the power cannot overflow.
+    let shift = bits.max(0.0);
+    let wrong = (1.0 - STRUCTURE_IS_RIGHT) * libm::exp2(-shift);
+    let right = STRUCTURE_IS_RIGHT * STRUCTURE_SCALE * libm::exp2(bits - shift);
+    shift + libm::log(wrong + right) / LN_2
 }
 
 impl Pairing<'_> {
-    pub fn layer(&self) -> Layer<'_> {
-        Layer { model: &self.model, strand: self.strand, level: self.level }
+    pub fn aligner(&self) -> Aligner<'_> {
+        Aligner { model: &self.model, strand: self.strand, level: self.level }
     }
 
-    /// What turns the bits of a match on `diagonal` of the strand `id` into its E-value.
-    pub fn significance(&self, database: &Database<'_>, id: StrandId, diagonal: i64) -> Significance {
-        let chance = Chance::new(&self.model, self.strand, diagonal);
-        let strands = database.strands_of(id.entry).count() as f64;
-        if database.entries[id.entry].content == Content::Letters {
-            return Significance { chance, letters: strands * database.length.max(1) as f64, records: None };
+    /// The E-values of matches with `entry` on `diagonal`. A locus in a bare target is set against all letters of
+    /// the database, and a folded target against as many targets like it as the database has records.
+    pub fn evalues(&self, database: &Database<'_>, entry: usize, diagonal: i64) -> EvalueModel {
+        let strands = database.strands_of(entry).count() as f64;
+        let among = |letters: f64| EvalueModel::of_locus(&self.aligner(), diagonal, strands * letters);
+        if database.is_bare(entry) {
+            among(database.length.max(1) as f64)
+        } else {
+            among(self.strand.len() as f64).among_records(database.records)
         }
-        Significance { chance, letters: strands * self.strand.len() as f64, records: Some(database.records) }
-    }
-}
-
-/// A locus in a bare target is set against all letters of the database. A folded target is one hit however many
-/// loci it has, so it is set against as many targets like it as the database has records.
-#[derive(Clone, Copy)]
-pub(super) struct Significance {
-    chance: Chance,
-    letters: f64,
-    records: Option<u64>,
-}
-
-impl Significance {
-    pub fn evalue(self, bits: f64) -> f64 {
-        let matches = expected_count(self.chance.log_rate(bits) + libm::log(self.letters));
-        self.records.map_or(matches, |records| -libm::expm1(-matches) * records as f64)
     }
 }

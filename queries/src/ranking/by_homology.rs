@@ -4,9 +4,8 @@ use dendrex_homology::AlignedRow;
 use dendrex_trees::Record;
 
 use super::{SearchContext, by_evalue};
-use crate::homology::{Database, Query, Request, order, search_repeatedly};
+use crate::homology::{Database, Found, Query, Request, order, search_iteratively};
 use crate::request::Labels;
-use crate::runtime::ScaledWatch;
 use crate::significance::NullModel;
 use crate::{Answer, Hit, Result, Stats};
 
@@ -19,28 +18,24 @@ pub(crate) fn rank_relatives(
     stats: &mut Stats,
 ) -> Result<Answer> {
     let SearchContext { options, watch, .. } = context;
-    let structures = NullModel::new(context.method, query);
+    let null_model = NullModel::new(context.method, query);
     let request = Request { options, watch, is_comparison: false, wants_scores_only: false };
-    let lessons =
-        (options.iterations > 1).then(|| search_repeatedly(&structures, family, database, request, stats));
-    let lessons = lessons.transpose()?;
-    let family = lessons.as_ref().map_or(family, |lessons| &lessons.family);
-    let last_watch =
-        ScaledWatch::of(watch, lessons.as_ref().map_or(1.0, |_| 1.0 / (options.iterations + 1) as f64));
-    let request = Request { watch: &last_watch, ..request };
-    let (mut found, mut refused) = Query::new(&structures, family).search(database, request, stats)?;
+    let (found, new_hits) = if options.iterations > 1 {
+        search_iteratively(&null_model, family, database, request, stats)?
+    } else {
+        (Query::new(&null_model, family).search(database, request, stats)?, Vec::new())
+    };
+    let Found { mut hits, mut refused } = found;
 
     let tables = if query.body.is_bare() { &[] } else { context.targets.tables_for(query) };
-    for without_letters in
-        tables.chunk_by(|a, b| a.labels == b.labels).filter(|run| run[0].labels == Labels::Shape)
-    {
-        let answer = by_evalue::rank(context, &structures, without_letters, stats)?;
-        found.extend(answer.hits.chunk_by(|a, b| a.target == b.target).map(<[Hit]>::to_vec));
+    let runs = tables.chunk_by(|a, b| a.labels == b.labels);
+    for without_letters in runs.filter(|run| run[0].labels == Labels::Shape) {
+        let answer = by_evalue::rank(context, &null_model, without_letters, stats)?;
+        hits.extend(answer.hits.chunk_by(|a, b| a.target == b.target).map(<[Hit]>::to_vec));
         refused.extend(answer.refused);
     }
-    found.sort_by(|a, b| order(&a[0], &b[0], options.rank));
-    found.truncate(options.top.unwrap_or(usize::MAX));
+    hits.sort_by(|a, b| order(&a[0], &b[0], options.rank));
+    hits.truncate(options.top.unwrap_or(usize::MAX));
     refused.sort_by_key(|refusal| refusal.target);
-    let new_hits = lessons.map(|lessons| lessons.new_hits).unwrap_or_default();
-    Ok(Answer { hits: found.into_iter().flatten().collect(), refused, new_hits })
+    Ok(Answer { hits: hits.into_iter().flatten().collect(), refused, new_hits })
 }

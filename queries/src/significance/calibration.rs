@@ -15,12 +15,13 @@ use super::odds::{Tail, damped};
 use super::style::{Styles, shrunk_style};
 use crate::runtime::lock;
 
+/// The decoys of one point of the grid. Their deviation is then known to about a tenth.
 const DECOYS: usize = 48;
 /// Larger targets, and larger pairs of trees, are extrapolated from smaller ones.
 const LARGEST_DECOY: usize = 1 << 10;
 const MOST_NODE_PAIRS: usize = 1 << 18;
 /// So few decoys leave the deviation uncertain, which makes the far tail heavier: a power law of this degree.
-const CERTAINTY: f64 = 40.0;
+const TAIL_DEGREE: f64 = 40.0;
 /// The least deviation, in matches: decoys may all score the same, but one more match is never impossible.
 const LEAST_DEVIATION: f64 = 0.4;
 /// A Gumbel distribution's scale in standard deviations, and its mean above its mode in scales.
@@ -49,7 +50,8 @@ struct Sizes {
     decoy: usize,
 }
 
-/// The mean and the standard deviation of scores. Both are logarithms, so that growth by any power of the size interpolates exactly.
+/// The mean and the standard deviation of scores. Both are logarithms, so that growth by any power of the size
+/// interpolates exactly.
 #[derive(Clone, Copy)]
 struct Moments {
     /// Of the mean plus one match, which is above 0.
@@ -109,7 +111,7 @@ impl Calibration {
         }
         let far = near.shrunk(near.query * near.decoy / 8);
         let rise = moments.mean - at(far).mean;
-        // No score grows faster than the trees.
+        // No score grows faster than the trees, whose size is the square root of the pairs of nodes.
         let power = (rise / (near.log_pairs() - far.log_pairs())).clamp(0.0, 0.5);
         let growth = power * (wanted.log_pairs() - near.log_pairs());
         Moments { mean: moments.mean + growth, deviation: moments.deviation + growth }
@@ -149,13 +151,14 @@ impl Calibration {
 
 impl Measured {
     pub fn log_odds(&self, score: f64) -> f64 {
-        // One match more, like the mean; and "at least this" is "above half a match less".
+        // The stored mean is one match too high, so the score gets one too. It loses half a match again, because
+        // scores come in steps and the tail must include the score itself.
         let score = score + 0.5 * self.one_match;
         let mean = libm::exp(self.moments.mean);
         let deviation = libm::exp(self.moments.deviation);
         // Real RNAs vary in more ways than decoys do, which takes an exponential tail.
         let spread = GUMBEL_SCALE * deviation;
-        damped(Tail { centre: mean - GUMBEL_MEAN * spread, spread }.log_odds(score), CERTAINTY)
+        damped(Tail { centre: mean - GUMBEL_MEAN * spread, spread }.log_odds(score), TAIL_DEGREE)
     }
 }
 

@@ -9,13 +9,14 @@ pub(super) fn below(rng: &mut Rng, bound: usize) -> usize {
 }
 
 /// A whole number from 0, more often small than large, with about this mean.
-fn around(rng: &mut Rng, mean: f64) -> usize {
+fn geometric(rng: &mut Rng, mean: f64) -> usize {
     (-libm::log(1.0 - rng.f64()) * (mean + 0.5)) as usize
 }
 
 /// An RNA of `length` nucleotides, of which `opened` are in one added loop.
 ///
-/// Real RNAs differ in composition and in how much of them is paired, so each decoy draws its own.
+/// Real RNAs differ in composition and in how much of them is paired, so each decoy draws its own. The
+/// structure grows from the outside in: a free stretch is either split in two or closed by a stack of pairs.
 pub(super) fn rna(rng: &mut Rng, length: usize, opened: usize) -> Rna {
     let gc_share = 0.35 + 0.35 * rng.f64();
     let mean_stack = 2.5 + 2.5 * rng.f64();
@@ -26,14 +27,14 @@ pub(super) fn rna(rng: &mut Rng, length: usize, opened: usize) -> Rna {
     let mut pairs = Vec::new();
     let mut free = vec![(0, folded)];
     while let Some((start, end)) = free.pop() {
-        let start = start + around(rng, mean_gap);
-        let end = end.saturating_sub(around(rng, mean_gap));
+        let start = start + geometric(rng, mean_gap);
+        let end = end.saturating_sub(geometric(rng, mean_gap));
         let room = end.saturating_sub(start);
         if room >= 36 && rng.f64() < 0.45 {
             let middle = start + 14 + below(rng, room - 28);
             free.extend([(start, middle), (middle, end)]);
         } else if room >= 9 {
-            let stack = (2 + around(rng, mean_stack)).min((room - 3) / 2);
+            let stack = (2 + geometric(rng, mean_stack)).min((room - 3) / 2);
             for (five, three) in (0..stack).map(|step| (start + step, end - 1 - step)) {
                 let chance = rng.f64();
                 let pair = if chance < gc_share {

@@ -6,7 +6,7 @@ use dendrex_measures::{Decimal, TooLarge};
 use dendrex_trees::{Record, Tree};
 
 use super::null_model::{NullModel, NullScores};
-use super::odds::probability;
+use super::odds::{probability, rounded_bits};
 use crate::request::Labels;
 use crate::scoring::QueryScorer;
 use crate::{Hit, SearchOptions, Stats};
@@ -48,9 +48,8 @@ impl<'a> LocalScorer<'a> {
             let pvalue = if cost == 0 { 1.0 } else { probability(null.log_odds(cost)) };
             return LocalScore { value: setup.costs.value(cost), pvalue, cost };
         }
-        let bits = (null.log_odds(cost) / LN_2 * 1000.0).round() / 1000.0;
-        let value = Decimal::from_f64(bits).expect("log-odds are far smaller than the largest decimal");
-        LocalScore { value, pvalue: probability(bits * LN_2), cost }
+        let bits = rounded_bits(null.log_odds(cost) / LN_2);
+        LocalScore { value: bits, pvalue: probability(bits.to_f64() * LN_2), cost }
     }
 
     /// The hits in `target`, which is record `number` of `database_size`, that pass the thresholds.

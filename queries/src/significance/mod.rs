@@ -17,5 +17,5 @@ mod style;
 
 pub(crate) use local_scorer::{LocalScore, LocalScorer};
 pub(crate) use null_model::{NullModel, RecentNullModels};
-pub(crate) use odds::expected_count;
+pub(crate) use odds::{expected_count, rounded_bits};
 pub(crate) use shuffles::decoy_of;

@@ -1,7 +1,10 @@
 //! From a score to its log-odds against chance, and from those to a P-value.
 
+use dendrex_measures::Decimal;
+
 /// Log-odds beyond this grow only logarithmically, so that no P-value underflows and order is kept.
 const STEEPEST: f64 = 500.0;
+/// What each further factor of e in the excess then adds to the log-odds.
 const DAMPING: f64 = 15.0;
 
 /// The upper tail of the scores of unrelated pairs, as that of a logistic distribution.
@@ -27,9 +30,15 @@ pub(super) fn probability(log_odds: f64) -> f64 {
     1.0 / (1.0 + libm::exp(without_underflow(log_odds)))
 }
 
-/// The number that has this natural logarithm.
+/// The number that has this natural logarithm, kept from overflow and from underflow.
 pub(crate) fn expected_count(logarithm: f64) -> f64 {
     libm::exp(-without_underflow(-logarithm.min(STEEPEST)))
+}
+
+/// Scores in bits are reported, compared and turned into E-values to a thousandth of a bit.
+pub(crate) fn rounded_bits(bits: f64) -> Decimal {
+    Decimal::from_f64((bits * 1000.0).round() / 1000.0)
+        .expect("log-odds are far smaller than the largest decimal")
 }
 
 fn without_underflow(log_odds: f64) -> f64 {

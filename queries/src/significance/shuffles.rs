@@ -22,6 +22,7 @@ const SHORT_POWER: f64 = 0.7;
 const GAP_POWER: f64 = 0.25;
 /// Shuffles may all score the same, but one more match is never impossible.
 const LEAST_DEVIATION: f64 = 0.4;
+/// Scores are divided by the mean, which must therefore stay above 0.
 const LEAST_MEAN: f64 = 0.5;
 /// The formula counts as this many differences between shuffles, beside the one that is seen.
 const FORMULA_WEIGHT: f64 = 8.0;
@@ -30,7 +31,7 @@ const NORMAL_POWER: f64 = 2.0 / 3.0;
 /// Scores come in steps, so "at least this" is taken as "above this many matches less".
 const CONTINUITY: f64 = 0.15;
 /// The deviation is uncertain, which makes the far tail heavier: a power law of this degree.
-const CERTAINTY: f64 = 20.0;
+const TAIL_DEGREE: f64 = 20.0;
 /// If a shuffle changes fewer than one label in this many, the tree is mostly shape, and siblings are shuffled too.
 const FEW_CHANGES: usize = 8;
 
@@ -58,7 +59,8 @@ impl Shuffler {
         let costs = &setup.costs;
         let gains = query.labels().iter().map(|&label| (-costs.rename(label, label)).max(0) as f64);
         let total_gain: f64 = gains.clone().sum();
-        let one_match = (gains.map(|gain| gain * gain).sum::<f64>() / total_gain.max(1.0)).max(1.0);
+        let squared_gains: f64 = gains.map(|gain| gain * gain).sum();
+        let one_match = (squared_gains / total_gain.max(1.0)).max(1.0);
         let gap = costs.delete_all(query) as f64 / query.len() as f64 / one_match;
         // Pruning would change the classes of the nodes that stay.
         let has_classes = setup.measure.evidence() == Some(Evidence::Classes);
@@ -106,9 +108,12 @@ impl Shuffled {
     /// `score` is in units.
     pub fn log_odds(&self, score: f64) -> f64 {
         let ratio = (score / self.one_match - CONTINUITY).max(0.0) / self.mean;
-        let normal = (libm::pow(ratio, NORMAL_POWER) - 1.0) / NORMAL_POWER * self.mean / self.deviation;
-        let normal = damped(normal * normal, CERTAINTY).sqrt().copysign(normal);
-        libm::log(libm::erfc(-normal / SQRT_2)) - libm::log(libm::erfc(normal / SQRT_2))
+        // The Box-Cox transform of the ratio, in standard deviations.
+        let z = (libm::pow(ratio, NORMAL_POWER) - 1.0) / NORMAL_POWER * self.mean / self.deviation;
+        let z = damped(z * z, TAIL_DEGREE).sqrt().copysign(z);
+        let lower_tail = libm::erfc(-z / SQRT_2);
+        let upper_tail = libm::erfc(z / SQRT_2);
+        libm::log(lower_tail) - libm::log(upper_tail)
     }
 }
 

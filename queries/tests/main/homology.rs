@@ -212,6 +212,28 @@ fn iterations_reach_relatives_through_the_hits_between() {
 }
 
 #[test]
+fn the_last_iteration_is_repeated_only_for_hits_that_are_not_significant() {
+    let mut rng = Rng::with_seed(9);
+    let known = query(&mut rng, 60);
+    let mut genome = Vec::new();
+    for _ in 0..4 {
+        genome.extend(relative(&mut rng, &known, 15));
+        genome.extend(noise(&mut rng, 300, 0.5));
+    }
+    let targets = Collection::from_records(vec![bare(&genome)]).unwrap();
+    // The hits, and the number of searches, each of which meets the one target.
+    let iterated = |options: SearchOptions| {
+        let options = SearchOptions { iterations: 2, include_evalue: 1e-4, ..options };
+        let (answer, stats) = searched(&record(known.clone()), &targets, &by(Measure::Homology), &options);
+        (answer.hits, stats.pairs)
+    };
+    let (more, searches) = iterated(SearchOptions { top: Some(6), ..SearchOptions::default() });
+    assert!(more.len() > 4 && searches == 3, "{} hits in {searches} searches", more.len());
+    assert_eq!(iterated(significant()), (more[..4].to_vec(), 2));
+    assert_eq!(iterated(SearchOptions { top: Some(3), ..SearchOptions::default() }), (more[..3].to_vec(), 2));
+}
+
+#[test]
 fn short_tandem_copies_are_loci_and_unknown_letters_are_none() {
     let hairpin =
         Rna::new(Some(b"GGACUCAUUCGUGAGUCC"), 18, &[(0, 17), (1, 16), (2, 15), (3, 14), (4, 13), (5, 12)])

@@ -1,22 +1,20 @@
 //! Where one model lies in some stretches of letters, by the filter and the kernel of `homology`.
 
 use std::ops::Range;
-use std::sync::Mutex;
 
-use dendrex_homology::{
-    Batch, Candidate, Chance, Filter, Layer, Links, Locus, Model, Peak, Piece, Seed, Strand, Sweep, Workspace,
-};
+use dendrex_homology::{Aligner, Candidate, Filter, Links, Locus, Model, Piece, Strand, Workspace};
 use dendrex_measures::{Budget, TooLarge, VectorLevel};
 use dendrex_trees::Span;
 use rayon::prelude::*;
 
 use crate::conserved::evidence::MAX_EVALUE;
 use crate::conserved::region::{Fit, Place};
-use crate::runtime::lock;
-use crate::significance::expected_count;
+use crate::homology::{Batches, EvalueModel, Scan, with_workspace};
+use crate::runtime::ScaledWatch;
 use crate::{Error, Result, Watch};
 
-/// A seed of the filter needs the logarithm of the model's length, half that of the set's, and this many bits.
+/// A seed needs the logarithm of the model's length, half that of the set's, and this many bits. That is the
+/// threshold of a search: 8 bits and the first logarithm, in a million letters.
 const SEED_BITS: f64 = -2.0;
 /// A final score is taken to be at most this many times that of the screen.
 const SCREEN_GAIN: f64 = 1.3;
@@ -32,7 +30,7 @@ pub(super) struct Stretch<'a> {
 }
 
 /// A match of a model.
-pub(super) struct Sighting<'a> {
+pub(super) struct Occurrence<'a> {
     pub stretch: Stretch<'a>,
     pub locus: Locus,
     pub evalue: f64,
@@ -40,15 +38,13 @@ pub(super) struct Sighting<'a> {
 
 /// Lays models on the stretches of one set.
 pub(super) struct Locator<'a> {
-    /// Those of the whole set, on all strands that are searched. E-values are for them.
+    /// The letters of the whole set, on all strands that are searched. E-values are for them.
     letters: f64,
     budget: Budget,
     watch: &'a dyn Watch,
-    /// Those that no thread is using.
-    idle: Mutex<Vec<Workspace>>,
 }
 
-impl Sighting<'_> {
+impl Occurrence<'_> {
     /// Its positions in the record as given.
     pub fn range(&self) -> Range<usize> {
         let within = self.stretch.strand.as_given(self.locus.span.clone());
@@ -66,7 +62,7 @@ impl Sighting<'_> {
 
 impl<'a> Locator<'a> {
     pub fn new(letters: u64, budget: Budget, watch: &'a dyn Watch) -> Locator<'a> {
-        Locator { letters: letters as f64, budget, watch, idle: Mutex::default() }
+        Locator { letters: letters as f64, budget, watch }
     }
 
     /// The matches that span at least `shortest` letters, by rising E-value. Those on two strands may overlap.
@@ -75,107 +71,93 @@ impl<'a> Locator<'a> {
         model: &Model,
         stretches: &[Stretch<'b>],
         shortest: usize,
-    ) -> Result<Vec<Sighting<'b>>> {
-        let seeds = self.filter(model, stretches)?;
-        let look = |of_stretch: &[(usize, Seed)]| {
-            let stretch = stretches[of_stretch[0].0];
-            let seeds: Vec<Seed> = of_stretch.iter().map(|&(_, seed)| seed).collect();
-            self.with_workspace(stretch.record, |workspace| self.find_in(workspace, model, stretch, &seeds))
+    ) -> Result<Vec<Occurrence<'b>>> {
+        let find_in = |(number, candidates): (usize, Vec<Candidate>)| {
+            let stretch = stretches[number];
+            self.run_kernel(stretch.record, |workspace| self.find_in(workspace, model, stretch, candidates))
         };
-        let found: Vec<Vec<Sighting<'b>>> =
-            seeds.par_chunk_by(|a, b| a.0 == b.0).map(look).collect::<Result<_>>()?;
-        let mut found: Vec<Sighting<'b>> = found.into_iter().flatten().collect();
-        found.retain(|sighting| sighting.locus.span.len() >= shortest);
+        let found: Vec<Vec<Occurrence<'b>>> =
+            self.candidates(model, stretches)?.into_par_iter().map(find_in).collect::<Result<_>>()?;
+        let mut found: Vec<Occurrence<'b>> = found.into_iter().flatten().collect();
+        found.retain(|occurrence| occurrence.locus.span.len() >= shortest);
         found.sort_by(|a, b| a.evalue.total_cmp(&b.evalue).then(a.stretch.record.cmp(&b.stretch.record)));
         Ok(found)
     }
 
     /// The positions of the model and of the strand that are aligned in `locus`.
     pub fn align(&self, model: &Model, stretch: Stretch<'_>, locus: &Locus) -> Result<Links> {
-        self.with_workspace(stretch.record, |workspace| {
-            layer(model, stretch).align(workspace, locus, self.budget)
+        self.run_kernel(stretch.record, |workspace| {
+            aligner(model, stretch).align(workspace, locus, self.budget)
         })
     }
 
-    /// The filter's seeds, each after the number of its stretch, sorted.
-    fn filter(&self, model: &Model, stretches: &[Stretch<'_>]) -> Result<Vec<(usize, Seed)>> {
-        let mut pieces: Vec<(usize, Piece)> = Vec::new();
+    /// The number of each stretch in which the filter finds candidates, with those.
+    fn candidates(&self, model: &Model, stretches: &[Stretch<'_>]) -> Result<Vec<(usize, Vec<Candidate>)>> {
+        let mut pieces = Vec::new();
         for (number, &Stretch { strand, .. }) in stretches.iter().enumerate() {
             pieces.extend(Piece::cut(0..strand.len(), strand.len()).map(|piece| (number, piece)));
         }
-        // The lanes of a vector should end together.
-        pieces.sort_by_key(|(_, piece)| piece.len());
-        let filter = Filter::new(model.profile());
-        let bits = libm::log2(model.profile().len() as f64) + libm::log2(self.letters) / 2.0 + SEED_BITS;
-        let scan = |sweep: &mut Sweep, pieces: &[(usize, Piece)]| {
-            self.watch.check()?;
-            let lanes: Vec<_> =
-                pieces.iter().map(|(number, piece)| (stretches[*number].strand, piece)).collect();
-            let seeds = filter.scan(sweep, &Batch::new(&lanes), bits as f32, VectorLevel::best());
-            Ok(seeds.into_iter().map(|(lane, seed)| (pieces[lane].0, seed)).collect())
+        let seed_bits = libm::log2(model.profile().len() as f64) + libm::log2(self.letters) / 2.0 + SEED_BITS;
+        let scan = Scan {
+            filter: &Filter::new(model.profile()),
+            seed_bits: seed_bits as f32,
+            level: VectorLevel::best(),
+            // Progress is counted in regions.
+            watch: &ScaledWatch::of(self.watch, 0.0),
         };
-        let batches = pieces.par_chunks(Batch::LANES);
-        let seeds: Vec<Vec<(usize, Seed)>> = batches.map_init(Sweep::default, scan).collect::<Result<_>>()?;
-        let mut seeds = seeds.concat();
-        seeds.sort_unstable();
-        Ok(seeds)
+        Batches::new(pieces).candidates(&scan, |number| stretches[number].strand)
     }
 
+    /// Screens the `candidates` of one stretch, best first, and scores those that are further copies.
     fn find_in<'b>(
         &self,
         workspace: &mut Workspace,
         model: &Model,
         stretch: Stretch<'b>,
-        seeds: &[Seed],
-    ) -> std::result::Result<Vec<Sighting<'b>>, TooLarge> {
-        let layer = layer(model, stretch);
-        let evalue = |diagonal: i64, bits: f64| {
-            expected_count(
-                Chance::new(model, stretch.strand, diagonal).log_rate(bits) + libm::log(self.letters),
-            )
-        };
+        mut candidates: Vec<Candidate>,
+    ) -> std::result::Result<Vec<Occurrence<'b>>, TooLarge> {
+        let aligner = aligner(model, stretch);
+        let evalue =
+            |diagonal: i64, bits: f64| EvalueModel::of_locus(&aligner, diagonal, self.letters).evalue(bits);
+        // A further copy is about a whole model away. Within half of that lies the same match again.
         let length = model.profile().len() as i64;
-        let mut candidates = Candidate::gather(seeds);
+        let is_known = |found: &[Occurrence<'_>], diagonal: i64| {
+            found.iter().any(|known| 2 * (known.locus.diagonal - diagonal).abs() <= length)
+        };
         candidates.sort_by(|a, b| b.bits.total_cmp(&a.bits));
-        let mut found: Vec<Sighting<'b>> = Vec::new();
+        let mut found: Vec<Occurrence<'b>> = Vec::new();
         for Candidate { diagonals, .. } in candidates {
-            // A further copy is about a whole model away. Anything closer is the same match, and not worth a look.
-            let is_new = |found: &[Sighting<'_>], diagonal: i64| {
-                found.iter().all(|known| 2 * (known.locus.diagonal - diagonal).abs() > length)
-            };
-            if !is_new(&found, *diagonals.start()) && !is_new(&found, *diagonals.end()) {
+            if is_known(&found, *diagonals.start()) && is_known(&found, *diagonals.end()) {
                 continue;
             }
-            let mut peaks: Vec<Peak> = layer.screen(workspace, diagonals);
+            let mut peaks = aligner.screen(workspace, diagonals);
             peaks.retain(|peak| evalue(peak.diagonal, SCREEN_GAIN * peak.bits) <= MAX_EVALUE);
             peaks.sort_by(|a, b| b.bits.total_cmp(&a.bits));
             for peak in peaks {
-                if !is_new(&found, peak.diagonal) {
+                if is_known(&found, peak.diagonal) {
                     continue;
                 }
-                let locus = layer.locus(workspace, peak, self.budget)?;
+                let locus = aligner.locus(workspace, peak, self.budget)?;
                 let evalue = evalue(locus.diagonal, locus.bits);
                 if evalue <= MAX_EVALUE {
-                    found.push(Sighting { stretch, locus, evalue });
+                    found.push(Occurrence { stretch, locus, evalue });
                 }
             }
         }
         Ok(found)
     }
 
-    fn with_workspace<T>(
+    /// Runs `work` unless the task is cancelled, and names `record` if it needs too much memory.
+    fn run_kernel<T>(
         &self,
         record: u32,
         work: impl FnOnce(&mut Workspace) -> std::result::Result<T, TooLarge>,
     ) -> Result<T> {
         self.watch.check()?;
-        let mut workspace = lock(&self.idle).pop().unwrap_or_default();
-        let result = work(&mut workspace);
-        lock(&self.idle).push(workspace);
-        result.map_err(|cause| Error::RecordTooLarge { record, cause })
+        with_workspace(work).map_err(|cause| Error::RecordTooLarge { record, cause })
     }
 }
 
-fn layer<'a>(model: &'a Model, stretch: Stretch<'a>) -> Layer<'a> {
-    Layer { model, strand: stretch.strand, level: VectorLevel::best() }
+fn aligner<'a>(model: &'a Model, stretch: Stretch<'a>) -> Aligner<'a> {
+    Aligner { model, strand: stretch.strand, level: VectorLevel::best() }
 }

@@ -11,33 +11,35 @@ use dendrex_homology::{Links, Strand};
 use dendrex_trees::Body;
 use rayon::prelude::*;
 
-use self::loci::{Locator, Sighting, Stretch};
+use self::loci::{Locator, Occurrence, Stretch};
 use self::pattern::Pattern;
 use self::words::Words;
 use super::core::Positions;
-use super::evidence::{accepted, is_convincing};
+use super::evidence::{accepted, are_significant};
 use super::seeds::{SeedCounts, Seeds, spread};
 use super::{ConservedOptions, Finder, Region};
 use crate::{Result, Watch};
 
 /// The chance that a set of random sequences gives a region. It is so low because unrelated RNAs are not random:
 /// long hairpins of different families match at up to 27 bits.
-const LEVEL: f64 = 1e-6;
+const SIGNIFICANCE_LEVEL: f64 = 1e-6;
+/// Shorter matches can hardly be told from chance.
 const SHORTEST_REGION: usize = 16;
-/// A longer pivot is tried one window at a time.
+/// A longer pivot is tried one window at a time, which bounds the time and memory of a comparison.
 const LONGEST_PIVOT: usize = 4000;
 const WINDOW: usize = 1000;
-/// The scouts that are aligned have about this many letters in all, but are no fewer than this.
-const TEACHING_LETTERS: usize = 6000;
-const FEWEST_TEACHERS: usize = 6;
+/// Aligning is slow, so only some scouts are aligned: those of about this many letters in all, and at least this many.
+const ALIGNED_LETTERS: usize = 6000;
+const FEWEST_ALIGNED: usize = 6;
 /// A folded pivot finds more relatives than a bare one, and gives the region a structure.
 const FOLDED_WEIGHT: u64 = 4;
 
 pub(super) struct RnaFinder<'a> {
     bodies: &'a [&'a Body],
     words: Words,
-    /// For each record, the ranges that are not taken, and those of them that have not been tried as a pivot.
+    /// For each record, the ranges that no region has taken.
     free: Vec<Ranges>,
+    /// Those of them that have not been tried as a pivot.
     untried: Vec<Ranges>,
     locator: Locator<'a>,
     options: ConservedOptions,
@@ -99,53 +101,54 @@ impl<'a> RnaFinder<'a> {
         }
     }
 
-    /// The range of `pattern` that its scouts share, with them as its relatives, if they are convincing.
+    /// The range of `pattern` that its scouts share, with them as its relatives, if their matches are significant.
     fn core(&self, pattern: &Pattern, scouts: &[Stretch<'_>]) -> Result<Option<Pattern>> {
         let model = pattern.model();
-        let mut sightings = self.locator.find(&model, scouts, SHORTEST_REGION)?;
-        keep_best_of_each_record(&mut sightings);
-        let evalues = || sightings.iter().map(|sighting| sighting.evalue);
-        if !is_convincing(evalues(), self.bodies.len(), LEVEL) {
+        let mut occurrences = self.locator.find(&model, scouts, SHORTEST_REGION)?;
+        keep_best_of_each_record(&mut occurrences);
+        let evalues = || occurrences.iter().map(|occurrence| occurrence.evalue);
+        if !are_significant(evalues(), self.bodies.len(), SIGNIFICANCE_LEVEL) {
             return Ok(None);
         }
-        sightings.truncate(accepted(evalues()));
-        let teachers = spread(sightings, (TEACHING_LETTERS / pattern.len()).max(FEWEST_TEACHERS));
-        let align = |teacher: &Sighting<'_>| self.locator.align(&model, teacher.stretch, &teacher.locus);
-        let alignments: Vec<Links> = teachers.par_iter().map(align).collect::<Result<_>>()?;
+        occurrences.truncate(accepted(evalues()));
+        let sample = spread(occurrences, (ALIGNED_LETTERS / pattern.len()).max(FEWEST_ALIGNED));
+        let align = |scout: &Occurrence<'_>| self.locator.align(&model, scout.stretch, &scout.locus);
+        let alignments: Vec<Links> = sample.par_iter().map(align).collect::<Result<_>>()?;
 
-        let likeness =
-            |(teacher, links): (&Sighting<'_>, &Links)| pattern.likeness(teacher.stretch.strand, links);
-        let matched: Vec<Vec<i8>> = teachers.iter().zip(&alignments).map(likeness).collect();
+        let conservation =
+            |(scout, links): (&Occurrence<'_>, &Links)| pattern.conservation(scout.stretch.strand, links);
+        let matched: Vec<Vec<i8>> = sample.iter().zip(&alignments).map(conservation).collect();
+        // As a tree, a sequence is a path: each position's parent is the next, and the last is the root.
         let last = pattern.len() as u32 - 1;
-        let path: Vec<u32> = (1..=last).chain([last]).collect();
-        let core = Positions { parents: &path }.core(&matched);
+        let parents: Vec<u32> = (1..=last).chain([last]).collect();
+        let core = Positions { parents: &parents }.core(&matched);
         if core.positions.len() < SHORTEST_REGION {
             return Ok(None);
         }
         let range = core.positions[0]..core.positions[0] + core.positions.len();
-        let row = |&scout: &usize| pattern.row(teachers[scout].stretch.strand, &alignments[scout]);
+        let row = |&scout: &usize| pattern.row(sample[scout].stretch.strand, &alignments[scout]);
         Ok(Some(pattern.narrowed(range, core.scouts.iter().map(row))))
     }
 
     /// Looks for `core` in all records. If enough have it, their places are taken.
-    fn gather(&mut self, pivot: u32, core: Pattern) -> Result<Option<Region>> {
+    fn take_region(&mut self, pivot: u32, core: Pattern) -> Result<Option<Region>> {
         let model = core.model();
         let shortest = core.len().div_ceil(2);
         let stretches = self.stretches(0..self.bodies.len() as u32, shortest);
-        let mut sightings = self.locator.find(&model, &stretches, shortest)?;
-        sightings.truncate(accepted(sightings.iter().map(|sighting| sighting.evalue)));
+        let mut occurrences = self.locator.find(&model, &stretches, shortest)?;
+        occurrences.truncate(accepted(occurrences.iter().map(|occurrence| occurrence.evalue)));
         // Further copies in a record are taken too, or they would be found as the same region again.
         let taken: Vec<(u32, Range<usize>)> =
-            sightings.iter().map(|sighting| (sighting.stretch.record, sighting.range())).collect();
-        keep_best_of_each_record(&mut sightings);
-        if sightings.len() < self.options.min_support {
+            occurrences.iter().map(|occurrence| (occurrence.stretch.record, occurrence.range())).collect();
+        keep_best_of_each_record(&mut occurrences);
+        if occurrences.len() < self.options.min_support {
             return Ok(None);
         }
         for (record, range) in taken {
             self.free[record as usize].remove(&range);
             self.untried[record as usize].remove(&range);
         }
-        let places = sightings.iter().map(Sighting::place).collect();
+        let places = occurrences.iter().map(Occurrence::place).collect();
         Ok(Some(Region { pivot, start: core.start, core: core.into_body(), places, model: Some(model) }))
     }
 }
@@ -163,7 +166,7 @@ impl Finder for RnaFinder<'_> {
         Seeds::new(own, of_decoy)
     }
 
-    fn is_spent(&self, record: u32) -> bool {
+    fn is_exhausted(&self, record: u32) -> bool {
         self.untried[record as usize].0.is_empty()
     }
 
@@ -174,15 +177,15 @@ impl Finder for RnaFinder<'_> {
     fn try_pivot(&mut self, pivot: u32, counts: &SeedCounts) -> Result<Option<Region>> {
         let part = self.likeliest_part(pivot, counts);
         let words = self.words.of(self.letters(pivot, part.clone()).iter()).map(|(_, word)| word);
-        let scouts = counts.scouts(pivot, &Seeds::new(words.collect(), Vec::new()).own);
-        let scouts = self.stretches(scouts.into_iter(), SHORTEST_REGION);
-        let region = match self.core(&Pattern::new(self.bodies[pivot as usize], part.clone()), &scouts)? {
-            Some(core) => self.gather(pivot, core)?,
+        let seeds = Seeds::new(words.collect(), Vec::new());
+        let scouts = self.stretches(counts.scouts(pivot, &seeds.own).into_iter(), SHORTEST_REGION);
+        let pattern = Pattern::new(self.bodies[pivot as usize], part.clone());
+        let region = match self.core(&pattern, &scouts)? {
+            Some(core) => self.take_region(pivot, core)?,
             None => None,
         };
         // What a region leaves of the part may hold another.
-        let has_pivot = |region: &Region| region.places.iter().any(|place| place.record == pivot);
-        if !region.as_ref().is_some_and(has_pivot) {
+        if !region.as_ref().is_some_and(Region::has_place_in_pivot) {
             self.untried[pivot as usize].remove(&part);
         }
         Ok(region)
@@ -196,7 +199,9 @@ impl Ranges {
 
     fn remove(&mut self, gone: &Range<usize>) {
         let rests = |range: &Range<usize>| {
-            [range.start..range.end.min(gone.start), range.start.max(gone.end)..range.end]
+            let before = range.start..range.end.min(gone.start);
+            let after = range.start.max(gone.end)..range.end;
+            [before, after]
         };
         self.0 = self.0.iter().flat_map(rests).filter(|rest| rest.len() >= SHORTEST_REGION).collect();
     }
@@ -207,8 +212,8 @@ fn strands(body: &Body) -> &'static [bool] {
     if body.is_bare() { &[false, true] } else { &[false] }
 }
 
-/// `sightings` come best first.
-fn keep_best_of_each_record(sightings: &mut Vec<Sighting<'_>>) {
+/// `occurrences` come best first.
+fn keep_best_of_each_record(occurrences: &mut Vec<Occurrence<'_>>) {
     let mut seen = BTreeSet::new();
-    sightings.retain(|sighting| seen.insert(sighting.stretch.record));
+    occurrences.retain(|occurrence| seen.insert(occurrence.stretch.record));
 }

@@ -1,9 +1,9 @@
-//! A range of a pivot, with what its relatives have taught.
+//! A range of a pivot, with the aligned rows of its relatives.
 
 use std::ops::Range;
 
-use dendrex_homology::{AlignedRow, Model, Profile, Strand, UNKNOWN, code};
-use dendrex_trees::{Body, Rna, Sequence};
+use dendrex_homology::{AlignedRow, Model, Profile, Strand, UNKNOWN, code, letter};
+use dendrex_trees::{Body, Rna, Sequence, can_pair};
 
 use crate::homology::aligned_row;
 
@@ -61,12 +61,11 @@ impl Pattern {
 
     /// The letters of `strand` against the positions of this pattern.
     pub fn row(&self, strand: Strand<'_>, links: &[(u32, u32)]) -> AlignedRow {
-        let letter = |found: u32| b"ACGUN"[usize::from(strand.code(found.into()))];
-        aligned_row(self.len(), links.iter().copied(), letter)
+        aligned_row(self.len(), links.iter().copied(), |found| letter(strand.code(found.into())))
     }
 
-    /// How much each position looks like a relative's in this alignment with `strand`. Above 0 speaks for that.
-    pub fn likeness(&self, strand: Strand<'_>, links: &[(u32, u32)]) -> Vec<i8> {
+    /// A score for each position in this alignment with `strand`. It is above 0 where the position looks conserved.
+    pub fn conservation(&self, strand: Strand<'_>, links: &[(u32, u32)]) -> Vec<i8> {
         let mut codes = vec![None; self.len()];
         for &(position, found) in links {
             codes[position as usize] = Some(strand.code(found.into()));
@@ -75,7 +74,7 @@ impl Pattern {
             let Some(own) = codes[position] else { return OUTSIDE };
             match self.partners[position].and_then(|partner| codes[partner]) {
                 _ if own != UNKNOWN && own == code(self.letters[position]) => EQUAL,
-                Some(other) if can_pair(own, other) => STILL_PAIRED,
+                Some(other) if can_pair(letter(own), letter(other)) => STILL_PAIRED,
                 _ => DIFFERENT,
             }
         };
@@ -90,11 +89,8 @@ impl Pattern {
     }
 
     pub fn model(&self) -> Model {
-        let own = AlignedRow {
-            letters: self.letters.iter().copied().map(Some).collect(),
-            inserted: vec![0; self.len()],
-        };
-        let rows: Vec<AlignedRow> = self.relatives.iter().cloned().chain([own]).collect();
+        let mut rows = self.relatives.clone();
+        rows.push(AlignedRow::ungapped(&self.letters));
         Model::new(Profile::of_family(self.partners.clone(), &rows))
     }
 
@@ -102,16 +98,14 @@ impl Pattern {
         if self.is_bare {
             return Body::Sequence(Sequence::new(self.letters));
         }
-        let pair = |(five, partner): (u32, &Option<usize>)| Some((five, (*partner)? as u32));
-        let pairs: Vec<(u32, u32)> =
-            (0..).zip(&self.partners).filter_map(pair).filter(|pair| pair.0 < pair.1).collect();
+        let mut pairs = Vec::new();
+        for (five, &partner) in self.partners.iter().enumerate() {
+            if let Some(three) = partner.filter(|&three| five < three) {
+                pairs.push((five as u32, three as u32));
+            }
+        }
         Body::Rna(Rna::new(Some(&self.letters), self.len(), &pairs).expect("the pairs of a part nest too"))
     }
-}
-
-fn can_pair(first: u8, second: u8) -> bool {
-    let sorted = [first.min(second), first.max(second)];
-    [b"AU", b"CG", b"GU"].iter().any(|pair| pair.map(code) == sorted)
 }
 
 /// The partners of the positions in `range`, counted from its start. Those outside it are dropped.

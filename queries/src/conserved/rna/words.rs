@@ -2,14 +2,18 @@
 
 use dendrex_homology::{UNKNOWN, code};
 
+/// Shorter words are common by chance even in a small set.
 const SHORTEST: u32 = 9;
-/// It fills 32 bits.
+/// At two bits a letter, such a word fills a `u32`.
 const LONGEST: u32 = 16;
 /// There are at least this many possible words for each letter of the set.
-const WORDS_A_LETTER: u64 = 16;
+const WORDS_PER_LETTER: u64 = 16;
 /// A set keeps one word in two from this many letters on, one in four from twice as many, and so on.
 const SAMPLED_FROM: u64 = 4 << 20;
+/// But it keeps at least one in this many, so that a short region still has some.
 const SPARSEST: u64 = 16;
+/// 2^32 over the golden ratio, the factor of Fibonacci hashing.
+const HASH_FACTOR: u32 = 0x9e37_79b9;
 
 #[derive(Clone, Copy)]
 pub(super) struct Words {
@@ -21,7 +25,7 @@ pub(super) struct Words {
 impl Words {
     /// For a set of this many letters.
     pub fn new(letters: u64) -> Words {
-        let bits = (WORDS_A_LETTER * letters).next_power_of_two().ilog2();
+        let bits = (WORDS_PER_LETTER * letters).next_power_of_two().ilog2();
         let sampling = (1 + letters / SAMPLED_FROM).next_power_of_two().min(SPARSEST);
         Words { length: bits.div_ceil(2).clamp(SHORTEST, LONGEST), sampling: sampling as u32 }
     }
@@ -30,17 +34,18 @@ impl Words {
     pub fn of<'a>(self, letters: impl Iterator<Item = &'a u8>) -> impl Iterator<Item = (usize, u32)> {
         let mask = u32::MAX >> (32 - 2 * self.length);
         let mut forward = 0;
-        let mut backward = 0;
+        let mut reverse_complement = 0;
         let mut known = 0;
         letters.enumerate().filter_map(move |(position, &letter)| {
             let code = code(letter);
             known = if code == UNKNOWN { 0 } else { known + 1 };
             let bits = u32::from(code & 3);
             forward = (forward << 2 | bits) & mask;
-            backward = backward >> 2 | (3 - bits) << (2 * self.length - 2);
-            let word = u32::min(forward, backward);
+            reverse_complement = reverse_complement >> 2 | (3 - bits) << (2 * self.length - 2);
+            let word = u32::min(forward, reverse_complement);
             // The sample is chosen by the words themselves, so that relatives keep the same ones.
-            let is_kept = (word.wrapping_mul(0x9e37_79b9) >> 16) & (self.sampling - 1) == 0;
+            let hash = word.wrapping_mul(HASH_FACTOR) >> 16;
+            let is_kept = hash & (self.sampling - 1) == 0;
             (known >= self.length as usize && is_kept).then_some((position, word))
         })
     }

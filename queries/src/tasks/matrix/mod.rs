@@ -1,6 +1,7 @@
 //! All against all, a row at a time.
 
 mod columns;
+mod homology;
 mod mirror;
 
 use std::ops::ControlFlow;
@@ -10,12 +11,11 @@ use columns::{Columns, Wanted};
 use dendrex_index::Collection;
 use mirror::{Mirror, Reach};
 
-use crate::homology::{Query, Request, lays_tree};
 use crate::request::ResolvedMethod;
-use crate::runtime::{ScaledWatch, in_order};
+use crate::runtime::in_order;
 use crate::scoring::{PairCost, QueryScorer};
 use crate::significance::{LocalScore, LocalScorer, NullModel};
-use crate::{Answer, Error, Hit, Method, Refusal, Result, SearchOptions, Stage, Stats, Watch};
+use crate::{Error, Hit, Method, Result, Stage, Stats, Watch};
 
 /// Which cells of a matrix are wanted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -56,6 +56,13 @@ pub fn matrix(
     if method.setup.settings.max_blanks.is_some() {
         return Err(Error::Usage("--max-blanks would leave cells of a matrix empty".to_owned()));
     }
+    let width = |row: usize| match options.shape {
+        MatrixShape::Square => collection.len(),
+        MatrixShape::Lower => row.min(collection.len()),
+    };
+    if method.setup.measure.reads_letters() {
+        return homology::matrix(rows, collection, &method, &width, watch, sink);
+    }
     let needs_null_model = method.setup.measure.is_local() && options.evalues;
     // An E-value belongs to its query, even where the score is the same both ways.
     let is_symmetric = columns.is_none() && method.setup.is_symmetric() && !needs_null_model;
@@ -65,15 +72,7 @@ pub fn matrix(
     let row = |number: usize, watch: &dyn Watch, stats: &mut Stats| {
         let query = rows.record(number as u32)?;
         let start = Instant::now();
-        let width = match options.shape {
-            MatrixShape::Square => collection.len(),
-            MatrixShape::Lower => number.min(collection.len()),
-        };
-        if method.setup.measure.reads_letters() {
-            let cells = relatives(&NullModel::new(&method, &query), collection, width, watch, stats)?;
-            return Ok(Row::WithPvalues(cells));
-        }
-        let wanted = Wanted { width, mirrored: reach.columns(number) };
+        let wanted = Wanted { width: width(number), mirrored: reach.columns(number) };
         let row = if needs_null_model {
             let null_model = NullModel::new(&method, &query);
             let mut scorer = LocalScorer::new(&null_model);
@@ -107,40 +106,6 @@ pub fn matrix(
     };
     let stats = in_order(rows.len(), watch, row, Row::weight, hand_on)?;
     Ok(columns.targets.with_preparation(stats))
-}
-
-/// The first `width` cells in a row of `homology`, each a comparison of its own.
-fn relatives(
-    structures: &NullModel<'_>,
-    columns: &Collection,
-    width: usize,
-    watch: &dyn Watch,
-    stats: &mut Stats,
-) -> Result<Vec<LocalScore>> {
-    let query = Query::new(structures, &[]);
-    let mut scorer = LocalScorer::new(structures);
-    let options = &SearchOptions::default();
-    let watch = &ScaledWatch::of(watch, 1.0 / width as f64);
-    let request = Request { options, watch, is_comparison: true, wants_scores_only: true };
-    let cell = |column: usize| {
-        let target = columns.record(column as u32)?;
-        let mut answer = Answer::default();
-        if lays_tree(structures.query, &target) {
-            answer = query.compare(&target, request, stats)?;
-        } else {
-            answer.add(0, scorer.hits(&target, 0, options, 1));
-        }
-        if let Some(&Refusal { cause, .. }) = answer.refused.first() {
-            return Err(Error::TooLarge {
-                query: structures.query.name.clone(),
-                target: target.name.clone(),
-                cause,
-            });
-        }
-        let best = answer.hits.first().expect("a comparison with no threshold has a hit");
-        Ok(LocalScore { value: best.value, pvalue: best.evalue.expect("homology has E-values"), cost: 0 })
-    };
-    (0..width).map(cell).collect()
 }
 
 impl Row {

@@ -15,21 +15,22 @@ use dendrex_measures::{Budget, TooLarge, VectorLevel};
 
 /// Matches are told apart by the block of this many diagonals in which most of their odds begin.
 const BLOCK: i64 = 8;
-/// The slack of a quick look.
-const NARROW: Slack = Slack { least: 4, share: 8, most: 16 };
+/// The slack of the screen, which only has to tell where a match may be.
+const SCREENING: Slack = Slack { least: 4, share: 8, most: 16 };
 /// The slack of a final score.
 const SCORING: Slack = Slack { least: 12, share: 4, most: 128 };
 /// The slack of an alignment, which should bridge a lost hairpin too.
 const ALIGNING: Slack = Slack { least: 36, share: 4, most: 128 };
 /// A long query gets less slack, so that its tables take no more memory than this.
 const TABLE_BYTES: u64 = 200 << 20;
-/// The random alignments from which a locus's place is known, and those from which it is aligned.
+/// The random alignments that tell where a locus lies, and how much of it repeats explain.
 const ROUGH_DRAWS: usize = 5;
+/// The random alignments from which a reported locus is aligned.
 const CAREFUL_DRAWS: usize = 200;
 /// A locus of the query's length with this many bits a position has lost no hairpin, and is aligned with less care.
 const CLEAR_BITS: f64 = 0.35;
-/// A narrow band reaches this far beyond the diagonals that it is about.
-const NARROW_MARGIN: i64 = 11;
+/// The screen reaches this far beyond the diagonals of the seeds. Up to ten of those then fit two vectors.
+const SCREENING_MARGIN: i64 = 11;
 /// How often a final score may move on to a better block.
 const MOST_MOVES: usize = 3;
 
@@ -61,8 +62,9 @@ pub type Links = Vec<(u32, u32)>;
 /// The memory of the kernel. Each thread needs its own.
 #[derive(Default)]
 pub struct Workspace {
-    /// The few tables of this one stay in the cache.
+    /// For the screen, which keeps only a few tables, so that they stay in the cache.
     quick: Inside,
+    /// For scores and alignments, which keep all tables.
     whole: Inside,
 }
 
@@ -75,7 +77,7 @@ impl Workspace {
 
 /// Lays one query on one strand.
 #[derive(Clone, Copy)]
-pub struct Layer<'a> {
+pub struct Aligner<'a> {
     /// The query.
     pub model: &'a Model,
     /// The target.
@@ -84,27 +86,29 @@ pub struct Layer<'a> {
     pub level: VectorLevel,
 }
 
-impl<'a> Layer<'a> {
+impl<'a> Aligner<'a> {
     /// The least memory that a locus takes, for a query of this length.
     pub fn least_bytes(length: usize) -> u64 {
-        let rows = Rows::of_part(Band::covering(-2 * BLOCK..=2 * BLOCK, NARROW), length);
+        let rows = Rows::of_part(Band::covering(-2 * BLOCK..=2 * BLOCK, SCREENING), length);
         (length * 2 * rows.cells() * size_of::<f32>()) as u64
     }
 
     /// The diagonals on which a query of `length` overlaps these positions of a strand enough to match.
     pub fn diagonals_over(length: usize, positions: Range<usize>) -> RangeInclusive<i64> {
+        // A quarter of the shorter of the two, but no more than 24 letters.
         let overlap = (length.min(positions.len()) as i64 / 4).clamp(1, 24);
         positions.start as i64 + overlap - length as i64..=positions.end as i64 - overlap
     }
 
-    /// The peaks around `diagonals` by a quick look, whose scores fall a little short of the final ones.
+    /// The peaks around `diagonals`, in a narrow band. Their scores fall a little short of the final ones.
     pub fn screen(&self, workspace: &mut Workspace, diagonals: RangeInclusive<i64>) -> Vec<Peak> {
         let inside = &mut workspace.quick;
-        let mut first = diagonals.start() - NARROW_MARGIN;
-        let mut last = diagonals.end() + NARROW_MARGIN;
-        let mut slack = NARROW;
+        let mut first = diagonals.start() - SCREENING_MARGIN;
+        let mut last = diagonals.end() + SCREENING_MARGIN;
+        let mut slack = SCREENING;
         let end_to_end = ends::diagonals(self.model.profile.len(), self.strand.len());
         if let Some(course) = end_to_end.filter(|course| *course.start() <= last && first <= *course.end()) {
+            // The band and the slack widen to hold a match that spans the whole record.
             first = first.min(course.start() - BLOCK);
             last = last.max(course.end() + BLOCK);
             let difference = (course.end() - course.start()) as usize;
@@ -117,7 +121,7 @@ impl<'a> Layer<'a> {
     }
 
     /// The peaks on `diagonals`, with the slack of a final score.
-    pub fn survey(&self, workspace: &mut Workspace, diagonals: RangeInclusive<i64>) -> Vec<Peak> {
+    pub fn screen_thoroughly(&self, workspace: &mut Workspace, diagonals: RangeInclusive<i64>) -> Vec<Peak> {
         let inside = &mut workspace.quick;
         let band = self.band_around(diagonals.clone(), self.affordable(SCORING));
         inside.run(&self.pass(band), Keep::Scores, self.level);
@@ -158,8 +162,8 @@ impl<'a> Layer<'a> {
     pub fn align(&self, workspace: &mut Workspace, locus: &Locus, budget: Budget) -> Result<Links, TooLarge> {
         let inside = &mut workspace.whole;
         let length = self.model.profile.len();
-        let is_clear =
-            locus.span.len().abs_diff(length) <= length / 8 && locus.bits >= CLEAR_BITS * length as f64;
+        let has_query_length = locus.span.len().abs_diff(length) <= length / 8;
+        let is_clear = has_query_length && locus.bits >= CLEAR_BITS * length as f64;
         let slack = self.affordable(if is_clear { SCORING } else { ALIGNING });
         let draws = if is_clear { CAREFUL_DRAWS / 4 } else { CAREFUL_DRAWS };
         let model = self.model.softened();
@@ -187,9 +191,9 @@ impl<'a> Layer<'a> {
         (length / 3).min(slack.of_part(length) * 2 / 3) as i64
     }
 
-    /// `wanted`, with a limit low enough for [`TABLE_BYTES`] if there is one.
+    /// `wanted`, cut down until the tables fit [`TABLE_BYTES`], but not below the screen's slack.
     fn affordable(&self, mut wanted: Slack) -> Slack {
-        while wanted.most > NARROW.most
+        while wanted.most > SCREENING.most
             && self.model.table_bytes(self.band_around(block(0), wanted)) > TABLE_BYTES
         {
             wanted.most -= 8;

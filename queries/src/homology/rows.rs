@@ -1,0 +1,58 @@
+//! The aligned rows from which a profile is made: those of an alignment, or those of hits.
+
+use dendrex_homology::AlignedRow;
+use dendrex_trees::{ALIGNED_ROWS, Record};
+
+use crate::{Error, Result};
+
+/// The rows of the alignment that `query` is the consensus of.
+pub(crate) fn family_of(query: &Record) -> Result<Vec<AlignedRow>> {
+    let unsuitable =
+        || Error::Unsuitable(format!("--profile takes Stockholm alignments, and {:?} is none", query.name));
+    let (_, rows) = query.metadata.iter().find(|(key, _)| key == ALIGNED_ROWS).ok_or_else(unsuitable)?;
+    let rows: Vec<AlignedRow> = rows.split(' ').map(parse_row).collect();
+    if rows.iter().any(|row| row.letters.len() != query.body.length()) {
+        return Err(unsuitable());
+    }
+    Ok(rows)
+}
+
+/// A capital is the letter at a position, a small letter is inserted, and any other sign is a gap.
+fn parse_row(text: &str) -> AlignedRow {
+    let mut row = AlignedRow { letters: Vec::new(), inserted: Vec::new() };
+    let mut inserted = 0;
+    for letter in text.bytes() {
+        if letter.is_ascii_lowercase() {
+            inserted += 1;
+        } else {
+            row.letters.push(letter.is_ascii_uppercase().then_some(letter));
+            row.inserted.push(inserted);
+            inserted = 0;
+        }
+    }
+    row
+}
+
+/// A relative against a query of `length` positions. Each of the rising `links` is a position of the query and one
+/// of the relative, and `letter_at` gives the relative's letter there.
+pub(crate) fn aligned_row(
+    length: usize,
+    links: impl Iterator<Item = (u32, u32)>,
+    letter_at: impl Fn(u32) -> u8,
+) -> AlignedRow {
+    let mut row = AlignedRow { letters: vec![None; length], inserted: vec![0; length] };
+    let mut previous = None;
+    for (in_query, in_relative) in links {
+        row.letters[in_query as usize] = Some(letter_at(in_relative));
+        if let Some((last_in_query, last_in_relative)) = previous {
+            let skipped_in_query: u32 = in_query - last_in_query - 1;
+            let skipped_in_relative: u32 = in_relative - last_in_relative - 1;
+            // Letters that both sides leave unaligned are a changed stretch, not a deletion and an insertion.
+            let changed = skipped_in_query.min(skipped_in_relative);
+            row.letters[last_in_query as usize + 1..][..changed as usize].fill(Some(b'N'));
+            row.inserted[in_query as usize] = skipped_in_relative - changed;
+        }
+        previous = Some((in_query, in_relative));
+    }
+    row
+}
