@@ -4,6 +4,7 @@ import io
 import pickle
 import shutil
 import subprocess
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -126,9 +127,24 @@ def test_an_alignment_of_hits_is_a_profile_also_for_shards(tmp_path: Path) -> No
             dendrex.dask.search(QUERIES, shards, iterations=2)
 
 
-def test_shards_refuse_to_join_bare_records(tmp_path: Path) -> None:
+@pytest.mark.parametrize("inputs", [[GENOME], [QUERIES, GENOME]], ids=["bare", "mixed"])
+def test_shards_refuse_to_join_bare_records_as_one_index_does(tmp_path: Path, inputs: list[Path]) -> None:
+    records = [record for path in inputs for record in dendrex.Collection(path)]
+    with pytest.raises(InputError, match="homology") as of_one_index:
+        dendrex.dedup(records, max_distance=1)
     with dask.config.set(scheduler="synchronous"):
-        shards = dendrex.dask.build(tmp_path / "shards", QUERIES, GENOME)
-        for task in (dendrex.dask.pairs, dendrex.dask.dedup, dendrex.dask.split):
-            with pytest.raises(InputError, match="homology"):
-                task(shards, max_distance=1)
+        bare = dendrex.dask.build(tmp_path / "bare", *inputs, shard_size=8)
+        folded = dendrex.dask.build(tmp_path / "folded", QUERIES)
+        tasks = [
+            partial(dendrex.dask.pairs, bare),
+            partial(dendrex.dask.pairs, bare, folded),
+            partial(dendrex.dask.pairs, folded, bare),
+            partial(dendrex.dask.dedup, bare),
+            partial(dendrex.dask.dedup, bare, components=True),
+            partial(dendrex.dask.dedup, folded, against=bare),
+            partial(dendrex.dask.split, bare),
+        ]
+        for task in tasks:
+            with pytest.raises(InputError) as refusal:
+                task(max_distance=1)
+            assert str(refusal.value) == str(of_one_index.value)

@@ -20,7 +20,7 @@ from .._errors import keeping_notes, tell
 from .._groups import shares_of, split_table
 from .._options import NearOptions, PathName
 from ._join import may_match
-from ._shards import Numbers, Shard, Shards, for_workers, names_of, opened
+from ._shards import Numbers, Shard, Shards, for_workers, names_of, opened, refuse_bare_records
 
 
 @dataclass
@@ -40,10 +40,12 @@ def split(
     **options: Unpack[NearOptions],
 ) -> pandas.DataFrame:
     """What `dendrex.split(index, parts, **options).to_pandas()` gives for one index of all shards."""
-    ours, given = opened(shards), for_workers(options)
+    ours = opened(shards)
+    given = for_workers(options)
     shares = shares_of(parts)
     # Wrong options are refused before any task starts.
     _tasks.split((), shares, seed=seed, **given)
+    refuse_bare_records(ours, given)
     components = earliest_members(ours, given, numpy.empty(0, numpy.int64))
     dealt = _native.deal(components.tolist(), list(shares.values()), seed)
     return split_table(names_of(ours), list(shares), numpy.asarray(dealt))

@@ -4,6 +4,7 @@ Whether a record is kept depends on all before it, so the records go in batches,
 screened against the representatives of each earlier batch in turn, and what is left chooses its own.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -21,7 +22,7 @@ from .._errors import keeping_notes, tell
 from .._groups import cluster_table
 from .._options import NearOptions, PathName
 from ._components import earliest_members
-from ._shards import Numbers, Shards, for_workers, names_of, opened, records_of
+from ._shards import Numbers, Shards, for_workers, names_of, opened, records_of, refuse_bare_records
 
 # The default number of batches, unless that makes them smaller than the least or larger than a shard.
 BATCHES = 16
@@ -58,19 +59,22 @@ def dedup(
     A record is kept if its `rindex` is the number of its own row and `against` is false. The argument
     `against` takes shards too. `batch_size` is the most records that one task chooses among.
     """
-    ours, given = opened(shards), for_workers(options)
+    ours = opened(shards)
+    given = for_workers(options)
     others = None if against is None else opened(against)
     if batch_size is not None and batch_size < 1:
         raise ValueError(f"batch_size must be at least 1, not {batch_size}")
     # Wrong options are refused before any task starts.
     nothing = None if others is None else ()
     _tasks.dedup((), components=components, against=nothing, only_against=only_against, **given)
+    refuse_bare_records(ours, given)
+    refuse_bare_records(others, given)
 
     screened: list[Delayed] = []
     left = list(_batches(ours, batch_size))
     if others is not None:
         for targets in _batches(others, batch_size):
-            screen = partial(_screen, ours, others, True, False, given)
+            screen = partial(_screen, ours, others, outside=True, distances=False, options=given)
             left = [_screened(screen, records, targets, screened) for records in left]
     if not components and not only_against:
         screened += _greedy(ours, left, distances, given)
@@ -96,7 +100,8 @@ def dedup(
 def _batches(shards: Shards, size: int | None) -> Iterator[Delayed]:
     if size is None:
         largest_shard = max((shard.records for shard in shards._all), default=0)
-        size = max(min(-(-len(shards) // BATCHES), largest_shard), SMALLEST_BATCH)
+        even_share = math.ceil(len(shards) / BATCHES)
+        size = max(min(even_share, largest_shard), SMALLEST_BATCH)
     for first in range(0, len(shards), size):
         yield dask.delayed(numpy.arange)(first, min(first + size, len(shards)))
 
@@ -105,7 +110,7 @@ def _greedy(
     shards: Shards, batches: Sequence[Delayed], distances: bool, options: Mapping[str, Any]
 ) -> list[Delayed]:
     """The tasks that assign all records of `batches`."""
-    screen = partial(_screen, shards, shards, False, distances, options)
+    screen = partial(_screen, shards, shards, outside=False, distances=distances, options=options)
     assigned: list[Delayed] = []
     kept_of_earlier: list[Delayed] = []
     for records in batches:
@@ -127,17 +132,19 @@ def _screened(screen: Any, records: Delayed, targets: Delayed, assigned: list[De
 def _screen(
     shards: Shards,
     others: Shards,
+    records: Numbers,
+    targets: Numbers,
+    *,
     outside: bool,
     distances: bool,
     options: Mapping[str, Any],
-    records: Numbers,
-    targets: Numbers,
 ) -> tuple[Members, Numbers]:
     """Gives each of `records` that is near one of `targets` to the first such, and lists the rest."""
     nothing = numpy.empty(0)
     if not len(records) or not len(targets):
         return Members(records[:0], records[:0], nothing, nothing, outside, []), records
-    ours, theirs = records_of(shards, records), records_of(others, targets)
+    ours = records_of(shards, records)
+    theirs = records_of(others, targets)
     with keeping_notes() as notes:
         clusters = _tasks.dedup(ours, against=theirs, only_against=True, **options)
     is_near = clusters._outside

@@ -14,14 +14,23 @@ from .. import _tasks
 from .._errors import keeping_notes
 from .._options import NearOptions, PathName
 from ._blocks import Block, listed, merged, renumber, table
-from ._shards import Shard, Shards, for_workers, keys_of, opened
+from ._shards import Shard, Shards, for_workers, keys_of, opened, refuse_bare_records
 
 # The engine rounds prices and thresholds to nine places. Only a bound that is clear of that skips anything.
-ROUNDING, MARGIN = 1e-9, 1e-6
+ROUNDING = 1e-9
+MARGIN = 1e-6
 
 # The columns that can be told from a pair compared the other way round.
-MIRRORED = {"query": "target", "qindex": "tindex", "qnumber": "tnumber", "distance": "distance"}
-MIRRORED |= {"similarity": "similarity"} | {second: first for first, second in MIRRORED.items()}
+MIRRORED = {
+    "query": "target",
+    "target": "query",
+    "qindex": "tindex",
+    "tindex": "qindex",
+    "qnumber": "tnumber",
+    "tnumber": "qnumber",
+    "distance": "distance",
+    "similarity": "similarity",
+}
 
 
 def pairs(
@@ -58,11 +67,14 @@ def _planned(
     columns: Sequence[str] | None,
     options: Mapping[str, Any],
 ) -> list[Delayed]:
-    first, given = opened(shards), for_workers(options)
+    first = opened(shards)
+    given = for_workers(options)
     second = first if other is None else opened(other)
     names = listed(columns, keys_of(first), keys_of(second))
     # Wrong options are refused here, before any bound relies on them.
     usual_columns = _tasks.pairs((), **given).to_pandas().columns
+    refuse_bare_records(first, given)
+    refuse_bare_records(second, given)
     shown = set(names or usual_columns)
     mirrors = other is None and _is_symmetric(given) and shown <= MIRRORED.keys()
     if mirrors:
@@ -89,7 +101,8 @@ def may_match(queries: Shard, targets: Shard, options: Mapping[str, Any]) -> boo
         or options.get("view", "bases") not in ("bases", "full")
     ):
         return True
-    insert, delete = float(options.get("insert", 1)), float(options.get("delete", 1))
+    insert = float(options.get("insert", 1))
+    delete = float(options.get("delete", 1))
     # The nearest ends of the two ranges give both the least distance and the greatest similarity.
     if queries.largest < targets.smallest:
         query, target, price = queries.largest, targets.smallest, insert
@@ -119,14 +132,14 @@ def _join(
     with keeping_notes() as notes:
         hits = _tasks.pairs(first.open(), None if within and first == second else second.open(), **options)
         rows = table(hits, both_ways or columns, first.keys, second.keys)
-    queries, targets = first.numbers(hits.column("qindex")), second.numbers(hits.column("tindex"))
+    queries = first.numbers(hits.column("qindex"))
+    targets = second.numbers(hits.column("tindex"))
     renumber(rows, queries, targets)
     block = Block.of_targets(rows, queries, targets, numpy.zeros(len(rows)), notes)
     if not within or (first == second and not mirrors):
         return block
-    forward, backward = (
-        block.taken(numpy.flatnonzero(kept)) for kept in (queries < targets, queries > targets)
-    )
+    forward = block.taken(numpy.flatnonzero(queries < targets))
+    backward = block.taken(numpy.flatnonzero(queries > targets))
     if not mirrors:
         if _is_symmetric(options):
             return forward

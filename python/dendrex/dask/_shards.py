@@ -12,6 +12,7 @@ import dask
 import numpy
 from numpy.typing import NDArray
 
+from .. import _tasks
 from .._collection import Collection
 from .._errors import BadIndexError
 from .._index import Index
@@ -105,6 +106,17 @@ class Shards:
 
 def opened(shards: Shards | PathName) -> Shards:
     return shards if isinstance(shards, Shards) else Shards(shards)
+
+
+def refuse_bare_records(shards: Shards | None, options: Mapping[str, Any]) -> None:
+    """Raises the error that a join of one index gives for its first sequence without a structure, if any.
+
+    No task can be left to do so, since the sizes of a bare shard may rule out all its tasks.
+    """
+    bare = [shard for shard in shards._all if shard.bare] if shards else []
+    if bare:
+        earliest = min(bare, key=lambda shard: int(shard.numbers([0])[0]))
+        _tasks.pairs([earliest.open()[0]], **options)
 
 
 def records_of(shards: Shards, numbers: Numbers) -> Collection:
