@@ -159,6 +159,7 @@ impl Measure {
 
 impl View {
     /// Whether it is made from records of this kind.
+    #[doc(hidden)]
     pub fn suits(self, kind: Kind) -> bool {
         self.inner().suits(kind.inner())
     }

@@ -39,6 +39,7 @@
 //!
 //! What this crate exports follows semantic versioning. The wording of messages, the names of stages and the look
 //! of pictures may change in any release, and so may everything in the crates `dendrex-*` that it is built from.
+//! So may the few items that are hidden from these pages: they serve only the command and the Python package.
 
 // Each module uses only those before it: error, choices, stats, engine, records, pairing, method, results, tasks.
 mod choices;

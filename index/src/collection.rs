@@ -96,17 +96,14 @@ impl Collection {
     }
 
     fn new(source: Source, len: usize) -> Collection {
-        let totals = OnceLock::new();
-        let catalogue = OnceLock::new();
-        let seeds = OnceLock::new();
         Collection {
             source,
             len,
-            totals,
+            totals: OnceLock::new(),
             bare_count: OnceLock::new(),
             tables: Mutex::default(),
-            catalogue,
-            seeds,
+            catalogue: OnceLock::new(),
+            seeds: OnceLock::new(),
         }
     }
 

@@ -59,6 +59,7 @@ impl Method {
     }
 
     /// The same settings under another measure.
+    #[doc(hidden)]
     pub fn with_measure(self, measure: Measure) -> Method {
         Method { measure, is_default: false, ..self }
     }

@@ -113,8 +113,7 @@ impl Collection {
     /// The records `numbers`, in that order. They keep their own text for an [`excerpt`](Self::excerpt).
     ///
     /// # Errors
-    ///
-    /// If a number is no record's.
+    /// `ErrorKind::Usage` if a number is no record's; `ErrorKind::Index` if an index is damaged.
     pub fn take(&self, numbers: &[usize]) -> Result<Collection> {
         let records = numbers.iter().map(|&number| Ok(self.borrow(number)?.into_owned()));
         let mut taken = Collection::in_memory(records.collect::<Result<_>>()?, self.format)?;
@@ -124,7 +123,7 @@ impl Collection {
         Ok(taken)
     }
 
-    /// The same records without the text that they were read from, which was not their first. An
+    /// The same records without the text that they were read from, for when that is not what the user gave. An
     /// [`excerpt`](Self::excerpt) rewrites them, and gives `warning`.
     #[doc(hidden)]
     pub fn without_text(self, warning: &'static str) -> Collection {
@@ -151,6 +150,7 @@ impl Collection {
     }
 
     /// The number of records that [are bare](Record::is_bare).
+    #[doc(hidden)]
     pub fn bare_count(&self) -> usize {
         self.inner.bare_count()
     }

@@ -9,7 +9,7 @@ use dendrex_trees::formats::Transcript;
 use super::original::{FileSelection, Original, unread_warning};
 use crate::{Collection, Error, Format, Result, Writer};
 
-const DEPENDENT: &str = "the text of some records depends on others that are left out";
+const DEPENDS_ON_OTHERS: &str = "the text of some records depends on others that are left out";
 pub(super) const FROM_AN_INDEX: &str = "an index does not keep the text of its records, so they are rewritten without \
     whatever is no part of a record, such as layout, comments, letter case, headings and branch lengths";
 
@@ -47,8 +47,7 @@ impl Collection {
     /// ```
     ///
     /// # Errors
-    ///
-    /// If a number is no record's.
+    /// `ErrorKind::Usage` if a number is no record's.
     pub fn excerpt(
         &self,
         numbers: impl IntoIterator<Item = usize>,
@@ -77,9 +76,9 @@ impl Collection {
     /// without the other records.
     ///
     /// # Errors
-    ///
-    /// If the records were not read from a folder with their [text](crate::ReadOptions::keep_text), or a number is
-    /// no record's. An item is an error if the file's records would change without their neighbours.
+    /// `ErrorKind::Usage` if the records were not read from a folder with their [text](crate::ReadOptions::keep_text),
+    /// or a number is no record's. An item is `ErrorKind::Input` if the file's records would change without their
+    /// neighbours.
     pub fn excerpt_files(
         &self,
         numbers: impl IntoIterator<Item = usize>,
@@ -89,15 +88,16 @@ impl Collection {
             original.ok_or_else(|| Error::usage("only a folder of files can be written as files"))?;
         let numbers: Vec<usize> = numbers.into_iter().collect();
         let numbers_read = self.numbers_as_read(&numbers)?;
+        // Each record once, in the order in which they were read.
         let mut pairs: Vec<(usize, usize)> = numbers_read.into_iter().zip(numbers).collect();
         pairs.sort_unstable();
-        pairs.dedup_by_key(|pair| pair.0);
-        let numbers_read: Vec<usize> = pairs.iter().map(|pair| pair.0).collect();
-        let mut numbers = pairs.into_iter().map(|pair| pair.1);
+        pairs.dedup_by_key(|&mut (number_read, _)| number_read);
+        let (numbers_read, numbers): (Vec<usize>, Vec<usize>) = pairs.into_iter().unzip();
+        let mut numbers = numbers.into_iter();
         Ok(original.select(&numbers_read).into_iter().map(move |selection| {
             let inside: Vec<usize> = numbers.by_ref().take(selection.kept.len()).collect();
             let path = original.relative_path(selection.file).expect("the file was found below the folder");
-            let cause = || Error::input(format!("{}: {DEPENDENT}", path.display()));
+            let cause = || Error::input(format!("{}: {DEPENDS_ON_OTHERS}", path.display()));
             Ok((path, self.cut(original, &selection, &inside).ok_or_else(cause)?))
         }))
     }
@@ -124,11 +124,10 @@ impl Collection {
         }
         let bytes = match &selections[..] {
             [] => first.excerpt(&[]),
-            [selection] => self.cut(original, selection, numbers).ok_or(DEPENDENT)?,
+            [selection] => self.cut(original, selection, numbers).ok_or(DEPENDS_ON_OTHERS)?,
             _ => {
-                let bytes = Transcript::join(
-                    selections.iter().map(|selection| (selection.file, &selection.kept[..])),
-                );
+                let parts = selections.iter().map(|selection| (selection.file, &selection.kept[..]));
+                let bytes = Transcript::join(parts);
                 if !original.reads_back(first, &bytes, true, self.bodies(numbers)) {
                     return Err("the files of the folder read differently when they are joined");
                 }
@@ -174,6 +173,7 @@ impl Excerpt<'_> {
     }
 
     /// Whether the records are written as they were given, rather than rewritten or listed.
+    #[doc(hidden)]
     pub fn is_own_text(&self) -> bool {
         matches!(self.content, Content::OwnText(..))
     }
@@ -181,8 +181,7 @@ impl Excerpt<'_> {
     /// Writes the file, and gives warnings that name whatever was lost.
     ///
     /// # Errors
-    ///
-    /// If the output fails, or the format cannot hold a record.
+    /// `ErrorKind::Io` if the output fails; `ErrorKind::Input` if the format cannot hold a record.
     pub fn write(self, mut output: impl Write) -> Result<Vec<String>> {
         let mut warnings = self.warnings;
         match self.content {

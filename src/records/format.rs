@@ -36,6 +36,7 @@ impl Format {
     }
 
     /// Whether a file in this format may rightly be called one in `other`, as RNAML is XML.
+    #[doc(hidden)]
     pub fn is_spelt_as(self, other: Format) -> bool {
         use formats::Format::{BareBpseq, Bpseq, Dbn, Fasta, Json, JsonDocument, Rnaml, Xml};
         self == other

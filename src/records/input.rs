@@ -127,6 +127,7 @@ impl ReadOptions {
 
     /// Warns of what the input holds that is no part of any record, such as branch lengths: for a program that
     /// goes on to rewrite the records.
+    #[doc(hidden)]
     pub fn warn_of_unread(self, warn_of_unread: bool) -> ReadOptions {
         ReadOptions { warn_of_unread, ..self }
     }
@@ -160,16 +161,16 @@ impl Engine {
         while let Some(record) = file.next()? {
             format = file.reader.format().filter(|&latest| records.is_empty() || format == Some(latest));
             let found = record.body.kind();
-            if let Some(expected) =
-                records.first().map(|first| first.body.kind()).filter(|&kind| kind != found)
-            {
+            let expected = records.first().map_or(found, |first| first.body.kind());
+            if found != expected {
                 let place = file.reader.file();
                 let line = file.reader.line();
                 let name = &record.name;
-                return Err(Error::input(format!(
+                let error = Error::input(format!(
                     "{place}:{line}: {found} cannot be mixed with {expected}, since their labels mean different \
                      things; {name:?} is the first of them"
-                )));
+                ));
+                return Err(error.at(Some(Path::new(place)), Some(line)));
             }
             records.push(record);
         }

@@ -140,7 +140,7 @@ impl Record {
         tree.preorder().into_iter().map(describe).collect()
     }
 
-    /// The tree that this record is compared as, as a plain tree. A view that does not [suit](View::suits) it
+    /// The tree that this record is compared as, as a plain tree. A view for the other [`Kind`] of record
     /// counts as `Bases`.
     pub fn to_tree(&self, view: View, sort_children: bool) -> Record {
         let viewpoint = Viewpoint { view: view.inner(), sort_children, ..Viewpoint::default() };

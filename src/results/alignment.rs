@@ -11,7 +11,7 @@ use crate::{Error, Hit, Quantity, Record, Result, Value};
 /// Every row of an alignment is as long as its query, which a chromosome must therefore not be.
 pub(super) const LONGEST_BARE_QUERY: usize = 100_000;
 
-/// A query and its [significant](Hit::is_significant) hits as one alignment. It displays as Stockholm.
+/// A query and its [significant](crate::Search::include_evalue) hits as one alignment. It displays as Stockholm.
 ///
 /// The consensus structure is the query's. A bare query takes the one that its best hit gives it.
 ///
@@ -92,15 +92,11 @@ fn implied_pairs(hit: &Hit) -> Result<Vec<(u32, u32)>> {
         return Ok(Vec::new());
     };
     // On the other strand, a G-U pair is a C facing an A.
-    let can_pair = |&(five, three): &(u32, u32)| {
+    let holds_on_plus_strand = |&(five, three): &(u32, u32)| {
         let letters = [five, three].map(|position| folded.rna.letter(position as usize));
         !locus.is_minus || !matches!(&letters, b"GU" | b"UG")
     };
     let in_query = |offset: u32| locus.position(offset as usize) as u32 - 1;
-    Ok(folded
-        .rna
-        .nested_pairs()
-        .filter(can_pair)
-        .map(|(five, three)| (in_query(five), in_query(three)))
-        .collect())
+    let pairs = folded.rna.nested_pairs().filter(holds_on_plus_strand);
+    Ok(pairs.map(|(five, three)| (in_query(five), in_query(three))).collect())
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use dendrex_pictures::{Comparison, Locus, Side, alignment_text, comparison_svg};
 use dendrex_queries::FoldedLocus;
-use dendrex_trees::{Body, Record, Span};
+use dendrex_trees::{Body, Record, Rna, Span, can_pair};
 
 use super::hit::TaskContext;
 use super::script::{Edit, position, script};
@@ -51,7 +51,9 @@ impl Detail {
     /// # Errors
     /// `ErrorKind::Index` if an index is damaged.
     pub fn target_fold(&self) -> Result<Option<String>> {
-        self.fold(1)
+        let [query, target] = self.shown_records()?;
+        let rnas = query.body.rna().zip(target.body.rna());
+        Ok(rnas.and_then(|(query, target)| implied_fold(query, target, &self.inner.columns)))
     }
 
     /// The same for the query's range, by the target's tree: what a bare query can fold into.
@@ -59,7 +61,11 @@ impl Detail {
     /// # Errors
     /// `ErrorKind::Index` if an index is damaged.
     pub fn query_fold(&self) -> Result<Option<String>> {
-        self.fold(0)
+        let [query, target] = self.shown_records()?;
+        let rnas = query.body.rna().zip(target.body.rna());
+        let links: Vec<_> =
+            self.inner.columns.iter().map(|&(in_query, in_target)| (in_target, in_query)).collect();
+        Ok(rnas.and_then(|(query, target)| implied_fold(target, query, &links)))
     }
 
     /// The positions of the target that were cut or pruned away.
@@ -173,36 +179,30 @@ impl Detail {
         ])
     }
 
-    /// The aligned part of one side, 0 or 1, with those pairs of the other side that its letters can form.
-    fn fold(&self, side: usize) -> Result<Option<String>> {
-        let columns = &self.inner.columns;
-        let oriented =
-            |&(query, target): &(u32, u32)| if side == 0 { (target, query) } else { (query, target) };
-        let links: Vec<(u32, u32)> = columns.iter().map(oriented).collect();
-        let Some((&(_, first), &(_, last))) = links.first().zip(links.last()) else { return Ok(None) };
-        let records = self.shown_records()?;
-        let Some((own, other)) = records[side].body.rna().zip(records[1 - side].body.rna()) else {
-            return Ok(None);
-        };
-        let aligned =
-            |position: u32| Some(links[links.binary_search_by_key(&position, |link| link.0).ok()?].1);
-        let mut marks = vec!['.'; (last - first + 1) as usize];
-        for (five, three) in
-            other.nested_pairs().filter_map(|(five, three)| aligned(five).zip(aligned(three)))
-        {
-            let letters = [five, three].map(|position| own.letter(position as usize));
-            if own.sequence().is_none() || matches!(&letters, b"AU" | b"UA" | b"GC" | b"CG" | b"GU" | b"UG") {
-                marks[(five - first) as usize] = '(';
-                marks[(three - first) as usize] = ')';
-            }
-        }
-        Ok(Some(marks.into_iter().collect()))
-    }
-
     pub(crate) fn is_minus(&self) -> bool {
         let [query, target] = loci(&self.inner).map(|locus| locus.is_some_and(|locus| locus.is_minus));
         query != target
     }
+}
+
+/// The aligned part of `letters` in dot-bracket, with those pairs of `tree` that it can form. Each of the rising
+/// `links` is a position of `tree` and one of `letters`.
+fn implied_fold(tree: &Rna, letters: &Rna, links: &[(u32, u32)]) -> Option<String> {
+    let first = links.first()?.1 as usize;
+    let last = links.last()?.1 as usize;
+    let aligned_with = |position: u32| {
+        let link = links.binary_search_by_key(&position, |link| link.0).ok()?;
+        Some(links[link].1 as usize)
+    };
+    let mut marks = vec!['.'; last - first + 1];
+    for (five, three) in tree.nested_pairs() {
+        let (Some(five), Some(three)) = (aligned_with(five), aligned_with(three)) else { continue };
+        if letters.sequence().is_none() || can_pair(letters.letter(five), letters.letter(three)) {
+            marks[five - first] = '(';
+            marks[three - first] = ')';
+        }
+    }
+    Some(marks.into_iter().collect())
 }
 
 fn shown_record<'a>(

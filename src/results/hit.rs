@@ -117,7 +117,7 @@ impl Hit {
 
     /// Whether its E-value is within [`Search::include_evalue`](crate::Search::include_evalue). Under a measure
     /// without E-values, every hit is.
-    pub fn is_significant(&self) -> bool {
+    pub(crate) fn is_significant(&self) -> bool {
         self.evalue.is_none_or(|evalue| evalue <= self.context.include_evalue)
     }
 

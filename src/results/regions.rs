@@ -76,12 +76,12 @@ impl Regions {
     /// The columns of [`rows`](Self::rows): `region`, `support`, `record`, `start`, `end` and `evalue`, then `strand`
     /// if some record is bare, and last `ranges`.
     pub fn headings(&self) -> Vec<&'static str> {
-        let strand = self.has_strands().then_some("strand");
-        ["region", "support", "record", "start", "end", "evalue"]
-            .into_iter()
-            .chain(strand)
-            .chain(["ranges"])
-            .collect()
+        let mut headings = vec!["region", "support", "record", "start", "end", "evalue"];
+        if self.has_strands() {
+            headings.push("strand");
+        }
+        headings.push("ranges");
+        headings
     }
 
     /// A row for each region and record. An error is `ErrorKind::Index`, if an index is damaged.

@@ -127,7 +127,8 @@ impl Search {
         self
     }
 
-    /// The greatest E-value of a [significant](Hit::is_significant) hit; 0.001 by default.
+    /// The greatest E-value of a significant hit; 0.001 by default. Only those hits enter a profile or an
+    /// [`Alignment`](crate::Alignment). Under a measure without E-values, every hit is significant.
     pub fn include_evalue(mut self, evalue: f64) -> Search {
         self.rest.include_evalue = evalue;
         self
@@ -149,6 +150,7 @@ impl Search {
 
     /// Reports all significant hits, and no others, unless a number of hits or a threshold is set already.
     /// That suits an [`Alignment`](crate::Alignment). It changes nothing under a measure without E-values.
+    #[doc(hidden)]
     pub fn all_significant(self) -> Search {
         if self.top.is_some() || self.has_threshold() || !self.method.gives(Quantity::Evalue) {
             return self;

@@ -15,6 +15,13 @@ fn errors_keep_their_path_and_line() {
     assert_eq!(error.path(), Some(&*folder.path("trees")));
     assert_eq!(error.line(), Some(3));
 
+    folder.write("mixed/a.bracket", "{a}\n");
+    folder.write("mixed/b.dbn", "(...)\n");
+    let error = Collection::open(folder.path("mixed")).unwrap_err();
+    assert!(error.to_string().contains("cannot be mixed"), "{error}");
+    assert_eq!(error.path(), Some(&*folder.path("mixed").join("b.dbn")));
+    assert_eq!(error.line(), Some(1));
+
     folder.write("costs", "a b 1\na c much\n");
     let error = Method::default().costs(Table::open(folder.path("costs")).unwrap()).check().unwrap_err();
     assert_eq!(error.path(), Some(&*folder.path("costs")));

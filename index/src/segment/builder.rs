@@ -113,8 +113,6 @@ impl SegmentBuilder {
         let written = TreesFile::open(folder, &trees, kind, has_shapes, &Numbering::default())?;
         let output = FileOutput::create(folder, files::data_file(number, files::CATALOGUE))?;
         let catalogue = write_catalogue(&written, output, report)?;
-        let catalogue_scheme = catalogue::SCHEME;
-        let seed_scheme = seeds::SCHEME;
         let entry = SegmentEntry {
             kind,
             records,
@@ -122,8 +120,8 @@ impl SegmentBuilder {
             weight,
             trees,
             catalogue,
-            catalogue_scheme,
-            seed_scheme,
+            catalogue_scheme: catalogue::SCHEME,
+            seed_scheme: seeds::SCHEME,
             has_bare: live.bare > 0,
             has_shapes,
         };
