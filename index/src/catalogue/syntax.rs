@@ -32,7 +32,7 @@ pub(super) fn parse(text: &str, is_field: impl Fn(&str) -> bool) -> Result<UserI
 
 /// `text` with its escaped letters, quoted phrases and regular expressions hidden. All offsets stay.
 fn hide_quoted(text: &str) -> String {
-    let mut bare = String::new();
+    let mut masked = String::new();
     let mut letters = text.chars();
     while let Some(letter) = letters.next() {
         let starts_value = |last: char| last.is_whitespace() || ":([+-=".contains(last);
@@ -40,26 +40,26 @@ fn hide_quoted(text: &str) -> String {
         let is_quoted = match letter {
             '\\' => rest.next().is_some(),
             '"' | '\'' | '/' => {
-                bare.chars().next_back().is_none_or(starts_value) && skip_past(&mut rest, letter)
+                masked.chars().next_back().is_none_or(starts_value) && skip_past(&mut rest, letter)
             }
             _ => false,
         };
         if is_quoted {
             letters = rest;
             let end = text.len() - letters.as_str().len();
-            bare.push_str(&HIDDEN.repeat(end - bare.len()));
+            masked.push_str(&HIDDEN.repeat(end - masked.len()));
         } else {
-            bare.push(letter);
+            masked.push(letter);
         }
     }
-    bare
+    masked
 }
 
-/// `bare` with the groups of values hidden too, as in `size:(>5 AND <9)` and `name: IN [a=b]`.
-fn hide_value_groups(bare: &str) -> String {
+/// `masked` with the groups of values hidden too, as in `size:(>5 AND <9)` and `name: IN [a=b]`.
+fn hide_value_groups(masked: &str) -> String {
     let mut outside = String::new();
     let mut depth = 0usize;
-    for letter in bare.chars() {
+    for letter in masked.chars() {
         match letter {
             '[' | '{' => depth += 1,
             '(' if depth > 0 || outside.trim_end().ends_with(':') => depth += 1,
@@ -88,11 +88,11 @@ fn skip_past(letters: &mut impl Iterator<Item = char>, end: char) -> bool {
 }
 
 /// The greater of the depth of brackets and the longest run of `NOT`.
-fn nesting(bare: &str) -> usize {
+fn nesting(masked: &str) -> usize {
     let mut depth = 0usize;
     let mut negations = 0;
     let mut deepest = 0;
-    for word in bare.split_whitespace() {
+    for word in masked.split_whitespace() {
         negations = if word.ends_with("NOT") { negations + 1 } else { 0 };
         for letter in word.chars() {
             match letter {
@@ -125,13 +125,13 @@ fn last_free_word(text: &str) -> Option<&str> {
 /// Writes `size>50` as `size:>50`, and `name=x` as `name:x`. The parser would search for their words.
 /// Words such as `A>G` and `gene=x` stay as they are, unless they start with a field.
 fn add_colons(text: &str, is_field: impl Fn(&str) -> bool) -> Result<String, String> {
-    let bare = hide_value_groups(&hide_quoted(text));
+    let masked = hide_value_groups(&hide_quoted(text));
     let mut written = String::new();
     let mut copied = 0;
-    for (start, _) in bare.match_indices(COMPARING) {
-        let before = &bare[..start];
+    for (start, _) in masked.match_indices(COMPARING) {
+        let before = &masked[..start];
         let Some(field) = last_free_word(before).filter(|word| !word.contains(COMPARING)) else { continue };
-        let end = bare.len() - bare[start..].trim_start_matches(COMPARING).len();
+        let end = masked.len() - masked[start..].trim_start_matches(COMPARING).len();
         let operator = &text[start..end];
         let value = first_value(&text[end..]);
         let is_order = ["<", "<=", ">", ">="].contains(&operator);
@@ -157,11 +157,11 @@ fn add_colons(text: &str, is_field: impl Fn(&str) -> bool) -> Result<String, Str
 /// The parser ends a negative number at its last plain digit, and silently takes the rest of `-1e5` or `-5,5`
 /// for another word. It leaves a number with a typographic minus whole.
 fn protect_negative_numbers(text: &str) -> Result<String, String> {
-    let bare = hide_quoted(text);
+    let masked = hide_quoted(text);
     let mut written = String::new();
     let mut copied = 0;
-    for (start, _) in bare.match_indices('-') {
-        let before = bare[..start].trim_end();
+    for (start, _) in masked.match_indices('-') {
+        let before = masked[..start].trim_end();
         let starts_value = before.ends_with([':', '<', '>', '=', '[', '{']) || before.ends_with(" TO");
         let value = first_value(&text[start..]);
         let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
@@ -181,12 +181,12 @@ fn protect_negative_numbers(text: &str) -> Result<String, String> {
 
 /// Between conditions on fields, the parser would take `and` for a word, and join all three by `OR`.
 fn refuse_false_operators(text: &str) -> Result<(), String> {
-    let bare = hide_value_groups(&hide_quoted(text));
-    if !bare.contains(':') {
+    let masked = hide_value_groups(&hide_quoted(text));
+    if !masked.contains(':') {
         return Ok(());
     }
     let mut is_value = false;
-    for word in bare.split_whitespace() {
+    for word in masked.split_whitespace() {
         let operator = match word.trim_start_matches('(') {
             "and" | "And" | "&" | "&&" => Some("AND"),
             "not" | "Not" | "!" => Some("NOT"),
