@@ -5,7 +5,11 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
-pub const BINARY: &str = env!("CARGO_BIN_EXE_dendrex");
+/// The command under test. `.ci/arm` names a script that starts it in an emulator.
+pub const BINARY: &str = match option_env!("DENDREX_TEST_COMMAND") {
+    Some(launcher) => launcher,
+    None => env!("CARGO_BIN_EXE_dendrex"),
+};
 pub const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// The Markdown files of the project.
