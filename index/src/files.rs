@@ -1,7 +1,8 @@
-//! The names of an index's files, and what a folder's list of names tells.
+//! The names of an index's files, what a folder's list of names tells, and how a file gets onto the disk.
 
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
 use std::path::Path;
-use std::{fs, io};
 
 pub(crate) const MANIFEST: &str = "meta.json";
 pub(crate) const NEXT_MANIFEST: &str = "dendrex.next";
@@ -38,4 +39,15 @@ pub(crate) fn holds_index_files(folder: &Path) -> bool {
     let names = names(folder).unwrap_or_default();
     let has = |wanted: &str| names.iter().any(|name| name == wanted);
     has(LOCK) && has(MANIFEST) || !has(UNFINISHED) && names.iter().any(|name| is_data_file(name))
+}
+
+/// Waits until `file` is on the disk, where its file system offers that.
+pub(crate) fn sync(file: &File) -> io::Result<()> {
+    // What macOS says of a network share. The standard library has no kind for it.
+    const MACOS_ENOTSUP: i32 = 45;
+    match file.sync_all() {
+        Err(cause) if matches!(cause.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
+        Err(cause) if cfg!(target_os = "macos") && cause.raw_os_error() == Some(MACOS_ENOTSUP) => Ok(()),
+        synced => synced,
+    }
 }

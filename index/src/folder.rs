@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use crate::files::{LOCK, MANIFEST, NEXT_MANIFEST, UNFINISHED, WRITER, is_data_file, names};
+use crate::files::{LOCK, MANIFEST, NEXT_MANIFEST, UNFINISHED, WRITER, is_data_file, names, sync};
 use crate::lock::Lock;
 use crate::manifest::Manifest;
 use crate::{Error, Result};
@@ -170,7 +170,7 @@ impl LockedFolder {
             return Err(Error::Busy(self.path.clone()));
         }
         let next = self.path.join(NEXT_MANIFEST);
-        let write = |mut file: File| file.write_all(&manifest.to_bytes()).and_then(|()| file.sync_all());
+        let write = |mut file: File| file.write_all(&manifest.to_bytes()).and_then(|()| sync(&file));
         File::create(&next).and_then(write).map_err(Error::io("write", &next))?;
         sync_folder(&self.path)?;
         fs::rename(&next, self.path.join(MANIFEST)).map_err(Error::io("rename", &next))?;
@@ -243,14 +243,10 @@ fn require_unused(folder: &Path, also: &[&str]) -> Result<()> {
     }
 }
 
-/// Waits until the folder's list of files is on the disk, where the system offers that.
+/// Waits until the folder's list of files is on the disk. Windows has no call for that.
 fn sync_folder(folder: &Path) -> Result<()> {
-    match File::open(folder).and_then(|folder| folder.sync_all()) {
-        Err(cause)
-            if cfg!(unix) && !matches!(cause.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) =>
-        {
-            Err(Error::io("write", folder)(cause))
-        }
-        _ => Ok(()),
+    if cfg!(windows) {
+        return Ok(());
     }
+    File::open(folder).and_then(|opened| sync(&opened)).map_err(Error::io("write", folder))
 }

@@ -69,6 +69,27 @@ fn nor_through_links_or_redirections() {
 }
 
 #[test]
+fn outputs_whose_names_differ_only_in_case_are_both_written_or_refused() {
+    let folder = Folder::new();
+    let command = "dedup {a} --max-distance 0 --no-header --output KEPT --clusters kept";
+    if cfg!(any(target_os = "macos", windows)) {
+        folder.fails(command, 2, &["two outputs"]);
+    } else {
+        folder.ok(command);
+        assert_eq!(folder.read("KEPT"), "{a}\n");
+        assert_eq!(folder.read("kept"), "argument:1\targument:1\n");
+    }
+}
+
+#[test]
+fn the_null_device_takes_an_output() {
+    let folder = Folder::new();
+    let device = if cfg!(windows) { "NUL" } else { "/dev/null" };
+    assert_eq!(folder.ok(&format!("convert {{a}} --output {device}")), "");
+    assert_eq!(folder.list(""), ["examples"]);
+}
+
+#[test]
 fn a_failure_leaves_the_old_file_and_no_other() {
     let folder = Folder::new();
     folder.write("long", "{a{b}{c}}\n".repeat(20_000) + "{a\n");

@@ -9,6 +9,7 @@ use bytemuck::Pod;
 use serde::Serialize;
 
 use super::{ALIGNMENT, CHUNK, FileEntry, Section, Storage, binary};
+use crate::files::sync;
 use crate::{Error, Result};
 
 pub(crate) trait Output {
@@ -109,7 +110,7 @@ impl FileOutput {
         let seal = crc32fast::hash(bytemuck::cast_slice(&self.checksums));
         self.checksums.iter_mut().for_each(|checksum| *checksum ^= seal);
         let written = self.file.write_all(bytemuck::cast_slice(&self.checksums));
-        written.and_then(|()| self.file.sync_all()).map_err(Error::io("write", &self.path))?;
+        written.and_then(|()| sync(&self.file)).map_err(Error::io("write", &self.path))?;
         Ok(FileEntry { name: self.name, contents, seal })
     }
 }

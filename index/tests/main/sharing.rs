@@ -62,7 +62,8 @@ fn an_open_collection_outlives_its_files() {
     let early = Collection::open(&path).unwrap();
     remove(&path, &["r_0"]);
     Writer::open(&path).and_then(Writer::compact).unwrap();
-    assert!(!path.join("dendrex-000001.catalogue").exists());
+    // Windows may keep a mapped file until a later write.
+    assert!(cfg!(windows) || !path.join("dendrex-000001.catalogue").exists());
     verify(&early, &model).unwrap();
 }
 

@@ -53,6 +53,9 @@ pub struct Split {
     reading: Reading,
 }
 
+const NOT_IN_FILE_NAMES: &[char] =
+    if cfg!(windows) { &['/', '\\', ':', '*', '?', '"', '<', '>', '|'] } else { &['/', '\\'] };
+
 #[derive(Clone, Default)]
 struct Parts {
     names: Vec<String>,
@@ -64,7 +67,7 @@ fn parts(text: &str) -> std::result::Result<Parts, String> {
     for part in text.split(',') {
         let (name, share) = part.split_once('=').ok_or("expected NAME=SHARE, as in train=0.8,test=0.2")?;
         let name = name.trim();
-        if name.is_empty() || name.starts_with('.') || name.contains(['/', '\\']) {
+        if name.is_empty() || name.starts_with('.') || name.contains(NOT_IN_FILE_NAMES) {
             return Err(format!("{name:?} cannot name a part, since it could not name the part's file"));
         }
         if parts.names.iter().any(|known| known == name) {

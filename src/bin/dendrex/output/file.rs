@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 
 use dendrex::{Error, ErrorKind, Result};
 use flate2::write::GzEncoder;
@@ -36,12 +36,22 @@ pub fn create_folder(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder).map_err(|error| failure(folder, error))
 }
 
+/// Waits until `file` is on the disk. On a network share macOS refuses that with ENOTSUP, which is no failure.
+fn sync(file: &File) -> io::Result<()> {
+    const MACOS_ENOTSUP: i32 = 45;
+    match file.sync_data() {
+        Err(cause) if cfg!(target_os = "macos") && cause.raw_os_error() == Some(MACOS_ENOTSUP) => Ok(()),
+        synced => synced,
+    }
+}
+
 impl OutputFile {
     /// `name` is what the user said, and `place` where that leads.
     pub fn replacing(name: &Path, place: PathBuf) -> Result<OutputFile> {
         let create = || {
             let existing = fs::metadata(&place).ok();
-            if existing.as_ref().is_some_and(fs::Metadata::is_dir) || name.to_string_lossy().ends_with('/') {
+            let names_a_folder = name.to_string_lossy().ends_with(is_separator);
+            if names_a_folder || existing.as_ref().is_some_and(fs::Metadata::is_dir) {
                 return Err(io::ErrorKind::IsADirectory.into());
             }
             if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
@@ -100,7 +110,7 @@ impl OutputFile {
             Encoder::Gzip(file) => file.finish(),
             Encoder::Zstd(file) => file.finish(),
         };
-        let synced = file.and_then(|file| if replacement.is_some() { file.sync_data() } else { Ok(()) });
+        let synced = file.and_then(|file| if replacement.is_some() { sync(&file) } else { Ok(()) });
         synced.map_err(|error| failure(&name, error))?;
         Ok(Sealed { name, replacement })
     }

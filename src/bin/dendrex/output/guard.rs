@@ -43,9 +43,7 @@ impl Guard {
             return Ok(Sink::standard_output());
         };
         // A device or a pipe cannot be replaced, and holds no input. A name for an open stream must stay that stream.
-        let is_stream =
-            ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|stream| path.starts_with(stream));
-        if is_stream || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+        if names_a_stream(path) || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
             self.check_stream(path, path)?;
             return OutputFile::in_place(path).map(Sink::file);
         }
@@ -71,7 +69,8 @@ impl Guard {
 
     fn check_named(&self, name: &Path, path: &Path) -> Result<PathBuf> {
         let place = resolved(path).map_err(|error| failure(name, error))?;
-        match self.inputs.iter().find(|input| holds(input, &place)) {
+        let existing = metadata(path).or_else(|_| fs::metadata(&place)).ok();
+        match self.inputs.iter().find(|input| holds(input, &place, existing.as_ref())) {
             None => Ok(place),
             Some(input) => Err(usage(format!(
                 "will not write {}: it {} the input {}",
@@ -83,12 +82,22 @@ impl Guard {
     }
 
     fn claim(&mut self, path: &Path, place: PathBuf) -> Result<()> {
+        // These systems usually ignore case, so the second of `A` and `a` would replace the first.
+        let ignores_case = cfg!(any(target_os = "macos", windows));
+        let place = if ignores_case { place.to_string_lossy().to_lowercase().into() } else { place };
         if self.claimed.contains(&place) {
             return Err(usage(format!("two outputs would go to {}", path.display())));
         }
         self.claimed.push(place);
         Ok(())
     }
+}
+
+fn names_a_stream(path: &Path) -> bool {
+    if cfg!(windows) {
+        return path.as_os_str().eq_ignore_ascii_case("NUL");
+    }
+    ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|stream| path.starts_with(stream))
 }
 
 /// `path` without links, although its end may not exist.
@@ -104,20 +113,23 @@ fn resolved(path: &Path) -> io::Result<PathBuf> {
             Component::ParentDir => drop(place.pop()),
             _ => place.push(component),
         }
-        place = fs::canonicalize(&place).unwrap_or(place);
+        // On Windows, `C:` without the root that follows it means that drive's current folder.
+        if place.has_root() {
+            place = fs::canonicalize(&place).unwrap_or(place);
+        }
     }
     Ok(place)
 }
 
 /// Whether reading `input` reaches `place`: as the same file under any name, or below a folder, through links too.
-fn holds(input: &Path, place: &Path) -> bool {
-    let (existing, mut visited) = (fs::metadata(place).ok(), HashSet::new());
+/// `existing` describes the file that is at `place`, if there is one.
+fn holds(input: &Path, place: &Path, existing: Option<&fs::Metadata>) -> bool {
+    let mut visited = HashSet::new();
     let mut pending = vec![input.to_owned()];
     while let Some(path) = pending.pop() {
-        let (Ok(found), Ok(real)) = (fs::metadata(&path), fs::canonicalize(&path)) else { continue };
-        if place.starts_with(&real)
-            || existing.as_ref().is_some_and(|existing| is_same_file(existing, &found))
-        {
+        let Ok(found) = metadata(&path) else { continue };
+        let Ok(real) = fs::canonicalize(&path) else { continue };
+        if place.starts_with(&real) || existing.is_some_and(|existing| is_same_file(existing, &found)) {
             return true;
         }
         if found.is_dir() && visited.insert(real) {
@@ -130,6 +142,21 @@ fn holds(input: &Path, place: &Path) -> bool {
     }
     false
 }
+
+/// The path of a standard stream is a link to its file only on Linux, so this asks the stream itself.
+#[cfg(unix)]
+fn metadata(path: &Path) -> io::Result<fs::Metadata> {
+    use std::os::fd::AsFd;
+    let stream = match path.to_str() {
+        Some("/dev/stdin") => io::stdin().as_fd().try_clone_to_owned()?,
+        Some("/dev/stdout") => io::stdout().as_fd().try_clone_to_owned()?,
+        _ => return fs::metadata(path),
+    };
+    fs::File::from(stream).metadata()
+}
+
+#[cfg(not(unix))]
+use fs::metadata;
 
 #[cfg(unix)]
 fn is_same_file(first: &fs::Metadata, second: &fs::Metadata) -> bool {
