@@ -1,10 +1,14 @@
 """Checks that two builds of dendrex print the same bytes on real searches of every measure.
 
-    python3 benches/same_output.py OLD NEW DATA [--instructions] [--only PATTERN]
+    python3 benches/same_output.py OLD NEW DATA [--instructions] [--same-version] [--only PATTERN]
 
 DATA is a folder with rna/archiveii.dbn.gz and the files under trees/ that are named below. A larger --targets
 makes the check more thorough. With --instructions, each case also runs under valgrind, and fails if NEW takes
 over 3% more instructions than OLD. Unlike times, these counts repeat on a busy machine.
+
+--same-version is for two builds of one source, as for two kinds of CPU. It adds what a release may change:
+searches of bare sequences, conserved regions, pictures, and the bytes of an index. Each build also reads the
+other's index. DATA must then hold the files under genome/ and remote/ too.
 """
 
 import argparse
@@ -39,6 +43,8 @@ QUERIES = 3
 # Longer RNAs would make `align` and `unrooted` take minutes under valgrind. A few are compared on their own.
 LONGEST_RNA = 400
 MOST_GROWTH = 1.03
+# A stretch of the genome's file that has several tRNA genes.
+GENOME_LINES = slice(5000, 5500)
 
 
 @dataclass
@@ -113,6 +119,60 @@ def tree_cases(data: Path, scratch: Path, count: int) -> Iterator[Case]:
         yield Case(f"{name} matrix", ["matrix", targets])
 
 
+def sequence_cases(data: Path, scratch: Path, count: int) -> Iterator[Case]:
+    genome = scratch / "genome.fa"
+    genome.write_text(">stretch\n" + "".join(lines_of(data / "genome/genome.fa.gz")[GENOME_LINES]))
+    search: list[str | Path] = ["search", data / "genome/queries.dbn", genome, "--top", "3"]
+    yield Case("genome", [*search, "--show"], threads=2)
+    yield Case("genome gff3", [*search, "--format", "gff3"])
+    family = data / "genome/family-tRNA.sto.gz"
+    yield Case("genome profile", ["search", family, genome, "--profile", "--top", "3", "--show"])
+
+    records = "".join(lines_of(data / "remote/targets.fa.gz")).split(">")[1:]
+    targets = write_sample(scratch / "remote.fa", [f">{record}" for record in records], 5 * count)
+    queries = scratch / "remote.dbn"
+    queries.write_text("".join(lines_of(data / "remote/queries.dbn")[: 3 * QUERIES]))
+    search = ["search", queries, targets, "--top", "3"]
+    yield Case("sequences", [*search, "--show"])
+    iterations = ["--iterations", "2", "--include-evalue", "10"]
+    yield Case("sequences iterations", [*search, *iterations, "--alignment", "-", "--output", os.devnull])
+
+
+def picture_cases(scratch: Path) -> Iterator[Case]:
+    page = ["--report", "-", "--output", os.devnull]
+    yield Case(
+        "rna report", ["search", scratch / "queries.dbn", scratch / "targets.dbn", "--top", "2", *page]
+    )
+    yield Case("rna conserved", ["conserved", scratch / "targets.dbn", "--top", "3", *page])
+    yield Case("addresses conserved", ["conserved", scratch / "addresses-targets.bracket", "--ranges"])
+
+
+def write_index(binary: Path, records: Path, index: Path) -> dict[str, bytes]:
+    """Returns the files of the index."""
+    subprocess.run([binary, "index", index, records], capture_output=True, check=True)
+    return {file.name: file.read_bytes() for file in index.iterdir()}
+
+
+def indexes_agree(old: Path, new: Path, data: Path, scratch: Path, count: int) -> bool:
+    lines = lines_of(data / RNA_FILE)
+    records = ["".join(lines[first : first + 3]) for first in range(0, len(lines), 3)]
+    sample = write_sample(scratch / "indexed.dbn", records, 10 * count)
+    agree = write_index(old, sample, scratch / "old.idx") == write_index(new, sample, scratch / "new.idx")
+    print(f"{'files of the index':28} {'same' if agree else 'DIFFERENT'}", flush=True)
+    return agree
+
+
+def index_cases(scratch: Path) -> Iterator[Case]:
+    for name in ["old.idx", "new.idx"]:
+        index = scratch / name
+        search: list[str | Path] = ["search", scratch / "queries.dbn", index, "--top", "3"]
+        yield Case(f"{name} records", ["convert", index, "--to", "dbn"])
+        yield Case(f"{name} where", [*search, "--where", "length<100"])
+        for measure in ["edit", "subtree"]:
+            yield Case(f"{name} {measure}", [*search, "--measure", measure])
+        yield Case(f"{name} dedup", ["dedup", index, "--min-similarity", "0.9"], threads=2)
+
+
 def passes(case: Case, old: Path, new: Path, counts_instructions: bool) -> bool:
     """Prints the result of one case."""
     expected = case.run(old).stdout
@@ -141,15 +201,23 @@ def main() -> None:
     parser.add_argument("--targets", type=int, default=60, help="records of each set to search")
     parser.add_argument("--only", default="", help="only cases whose name matches this pattern")
     parser.add_argument("--instructions", action="store_true", help="also compare instruction counts")
+    parser.add_argument("--same-version", action="store_true", help="also compare what a release may change")
     options = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        results = []
         cases = [
-            *rna_cases(options.data, Path(folder), options.targets),
-            *tree_cases(options.data, Path(folder), options.targets),
+            *rna_cases(options.data, scratch, options.targets),
+            *tree_cases(options.data, scratch, options.targets),
         ]
+        if options.same_version:
+            results.append(indexes_agree(options.old, options.new, options.data, scratch, options.targets))
+            cases += index_cases(scratch)
+            cases += sequence_cases(options.data, scratch, options.targets)
+            cases += picture_cases(scratch)
         cases = [case for case in cases if re.search(options.only, case.name)]
-        results = [passes(case, options.old, options.new, options.instructions) for case in cases]
+        results += [passes(case, options.old, options.new, options.instructions) for case in cases]
     print(f"{sum(results)} of {len(results)} cases pass")
     sys.exit(0 if results and all(results) else 1)
 
