@@ -2,11 +2,12 @@
 #![cfg(unix)]
 
 use std::collections::BTreeMap;
+use std::ffi::OsStr;
 use std::fs::{self, Permissions};
 use std::io::Write;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::thread;
 use std::time::Duration;
 
@@ -16,6 +17,23 @@ use crate::run::{BINARY, Folder, Outcome};
 const WRITES: [&str; 4] =
     ["index db more.dbn", "index db fixed.dbn --replace", "remove db r_2 --ignore-missing", "compact db"];
 const SEARCH: &str = "search fixed.dbn db --top 3 --where name:r_1*";
+
+impl Folder {
+    /// Another program, to be run in this folder.
+    fn program(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.path(""));
+        command
+    }
+
+    /// Makes `db` a folder of these files, or nothing if there are none.
+    fn restore(&self, files: &BTreeMap<String, Vec<u8>>) {
+        let _ = fs::remove_dir_all(self.path("db"));
+        for (name, bytes) in files {
+            self.write(&format!("db/{name}"), bytes);
+        }
+    }
+}
 
 /// The inputs of `WRITES`, and an index with a file of each type.
 fn prepared() -> Folder {

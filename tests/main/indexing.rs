@@ -1,10 +1,8 @@
 //! What the tests of an index share: made-up input, and ways to look at the index `db` in a folder.
 
 use std::collections::BTreeMap;
-use std::ffi::OsStr;
 use std::fs;
 use std::ops::Range;
-use std::process::Command;
 
 use crate::run::{Folder, Outcome};
 
@@ -28,13 +26,6 @@ pub fn assert_fails(outcome: &Outcome, expected: &str) {
 }
 
 impl Folder {
-    /// Another program, to be run in this folder.
-    pub fn program(&self, program: impl AsRef<OsStr>) -> Command {
-        let mut command = Command::new(program);
-        command.current_dir(self.path(""));
-        command
-    }
-
     /// The records of `db`, or `None` if it does not exist.
     pub fn export(&self) -> Option<String> {
         self.path("db").exists().then(|| self.ok("convert db --to dbn"))
@@ -50,13 +41,5 @@ impl Folder {
     pub fn files(&self) -> BTreeMap<String, Vec<u8>> {
         let read = |name: String| (name.clone(), fs::read(self.path("db").join(name)).unwrap());
         self.list("db").into_iter().map(read).collect()
-    }
-
-    /// Makes `db` a folder of these files, or nothing if there are none.
-    pub fn restore(&self, files: &BTreeMap<String, Vec<u8>>) {
-        let _ = fs::remove_dir_all(self.path("db"));
-        for (name, bytes) in files {
-            self.write(&format!("db/{name}"), bytes);
-        }
     }
 }
