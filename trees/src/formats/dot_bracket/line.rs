@@ -70,8 +70,7 @@ pub(super) struct StructureLine<'a> {
 }
 
 impl StructureLine<'_> {
-    /// Whether the line holds nothing that marks the end of a structure.
-    pub(super) fn is_bare(&self) -> bool {
+    pub(super) fn has_only_brackets(&self) -> bool {
         self.sequence.is_empty() && self.energy.is_empty() && self.rest.is_empty()
     }
 }

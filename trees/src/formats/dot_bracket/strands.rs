@@ -1,24 +1,25 @@
 //! Strands that a file parts by other means than `&`: by spaces, or by a title for each.
 
 use super::line::{energy, is_pair_family};
-use super::{Gathered, is_continuation, positions};
+use super::structure_text::{StructureText, is_balanced, is_continuation, positions};
 use crate::formats::shared::error::Parsed;
 use crate::formats::shared::input::Input;
-use crate::formats::shared::notation::{Structure, check_length};
+use crate::formats::shared::notation::check_length;
 use crate::formats::shared::notes::Notes;
 use crate::formats::shared::split_word;
 use crate::formats::shared::text::boundary_before;
 
-/// Three or more words of this length are a layout, and not strands.
+/// Three or more words of this length are one strand that is printed in blocks.
 const BLOCK: usize = 10;
+/// An energy is looked for within this many bytes.
 const ENERGY_BYTES: usize = 64;
 
 /// Joins a structure whose chains are parted by spaces, if they make up the `length` of its sequence. Without a
 /// sequence, only pairs between the chains show that they are one structure.
-pub(super) fn join_spaced(gathered: &mut Gathered, length: Option<usize>) {
-    let mut chains = vec![gathered.brackets.as_str()];
-    let mut found = positions(&gathered.brackets);
-    let mut rest = gathered.rest.as_str();
+pub(super) fn join_spaced(structure: &mut StructureText, length: Option<usize>) {
+    let mut chains = vec![structure.brackets.as_str()];
+    let mut found = positions(&structure.brackets);
+    let mut rest = structure.rest.as_str();
     while !rest.is_empty() && !starts_with_energy(rest) && length.is_none_or(|length| found < length) {
         let (chain, after) = split_word(rest);
         if !is_continuation(chain) {
@@ -31,14 +32,14 @@ pub(super) fn join_spaced(gathered: &mut Gathered, length: Option<usize>) {
     let is_in_blocks =
         chains.len() > 2 && chains[..chains.len() - 1].iter().all(|chain| chain.len() == BLOCK);
     let joined = chains.join(if is_in_blocks { "" } else { "&" });
-    let is_whole = |text: &str| Structure::parse(text, false).is_ok();
-    if chains.len() > 1
-        && length.map_or_else(|| !is_whole(chains[0]) && is_whole(&joined), |length| found == length)
-    {
-        let (energy, rest) = energy(rest).unwrap_or(("", rest));
-        gathered.energy = energy.to_owned();
-        gathered.rest = rest.to_owned();
-        gathered.brackets = joined;
+    let fits = match length {
+        Some(length) => found == length,
+        None => !is_balanced(chains[0]) && is_balanced(&joined),
+    };
+    if chains.len() > 1 && fits {
+        let trailer = rest.to_owned();
+        structure.set_trailer(&trailer);
+        structure.brackets = joined;
     }
 }
 
@@ -69,10 +70,10 @@ pub(super) fn join_titled(
             }
             is_further_row || line.is_empty()
         })?;
-        let Some(next) = input.peek_line()?.and_then(|(_, line)| strand_name(line)).filter(|_| open > 0)
-        else {
+        if open <= 0 {
             return Ok(());
-        };
+        }
+        let Some(next) = input.peek_line()?.and_then(|(_, line)| strand_name(line)) else { return Ok(()) };
         name.extend(["&", next]);
         input.next_line()?;
         sequence.extend(["&", &read_row(input)?]);

@@ -14,9 +14,10 @@ pub(super) struct EntryText {
     first_record: usize,
     /// Where each of its structures starts.
     structures: Vec<usize>,
-    /// The line that would give the entry its sequence, or keep it from taking another's.
+    /// The sequence line to insert if the record above is dropped. It is a copy of the sequence that the entry
+    /// borrows from that record, or else a blank sequence, which keeps it from borrowing an earlier one.
     supply: Option<Box<str>>,
-    /// The lengths of the sequences so far, any of which a structure without one might come to follow.
+    /// The lengths of the sequences so far. Only a structure of such a length could borrow a wrong sequence.
     lengths: FxHashSet<usize>,
 }
 
@@ -24,7 +25,9 @@ impl EntryText {
     /// Ends the latest entry, and starts another at `offset`.
     pub(super) fn start(&mut self, offset: usize, input: &mut Input) {
         let owners = self.first_record..self.first_record + self.structures.len();
-        if let (Some(line), Some(&first)) = (self.supply.take(), self.structures.first()) {
+        if let Some(line) = self.supply.take()
+            && let Some(&first) = self.structures.first()
+        {
             input.ownership.claim_by_rule(first..first, owners.clone(), Rule::Supply(line));
         }
         match self.structures.len() {
