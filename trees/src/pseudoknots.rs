@@ -126,7 +126,8 @@ impl Knot {
             .flat_map(|(number, stack)| [(stack.five, number), (stack.three, number)])
             .collect();
         ends.sort_unstable();
-        let (mut mates, mut first_points) = (vec![0; ends.len()], vec![None; stacks.len()]);
+        let mut mates = vec![0; ends.len()];
+        let mut first_points = vec![None; stacks.len()];
         for (point, &(_, stack)) in ends.iter().enumerate() {
             let first = *first_points[stack].get_or_insert(point);
             mates[first] = point;

@@ -79,7 +79,8 @@ impl Rna {
     pub fn from_bases_tree(tree: &Tree, has_sequence: bool, pseudoknots: Vec<(u32, u32)>) -> Option<Rna> {
         let labels = &tree.labels()[..tree.root()];
         let length = labels.len() + labels.iter().filter(|label| label.as_pair().is_some()).count();
-        let (mut letters, mut partners) = (vec![0; length], vec![UNPAIRED; length]);
+        let mut letters = vec![0; length];
+        let mut partners = vec![UNPAIRED; length];
         // Postorder read backwards meets the nodes' last nucleotides from the 3' end down.
         let mut position = length;
         let mut open = Vec::new();
@@ -158,8 +159,10 @@ impl Rna {
     pub(crate) fn tree_labelled(&self, label: impl Fn(usize, usize, bool) -> Label) -> Tree {
         // A node is numbered where it ends. An opening base writes a node too, which the next position writes
         // over; that spares a branch that no CPU predicts.
-        let (mut labels, mut leftmost) = (vec![Label::ROOT; self.len() + 1], vec![0; self.len() + 1]);
-        let (mut ended_before, mut ended) = (vec![0; self.len()], 0);
+        let mut labels = vec![Label::ROOT; self.len() + 1];
+        let mut leftmost = vec![0; self.len() + 1];
+        let mut ended_before = vec![0; self.len()];
+        let mut ended = 0;
         for (position, &partner) in self.partners.iter().enumerate() {
             let start = position.min(partner as usize);
             let paired = partner != UNPAIRED;

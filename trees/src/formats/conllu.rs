@@ -25,7 +25,7 @@ pub(super) fn recognise(head: &str) -> bool {
             && cells[columns.relation].parse::<f64>().is_err()
     };
     content_lines(head)
-        .find(|line| cells(line).get(columns.id).is_none_or(|id| !is_extra(id)))
+        .find(|line| cells(line).get(columns.id).is_none_or(|id| !is_outside_tree(id)))
         .is_some_and(is_first_word)
 }
 
@@ -40,7 +40,7 @@ fn cells(line: &str) -> Vec<&str> {
 }
 
 /// Whether `id` is that of a multiword token, `1-2`, or of an empty node, `1.1`. Neither is in the basic tree.
-fn is_extra(id: &str) -> bool {
+fn is_outside_tree(id: &str) -> bool {
     id.split_once(['-', '.'])
         .is_some_and(|(from, to)| from.parse::<u32>().is_ok() && to.parse::<u32>().is_ok())
 }
@@ -102,7 +102,7 @@ impl Parser for Conllu {
             if text.trim_start().starts_with('#') || (has_words && is_first) {
                 break;
             }
-            if !cells.is_empty() && !is_extra(id) {
+            if !cells.is_empty() && !is_outside_tree(id) {
                 has_words = true;
                 match self.word(&cells, words.len() + 1, line) {
                     Ok(word) => words.push(word),

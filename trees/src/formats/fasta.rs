@@ -13,8 +13,8 @@ use super::shared::{Parser, ParserOptions, content_lines};
 use crate::{Body, Record};
 
 const LINE_WIDTH: usize = 60;
-/// The bytes that tell FASTA from dot-bracket: many short records, or else the longest sequence that may have a
-/// structure, however it is wrapped.
+/// How many bytes are searched for a structure. The second size is tried only while the first record has not ended,
+/// and holds the longest sequence that may have a structure, with its line breaks.
 const HEADS: [usize; 2] = [1 << 21, NODES + NODES / 4];
 
 /// Titles and sequences with no structure among them, or one sequence alone.
@@ -26,11 +26,11 @@ pub(super) fn recognise(head: &str) -> bool {
     }
     // A structure whose angles point inwards starts as a title does.
     let is_title = |line: &str| line.starts_with('>') && !line.contains('<');
-    let lines = lines.filter(|line| !is_title(line) && !all_letters(line.as_bytes()));
+    let mut lines = lines.filter(|line| !is_title(line) && !all_letters(line.as_bytes()));
     // In an alignment, a line of gaps is not a structure without pairs.
     let is_aligned = lines.clone().any(|line| line.contains('-') && is_nucleotides(line));
     let is_gaps = |line: &str| is_aligned && line.bytes().all(|byte| byte == b'-');
-    !lines.into_iter().any(|line| !is_gaps(line) && is_structure_line(line))
+    !lines.any(|line| !is_gaps(line) && is_structure_line(line))
 }
 
 /// Whether an input that starts like FASTA has a structure further on, and so is dot-bracket.

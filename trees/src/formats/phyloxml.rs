@@ -100,9 +100,10 @@ impl PhyloXml {
         match event {
             Event::Start(name, _) => phylogeny.open(local_name(name))?,
             Event::Text(text) => phylogeny.add_text(text)?,
-            Event::End if phylogeny.close() => {}
+            Event::End if phylogeny.has_open_element() => phylogeny.close(),
             Event::End => {
-                self.finished.extend(self.current.take().map(|ended| ended.finish(location.tag.end)))
+                self.finished.push_back(std::mem::take(phylogeny).finish(location.tag.end));
+                self.current = None;
             }
         }
         Ok(())
@@ -139,15 +140,19 @@ impl Phylogeny {
         Ok(())
     }
 
-    /// Ends the innermost element. `false` if that is the phylogeny itself.
-    fn close(&mut self) -> bool {
-        if self.path.pop().is_some() {
-            return true;
+    fn has_open_element(&self) -> bool {
+        !self.path.is_empty() || !self.clades.is_empty()
+    }
+
+    /// Ends the innermost element.
+    fn close(&mut self) {
+        if self.path.pop().is_none()
+            && let Some(clade) = self.clades.pop()
+        {
+            let is_confidence = |rank: usize| LABELS[rank] == ["confidence"];
+            let label = clade.label.filter(|&(rank, _)| clade.has_children || !is_confidence(rank));
+            self.builder.close_as(label.map_or(Label::EMPTY, |(_, label)| label));
         }
-        let Some(clade) = self.clades.pop() else { return false };
-        let label = clade.label.filter(|&(rank, _)| clade.has_children || rank + 1 < LABELS.len());
-        self.builder.close_as(label.map_or(Label::EMPTY, |(_, label)| label));
-        true
     }
 
     fn finish(self, end: usize) -> Finished {

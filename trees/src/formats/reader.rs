@@ -51,12 +51,12 @@ struct OpenFile {
 impl OpenFile {
     fn into_transcript(self) -> Option<Transcript> {
         let OpenFile { input, parser, format, path, good_records, has_names, .. } = self;
-        let (spelt, ownership) = input.into_text().filter(|_| !good_records.is_empty())?;
+        let (decoded, ownership) = input.into_text().filter(|_| !good_records.is_empty())?;
         Some(Transcript {
             path,
             format,
             joining: parser.joining(),
-            spelt,
+            decoded,
             ownership,
             good_records,
             has_names,

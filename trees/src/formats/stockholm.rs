@@ -29,8 +29,8 @@ fn is_first_line(line: &str) -> bool {
     word.is_some_and(|word| word.eq_ignore_ascii_case("STOCKHOLM"))
 }
 
-/// Notes whose line `text` is. It starts at `offset`.
-fn locate(alignment: &mut Alignment, offset: usize, text: &str) -> Parsed<()> {
+/// Records where the line `text` lies, if it belongs to one sequence or states their number. It starts at `offset`.
+fn record_span(alignment: &mut Alignment, offset: usize, text: &str) -> Parsed<()> {
     let line = offset..offset + text.len();
     let (first, after_first) = split_word(text.trim());
     let (second, after_second) = split_word(after_first);
@@ -87,7 +87,7 @@ fn read_alignment(input: &mut Input, notes: &mut Notes) -> Parsed<Option<Alignme
         ended = text == "//";
         if !ended {
             add_line(&mut alignment, line, text, notes).map_err(|error| error.at(line, text))?;
-            locate(&mut alignment, offset, untrimmed).map_err(|error| error.at(line, text))?;
+            record_span(&mut alignment, offset, untrimmed).map_err(|error| error.at(line, text))?;
         }
         input.next_line()?;
         offset = input.offset();

@@ -4,15 +4,15 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::Format;
+use super::shared::decoded_text::DecodedText;
 use super::shared::ownership::{Joining, Owners, Ownership, Rule, Span};
-use super::shared::spelling::SpeltText;
 
 /// The text of one file, and which records own its parts.
 pub struct Transcript {
     pub(super) path: Option<PathBuf>,
     pub(super) format: Format,
     pub(super) joining: Joining,
-    pub(super) spelt: SpeltText,
+    pub(super) decoded: DecodedText,
     pub(super) ownership: Ownership,
     /// For each good record, its number among the good and the bad ones.
     pub(super) good_records: Vec<usize>,
@@ -48,7 +48,7 @@ impl Transcript {
 
     /// Whether records share or borrow text, so that a part of them should be read back before it is trusted.
     pub fn has_shared_text(&self) -> bool {
-        self.ownership.is_custom
+        self.ownership.has_shared_text
     }
 
     /// Whether `kept` are all of the file's records, and none was bad.
@@ -58,7 +58,7 @@ impl Transcript {
 
     /// The file without all records but those in `kept`, in its own encoding and with its own line ends.
     pub fn excerpt(&self, kept: &[usize]) -> Vec<u8> {
-        self.spelt.encode(self.cut(kept, 0))
+        self.decoded.encode(self.cut(kept, 0))
     }
 
     /// Whether [`join`](Self::join) makes one valid file of this one and `other`.
@@ -84,24 +84,24 @@ impl Transcript {
 
     fn shared_header(&self) -> &str {
         let first = self.ownership.claims.first().filter(|_| self.joining == Joining::UnderOneHeader);
-        &self.spelt.text[..first.map_or(0, |claim| claim.span.start)]
+        &self.decoded.text[..first.map_or(0, |claim| claim.span.start)]
     }
 
     /// The text from `start` on, without what only the records outside `kept` own.
     fn cut(&self, kept: &[usize], start: usize) -> String {
-        let text = &self.spelt.text;
+        let text = &self.decoded.text;
         // Growing by steps would hold two copies at once.
         let mut output = String::with_capacity(text.len());
         let mut position = start;
         for replacement in self.replacements(kept) {
             // Nothing is put inside text that has gone.
             if replacement.span.start >= position {
-                self.spelt.copy(position..replacement.span.start, &mut output);
+                self.decoded.copy(position..replacement.span.start, &mut output);
                 output.push_str(&replacement.text);
             }
             position = position.max(replacement.span.end);
         }
-        self.spelt.copy(position..text.len(), &mut output);
+        self.decoded.copy(position..text.len(), &mut output);
         output
     }
 
@@ -118,21 +118,20 @@ impl Transcript {
             let span = claim.span.clone();
             let owners = &claim.owners;
             let left = count(owners);
+            let is_previous_kept = || count(&(owners.start.saturating_sub(1)..owners.start)) > 0;
             match &claim.rule {
                 Rule::Own if left == 0 => removed.push(span),
                 Rule::Count if left < owners.len() => {
                     replacements.push(Replacement { span, text: left.to_string().into() });
                 }
-                Rule::Supply(text)
-                    if left > 0 && count(&(owners.start.saturating_sub(1)..owners.start)) == 0 =>
-                {
+                Rule::Supply(text) if left > 0 && !is_previous_kept() => {
                     replacements.push(Replacement { span, text: Cow::Borrowed(text) });
                 }
                 _ => {}
             }
         }
         for span in merged(removed) {
-            replacements.push(Replacement { span: whole_lines(&self.spelt.text, span), text: "".into() });
+            replacements.push(Replacement { span: whole_lines(&self.decoded.text, span), text: "".into() });
         }
         replacements.sort_by_key(|replacement| (replacement.span.start, replacement.span.end));
         replacements

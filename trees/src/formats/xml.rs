@@ -49,11 +49,8 @@ impl Parser for Xml {
             }
         });
         if let Err(error) = result {
-            return Err(if may_be_html {
-                error.advising("if this is HTML, --from html reads it")
-            } else {
-                error
-            });
+            let advice = "if this is HTML, --from html reads it";
+            return Err(if may_be_html { error.advising(advice) } else { error });
         }
         if !namespaces.bindings.is_empty() {
             notes.leave_unread("the prefixes of namespaces");

@@ -34,7 +34,7 @@ impl KnotBase {
     }
 }
 
-/// Reports the spans to `place` by rising node. The leaf `&` between two strands has none.
+/// The tree of the view. `place` is told the positions of each node, in postorder. The leaf `&` has none.
 pub(super) fn tree(rna: &Rna, shape_only: bool, mut place: impl FnMut(usize, Span)) -> Tree {
     let letter = |position: usize| if shape_only { b'N' } else { rna.letter(position) };
     let mut opens_knot = vec![None; rna.len()];

@@ -21,13 +21,14 @@ struct Unrooted {
 /// The canonical form of `tree`, and for each of its nodes the node of `tree` that it was.
 pub(super) fn canonical(tree: &Tree) -> (Tree, Vec<u32>) {
     let unrooted = Unrooted::of(tree);
-    let spelling = |(tree, _): &(Tree, Vec<u32>)| {
+    // Of two centres, the one whose tree sorts first is the root, however the tree was written.
+    let sort_key = |(tree, _): &(Tree, Vec<u32>)| {
         let texts: Vec<&str> = tree.labels().iter().map(|label| label.text()).collect();
         (tree.leftmost_leaves().to_vec(), texts)
     };
     let mut rootings: Vec<_> = unrooted.roots().into_iter().map(|root| unrooted.rooted_at(root)).collect();
     if rootings.len() > 1 {
-        rootings.sort_by_cached_key(spelling);
+        rootings.sort_by_cached_key(sort_key);
     }
     rootings.swap_remove(0)
 }
@@ -70,6 +71,10 @@ impl Unrooted {
 
     /// The fork beside the first taxon that occurs once. If none does, the one or two centres.
     fn roots(&self) -> Vec<usize> {
+        let is_lone_leaf = self.taxa[self.top].is_some();
+        if is_lone_leaf {
+            return vec![self.top];
+        }
         let mut counts: FxHashMap<Label, usize> = FxHashMap::default();
         for &taxon in self.taxa.iter().flatten() {
             *counts.entry(taxon).or_default() += 1;
@@ -77,7 +82,6 @@ impl Unrooted {
         let leaves = self.taxa.iter().enumerate().filter_map(|(node, taxon)| Some((node, (*taxon)?)));
         let first = leaves.filter(|(_, taxon)| counts[taxon] == 1).min_by_key(|(_, taxon)| taxon.text());
         match first {
-            _ if self.taxa[self.top].is_some() => vec![self.top],
             Some((leaf, _)) => vec![self.neighbours[leaf][0]],
             None => self.centres(),
         }

@@ -267,7 +267,12 @@ impl Entries {
     }
 
     /// Completes a structure whose first line has been read: its wrapped lines and its further strands.
-    fn read_rest_of(&mut self, structure: &mut StructureText, input: &mut Input, notes: &mut Notes) -> Parsed<()> {
+    fn read_rest_of(
+        &mut self,
+        structure: &mut StructureText,
+        input: &mut Input,
+        notes: &mut Notes,
+    ) -> Parsed<()> {
         let length = self.entry.has_sequence.then(|| positions(&self.sequence));
         if length.is_some() && is_constraint(&structure.brackets, self.sequence.len()) {
             structure.replace_constraint(input, notes)?;

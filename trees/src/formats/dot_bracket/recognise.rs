@@ -60,4 +60,3 @@ pub(in crate::formats) fn is_unmistakable(head: &str) -> bool {
 pub(in crate::formats) fn is_structure_line(line: &str) -> bool {
     matches!(classify(line), Line::Structure(_) | Line::Bracketed(_))
 }
-

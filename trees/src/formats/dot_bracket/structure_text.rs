@@ -149,4 +149,3 @@ fn unclosed_angles(text: &str) -> isize {
 pub(super) fn unclosed(text: &str, opening: u8, closing: u8) -> isize {
     text.bytes().map(|byte| isize::from(byte == opening) - isize::from(byte == closing)).sum()
 }
-

@@ -1,20 +1,21 @@
 //! HTML, as a browser parses it. The tree is made as that of XML is.
 
 mod dom;
+mod open_tag;
 
 use html5ever::tendril::{StrTendril, TendrilSink};
 use html5ever::tree_builder::TreeBuilderOpts;
 use html5ever::{ParseOpts, parse_document};
 
-use super::shared::error::{Parsed, ReadError};
+use super::shared::error::Parsed;
 use super::shared::input::Input;
-use super::shared::limits::HTML_ATTRIBUTES;
 use super::shared::notes::Notes;
 use super::shared::ownership::Joining;
 use super::shared::text::{boundary_before, strip_prefix_in_any_case};
 use super::shared::{Parser, ParserOptions};
 use crate::{Body, Record};
 use dom::Dom;
+use open_tag::OpenTag;
 
 /// The limits are checked after each piece of this many bytes.
 const PIECE_BYTES: usize = 1024;
@@ -50,8 +51,9 @@ impl Parser for Html {
             let piece = &input.buffered()[..boundary_before(input.buffered(), PIECE_BYTES)];
             parser.process(StrTendril::from_slice(piece));
             let dom = &parser.tokenizer.sink.sink;
+            // The document does not grow inside a real tag, but it does inside a script that looks like one.
             if dom.take_has_grown() {
-                tag.attributes = 0;
+                tag.restart_count();
             }
             piece.bytes().for_each(|byte| tag.add(byte));
             input.consume(piece.len());
@@ -63,46 +65,5 @@ impl Parser for Html {
 
     fn joining(&self) -> Joining {
         Joining::Never
-    }
-}
-
-/// Counts the attributes of the tag that is being read. The library compares each with all before it, and shows
-/// none until the tag ends. What only looks like a tag, as in a script, makes the document grow and is not counted.
-#[derive(Default)]
-struct OpenTag {
-    is_open: bool,
-    quote: Option<u8>,
-    previous: u8,
-    /// The last byte that is not white space.
-    previous_visible: u8,
-    attributes: usize,
-}
-
-impl OpenTag {
-    fn add(&mut self, byte: u8) {
-        let parts_attributes = |byte: u8| byte.is_ascii_whitespace() || b"/\"'".contains(&byte);
-        if !self.is_open {
-            self.is_open = self.previous == b'<' && (byte.is_ascii_alphabetic() || byte == b'/');
-        } else if self.quote.is_some() {
-            self.quote = self.quote.filter(|&quote| quote != byte);
-        } else if byte == b'>' {
-            *self = OpenTag::default();
-        } else if self.previous_visible == b'=' && matches!(byte, b'"' | b'\'') {
-            self.quote = Some(byte);
-        } else if parts_attributes(self.previous) && !parts_attributes(byte) && self.previous_visible != b'='
-        {
-            self.attributes += 1;
-        }
-        self.previous = byte;
-        if !byte.is_ascii_whitespace() {
-            self.previous_visible = byte;
-        }
-    }
-
-    fn check_limit(&self) -> Parsed<()> {
-        if self.attributes > HTML_ATTRIBUTES {
-            return Err(ReadError::limit("a tag", HTML_ATTRIBUTES, "attributes"));
-        }
-        Ok(())
     }
 }

@@ -1,7 +1,10 @@
 //! JSON and JSON Lines.
 
-mod buried;
+mod document;
+mod embedded;
+mod explicit_tree;
 mod meaning;
+mod rna;
 mod syntax;
 mod write;
 
@@ -118,12 +121,12 @@ impl Json {
     fn find_records(&mut self, input: &mut Input, notes: &mut Notes) -> bool {
         let root = self.document.value(0);
         let Some(options) = &self.options else {
-            self.waiting.push_back((root.line(), meaning::document(root, notes)));
+            self.waiting.push_back((root.line(), document::record(root, notes)));
             return false;
         };
         if let Some(key) = &options.structure_column {
-            for row in buried::rows(root, key, &mut input.ownership) {
-                let record = meaning::rna_record(&row.members, row.structure, options, notes);
+            for row in embedded::rows(root, key, &mut input.ownership) {
+                let record = rna::record(&row.members, row.structure, options, notes);
                 self.waiting.push_back((row.structure.value.line(), record));
             }
             if !self.waiting.is_empty() {
@@ -131,7 +134,7 @@ impl Json {
             }
         }
         if is_list_of_records(root, notes) {
-            buried::claim_each(root, &mut input.ownership);
+            embedded::claim_each(root, &mut input.ownership);
             self.waiting
                 .extend(root.inside().map(|item| (item.line(), meaning::record(item, options, notes))));
             return true;
@@ -142,7 +145,7 @@ impl Json {
                 Err(ReadError::invalid(format!("no structure lies under the key \"{}\"", clipped(key))))
             }
             None => {
-                if let Some(key) = buried::suggested_key(root) {
+                if let Some(key) = embedded::suggested_key(root) {
                     let what =
                         "read as a document, though an RNA structure lies inside it; this option reads that";
                     notes.add(root.line(), what, &format!("--structure-column {key}"));

@@ -92,6 +92,11 @@ impl<'a> JsonValue<'a> {
         matches!(self.kind(), ValueKind::String | ValueKind::Word).then(|| self.part(&self.slot().text))
     }
 
+    /// Whether this is an object of nothing but strings and words.
+    pub(super) fn is_flat_object(self) -> bool {
+        self.kind() == ValueKind::Object && self.inside().all(|member| member.scalar().is_some())
+    }
+
     /// The members of an object or the items of an array.
     pub(super) fn inside(self) -> impl Iterator<Item = JsonValue<'a>> + Clone {
         let within =

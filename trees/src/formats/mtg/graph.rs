@@ -107,7 +107,8 @@ impl Graph {
         for (number, entity) in self.entities.iter().enumerate().rev() {
             tips[number] = entity.tip.map_or(number, |tip| tips[tip]);
         }
-        let (mut children, mut plants) = (vec![Vec::new(); count], Vec::new());
+        let mut children = vec![Vec::new(); count];
+        let mut plants = Vec::new();
         let mut bases = vec![(SCENE, Relation::Component); count];
         for (number, entity) in self.entities.iter().enumerate().skip(1) {
             bases[number] = match entity.relation {

@@ -167,7 +167,9 @@ impl Rnaml {
             return Err(ReadError::invalid(cause).showing(&first.header.name, 0));
         }
         pairings.sort_by_key(|(_, pairing)| pairing.kind);
-        let (mut listed, mut paired, mut steps) = (FxHashSet::default(), vec![false; letters.len()], 0);
+        let mut listed = FxHashSet::default();
+        let mut paired = vec![false; letters.len()];
+        let mut steps = 0;
         for (holder, pairing) in pairings {
             if pairing.pairs < 1 {
                 notes.add(pairing.line, "a helix without a length is left out", "");

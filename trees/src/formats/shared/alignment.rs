@@ -50,7 +50,7 @@ pub(in crate::formats) fn parser(
     options: &ParserOptions,
 ) -> Box<dyn Parser> {
     if options.whole_alignments {
-        return Box::new(WholeAlignments(read));
+        return Box::new(WholeAlignments { read });
     }
     Box::new(AlignedSequences {
         read,
@@ -123,15 +123,14 @@ impl AlignedSequences {
 }
 
 /// One record for each alignment.
-struct WholeAlignments(ReadAlignment);
+struct WholeAlignments {
+    read: ReadAlignment,
+}
 
 impl Parser for WholeAlignments {
     fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>> {
-        let Some(Alignment { family: mut header, mut members, consensus: structure, .. }) =
-            (self.0)(input, notes)?
-        else {
-            return Ok(None);
-        };
+        let Some(alignment) = (self.read)(input, notes)? else { return Ok(None) };
+        let Alignment { family: mut header, mut members, consensus: structure, .. } = alignment;
         members.retain(Member::has_rows);
         let field = |wanted: &str| {
             header.metadata.iter().find(|(key, _)| key == wanted).map(|(_, value)| value.clone())

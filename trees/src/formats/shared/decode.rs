@@ -1,28 +1,15 @@
 //! From a file's bytes to UTF-8 text whose lines end in `\n`.
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read};
 
-use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{DecoderResult, Encoding, UTF_8, WINDOWS_1252};
 
+use super::compression::{Bytes, advice_if_unread, decompressed};
+use super::decoded_text::{DecodedText, LineEnd};
+use super::encoding;
 use super::error::{Parsed, ReadError};
-use super::gzip;
-use super::spelling::{LineEnd, SpeltText};
-
-pub(crate) type Bytes = Box<dyn Read + Send>;
 
 const CHUNK: u64 = 1 << 16;
-/// As far as a browser looks for a page's encoding.
-const SNIFFED: u64 = 1024;
-/// A browser may compress a compressed download again.
-const COMPRESSION_LAYERS: usize = 2;
-const UNREAD: [(usize, &[u8], &str); 6] = [
-    (0, b"PK\x03\x04", "this is a zip archive or a spreadsheet; unpack it, or save it as CSV"),
-    (0, b"\xd0\xcf\x11\xe0", "this is an Office document; save it as CSV"),
-    (0, b"\xfd7zXZ\0", "xz is not read; pipe the file through xzcat"),
-    (257, b"ustar\0", "this is a tar archive; unpack it and give the folder"),
-    (257, b"ustar  \0", "this is a tar archive; unpack it and give the folder"),
-    (0, b"\xff\xfe\0\0", "UTF-32 is not read; save the file as UTF-8"),
-];
 
 pub(crate) struct Decoder {
     bytes: Bytes,
@@ -36,21 +23,17 @@ pub(crate) struct Decoder {
     failure: Option<ReadError>,
     has_byte_order_mark: bool,
     /// All the text so far, if it is wanted.
-    copy: Option<SpeltText>,
+    copy: Option<DecodedText>,
 }
 
 impl Decoder {
     pub(crate) fn new(bytes: Bytes, given: Option<&'static Encoding>) -> Parsed<Decoder> {
         let (start, bytes) = decompressed(bytes).map_err(unreadable)?;
-        let holds = |at: usize, magic: &[u8]| start.get(at..).is_some_and(|rest| rest.starts_with(magic));
-        if let Some((.., advice)) = UNREAD.iter().find(|(at, magic, _)| holds(*at, magic)) {
+        if let Some(advice) = advice_if_unread(&start) {
             return Err(ReadError::invalid(advice));
         }
-        if holds(0, b"BZh") && holds(4, b"1AY&SY") {
-            return Err(ReadError::invalid("bzip2 is not read; pipe the file through bzcat"));
-        }
         let marked = Encoding::for_bom(&start).map(|(encoding, _)| encoding);
-        let known = marked.or(given).or_else(|| utf16(&start)).or_else(|| declared(&start));
+        let known = marked.or(given).or_else(|| encoding::detect(&start));
         Ok(Decoder {
             bytes,
             raw: start,
@@ -67,7 +50,7 @@ impl Decoder {
 
     /// Keeps a copy of the text. Nothing may have been read yet.
     pub(crate) fn keep_text(&mut self) {
-        self.copy = Some(SpeltText {
+        self.copy = Some(DecodedText {
             text: String::new(),
             line_ends: Vec::new(),
             encoding: self.decoder.encoding(),
@@ -75,7 +58,7 @@ impl Decoder {
         });
     }
 
-    pub(crate) fn into_text(self) -> Option<SpeltText> {
+    pub(crate) fn into_text(self) -> Option<DecodedText> {
         let mut copy = self.copy?;
         if self.guessed {
             copy.encoding = WINDOWS_1252;
@@ -177,59 +160,6 @@ impl Decoder {
             }
         }
     }
-}
-
-/// The first bytes of the content, and a reader for the rest.
-fn decompressed(mut bytes: Bytes) -> io::Result<(Vec<u8>, Bytes)> {
-    let mut layers = 0;
-    loop {
-        let mut start = Vec::new();
-        bytes.by_ref().take(SNIFFED).read_to_end(&mut start)?;
-        bytes = match start[..] {
-            _ if layers == COMPRESSION_LAYERS => return Ok((start, bytes)),
-            [0x1f, 0x8b, ..] => Box::new(gzip::Members::new(Cursor::new(start).chain(bytes))),
-            // A frame, or the skippable frame that parallel compressors start with.
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                Box::new(zstd::Decoder::new(Cursor::new(start).chain(bytes))?)
-            }
-            _ => return Ok((start, bytes)),
-        };
-        layers += 1;
-    }
-}
-
-/// UTF-16 without a byte-order mark shows in the zero bytes of its ASCII characters.
-fn utf16(start: &[u8]) -> Option<&'static Encoding> {
-    let zeros = |offset: usize| start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
-    match (zeros(0), zeros(1)) {
-        (even, odd) if odd > start.len() / 4 && even < odd / 8 + 1 => Some(UTF_16LE),
-        (even, odd) if even > start.len() / 4 && odd < even / 8 + 1 => Some(UTF_16BE),
-        _ => None,
-    }
-}
-
-/// A declaration that could be read as ASCII is wrong if it says UTF-16, and UTF-8 is tried anyway.
-fn declared(start: &[u8]) -> Option<&'static Encoding> {
-    let encoding = if start.starts_with(b"<?xml") { declared_in_xml(start) } else { declared_in_html(start) };
-    encoding.filter(|encoding| encoding.output_encoding() != UTF_8)
-}
-
-fn declared_in_xml(start: &[u8]) -> Option<&'static Encoding> {
-    let declaration = start.split(|&byte| byte == b'>').next()?;
-    let value = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
-    Encoding::for_label_no_replacement(value.split(|byte| b"\"'".contains(byte)).nth(1)?)
-}
-
-/// `<meta charset="...">`, or the same within the `content` of a `meta` tag.
-fn declared_in_html(start: &[u8]) -> Option<&'static Encoding> {
-    let page = String::from_utf8_lossy(start).to_ascii_lowercase();
-    let is_page =
-        page.trim_start().starts_with('<') && (page.contains("<html") || page.contains("<!doctype html"));
-    let mut tags =
-        page.split("<meta").skip(1).filter(|_| is_page).filter_map(|rest| Some(rest.split_once('>')?.0));
-    let value = tags.find_map(|tag| tag.split_once("charset")?.1.trim_start().strip_prefix('='))?;
-    let label = value.split([' ', '"', '\'', ';', '/']).find(|piece| !piece.is_empty())?;
-    Encoding::for_label_no_replacement(label.as_bytes())
 }
 
 fn unreadable(error: io::Error) -> ReadError {

@@ -3,11 +3,11 @@
 use std::fmt;
 
 use super::decode::Decoder;
+use super::decoded_text::DecodedText;
 use super::error::{Parsed, ReadError};
 use super::limits::{LABEL_BYTES, LINE_BYTES, RECORD_BYTES};
 use super::notes::{COMMENTS, Notes};
 use super::ownership::{Ownership, Span};
-use super::spelling::SpeltText;
 use super::text::boundary_before;
 
 /// Text kept before the position, to show in errors.
@@ -53,7 +53,7 @@ impl Input {
     }
 
     /// All the text and its owners, if it was kept.
-    pub(crate) fn into_text(self) -> Option<(SpeltText, Ownership)> {
+    pub(crate) fn into_text(self) -> Option<(DecodedText, Ownership)> {
         Some((self.decoder.into_text()?, self.ownership))
     }
 

@@ -2,7 +2,10 @@
 
 pub(super) mod alignment;
 pub(super) mod batches;
+mod compression;
 pub(super) mod decode;
+pub(super) mod decoded_text;
+mod encoding;
 pub(super) mod error;
 pub(super) mod fields;
 pub(super) mod formula;
@@ -20,7 +23,6 @@ pub(super) mod numbered;
 pub(super) mod output;
 pub(super) mod ownership;
 pub(super) mod parentheses;
-pub(super) mod spelling;
 pub(super) mod spool;
 pub(super) mod text;
 pub(super) mod xml_events;

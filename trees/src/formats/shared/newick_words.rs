@@ -129,7 +129,9 @@ fn ends_label(byte: u8) -> bool {
     matches!(byte, b'(' | b')' | b',' | b':' | b';' | b'[' | b'\n')
 }
 
-/// Reads a label into `text`, and tells whether it was quoted. `outermost` is given for the root's.
+/// Reads a label into `text`, and tells whether it was quoted.
+///
+/// `outermost` is `Some` for the label of the root, where a missing `;` lets the next line start something new.
 pub(crate) fn read_label(
     input: &mut Input,
     notes: &mut Notes,

@@ -47,13 +47,22 @@ impl RecordPart {
     ];
 
     pub(crate) fn name(self) -> &'static str {
-        ["names", "metadata", "pseudoknots", "strand breaks", "classes", "structures"][self as usize]
+        match self {
+            RecordPart::Titles => "names",
+            RecordPart::Metadata => "metadata",
+            RecordPart::Pseudoknots => "pseudoknots",
+            RecordPart::Strands => "strand breaks",
+            RecordPart::Classes => "classes",
+            RecordPart::Structures => "structures",
+        }
     }
 
     /// Whether `record`, which is written at `position` from 1, has this part.
     pub(crate) fn is_in(self, record: &Record, position: u64) -> bool {
         match (self, &record.body) {
-            (RecordPart::Titles, _) => !is_made_up(&record.name, position) || !record.description.is_empty(),
+            (RecordPart::Titles, _) => {
+                !is_generated_name(&record.name, position) || !record.description.is_empty()
+            }
             (RecordPart::Metadata, _) => !record.metadata.is_empty(),
             (RecordPart::Pseudoknots, Body::Rna(rna)) => !rna.pseudoknots().is_empty(),
             (RecordPart::Strands, Body::Rna(rna)) => !rna.strand_starts().is_empty(),
@@ -77,7 +86,7 @@ pub(crate) fn rna_of(record: &Record) -> Result<&Rna, String> {
 }
 
 /// Whether `name` looks like the `FILE:N` of a nameless record. A locus such as `chr1:100` does not.
-fn is_made_up(name: &str, position: u64) -> bool {
+fn is_generated_name(name: &str, position: u64) -> bool {
     let Some((file, Ok(number))) = name.rsplit_once(':').map(|(file, number)| (file, number.parse::<u64>()))
     else {
         return false;

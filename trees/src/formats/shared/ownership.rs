@@ -23,7 +23,8 @@ pub(crate) enum Rule {
     Own,
     /// The text is the number of its owners, and is corrected when some of them go.
     Count,
-    /// The owners read rightly only after the record before them. When that goes, this text makes up for it.
+    /// The owners depend on the record before them, for its sequence or its title. If that record is dropped, this
+    /// text is inserted in its stead.
     Supply(Box<str>),
 }
 
@@ -47,8 +48,8 @@ pub(crate) struct Ownership {
     records: usize,
     /// Where the text of the latest record ends.
     end: Option<usize>,
-    /// Whether the parser made claims of its own.
-    pub(crate) is_custom: bool,
+    /// Whether any record may share its text with another, or depend on another's.
+    pub(crate) has_shared_text: bool,
 }
 
 impl Ownership {
@@ -83,7 +84,7 @@ impl Ownership {
     }
 
     pub(crate) fn claim_by_rule(&mut self, span: Span, owners: Owners, rule: Rule) {
-        self.is_custom = true;
+        self.has_shared_text = true;
         self.push(Claim { span, owners, rule });
     }
 

@@ -1,6 +1,7 @@
 //! CSV and TSV: an RNA in each row, as dot-bracket or as a list of pairs. Other columns are its metadata.
 
 mod cells;
+mod columns;
 mod layout;
 mod pair_list;
 mod write;
@@ -16,7 +17,8 @@ use super::shared::text::clipped;
 use super::shared::{Parser, ParserOptions, content_lines};
 use crate::Record;
 use cells::{Splitter, width};
-use layout::{ColumnRoles, TableLayout, is_structure};
+use columns::ColumnRoles;
+use layout::{TableLayout, is_structure};
 use pair_list::paired;
 pub(super) use write::{CSV_OUTPUT, TSV_OUTPUT};
 
@@ -99,7 +101,7 @@ impl RowReader {
             title.into_iter().for_each(|(line, text)| notes.add(line, "ignored as a title", text));
         }
         input.start_record();
-        let mut columns = layout.columns(options)?;
+        let mut columns = ColumnRoles::of(&layout, options)?;
         if layout.delimiter == b',' {
             columns.keys.iter_mut().for_each(remove_apostrophe);
         }

@@ -63,7 +63,8 @@ impl Structure {
                                 "is not a dot-bracket character, and no capital pairs with it",
                             ));
                         }
-                        let may_be_reversed = byte == b'>' || (byte.is_ascii_lowercase() && has_round_brackets);
+                        let may_be_reversed =
+                            byte == b'>' || (byte.is_ascii_lowercase() && has_round_brackets);
                         opens_with_closing_sign[kind] = Some(may_be_reversed && has_opening);
                     }
                     if opens_with_closing_sign[kind] == Some(closing.is_some()) {
@@ -123,4 +124,3 @@ fn round_pairs(text: &[u8]) -> Option<Vec<(u32, u32)>> {
     pairs.truncate(count);
     (depth == 0).then_some(pairs)
 }
-

@@ -11,7 +11,8 @@ use crate::Rna;
 use brackets::OPENING;
 pub(crate) use brackets::{Structure, UNPAIRED};
 pub(crate) use recognise::{
-    all_letters, all_round, is_brackets, is_modified_sequence, is_nucleotides, is_sequence_word, why_unreadable,
+    all_letters, all_round, is_brackets, is_modified_sequence, is_nucleotides, is_sequence_word,
+    why_unreadable,
 };
 pub use write::dot_bracket;
 pub(crate) use write::{written_letter, written_sequence, written_structure};
@@ -184,4 +185,3 @@ fn note_marks(brackets: &str, rna: &Rna, notes: &mut Notes) {
 pub(crate) fn check_length(nucleotides: usize) -> Parsed<()> {
     if nucleotides > NODES { Err(ReadError::limit("the structure", NODES, "nucleotides")) } else { Ok(()) }
 }
-

@@ -68,4 +68,3 @@ pub(crate) fn why_unreadable(line: &str) -> String {
         _ => "neither a `>` title, a sequence nor a structure".to_owned(),
     }
 }
-

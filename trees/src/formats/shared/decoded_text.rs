@@ -1,10 +1,10 @@
-//! A copy of a file's decoded text, and the way back to the bytes that spelt it.
+//! A copy of a file's decoded text, with what is needed to encode it again as it was.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::ownership::Span;
 
-pub(crate) struct SpeltText {
+pub(crate) struct DecodedText {
     /// UTF-8, with `\n` at the end of each line.
     pub(crate) text: String,
     /// The offset of each `\n` that stands for another line end, in rising order.
@@ -19,7 +19,7 @@ pub(crate) enum LineEnd {
     CrLf,
 }
 
-impl SpeltText {
+impl DecodedText {
     /// Appends `span` with the line ends that it had in the file.
     pub(crate) fn copy(&self, span: Span, output: &mut String) {
         let first = self.line_ends.partition_point(|&(offset, _)| offset < span.start);

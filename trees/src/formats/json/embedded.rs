@@ -1,6 +1,6 @@
 //! Structures that lie inside a document: in a service's reply, or in a table as pandas writes it.
 
-use super::meaning::{Member, holds_structure};
+use super::rna::{Member, holds_structure};
 use super::syntax::{JsonValue, ValueKind};
 use crate::formats::shared::fields::{Role, rank};
 use crate::formats::shared::notation::is_brackets;
