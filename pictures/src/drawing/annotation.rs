@@ -18,7 +18,7 @@ pub struct Annotation {
     /// Shared with the node's partner and no other node.
     pub key: usize,
     pub tooltip: String,
-    /// A colour in the place of the fate's.
+    /// A colour to use instead of that of the fate.
     pub fill: Option<&'static str>,
 }
 
@@ -27,12 +27,12 @@ impl<'a> AnnotatedSide<'a> {
         let [query_fates, target_fates] = comparison.fates();
         let mut query = AnnotatedSide::new(comparison.query, &query_fates, 0);
         let mut target = AnnotatedSide::new(comparison.target, &target_fates, query_fates.len());
-        for (q, t) in comparison.mapped() {
-            let verb = if query_fates[q] == Fate::Matched { "matches" } else { "is renamed to" };
-            let tooltip = format!("{} {verb} {}", describe(query.side, q), describe(target.side, t));
-            target.annotations[t] =
-                Annotation { fate: target_fates[t], key: q, tooltip: tooltip.clone(), fill: None };
-            query.annotations[q].tooltip = tooltip;
+        for (node, partner) in comparison.mapped() {
+            let verb = if query_fates[node] == Fate::Matched { "matches" } else { "is renamed to" };
+            let tooltip = format!("{} {verb} {}", describe(query.side, node), describe(target.side, partner));
+            target.annotations[partner] =
+                Annotation { fate: target_fates[partner], key: node, tooltip: tooltip.clone(), fill: None };
+            query.annotations[node].tooltip = tooltip;
         }
         [query, target]
     }

@@ -12,7 +12,7 @@ use crate::markup::{Number, put};
 const ARCH: f64 = 0.22;
 const LONGEST_WITHOUT_BAR: usize = 180;
 
-pub fn panel(annotated_sides: &[AnnotatedSide; 2], alignment: &Alignment) -> Panel {
+pub fn panel(sides: &[AnnotatedSide; 2], alignment: &Alignment) -> Panel {
     let (columns, count) = columns(alignment);
     let label_size = (count as f64 * STEP / 110.0).max(9.5);
     // Between the rows stand their positions and, where the marks get too small to see, a bar of colours.
@@ -29,11 +29,10 @@ pub fn panel(annotated_sides: &[AnnotatedSide; 2], alignment: &Alignment) -> Pan
     for (side, strand) in alignment.strands.iter().enumerate() {
         let rna = strand.rna;
         let tick_every = numbering::interval_for(strand.side, count);
-        let annotations = annotated_sides[side].nucleotides(strand.rna);
+        let annotations = sides[side].nucleotides(strand.rna);
         let at = |position: usize| point(side, strand.place(position));
-        let in_region = |at: usize| {
-            annotated_sides[side].side.region.is_some() && fate_of(annotations[at]) != Fate::Outside
-        };
+        let in_region =
+            |at: usize| sides[side].side.region.is_some() && fate_of(annotations[at]) != Fate::Outside;
         for (position, &annotation) in annotations.iter().enumerate() {
             let here = at(position);
             let next = position + 1;

@@ -4,7 +4,7 @@ use dendrex_trees::{Body, Record, Rna, Viewpoint};
 
 use super::annotation::AnnotatedSide;
 use super::figure::{Figure, fit};
-use super::panel::{COVARYING, INK, Line, Panel, STEP, look, shape};
+use super::panel::{COVARYING, INK, Line, Panel, STEP, fate_style, shape};
 use super::{Painter, loops, numbering, tree};
 use crate::comparison::Fate;
 use crate::family::Covariation;
@@ -20,6 +20,7 @@ const SHADES: [(usize, &str, &str); 5] = [
     (50, "#e0eef9", "50%"),
     (0, "#ffffff", "fewer"),
 ];
+/// The largest size of the drawing.
 const ROOM: Point = Point::new(540.0, 560.0);
 const LEGEND_HEIGHT: f64 = 36.0;
 
@@ -66,8 +67,8 @@ fn shaded<'a>(side: Side<'a>, counts: &[usize], rows: usize) -> AnnotatedSide<'a
     for (node, annotation) in annotated.annotations.iter_mut().enumerate() {
         if let Some(span) = side.viewed.spans(node).next() {
             let count = counts[span.start as usize - 1];
-            let shade = SHADES.iter().find(|shade| 100 * count >= shade.0 * rows.max(1));
-            annotation.fill = shade.map(|shade| shade.1);
+            let shade = SHADES.iter().find(|(percentage, ..)| 100 * count >= percentage * rows.max(1));
+            annotation.fill = shade.map(|&(_, fill, _)| fill);
             put!(annotation.tooltip, " is kept by {count} of {rows}");
         }
     }
@@ -103,7 +104,7 @@ fn with_legend(name: &str, panel: &Panel) -> Figure {
     };
     entry(&|_| String::new(), "Kept by");
     for (_, fill, name) in SHADES {
-        entry(&|centre| mark(centre, fill, look(Fate::Matched).outline), name);
+        entry(&|centre| mark(centre, fill, fate_style(Fate::Matched).outline), name);
     }
     if panel.has_line(Line::Covarying) {
         entry(&|centre| mark(centre, COVARYING, COVARYING), "covarying pair");

@@ -1,7 +1,7 @@
 //! Panels put together with captions and a legend, as one SVG.
 
 use super::annotation::AnnotatedSide;
-use super::panel::{FAINT_INK, FateStyle, INK, Line, Panel, REGION, look, shape};
+use super::panel::{FAINT_INK, FateStyle, INK, Line, Panel, REGION, fate_style, shape};
 use crate::comparison::Fate;
 use crate::layout::Point;
 use crate::markup::{Number, Text, counted, put, shortened, text_width};
@@ -25,11 +25,12 @@ pub struct Figure {
 }
 
 impl Figure {
-    pub(super) fn side_by_side(annotated_sides: &[AnnotatedSide; 2], panels: [Panel; 2]) -> Figure {
+    pub(super) fn side_by_side(sides: &[AnnotatedSide; 2], panels: [Panel; 2]) -> Figure {
         let sizes = panels.each_ref().map(|panel| panel.bounds.size());
         let scales = scales(&panels);
         // Roots of trees stand level; RNAs are centred.
-        let sinking = if annotated_sides[0].side.record.body.rna().is_some() { 0.5 } else { 0.0 };
+        // The share of the spare height that goes above a panel: RNAs are centred, and trees hang from the top.
+        let share_above = if sides[0].side.record.body.rna().is_some() { 0.5 } else { 0.0 };
         let drawn = [0, 1].map(|side| sizes[side] * scales[side]);
         let height = drawn[0].y.max(drawn[1].y);
 
@@ -37,27 +38,27 @@ impl Figure {
         let mut left = MARGIN;
         for side in 0..2 {
             let width = drawn[side].x.max(NARROWEST_PANEL);
-            caption(&mut body, SIDES[side], &annotated_sides[side], Point::new(left, MARGIN), width);
-            let spare = Point::new((width - drawn[side].x) / 2.0, (height - drawn[side].y) * sinking);
+            caption(&mut body, SIDES[side], &sides[side], Point::new(left, MARGIN), width);
+            let spare = Point::new((width - drawn[side].x) / 2.0, (height - drawn[side].y) * share_above);
             panels[side].write(&mut body, Point::new(left, MARGIN + CAPTION_HEIGHT) + spare, scales[side]);
             left += width + GUTTER;
         }
         let corner = Point::new(left - GUTTER, MARGIN + CAPTION_HEIGHT + height);
-        Figure::with_legend(annotated_sides, &panels, body, corner, scales[0].min(scales[1]))
+        Figure::with_legend(sides, &panels, body, corner, scales[0].min(scales[1]))
     }
 
     /// One panel that has the query above the target.
-    pub(super) fn stacked(annotated_sides: &[AnnotatedSide; 2], panel: Panel) -> Figure {
+    pub(super) fn stacked(sides: &[AnnotatedSide; 2], panel: Panel) -> Figure {
         let scale = fit(panel.bounds.size(), ROOM);
         let drawn = panel.bounds.size() * scale;
         let width = drawn.x.max(2.0 * NARROWEST_PANEL + GUTTER);
         let mut body = String::new();
         let top = MARGIN + CAPTION_HEIGHT;
-        caption(&mut body, SIDES[0], &annotated_sides[0], Point::new(MARGIN, MARGIN), width);
+        caption(&mut body, SIDES[0], &sides[0], Point::new(MARGIN, MARGIN), width);
         panel.write(&mut body, Point::new(MARGIN + (width - drawn.x) / 2.0, top), scale);
-        caption(&mut body, SIDES[1], &annotated_sides[1], Point::new(MARGIN, top + drawn.y + 6.0), width);
+        caption(&mut body, SIDES[1], &sides[1], Point::new(MARGIN, top + drawn.y + 6.0), width);
         let corner = Point::new(MARGIN + width, top + drawn.y + CAPTION_HEIGHT);
-        Figure::with_legend(annotated_sides, &[panel], body, corner, scale)
+        Figure::with_legend(sides, &[panel], body, corner, scale)
     }
 
     /// A panel with no caption, for a gallery.
@@ -70,17 +71,14 @@ impl Figure {
 
     /// `corner` is the bottom right of what `body` draws.
     fn with_legend(
-        annotated_sides: &[AnnotatedSide; 2],
+        sides: &[AnnotatedSide; 2],
         panels: &[Panel],
         mut body: String,
         corner: Point,
         scale: f64,
     ) -> Figure {
         legend(&mut body, panels, Point::new(MARGIN, corner.y + LEGEND_HEIGHT - 10.0));
-        let title = format!(
-            "{} compared with {}",
-            annotated_sides[0].side.record.name, annotated_sides[1].side.record.name
-        );
+        let title = format!("{} compared with {}", sides[0].side.record.name, sides[1].side.record.name);
         Figure::new(&title, &body, corner + Point::new(MARGIN, LEGEND_HEIGHT + MARGIN / 2.0), scale)
     }
 
@@ -157,7 +155,7 @@ fn legend(out: &mut String, panels: &[Panel], mut at: Point) {
         at.x += 36.0 + 12.0 * text_width(name);
     };
     for fate in Fate::ALL {
-        let FateStyle { fill, outline, .. } = look(fate);
+        let FateStyle { fill, outline, .. } = fate_style(fate);
         if fate != Fate::Outside || panels.iter().any(|panel| panel.has_mark(fate)) {
             let path = |centre| shape(fate, centre, 0.0);
             entry(fate.name(), &|centre| {

@@ -49,29 +49,22 @@ pub(crate) struct Painter {
 
 impl Painter {
     pub fn comparison(&mut self, comparison: &Comparison, layout: Layout) -> Figure {
-        let annotated_sides = AnnotatedSide::both(comparison);
+        let sides = AnnotatedSide::both(comparison);
         match (Alignment::new(comparison), layout) {
-            (None, _) => Figure::side_by_side(&annotated_sides, annotated_sides.each_ref().map(tree::panel)),
-            (Some(alignment), Layout::Arcs) => {
-                Figure::stacked(&annotated_sides, arcs::panel(&annotated_sides, &alignment))
-            }
+            (None, _) => Figure::side_by_side(&sides, sides.each_ref().map(tree::panel)),
+            (Some(alignment), Layout::Arcs) => Figure::stacked(&sides, arcs::panel(&sides, &alignment)),
             (Some(Alignment { strands, links, .. }), Layout::Loops) => {
                 let [query, mut target] = strands.each_ref().map(|strand| self.backbone(strand.rna).clone());
                 let positions = |link: &[usize; 2]| [0, 1].map(|side| strands[side].position(link[side]));
                 loops::face_alike(&query, &mut target, &links.iter().map(positions).collect::<Vec<_>>());
-                let drawn = [(strands[0].rna, &query), (strands[1].rna, &target)];
+                let backbones = [&query, &target];
                 let mut panels =
-                    [0, 1].map(|side| loops::panel(&annotated_sides[side], drawn[side].0, drawn[side].1));
+                    [0, 1].map(|side| loops::panel(&sides[side], strands[side].rna, backbones[side]));
                 for (side, scale) in figure::scales(&panels).into_iter().enumerate() {
-                    numbering::add(
-                        &mut panels[side],
-                        strands[side].side,
-                        drawn[side].0,
-                        drawn[side].1,
-                        scale,
-                    );
+                    let strand = &strands[side];
+                    numbering::add(&mut panels[side], strand.side, strand.rna, backbones[side], scale);
                 }
-                Figure::side_by_side(&annotated_sides, panels)
+                Figure::side_by_side(&sides, panels)
             }
         }
     }

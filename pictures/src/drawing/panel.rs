@@ -24,7 +24,7 @@ pub struct FateStyle {
     pub letter: &'static str,
 }
 
-pub fn look(fate: Fate) -> FateStyle {
+pub fn fate_style(fate: Fate) -> FateStyle {
     let (fill, outline, letter) = match fate {
         Fate::Matched => ("#c6e2f5", "#4a90bf", INK),
         Fate::Renamed => ("#f7c948", "#cf9700", INK),
@@ -85,9 +85,9 @@ impl Line {
             Line::Link => ("#aab0b9", width(1.0, 0.3).min(pair)),
             Line::Tick => (FAINT_INK, width(0.8, 0.5)),
             Line::Backbone => ("#6b7380", width(1.3, 0.7)),
-            Line::Muted => (look(Fate::Outside).outline, width(1.2, 0.6)),
-            Line::Pair(Fate::Outside) => (look(Fate::Outside).outline, 0.7 * pair),
-            Line::Pair(fate) => (look(fate).outline, pair),
+            Line::Muted => (fate_style(Fate::Outside).outline, width(1.2, 0.6)),
+            Line::Pair(Fate::Outside) => (fate_style(Fate::Outside).outline, 0.7 * pair),
+            Line::Pair(fate) => (fate_style(fate).outline, pair),
         };
         let more = match self {
             Line::Region | Line::Covarying => r#" stroke-linecap="round" stroke-linejoin="round""#.to_owned(),
@@ -200,7 +200,7 @@ impl Panel {
         let edge = Number((0.35 / scale).clamp(0.8, 2.0));
         for fate in Fate::ALL.into_iter().rev().filter(|&fate| self.has_mark(fate)) {
             let (FateStyle { fill, outline, letter }, (shapes, letters)) =
-                (look(fate), &self.marks[fate as usize]);
+                (fate_style(fate), &self.marks[fate as usize]);
             put!(*out, "\n<g fill=\"{fill}\" stroke=\"{outline}\" stroke-width=\"{edge}\">{shapes}</g>");
             put!(
                 *out,

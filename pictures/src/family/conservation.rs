@@ -29,10 +29,10 @@ impl Family {
     pub(crate) fn kept_positions<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = usize> + 'a {
         let by_shape =
             self.reference.sequence().is_none() || row.letters.iter().all(|&letter| letter == b'N');
-        let is_kept = move |&&(position, own): &&(u32, u32)| {
-            by_shape || self.reference.letter(position as usize) == row.letters[own as usize]
+        let is_kept = move |&&(position, in_row): &&(u32, u32)| {
+            by_shape || self.reference.letter(position as usize) == row.letters[in_row as usize]
         };
-        row.columns.iter().filter(is_kept).map(|column| column.0 as usize)
+        row.columns.iter().filter(is_kept).map(|&(position, _)| position as usize)
     }
 
     /// The pairs of the reference, pseudoknots too, that covary among the reference and the rows.
@@ -48,11 +48,13 @@ impl Family {
         let seen: Vec<[u8; 2]> = of_rows.chain([own]).filter(is_known).collect();
 
         let count = |kind: [u8; 2]| (kind, seen.iter().filter(|&&pair| pair == kind).count());
-        let mut counts: Vec<_> = CANONICAL_PAIRS.map(count).into_iter().filter(|kind| kind.1 > 0).collect();
-        counts.sort_by_key(|kind| std::cmp::Reverse(kind.1));
-        let mismatches = seen.len() - counts.iter().map(|kind| kind.1).sum::<usize>();
-        let both_change =
-            counts.iter().any(|(a, _)| counts.iter().any(|(b, _)| a[0] != b[0] && a[1] != b[1]));
+        let mut counts: Vec<_> =
+            CANONICAL_PAIRS.map(count).into_iter().filter(|&(_, count)| count > 0).collect();
+        counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        let mismatches = seen.len() - counts.iter().map(|(_, count)| count).sum::<usize>();
+        let differs_in_both =
+            |pair: &[u8; 2]| counts.iter().any(|(other, _)| pair[0] != other[0] && pair[1] != other[1]);
+        let both_change = counts.iter().any(|(pair, _)| differs_in_both(pair));
         let covaries = both_change && SEQUENCES_FOR_EACH_MISMATCH * mismatches <= seen.len();
         covaries.then_some(Covariation { five: five as usize, three: three as usize, counts })
     }

@@ -54,8 +54,10 @@ impl Columns {
     fn new(length: usize, rows: &[&Row]) -> Columns {
         let mut longest_insertion = vec![0; length];
         for neighbours in rows.iter().flat_map(|row| row.columns.windows(2)) {
-            let inserted = (neighbours[1].1 - neighbours[0].1 - 1) as usize;
-            let longest = &mut longest_insertion[neighbours[0].0 as usize];
+            let (position, in_row) = neighbours[0];
+            let (_, next_in_row) = neighbours[1];
+            let inserted = (next_in_row - in_row - 1) as usize;
+            let longest = &mut longest_insertion[position as usize];
             *longest = inserted.max(*longest);
         }
         let mut of_position = Vec::with_capacity(length);
@@ -82,11 +84,11 @@ impl Columns {
 
     fn aligned(&self, row: &Row) -> String {
         let mut line = self.padded(std::iter::repeat(b'-'));
-        for (number, &(position, own)) in row.columns.iter().enumerate() {
+        for (number, &(position, in_row)) in row.columns.iter().enumerate() {
             let column = self.of_position[position as usize];
-            line[column] = iupac(row.letters[own as usize]);
-            let next = row.columns.get(number + 1).map_or(own + 1, |next| next.1);
-            let inserted = &row.letters[own as usize + 1..next as usize];
+            line[column] = iupac(row.letters[in_row as usize]);
+            let next = row.columns.get(number + 1).map_or(in_row + 1, |&(_, next)| next);
+            let inserted = &row.letters[in_row as usize + 1..next as usize];
             for (slot, &letter) in line[column + 1..].iter_mut().zip(inserted) {
                 *slot = iupac(letter).to_ascii_lowercase();
             }
@@ -100,7 +102,9 @@ fn iupac(letter: u8) -> u8 {
     if IUPAC_LETTERS.contains(&letter) { letter } else { b'N' }
 }
 
-/// In this notation no brackets may cross, whatever their kind, so pseudoknots are `Aa`, `Bb` and so on. A pair
+/// The structure in WUSS, the notation of Stockholm files.
+///
+/// There no brackets may cross, whatever their kind, so pseudoknots are `Aa`, `Bb` and so on. A pair
 /// that crosses all 26 is left out.
 fn wuss(rna: &Rna) -> Vec<u8> {
     let mut marks = vec![b'.'; rna.len()];

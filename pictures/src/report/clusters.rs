@@ -82,7 +82,8 @@ fn table(clusters: &[&Cluster], drawn: &[usize]) -> String {
             true => put!(rows, r##"<tr><td><a href="#cluster-{number}">{number}</a></td>"##),
             false => put!(rows, "<tr><td>{number}</td>"),
         }
-        let (name, length) = (Text(&representative.name), representative.body.length());
+        let name = Text(&representative.name);
+        let length = representative.body.length();
         let mut list = members[..members.len().min(MOST_MEMBERS)].join(", ");
         if members.len() > MOST_MEMBERS {
             put!(list, " and {} more", grouped(members.len() - MOST_MEMBERS));
@@ -106,10 +107,13 @@ fn table(clusters: &[&Cluster], drawn: &[usize]) -> String {
 
 /// The drawings, and the numbers of the clusters that have one.
 fn gallery(clusters: &[&Cluster]) -> (String, Vec<usize>) {
-    let (mut painter, mut figures, mut drawn) = (Painter::default(), String::new(), Vec::new());
+    let mut painter = Painter::default();
+    let mut figures = String::new();
+    let mut drawn = Vec::new();
     for (number, Cluster { representative, members }) in (1..).zip(clusters.iter().take(MOST_PICTURES)) {
         if representative.body.length() <= LARGEST_DRAWN && figures.len() < MOST_PICTURE_BYTES {
-            let (name, size) = (Text(&representative.name), counted(members.len(), "record"));
+            let name = Text(&representative.name);
+            let size = counted(members.len(), "record");
             let picture = page::picture(&painter.record(representative), "single");
             put!(figures, r#"<figure id="cluster-{number}"><figcaption><b>{name}</b> {size}</figcaption>"#);
             put!(figures, "{picture}</figure>\n");

@@ -7,8 +7,8 @@ use crate::drawing::{Figure, Painter, Track, coverage, tree_conservation};
 use crate::markup::grouped;
 use crate::{Family, Row};
 
-/// The two pictures side by side. `weak_rows` are in the chart, but do not count towards conservation. Only the
-/// first pictures of a page go unpacked.
+/// The two pictures side by side. `weak_rows` are in the chart, but do not count towards conservation. The pictures
+/// are compressed unless they are the first of their page, which must show without a script.
 pub fn family_pictures(painter: &mut Painter, family: &Family, weak_rows: &[Row], is_first: bool) -> String {
     let length = family.reference.len();
     if length > LARGEST_DRAWN {
@@ -24,7 +24,8 @@ pub fn tree_pictures(reference: &Record, rows: &[Row], weak_rows: &[Row], is_fir
     if length > LARGEST_DRAWN {
         return too_large();
     }
-    let tracks = tracks(rows, weak_rows, |row| row.columns.iter().map(|column| column.0 as usize).collect());
+    let matched = |row: &Row| row.columns.iter().map(|&(node, _)| node as usize).collect();
+    let tracks = tracks(rows, weak_rows, matched);
     side_by_side(&tree_conservation(reference, rows), &coverage(&reference.name, length, &tracks), is_first)
 }
 

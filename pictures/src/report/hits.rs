@@ -98,7 +98,8 @@ impl HitsReport {
 
     fn add_section(&mut self, cells: &[String], comparison: &Comparison, text: &str) {
         self.shown += 1;
-        let (number, out) = (self.hits, &mut self.sections);
+        let number = self.hits;
+        let out = &mut self.sections;
         put!(*out, r#"<section id="hit-{number}"><header><h2>Hit {number}</h2><dl>"#);
         for (column, cell) in self.columns.iter().zip(cells) {
             put!(*out, "<div><dt>{}</dt><dd>{}</dd></div>", Text(column), Text(cell));

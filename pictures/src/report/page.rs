@@ -18,7 +18,9 @@ pub const LARGEST_DRAWN: usize = 20_000;
 
 /// A whole page around `main`. Its policy forbids the browser to load anything.
 pub fn page(title: &str, facts: &[(String, String)], main: &str) -> String {
-    let (title, style, script) = (Text(title), include_str!("page.css"), include_str!("page.js"));
+    let title = Text(title);
+    let style = include_str!("page.css");
+    let script = include_str!("page.js");
     let mut list = String::new();
     for (name, value) in facts {
         put!(list, "<div><dt>{}</dt><dd>{}</dd></div>", Text(name), Text(value));
@@ -67,7 +69,7 @@ pub fn picture(figure: &Figure, class: &str) -> String {
     format!("<div {}><noscript>{}</noscript></div>\n", picture_attributes(figure, class), figure.svg)
 }
 
-/// The same in a fraction of the bytes, for all but the first of many. Only a script can show it.
+/// The same picture, compressed to keep a page of many small. Only the page's script can show it.
 pub fn packed_picture(figure: &Figure, class: &str) -> String {
     let mut encoder = DeflateEncoder::new(Vec::new(), Compression::default());
     let packed = encoder.write_all(figure.svg.as_bytes()).and_then(|()| encoder.finish());

@@ -37,7 +37,8 @@ impl Backbone {
     }
 
     fn place_stem(&mut self, skeleton: &Skeleton, index: usize, placed: &Placed) {
-        let ((five, three), pairs) = (skeleton.loops[index].foot, skeleton.loops[index].pairs);
+        let (five, three) = skeleton.loops[index].foot;
+        let pairs = skeleton.loops[index].pairs;
         let across = placed.axis.turned(Point::new(0.0, 1.0)) * (PAIR_WIDTH / 2.0);
         for rung in 0..pairs {
             let along = if pairs == 1 { 0.5 } else { rung as f64 / (pairs - 1) as f64 };
@@ -48,7 +49,8 @@ impl Backbone {
     }
 
     fn place_circle(&mut self, skeleton: &Skeleton, index: usize, pose: &Pose) {
-        let (ring, &Placed { centre, axis, radius, .. }) = (&skeleton.loops[index], &pose.0[index]);
+        let ring = &skeleton.loops[index];
+        let &Placed { centre, axis, radius, .. } = &pose.0[index];
         let half_pair = libm::asin(PAIR_WIDTH / 2.0 / radius);
         let turns =
             || [0.0].into_iter().chain(ring.children.clone().map(|child| pose.0[child].turn)).chain([TAU]);

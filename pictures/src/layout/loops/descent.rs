@@ -25,9 +25,11 @@ struct CorrectionPair {
 
 /// A point no worse than `point`, near a local minimum unless time ran out.
 pub fn minimise(objective: &mut impl Objective, mut point: Vec<f64>) -> Vec<f64> {
-    let (mut gradient, mut next_gradient) = (vec![0.0; point.len()], vec![0.0; point.len()]);
+    let mut gradient = vec![0.0; point.len()];
+    let mut next_gradient = vec![0.0; point.len()];
     let Some(mut value) = objective.evaluate(&point, &mut gradient) else { return point };
-    let (mut pairs, mut earlier_value) = (VecDeque::new(), value);
+    let mut pairs = VecDeque::new();
+    let mut earlier_value = value;
     for count in 1..=MOST_STEPS {
         let direction = direction(&gradient, &pairs);
         let slope = dot(&direction, &gradient);
@@ -42,7 +44,8 @@ pub fn minimise(objective: &mut impl Objective, mut point: Vec<f64>) -> Vec<f64>
             None if pairs.is_empty() => break,
             None => pairs.clear(),
             Some((next, next_value)) => {
-                let (step, change) = (difference(&next, &point), difference(&next_gradient, &gradient));
+                let step = difference(&next, &point);
+                let change = difference(&next_gradient, &gradient);
                 let curvature = dot(&step, &change);
                 if curvature > 1e-12 {
                     pairs.truncate(MEMORY - 1);

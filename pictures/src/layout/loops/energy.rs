@@ -108,7 +108,8 @@ impl Objective for Energy<'_> {
     fn evaluate(&mut self, roots: &[f64], gradient: &mut [f64]) -> Option<f64> {
         let slack: Vec<f64> = roots.iter().map(|root| root * root).collect();
         let pose = Pose::new(self.skeleton, &slack);
-        let (mut energy, mut strains) = (0.0, vec![Strain::default(); pose.0.len()]);
+        let mut energy = 0.0;
+        let mut strains = vec![Strain::default(); pose.0.len()];
         let clear = self.all_approaches(&pose, |Approach { parts, along, clearance }| {
             let near = REACH - clearance;
             let free = clearance - CONTACT;
@@ -159,7 +160,8 @@ impl Capsule {
             true if is_stub(placed) => ([along(INSET); 2], PAIR_WIDTH / 2.0 + placed.length - 2.0 * INSET),
             true => ([along(INSET), along(placed.length - INSET)], PAIR_WIDTH / 2.0),
         };
-        let ([a, b], reach) = (self.ends, self.radius.max(0.0) + REACH / 2.0);
+        let [a, b] = self.ends;
+        let reach = self.radius.max(0.0) + REACH / 2.0;
         self.min = Point::new(a.x.min(b.x) - reach, a.y.min(b.y) - reach);
         self.max = Point::new(a.x.max(b.x) + reach, a.y.max(b.y) + reach);
     }

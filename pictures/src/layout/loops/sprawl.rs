@@ -24,7 +24,8 @@ pub fn slack(skeleton: &Skeleton) -> Vec<f64> {
     }
 
     let mut slack = vec![0.0; skeleton.slack_count()];
-    let (mut cones, mut radii) = (vec![0.0; loops.len()], vec![0.0; loops.len()]);
+    let mut cones = vec![0.0; loops.len()];
+    let mut radii = vec![0.0; loops.len()];
     cones[EXTERIOR] = 0.9 * TAU;
     for (index, ring) in loops.iter().enumerate() {
         // The angle from each stem to the next, all the way round.

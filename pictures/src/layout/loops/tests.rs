@@ -73,7 +73,8 @@ fn the_sprawl_is_allowed_and_its_gradient_matches_finite_differences() {
         let skeleton = Skeleton::new(&rna);
         let mut energy = Energy::new(&skeleton);
         let roots: Vec<f64> = sprawl::slack(&skeleton).into_iter().map(f64::sqrt).collect();
-        let (mut gradient, mut unused) = (vec![0.0; roots.len()], vec![0.0; roots.len()]);
+        let mut gradient = vec![0.0; roots.len()];
+        let mut unused = vec![0.0; roots.len()];
         assert!(energy.evaluate(&roots, &mut gradient).is_some(), "{:?}", dot_bracket(&rna));
         for (index, slope) in gradient.into_iter().enumerate().filter(|_| round < 12) {
             let [above, below] = [1e-6, -1e-6].map(|nudge| {
