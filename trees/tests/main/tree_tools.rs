@@ -99,6 +99,63 @@ fn newick_may_be_wrapped_at_any_width() {
     assert_refused("(\n  a\n  b\n);", "in:3: ", "expected `,`");
 }
 
+/// `text` with every line cut after `width` bytes, as the program `fold` does.
+fn hard_wrapped(text: &str, width: usize) -> String {
+    let pieces = text.lines().flat_map(|line| line.as_bytes().chunks(width));
+    pieces.map(|piece| str::from_utf8(piece).unwrap().to_owned() + "\n").collect()
+}
+
+#[test]
+fn nexus_may_be_wrapped_at_any_width() {
+    let list = "TaxLabels Zea_mays 'it''s a fir' Picea_abies Taxus_baccata;";
+    let tree = "Tree the_best = [&U] ((1,2),(3,4));";
+    let files = [
+        format!("#NEXUS\nBegin Taxa; Dimensions NTax=4; {list} End; Begin Trees; {tree} EndBlock;"),
+        format!("#NEXUS\nbegin taxa;\n dimensions ntax=4;\n {list}\nend;\nbegin trees;\n {tree}\nend;"),
+        format!("#NEXUS\nbegin taxa; {list} end; begin trees; {tree} end;"),
+        format!(
+            "#NEXUS\nbegin taxa; title first_taxa; {list} end; begin taxa; taxlabels a b c d; end; \
+             begin trees; link taxa = first_taxa; {tree} end;"
+        ),
+        "#NEXUS\nbegin trees; translate 10 Zea_mays, 20 'it''s a fir', 30 Picea_abies, 40 Taxus_baccata; \
+         tree the_best = ((10,20),(30,40)); end;"
+            .to_owned(),
+    ];
+    for file in files {
+        for width in 6..file.len() {
+            let text = hard_wrapped(&file, width);
+            let expected = "the_best {{{Zea_mays}{it's a fir}}{{Picea_abies}{Taxus_baccata}}}";
+            assert_eq!(outline(&text), [expected], "{text}");
+        }
+    }
+}
+
+#[test]
+fn the_number_of_taxa_tells_a_wrapped_name_from_two() {
+    let file = |count: &str, names: &str, tree: &str| {
+        format!("#NEXUS\nbegin taxa;\n{count}\ntaxlabels\n{names};\nend;\nbegin trees;\ntree t={tree};\nend;")
+    };
+    let names = "Quercus_robur\nFagus_sylvatica_purpurea\nUlmus";
+    for count in ["dimensions ntax=3;", ""] {
+        assert_eq!(
+            outline(file(count, names, "(1,2,3)")),
+            ["t {{Quercus_robur}{Fagus_sylvatica_purpurea}{Ulmus}}"]
+        );
+    }
+    let subset = file("", "Fagus_sylvatica_purpurea\noak elm yew", "(1,2)");
+    assert_eq!(outline(&subset), ["t {{Fagus_sylvatica_purpurea}{oak}}"]);
+    assert!(notes(&subset).contains("has no NTAX"));
+    let wrapped = file("dimensions ntax=2;", "oak el\nm", "(1,2)");
+    assert_eq!(outline(&wrapped), ["t {{oak}{elm}}"]);
+    assert!(notes(&wrapped).contains("in:4: a label goes on in the next line"));
+    assert_refused(
+        &file("dimensions ntax=2;", "oak\nel\nm", "(1,2)"),
+        "in:10: ",
+        "unclear which are wrapped",
+    );
+    assert_eq!(outline(file("dimensions ntax=2;", "oak\nel\nm", "(oak,elm)")), ["t {{oak}{elm}}"]);
+}
+
 #[test]
 fn newick_and_nexus_may_be_terse_or_full_of_comments() {
     let cases: &[(&str, &[&str])] = &[

@@ -8,7 +8,7 @@ use super::{is_number, nodes};
 use crate::{Mark, TreeBuilder};
 
 pub(crate) const OPEN_QUOTE: &str = "a quote is not closed";
-const WRAPPED: &str = "a label goes on in the next line, and is read as one";
+pub(crate) const WRAPPED: &str = "a label goes on in the next line, and is read as one";
 /// How far ahead the end of a wrapped label is looked for.
 const WRAPPED_BYTES: usize = 256;
 /// The NEXUS commands that may follow a tree whose `;` is missing.
