@@ -49,6 +49,11 @@ impl Source {
         if argument == "-" {
             return Ok(Source::Stdin);
         }
+        // Windows drops the dots that end a path, so an unpaired structure would name the current folder.
+        let is_dots = |text: &&str| text.len() > 2 && text.bytes().all(|byte| byte == b'.');
+        if let Some(dots) = argument.to_str().filter(|text| cfg!(windows) && is_dots(text)) {
+            return Ok(Source::text(dots));
+        }
         let Err(error) = fs::metadata(argument) else { return Ok(Source::path(argument)) };
         match argument.to_str().filter(|text| is_typed_structure(text)) {
             Some(text) => Ok(Source::text(text)),
@@ -105,7 +110,7 @@ fn is_typed_structure(text: &str) -> bool {
             && extension.chars().all(char::is_alphanumeric)
     });
     let like_path =
-        has_extension || text.starts_with(['/', '~']) || text.starts_with("./") || text.starts_with("../");
+        has_extension || ["/", "~", "./", "../", ".\\", "..\\"].iter().any(|start| text.starts_with(start));
     let opens = text.starts_with(['(', '{', '[', '<', '>']);
     let is_word = text.len() < 10 && text.chars().all(char::is_alphabetic);
     let recognised = || Format::ALL.iter().any(|format| (format.entry().recognise)(text));
