@@ -1,91 +1,164 @@
 //! Clustal alignments with a structure, as LocARNA writes them: a record for each sequence.
+//!
+//! The structure is a named row for all sequences, or with `--write-structure` a row without a name for each of two:
+//!
+//! ```text
+//! Score: 512
+//!
+//!         ((-..))
+//! one     GG-AACC
+//! two     GGAAACC
+//!         ((...))
+//! ```
 
 use super::shared::alignment::{self, Alignment};
 use super::shared::error::Parsed;
 use super::shared::input::Input;
-use super::shared::notation::is_sequence_word;
+use super::shared::notation::{GAPS, is_nucleotides, is_sequence_word};
 use super::shared::notes::Notes;
-use super::shared::{Parser, ParserOptions, split_word};
+use super::shared::ownership::Span;
+use super::shared::{Parser, ParserOptions, is_number, split_word};
 
-/// The names of a row that holds the consensus structure.
-const CONSENSUS: [&str; 3] = ["#S", "#FS", "alifold"];
-/// LocARNA's standard output has no first line, so its structure is looked for this far down.
+/// How the standard output of mlocarna starts. It has progress messages around the alignment.
+const LOG_START: &str = "mLocARNA ---";
+/// An alignment may have no first line, so its structure is looked for this far down.
 const HEADERLESS_LINES: usize = 2000;
 
 pub(super) fn recognise(head: &str) -> bool {
-    let mut lines = head.lines().map(str::trim).filter(|line| !line.is_empty()).peekable();
-    if lines.peek().is_some_and(|line| is_first_line(line)) {
-        return true;
+    let mut lines = head.lines().filter(|line| !line.trim().is_empty()).take(HEADERLESS_LINES);
+    let is_sequence_row =
+        |line: &str| !line.starts_with(['>', '#']) && is_sequence_word(split_word(line.trim()).1);
+    let Some(first) = lines.next() else { return false };
+    match classify(first) {
+        Line::Start => true,
+        Line::Score => {
+            let is_above_rows = |line: &&str| matches!(classify(line), Line::Ignored | Line::Nameless(_));
+            lines.skip_while(is_above_rows).take(2).filter(|line| is_sequence_row(line)).count() == 2
+        }
+        _ if is_sequence_row(first) => {
+            let below_rows = lines.find(|line| !is_sequence_row(line));
+            matches!(below_rows.map(classify), Some(Line::Consensus(..)))
+        }
+        _ => false,
     }
-    let is_sequence_row = |line: &&str| is_sequence_word(split_word(line).1);
-    let mut rest = lines.take(HEADERLESS_LINES).peekable();
-    let has_rows = rest.peek().is_some_and(|line| !line.starts_with(['>', '#']) && is_sequence_row(line));
-    has_rows
-        && rest
-            .find(|line| !is_sequence_row(line))
-            .is_some_and(|line| CONSENSUS.contains(&split_word(line).0))
 }
 
 pub(super) fn parser(options: &ParserOptions) -> Box<dyn Parser> {
-    alignment::parser(read_alignment, "no structure: the alignment has no `#S` or `alifold` row", options)
+    let no_structure = "no structure: the alignment has no `#S` or `alifold` row; LocARNA writes structures under \
+                        --write-structure or --consensus-structure";
+    alignment::parser(read_alignment, no_structure, options)
 }
 
-fn is_first_line(line: &str) -> bool {
-    line.starts_with("CLUSTAL")
+enum Line<'a> {
+    Blank,
+    /// The first line of a file.
+    Start,
+    /// The first line of locarna's standard output.
+    Score,
+    /// A name and columns.
+    Sequence(&'a str, &'a str),
+    Consensus(&'a str, &'a str),
+    /// Part of a structure, or Clustal's marks of conserved columns.
+    Nameless(&'a str),
+    Ignored,
 }
 
-/// With `--write-structure`, a row without a name lies above the first sequence and another below the second.
+fn classify(text: &str) -> Line<'_> {
+    let (name, rest) = split_word(text.trim());
+    // A count of residues or an energy may follow the columns.
+    let (columns, trailer) = split_word(rest);
+    match name {
+        "" => Line::Blank,
+        _ if name.starts_with("CLUSTAL") || text.starts_with(LOG_START) => Line::Start,
+        "Score:" if is_number(rest) => Line::Score,
+        "#S" | "#FS" | "alifold" => Line::Consensus(name, columns),
+        "mea" if columns.contains(['(', '.', ')']) => Line::Consensus(name, columns),
+        // `--pos-output` gives the ends of a local alignment.
+        "HIT" if is_number(columns) && !trailer.is_empty() => Line::Ignored,
+        _ if name.starts_with('+') && rest.is_empty() => Line::Ignored,
+        _ if name.starts_with('#') || name == "//" => Line::Ignored,
+        _ if text.starts_with([' ', '\t']) && !name.contains(char::is_alphanumeric) => Line::Nameless(name),
+        _ => Line::Sequence(name, columns),
+    }
+}
+
+/// Whether a line of mlocarna's standard output is a row of the alignment, and not a message.
+fn is_row_in_log(text: &str) -> bool {
+    let (_, columns) = split_word(text.trim());
+    is_nucleotides(columns) || (!columns.is_empty() && columns.bytes().all(|column| GAPS.contains(&column)))
+}
+
+/// What a row without a name would belong to, given the lines of its block so far.
 #[derive(Default)]
-struct NamelessRows {
-    /// A row that waits for the sequence below it.
-    above: Option<(u64, String, usize)>,
-    /// The sequence that a row would now belong to, in a block that began with one.
-    latest: Option<String>,
+enum Nameless {
+    /// The block has not begun: it is the structure of the sequence below it.
+    #[default]
+    SequenceBelow,
+    /// Such a row was read, and waits for its sequence.
+    Waiting { line: u64, columns: String, span: Span },
+    /// The block began with a structure, so it ends with that of this sequence.
+    SequenceAbove(String),
+    /// mlocarna wraps the row `alifold` without repeating its name.
+    Consensus,
+    /// It marks conserved columns.
+    Nothing,
 }
 
 fn read_alignment(input: &mut Input, notes: &mut Notes) -> Parsed<Option<Alignment>> {
     input.skip_lines(str::is_empty)?;
     input.start_record();
     let mut alignment = Alignment::default();
-    let mut nameless = NamelessRows::default();
+    let mut nameless = Nameless::default();
     let mut consensus_name = None;
-    let mut is_in_block = false;
+    let mut is_log = false;
     loop {
         let offset = input.offset();
         let Some((line, text)) = input.peek_line()? else { break };
-        let (name, rest) = split_word(text.trim());
-        // A count of residues or an energy may follow the columns.
-        let columns = split_word(rest).0;
-        if is_first_line(name) && !alignment.is_empty() {
-            break;
-        } else if name.is_empty() {
-            is_in_block = false;
-        } else if CONSENSUS.contains(&name) {
-            if *consensus_name.get_or_insert_with(|| name.to_owned()) == name {
-                alignment.consensus.extend(line, columns);
-            } else {
-                notes.add(line, "only the first row of pairs is read, not this one", name);
+        let span = offset..offset + text.len();
+        match classify(text) {
+            Line::Start | Line::Score if !alignment.is_empty() => break,
+            Line::Start => is_log = text.starts_with(LOG_START),
+            Line::Score | Line::Ignored => {}
+            // A stray blank line does not part a structure from its sequence.
+            Line::Blank if matches!(nameless, Nameless::Waiting { .. } | Nameless::SequenceAbove(_)) => {}
+            Line::Blank => nameless = Nameless::SequenceBelow,
+            Line::Consensus(name, columns) => {
+                let is_read = *consensus_name.get_or_insert_with(|| name.to_owned()) == name;
+                if is_read {
+                    alignment.consensus.extend(line, columns);
+                } else {
+                    notes.add(line, "only the first row of pairs is read, not this one", name);
+                }
+                nameless = if is_read && name == "alifold" { Nameless::Consensus } else { Nameless::Nothing };
             }
-        } else if text.starts_with([' ', '\t']) && !name.contains(char::is_alphanumeric) {
-            // Otherwise this is Clustal's row of conserved columns.
-            if let Some(latest) = nameless.latest.take() {
-                let member = alignment.member(&latest)?;
-                member.structure.extend(line, name);
-                member.lines.push(offset..offset + text.len());
-            } else if !is_in_block && !name.contains(['*', ':']) {
-                nameless.above = Some((line, text.to_owned(), offset));
-            }
-        } else if !is_first_line(name) && !name.starts_with('#') && name != "//" {
-            is_in_block = true;
-            let member = alignment.member(name).map_err(|error| error.at(line, text))?;
-            member.sequence.extend(line, columns);
-            member.lines.push(offset..offset + text.len());
-            if let Some((line, row, offset)) = nameless.above.take() {
-                member.structure.extend(line, &row);
-                member.lines.push(offset..offset + row.len());
-                nameless.latest = Some(name.to_owned());
-            } else if nameless.latest.is_some() {
-                nameless.latest = Some(name.to_owned());
+            Line::Nameless(columns) if columns.contains(['*', ':']) => {}
+            Line::Nameless(columns) => match &nameless {
+                Nameless::SequenceBelow => {
+                    nameless = Nameless::Waiting { line, columns: columns.to_owned(), span }
+                }
+                Nameless::SequenceAbove(name) => {
+                    let member = alignment.member(name)?;
+                    member.structure.extend(line, columns);
+                    member.lines.push(span);
+                    nameless = Nameless::Nothing;
+                }
+                Nameless::Consensus => alignment.consensus.extend(line, columns),
+                Nameless::Waiting { .. } | Nameless::Nothing => {}
+            },
+            Line::Sequence(..) if is_log && !is_row_in_log(text) => {}
+            Line::Sequence(name, columns) => {
+                let member = alignment.member(name).map_err(|error| error.at(line, text))?;
+                member.sequence.extend(line, columns);
+                member.lines.push(span);
+                nameless = match nameless {
+                    Nameless::Waiting { line, columns, span } => {
+                        member.structure.extend(line, &columns);
+                        member.lines.push(span);
+                        Nameless::SequenceAbove(name.to_owned())
+                    }
+                    Nameless::SequenceAbove(_) => Nameless::SequenceAbove(name.to_owned()),
+                    _ => Nameless::Nothing,
+                };
             }
         }
         input.next_line()?;

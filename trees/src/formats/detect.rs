@@ -6,7 +6,7 @@ use super::shared::input::Input;
 use super::shared::notation::is_brackets;
 use super::shared::notes::Notes;
 use super::shared::{content_lines, split_word};
-use super::{Format, ReadOptions, dot_bracket, fasta};
+use super::{Format, ReadOptions, dot_bracket, fasta, other_output};
 
 /// The bytes looked at: few at first, then enough for long comments and wide tables.
 const HEADS: [usize; 2] = [1 << 15, 1 << 21];
@@ -19,11 +19,20 @@ pub(super) fn format(input: &mut Input, options: &ReadOptions, notes: &mut Notes
         // An error further on waits until the records before it are read.
         let failure = input.ahead(size).err();
         let head = input.ahead_or_less(size);
-        if let Some((format, title_bytes)) = below_title(head, candidates) {
-            for (line, title) in
-                (1..).zip(head[..title_bytes].lines()).filter(|(_, title)| !title.trim().is_empty())
-            {
-                notes.add(line, "ignored as a title", title.trim());
+        let found = below_title(head, candidates);
+        // Only the formats with little syntax could be mistaken for such an output.
+        let is_sure =
+            found.is_some_and(|(format, _)| ![Format::Dbn, Format::Fasta, Format::Penn].contains(&format));
+        if options.format.is_none()
+            && !is_sure
+            && let Some(error) = other_output::error(head)
+        {
+            return Err(error);
+        }
+        if let Some((format, title_bytes)) = found {
+            let lines = (1..).zip(head[..title_bytes].lines().map(str::trim));
+            for (line, title) in lines.filter(|(_, title)| !title.is_empty()) {
+                notes.add(line, "ignored as a title", title);
             }
             input.consume(title_bytes);
             let is_guessed_fasta = format == Format::Fasta && options.format.is_none();

@@ -6,7 +6,7 @@ use super::shared::header::Header;
 use super::shared::input::Input;
 use super::shared::notation::{self, is_sequence_word};
 use super::shared::notes::Notes;
-use super::shared::ownership::Span;
+use super::shared::ownership::{Rule, Span};
 use super::shared::{Parser, ParserOptions, content_lines, split_word};
 use crate::Record;
 
@@ -20,11 +20,12 @@ pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
     Box::<Duplexes>::default()
 }
 
+/// Whether `line` is neither a title nor part of a hybrid.
 fn is_ignored(line: &str) -> bool {
-    let says_nothing = ["RNAup output in file", "no target found", "lengths ="];
+    let messages = ["RNAup output in file", "no target found", "lengths ="];
     line.is_empty()
         || line.starts_with('#')
-        || says_nothing.iter().any(|start| line.starts_with(start))
+        || messages.iter().any(|start| line.starts_with(start))
         || line.contains("for u=")
         || is_remark(line)
 }
@@ -35,6 +36,7 @@ struct Hybrid<'a> {
     energy: &'a str,
     /// All that follows the structure.
     trailer: &'a str,
+    is_snorna: bool,
 }
 
 /// `.(((&))).   2,5  :   1,4  (-4.80)`. RNAsnoop puts `;` and one more position before the colon.
@@ -49,7 +51,24 @@ fn hybrid(line: &str) -> Option<Hybrid<'_>> {
     let (first, second) = ranges.split_once(':').filter(|_| brackets.contains('&'))?;
     let [start1, end1] = range(first)?;
     let [start2, end2] = range(second)?;
-    Some(Hybrid { brackets, places: [start1, end1, start2, end2], energy: energy(energies)?.0, trailer })
+    let (energy, _) = energy(energies)?;
+    let places = [start1, end1, start2, end2];
+    Some(Hybrid { brackets, places, energy, trailer, is_snorna: first.contains(';') })
+}
+
+/// The header `target&query`, from the title lines of the two.
+fn joint_header(titles: &[String]) -> Header {
+    let mut joint = Header::default();
+    let append = |whole: &mut String, separator: &str, part: &str| {
+        whole.extend([if whole.is_empty() || part.is_empty() { "" } else { separator }, part]);
+    };
+    for title in titles {
+        let mut header = Header::default();
+        header.set_title(&title[1..]);
+        append(&mut joint.name, "&", &header.name);
+        append(&mut joint.description, " & ", &header.description);
+    }
+    joint
 }
 
 /// The lines of one record, good or bad.
@@ -65,6 +84,8 @@ struct Entry {
 #[derive(Default)]
 struct Duplexes {
     header: Header,
+    /// The first of the latest two title lines.
+    target_title: Option<String>,
     entries: std::iter::Enumerate<std::vec::IntoIter<Entry>>,
 }
 
@@ -87,23 +108,23 @@ impl Duplexes {
     fn read_pair(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<()> {
         input.skip_lines(str::is_empty)?;
         input.start_record();
-        // A pair without a hybrid leaves its titles behind, so only the last two count.
-        let mut titles = [Header::default(), Header::default()];
+        let mut titles: Vec<String> = Vec::new();
         let mut entries: Vec<Entry> = Vec::new();
         loop {
             let start = input.offset();
             let Some((line, untrimmed)) = input.peek_line()? else { break };
             let span = start..start + untrimmed.len();
             let text = untrimmed.trim();
-            match (text.strip_prefix('>'), entries.last_mut()) {
-                (Some(_), Some(_)) => break,
-                (Some(title), None) => {
-                    titles.swap(0, 1);
-                    titles[1].set_title(title);
+            match entries.last_mut() {
+                Some(_) if text.starts_with('>') => break,
+                None if text.starts_with('>') => {
+                    // A pair without a hybrid leaves its titles behind, so only the last two count.
+                    titles.drain(..titles.len().saturating_sub(1));
+                    titles.push(text.to_owned());
                 }
                 _ if text.is_empty() => {}
                 _ if is_ignored(text) => notes.leave_unread("the further output of a folding program"),
-                (_, Some(entry)) if entry.sequence.is_none() && is_sequence_word(text) => {
+                Some(entry) if entry.sequence.is_none() && is_sequence_word(text) => {
                     entry.sequence = Some(text.to_owned());
                     entry.span.end = span.end;
                 }
@@ -111,13 +132,25 @@ impl Duplexes {
             }
             input.next_line()?;
         }
-        let [first, second] = titles;
-        let joined = |first: &str, second: &str, separator: &str| {
-            let separator = if first.is_empty() || second.is_empty() { "" } else { separator };
-            format!("{first}{separator}{second}")
-        };
-        self.header.name = joined(&first.name, &second.name, "&");
-        self.header.description = joined(&first.description, &second.description, " & ");
+        if let Some(first) = entries.first() {
+            // With `-b`, RNAup pairs its first sequence with each of the others, and prints that title only once.
+            if let Some(target) = &self.target_title
+                && titles.len() == 1
+                && first.sequence.is_some()
+            {
+                let start = input.record_span().start;
+                let record = input.ownership.next_record();
+                let rule = Rule::Supply(format!("{target}\n").into());
+                input.ownership.claim_by_rule(start..start, record..record + entries.len(), rule);
+                titles.insert(0, target.clone());
+            }
+            self.target_title = titles.first().filter(|_| titles.len() == 2).cloned();
+            // RNAsnoop names the snoRNA first, but its structure starts with the target.
+            if hybrid(&first.text).is_some_and(|hybrid| hybrid.is_snorna) {
+                titles.reverse();
+            }
+            self.header = joint_header(&titles);
+        }
         input.ownership.claim_group(input.record_span(), entries.iter().map(|entry| entry.span.clone()));
         self.entries = entries.into_iter().enumerate();
         Ok(())

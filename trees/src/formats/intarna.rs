@@ -27,7 +27,8 @@ use crate::Record;
 const DRAWING_LINES: usize = 11;
 
 pub(super) fn recognise(head: &str) -> bool {
-    let lines: Vec<&str> = head.lines().filter(|line| !is_between(line)).take(DRAWING_LINES).collect();
+    let lines: Vec<&str> =
+        head.lines().filter(|line| !is_outside_drawing(line)).take(DRAWING_LINES).collect();
     Drawing::of(&lines).is_some()
 }
 
@@ -36,7 +37,7 @@ pub(super) fn parser(_: &ParserOptions) -> Box<dyn Parser> {
 }
 
 /// Whether `line` is blank, a message of the log, or one of the `key = value` lines below a drawing.
-fn is_between(line: &str) -> bool {
+fn is_outside_drawing(line: &str) -> bool {
     let line = line.trim();
     line.is_empty() || line.starts_with('#') || line.contains(" = ") || line.starts_with("no favorable")
 }
@@ -89,7 +90,10 @@ impl Strand<'_> {
     fn range(&self) -> Option<[i64; 2]> {
         let mut positions = self.positions.split_whitespace().map(|position| position.parse::<i64>().ok());
         let first = positions.next()??;
-        let last = positions.next().unwrap_or(Some(first))?;
+        // There is no room for the second position if the site has only two bases. No position is 0.
+        let next = if first == -1 { 1 } else { first.saturating_add(1) };
+        let last =
+            positions.next().unwrap_or(Some(if self.paired.trim().len() > 1 { next } else { first }))?;
         Some([first.min(last), first.max(last)])
     }
 }
@@ -98,14 +102,14 @@ struct Intarna;
 
 impl Parser for Intarna {
     fn next(&mut self, input: &mut Input, notes: &mut Notes) -> Parsed<Option<Record>> {
-        input.skip_lines(is_between)?;
+        input.skip_lines(is_outside_drawing)?;
         input.start_record();
         let mut lines = Vec::new();
         let mut energy = None;
         while let Some((_, text)) = input.peek_line()? {
             if let Some((_, value)) = text.split_once("interaction energy =") {
                 energy = Some(split_word(value.trim()).0.to_owned());
-            } else if !is_between(text) {
+            } else if !is_outside_drawing(text) {
                 if energy.is_some() || lines.len() == DRAWING_LINES {
                     break;
                 }
@@ -119,10 +123,14 @@ impl Parser for Intarna {
         let Drawing { target, query } = Drawing::of(&lines).ok_or_else(|| damaged().showing(first, 0))?;
         let mut header =
             Header { name: format!("{}&{}", target.name.trim(), query.name.trim()), ..Header::default() };
-        energy.iter().for_each(|energy| header.add_field("energy", energy));
+        if let Some(energy) = energy {
+            header.add_field("energy", &energy);
+        }
         for (strand, keys) in [(&target, ["start1", "end1"]), (&query, ["start2", "end2"])] {
             let range = strand.range().ok_or_else(|| damaged().showing(strand.positions, 0))?;
-            keys.iter().zip(range).for_each(|(key, position)| header.add_field(key, &position.to_string()));
+            for (key, position) in keys.into_iter().zip(range) {
+                header.add_field(key, &position.to_string());
+            }
         }
         notes.leave_unread("the flanks and seeds of interactions");
         let (mut letters, mut brackets) = target.site('(');

@@ -4,7 +4,7 @@ use super::dot_bracket::{energy, is_remark};
 use super::shared::error::{Parsed, ReadError};
 use super::shared::header::Header;
 use super::shared::input::Input;
-use super::shared::notation::{self, is_sequence_word};
+use super::shared::notation::{self, is_sequence_word, without_codes};
 use super::shared::notes::Notes;
 use super::shared::ownership::Span;
 use super::shared::{Parser, ParserOptions, content_lines, is_number, split_word};
@@ -163,7 +163,7 @@ impl LocalFolds {
                 Line::Title if has_begun => break,
                 Line::Window(_) | Line::Sequence if !self.sequence.is_empty() => break,
                 Line::Title => self.header.set_title(&text[1..]),
-                Line::Sequence => self.sequence.push_str(text),
+                Line::Sequence => self.sequence.push_str(&without_codes(text, false, number, notes)),
                 Line::Total => notes.leave_unread("the energy of a whole transcript"),
                 Line::Ignored => {}
                 Line::Window(_) | Line::Whole(_) | Line::Other => {

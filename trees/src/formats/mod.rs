@@ -29,6 +29,7 @@ mod mtg;
 mod newick;
 mod nexus;
 mod options;
+mod other_output;
 mod penn;
 mod phyloxml;
 mod reader;

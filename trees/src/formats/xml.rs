@@ -13,9 +13,9 @@ use super::shared::{Parser, ParserOptions, nodes};
 use crate::{Body, Record, TreeBuilder};
 
 /// A fragment of a page tends to start with one of these, and is seldom well-formed XML.
-const HTML_ELEMENTS: [&str; 20] = [
-    "a", "article", "body", "div", "form", "h1", "h2", "head", "header", "html", "li", "main", "meta", "nav",
-    "ol", "p", "section", "span", "table", "ul",
+const HTML_ELEMENTS: [&str; 26] = [
+    "a", "article", "body", "div", "footer", "form", "h1", "h2", "head", "header", "html", "img", "li",
+    "link", "main", "meta", "nav", "ol", "p", "script", "section", "span", "style", "table", "title", "ul",
 ];
 
 pub(super) fn recognise(head: &str) -> bool {

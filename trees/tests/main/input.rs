@@ -266,14 +266,14 @@ impl Read for Told {
 }
 
 #[test]
-fn structures_that_each_copy_a_long_sequence_are_not_read_far_ahead() {
+fn structures_that_each_copy_a_long_title_are_not_read_far_ahead() {
     let windows = "((((((((((((....)))))))))))) (-9.50) 1\n".repeat(10_000);
-    let text = format!(">genome\n{}\n{windows}", "ACGU".repeat(35_000));
+    let text = format!(">genome {}\n{windows}", "long".repeat(35_000));
     let (sender, reads) = mpsc::channel();
     let options = ReadOptions { format: Some(Format::Dbn), ..ReadOptions::default() };
     let source = Source::stream("in", Told(io::Cursor::new(text), sender));
     let mut reader = Reader::open(source, &options).unwrap();
-    assert_eq!(reader.next().unwrap().unwrap_err().line(), Some(3));
+    assert_eq!(reader.next().unwrap().unwrap().name, "genome");
     let read: usize = reads.try_iter().sum();
     assert!(read < 240_000, "{read}");
 }

@@ -37,6 +37,10 @@ pub fn records(bytes: impl AsRef<[u8]>) -> Vec<Record> {
 
 /// Each record as `name sequence structure` or `name tree`, and each error as `!line`.
 pub fn outline(bytes: impl AsRef<[u8]>) -> Vec<String> {
+    outline_with(bytes, &ReadOptions::default())
+}
+
+pub fn outline_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Vec<String> {
     let line = |item: Result<Record, ReadError>| match item {
         Err(error) => format!("!{}", error.line().unwrap_or(0)),
         Ok(record) => match &record.body {
@@ -50,7 +54,21 @@ pub fn outline(bytes: impl AsRef<[u8]>) -> Vec<String> {
             }
         },
     };
-    read_with(bytes, &ReadOptions::default()).into_iter().map(line).collect()
+    read_with(bytes, options).into_iter().map(line).collect()
+}
+
+/// Checks that the own text of each record alone gives that record. Generated names may differ.
+#[track_caller]
+pub fn assert_each_excerpt_reads_back(text: &str, options: &ReadOptions) {
+    let mut reader = open(text, &ReadOptions { keep_text: true, ..options.clone() }).unwrap();
+    let all: Vec<Record> = reader.by_ref().map(Result::unwrap).collect();
+    let transcript = reader.take_transcripts().remove(0);
+    for (number, mut record) in all.into_iter().enumerate() {
+        if record.name.starts_with("in:") {
+            record.name = "in:1".to_owned();
+        }
+        assert_eq!(read_with(transcript.excerpt(&[number]), options), [Ok(record)], "{text}");
+    }
 }
 
 pub fn first_error(bytes: impl AsRef<[u8]>) -> ReadError {

@@ -97,7 +97,7 @@ fn bad_dot_bracket_names_file_line_and_cause() {
 
 #[test]
 fn reading_goes_on_after_a_bad_rna() {
-    let text = ">a\nGGAACC\n((..)\n>b\nGGAACC\n>c\nGG%ACC\n((..))\n>d\nGGAACC\n(..)\n>e\nGGAACC\n((..))\n";
+    let text = ">a\nGGAACC\n((..)\n>b\nGGAACC\n>c\nGG,ACC\n((..))\n>d\nGGAACC\n(..)\n>e\nGGAACC\n((..))\n";
     assert_eq!(outline(text), ["!3", "b GGAACC", "!7", "!11", "e GGAACC ((..))"]);
     assert_eq!(outline("((..)\n(..)\n(.))\n.\n"), ["!1", "in:2 - (..)", "!3", "in:4 - ."]);
     let rows = "1 G 0 2 3 1\n2 A 1 3 0 2\n3 C 2 0 1 3\n";

@@ -56,9 +56,38 @@ fn hybrids_are_two_strands_with_their_places() {
         ("((&))   1,2  :   5,6  (-2.00)\n", &["in:1 - ((&))"]),
         (
             ">sno\n>t\n<<|<&>(.)>> 4,7 ; 6 : 1,6 (-9.00 = -8.00 + -1.00) (-3.00)\nGGUG&CGACCC\n",
-            &["sno&t GGUGCGACCC ((.(&)(.)))"],
+            &["t&sno GGUGCGACCC ((.(&)(.)))"],
         ),
     ]);
+}
+
+#[test]
+fn rnaup_names_its_first_sequence_once_for_all_the_others() {
+    let hybrid = "((&)) 1,2 : 1,2 (-1.00 = -2.00 + 1.00)\nGG&CC\n";
+    let text = format!(">t\n>q\n{hybrid}>r\n{hybrid}>s\n{hybrid}");
+    assert_eq!(outline(&text), ["t&q GGCC ((&))", "t&r GGCC ((&))", "t&s GGCC ((&))"]);
+    assert_each_excerpt_reads_back(&text, &ReadOptions::default());
+}
+
+#[test]
+fn the_gaps_of_rnadistance_are_no_bases() {
+    assert_eq!(outline("f: 2  \n((.__.))\n((....))\n"), ["in:1 - ((..))", "in:2 - ((....))"]);
+}
+
+#[test]
+fn an_output_without_structures_is_named() {
+    let cases = [
+        (">t\n  14,  17 \t (0.103) \t for u=  4\nRNAup output in file: t_u1.out\n", "in:2: ", "RNAup"),
+        (">t\n>q\ntarget upper bound 13: query lower bound 1 (-20.50)\n", "in:3: ", "RNAplex"),
+        ("Energy bands with counted structures:\n -1.20\t 1\n", "in:1: ", "RNAdos"),
+        (">a [100]\nGGGAAACCC  -1.20   1.00\n   0      1\n", "in:2: ", "RNAsubopt"),
+        ("GGGAAACCC    4\nGGCAAAGCC    8  (0.97)\n", "in:2: ", "RNAinverse"),
+        ("#<\n#EnergyModel: dangle=2\n(1 2 3) X01 3.7\n", "in:2: ", "Kinfold"),
+        ("id1 t\nid2 q\nRT 0.62\n", "in:1: ", "IntaRNA"),
+    ];
+    for (text, place, program) in cases {
+        assert_refused(text, place, program);
+    }
 }
 
 #[test]
@@ -117,7 +146,24 @@ fn modified_bases_are_bases_and_gaps_are_not() {
         (">a\nGG_A&A~CC\n((_.&.~))\n", &["a GGAACC ((.&.))"]),
         (">a\nGGAACC\n((--))\n", &["a GGAACC ((..))"]),
     ]);
-    assert!(notes(">a\nGG6ACC\n((..))\n").contains("in:3: digits are modified bases"));
+    assert!(notes(">a\nGG6ACC\n((..))\n").contains("in:3: signs in a sequence are taken for ViennaRNA's"));
+}
+
+#[test]
+fn one_code_of_modomics_decides_how_a_whole_sequence_is_read() {
+    assert_outlines(&[
+        (">a\nGG7?ACC\n((...))\n", &["a GGACACC ((...))"]),
+        (">a\nGG?ACC\n((..))\n", &["a GGNACC ((..))"]),
+        (">a\nGCGGAU#A7?\"UCCGC\n(((((......)))))\n", &["a GCGGAUGAGCAUCCGC (((((......)))))"]),
+        (">a\nGCG4AU+A[{*UCCGC\n(((((......)))))\n", &["a GCGUAUAAAUAUCCGC (((((......)))))"]),
+        (">a\nGGЖA\nĦACC\n((..\n..))\n", &["a GGAAUACC ((....))"]),
+        ("GG=ACC ((..))\n", &["in:1 GGAACC ((..))"]),
+        ("id,letters,ss\na,GGѢACC,((..))\n", &["a GGAACC ((..))"]),
+        (">a\nGG=A&UCC\n((..&.))\n", &["a GGAAUCC ((..&.))"]),
+        (">a\n(..) (-1.00) 2\nAGЖACA\n (-1.00)\n", &["a/2-5 GAAC (..)"]),
+    ]);
+    assert!(notes(">a\nGG%ACC\n((..))\n").contains("MODOMICS' codes of modified bases"));
+    assert_refused(">a\n5'-GGAAAAACC-3'\n   ((.....))\n", "in:2: ", "neither");
 }
 
 #[test]
@@ -171,7 +217,7 @@ fn intarna_is_read_as_drawn_and_as_a_table() {
     assert_outlines(&[
         (
             "id1;id2;seq1;subseqDP;hybridDP;E\nm;s;AAGGCAAAAAAAAAA;GGC&GCC;(((&)));-2\n",
-            &["in:1 GGCGCC (((&)))"],
+            &["m&s GGCGCC (((&)))"],
         ),
         ("id1;seq1;seq2;hybridDPfull\nm;AGGC;GCCA;.(((&))).\n", &["in:1 AGGCGCCA .(((&)))."]),
     ]);
@@ -191,6 +237,36 @@ fn clustal_rows_share_a_structure_or_have_their_own() {
 }
 
 #[test]
+fn the_standard_output_of_locarna_is_an_alignment() {
+    let own = "Score: 12\n\n    ((-.\na   GG-A\nb   GGAA\n    .(..\n\n    .))\na   ACC\nb   ACC\n    .).\n\n";
+    let expected = ["a GGAACC ((..))", "b GGAAACC .(...)."];
+    assert_eq!(outline(own), expected);
+    assert_eq!(outline(own.repeat(2)), expected.repeat(2));
+    let log = "mLocARNA --- multiple Local (and global) Alignment of RNA --- LocARNA 2.0.0\nSome notice\n\n\
+               Compute pair probs ...\n\na       GGAA\nb       GG-A\n\na       CC\nb       CC\n\n\
+               alifold ((..\n        )) (-1.00 = -1.00 +  0.00)\nResults written to target directory x.\n";
+    assert_outlines(&[
+        (log, &["a GGAACC ((..))", "b GGACC ((.))"]),
+        ("Score: 1\n\na   GAAC\nb   G-AC\nmea (..)\n", &["a GAAC (..)", "b GAC (.)"]),
+        (
+            "Score: 1\n\nHIT 1 2 2 5 4 \n\n\t+2\n\t+2\n\n\na   GAAC\nb   G~AC\nalifold (..)\n\n\t+5\n\t+4\n",
+            &["a GAAC (..)", "b GAC (.)"],
+        ),
+    ]);
+    assert_refused("Score: 1\n\na   GAAC\nb   G-AC\n", "in:3: ", "--write-structure");
+}
+
+#[test]
+fn intarna_s_details_are_passed_over_and_a_short_site_has_both_ends() {
+    let drawing = "\nt\n     -1\n      |\n  5'-A  A-3'\n      GC\n      ++\n      CG\n  3'-A  A-5'\n      ||\n      3 2\nq\n";
+    let details = "\ninteraction seq1   = -1..1\n\ninteraction energy = -2 kcal/mol\n  = E(init)        = 4.1\n\
+                   \nseed seq1   = -1..1 | 2..3\n\nno favorable interaction for u and q\n";
+    let found = records(format!("{drawing}{details}").repeat(2));
+    assert_eq!(found.len(), 2);
+    assert_eq!(fields(&found[1]), ["energy=-2", "start1=-1", "end1=1", "start2=2", "end2=3"]);
+}
+
+#[test]
 fn ufold_s_titles_give_names() {
     let entry = |name| format!(">seq length: 2\t seq name: {name}\n1\tG\t0\t2\t2\t1\n2\tC\t1\t0\t1\t2\n");
     assert_eq!(outline(entry("a") + &entry("b")), ["a GC ()", "b GC ()"]);
@@ -205,33 +281,54 @@ fn a_structure_inside_json_gets_a_note_with_the_option_that_reads_it() {
         r#"{"columns":["id","seq","ss"],"index":[0,1],"data":[["a","GAAC","(..)"],["b","GAC","(.)"]]}"#,
         r#"{"0":{"id":"a","seq":"GAAC","ss":"(..)"},"1":{"id":"b","seq":"GAC","ss":"(.)"}}"#,
         r#"[{"seq":"GAAC","folds":[{"id":"a","ss":"(..)"}]},{"seq":"GAC","folds":[{"id":"b","ss":"(.)"}]}]"#,
+        r#"{"seq":{"a":"GAAC","b":"GAC"},"ss":{"a":"(..)","b":"(.)"}}"#,
+        r#"{"reply":{"columns":["seq","ss"],"index":["a","b"],"data":[["GAAC","(..)"],["GAC","(.)"]]}}"#,
+        r#"[{"id":["a"],"seq":"GAAC","ss":["(..)"]},{"t":{"id":{"0":"b"},"seq":{"0":"GAC"},"ss":{"0":"(.)"}}}]"#,
     ];
-    let options =
-        ReadOptions { structure_column: Some("ss".to_owned()), keep_text: true, ..Default::default() };
-    let expected = records(">a\nGAAC\n(..)\n>b\nGAC\n(.)\n");
+    let options = ReadOptions { structure_column: Some("ss".to_owned()), ..Default::default() };
     for text in documents {
         assert!(notes(text).ends_with("\"--structure-column ss\""), "{text}");
-        let mut reader = open(text, &options).unwrap();
-        assert_eq!(reader.by_ref().map(Result::unwrap).collect::<Vec<_>>(), expected, "{text}");
-        let transcript = reader.take_transcripts().remove(0);
-        for kept in [0, 1] {
-            assert_eq!(
-                read_with(transcript.excerpt(&[kept]), &options),
-                [Ok(expected[kept].clone())],
-                "{text}"
-            );
-        }
+        assert_eq!(outline_with(text, &options), ["a GAAC (..)", "b GAC (.)"], "{text}");
+        assert_each_excerpt_reads_back(text, &options);
     }
+    assert_eq!(outline_with(r#"{"a":{"ss":"(..)"},"b":{"ss":"(.)"}}"#, &options), ["a - (..)", "b - (.)"]);
     assert!(notes(r#"{"mfe":"((...))"}"#).ends_with("\"--structure-column mfe\""));
     assert_eq!(notes(r#"{"a":{"structure":"flat"},"b":"see (1)..."}"#), "");
     assert!(read_with(r#"{"a":1}"#, &options)[0].as_ref().unwrap_err().cause().contains("key \"ss\""));
 }
 
 #[test]
+fn the_suggested_option_reads_every_row_of_a_json_table() {
+    let named = ["a GGAACC ((..))", "b GAAC (..)"];
+    let cases: [(&str, &str, &[&str]); 6] = [
+        (r#"[["a","GGAACC","((..))",1.5],["b","GAAC","(..)",2]]"#, "column3", &named),
+        (r#"{"data":[["((..))","GGAACC","a"],["(..)","GAAC","b"]]}"#, "column1", &named),
+        (r#"["....","((..))"]"#, "column1", &["in:1 - ....", "in:2 - ((..))"]),
+        (r#"{"0":"....","1":"((..))"}"#, "column1", &["in:1 - ....", "in:2 - ((..))"]),
+        (r#"{"r":{"mfe":{"0":"....","1":"((..))"}}}"#, "mfe", &["in:1 - ....", "in:2 - ((..))"]),
+        (
+            r#"{"seq":"GGAACC","folds":["((..))",".(..)."]}"#,
+            "folds",
+            &["in:1 GGAACC ((..))", "in:2 GGAACC .(..)."],
+        ),
+    ];
+    for (text, key, expected) in cases {
+        assert!(notes(text).ends_with(&format!("\"--structure-column {key}\"")), "{text}");
+        let options = ReadOptions { structure_column: Some(key.to_owned()), ..ReadOptions::default() };
+        assert_eq!(outline_with(text, &options), expected, "{text}");
+        assert_each_excerpt_reads_back(text, &options);
+    }
+    let by_number = |number: &str| Some(number.to_owned());
+    let options =
+        ReadOptions { structure_column: by_number("1"), name_column: by_number("3"), ..Default::default() };
+    assert_eq!(outline_with(r#"[["(.)","x","a"],[]]"#, &options), ["a - (.)", "!1"]);
+}
+
+#[test]
 fn an_error_names_the_character_and_misses_no_structure() {
-    assert_refused(">a\nGG%ACC\n((..))\n", "in:2: ", "`%` at position 3 of the sequence is not a base");
-    assert_refused("GG%ACC\n((..))\n", "in:1: ", "`%` at position 3");
-    assert_refused("seq,ss\nGG%ACC,((..))\n", "in:2: ", "`%` at position 3");
+    assert_refused(">a\nGG,ACC\n((..))\n", "in:2: ", "`,` at position 3 of the sequence is not a base");
+    assert_refused("GG,ACC\n((..))\n", "in:1: ", "`,` at position 3");
+    assert_refused("seq,ss\nGG§ACC,((..))\n", "in:2: ", "`§` at position 3");
     assert_refused(">a\nGGAACC\nxx..xx\n", "in:3: ", "`x` at position 1 is not a dot-bracket character");
     assert_refused(">a\nGGAACC\n..1..1\n", "in:3: ", "`1` at position 3");
     assert_refused(

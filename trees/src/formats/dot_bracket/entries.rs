@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 use std::mem::take;
 
-use super::line::{Line, StructureLine, classify, is_constraint};
+use super::line::{Line, StructureLine, classify, is_constraint, is_distances};
 use super::own_text::EntryText;
 use super::strands;
 use super::structure_text::{StructureText, positions, unclosed};
@@ -19,7 +19,7 @@ use crate::formats::shared::letters::Letters;
 use crate::formats::shared::notation::{self, NO_STRUCTURE, check_length, why_unreadable};
 use crate::formats::shared::notes::Notes;
 use crate::formats::shared::ownership::Span;
-use crate::{Body, Record};
+use crate::{Body, Record, RnaError};
 
 #[derive(Default)]
 pub(super) struct Entries {
@@ -29,6 +29,8 @@ pub(super) struct Entries {
     sequence: String,
     /// Structures that were read ahead.
     queued: VecDeque<StructureText>,
+    /// The structures are aligned by RNAdistance, so `_` is a gap and not an unpaired base.
+    has_gap_marks: bool,
     text: EntryText,
 }
 
@@ -38,6 +40,8 @@ struct Entry {
     header: Header,
     is_titled: bool,
     has_sequence: bool,
+    /// The number of bases in its sequence.
+    length: usize,
     /// Its structures have their energies in square brackets.
     has_bracketed_energies: bool,
     /// The number of its structures so far.
@@ -146,7 +150,8 @@ impl Entries {
             match line {
                 Line::Blank => {}
                 Line::Preface | Line::Remark | Line::Bracketed(_) => {
-                    notes.leave_unread("the further output of a folding program")
+                    self.has_gap_marks |= is_distances(text);
+                    notes.leave_unread("the further output of a folding program");
                 }
                 Line::Comment if begun.is_some() => self.entry.header.add_comment(text, notes),
                 Line::Comment => comments.add_comment(text, notes),
@@ -209,6 +214,7 @@ impl Entries {
             self.sequence.clear();
         }
         self.sequence.push_str(letters);
+        self.entry.length += positions(letters);
     }
 
     /// Takes what the line of a structure says about its entry.
@@ -219,7 +225,7 @@ impl Entries {
         if !line.name.is_empty() {
             self.entry.header.name = line.name.to_owned();
         }
-        if line.is_consensus && self.entry.has_sequence {
+        if line.is_consensus && self.entry.has_sequence && self.entry.structures == 0 {
             self.sequence = self.sequence.replace('_', "-");
         }
     }
@@ -273,7 +279,7 @@ impl Entries {
         input: &mut Input,
         notes: &mut Notes,
     ) -> Parsed<()> {
-        let length = self.entry.has_sequence.then(|| positions(&self.sequence));
+        let length = self.entry.has_sequence.then_some(self.entry.length);
         if length.is_some() && is_constraint(&structure.brackets, self.sequence.len()) {
             structure.replace_constraint(input, notes)?;
         }
@@ -290,19 +296,28 @@ impl Entries {
         let name = &mut self.entry.header.name;
         if length.is_some() && strands::is_strand(name) {
             strands::join_titled(input, name, &mut self.sequence, &mut structure.brackets, notes)?;
+            self.entry.length = positions(&self.sequence);
         }
         Ok(())
     }
 
     fn draft_of(&mut self, structure: StructureText, input: &Input, notes: &mut Notes) -> Parsed<Draft> {
-        let StructureText { line, offset, brackets, energy, rest } = structure;
+        let StructureText { line, offset, mut brackets, energy, rest } = structure;
         self.text.add_structure(offset, input);
         self.entry.structures += 1;
         if rest.contains(['(', ')', '.']) && rest.bytes().all(|byte| b"(). \t".contains(&byte)) {
             let error = ReadError::invalid("white space inside a structure");
             return Err(error.at(line, &format!("{brackets} {rest}")));
         }
+        if self.has_gap_marks {
+            brackets.retain(|mark| mark != '_');
+        }
         let length = positions(&brackets);
+        if self.entry.structures > 1 && self.entry.has_sequence && self.entry.length > 2 * length {
+            // Copying the sequence for each of many short structures would take quadratic time.
+            let lengths = RnaError::Lengths { sequence: self.entry.length, structure: length };
+            return Err(ReadError::invalid(lengths).at(line, &brackets));
+        }
         if !self.entry.has_sequence && positions(&self.sequence) == length {
             notes.add(line, "a structure without a sequence takes the one above it", "");
         } else if !self.entry.has_sequence {

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use crate::formats::shared::notation::{
     Structure, UNKNOWN_BASES, all_letters, all_round, is_brackets, is_modified_sequence, is_nucleotides,
+    is_sequence_word,
 };
 use crate::formats::shared::text::strip_prefix_in_any_case;
 use crate::formats::shared::{is_number, split_word};
@@ -115,25 +116,37 @@ pub(super) fn classify(line: &str) -> Line<'_> {
         }
     } else if is_number(first) && is_structure(second) {
         Line::Structure(StructureLine { energy: first, brackets: second, rest: after_second, ..none })
-    } else if is_nucleotides(first) && is_structure(second) && energy(after_first).is_none() {
+    } else if is_sequence_of(first, second) && is_structure(second) && energy(after_first).is_none() {
         with_trailer(StructureLine { sequence: first, brackets: second, ..none }, after_second)
-    } else if is_nucleotides(second) && is_brackets(third) {
+    } else if is_sequence_of(second, third) && is_brackets(third) {
         with_trailer(StructureLine { name: first, sequence: second, brackets: third, ..none }, after_third)
     } else if second.is_empty() && is_sequence(first) {
         Line::Sequence(first.into())
     } else {
-        // Blocks of letters, with positions or energies around them.
-        let blocks = || line.split_whitespace().filter(|word| !is_number(word));
-        let letters: String = blocks().collect();
-        if is_modified_sequence(&letters) || is_nucleotides(&letters) {
-            // One byte a base keeps the lengths comparable.
-            Line::Sequence(letters.replace(['Ψ', 'ψ'], "P").into())
-        } else {
-            Line::Other
-        }
+        sequence_in_blocks(line).map_or(Line::Other, |letters| Line::Sequence(letters.into()))
     }
 }
 
+/// The sequence of a line that has it in blocks, perhaps with positions or energies around them.
+fn sequence_in_blocks(line: &str) -> Option<String> {
+    let blocks = line.split_whitespace().filter(|word| !is_number(word));
+    let letters: String = blocks.clone().collect();
+    // The signs of a remark such as `(-1.2)` are codes of modified bases too.
+    let is_modified = || is_modified_sequence(&letters) && blocks.clone().all(is_sequence_word);
+    (is_nucleotides(&letters) || is_modified()).then_some(letters)
+}
+
+/// Whether `word` is the sequence of the structure `brackets`, which follows it on one line.
+fn is_sequence_of(word: &str, brackets: &str) -> bool {
+    is_nucleotides(word) || (is_modified_sequence(word) && word.chars().count() == brackets.len())
+}
+
+/// Whether `line` is RNAdistance's result, such as `f: 4`. Its option `-B` prints the aligned structures below it.
+pub(super) fn is_distances(line: &str) -> bool {
+    matches!(split_word(line.trim()), ("f:" | "F:", distances) if is_number(split_word(distances).0))
+}
+
+/// Whether `line` is part of a folding program's output that follows a structure and is no record.
 pub(in crate::formats) fn is_remark(line: &str) -> bool {
     let is_figure = |word: &str| word.parse::<f64>().is_ok();
     // RNAcofold and RNAmultifold head their tables with the names of complexes.
@@ -149,6 +162,7 @@ pub(in crate::formats) fn is_remark(line: &str) -> bool {
 fn is_preface(line: &str) -> bool {
     let ends_in_figure = line.ends_with(|last: char| last.is_ascii_digit());
     (starts_with_any(line, &PREFACES) && (ends_in_figure || line.starts_with('C')))
+        || is_distances(line)
         || line.contains(" sequences; length of alignment ")
 }
 

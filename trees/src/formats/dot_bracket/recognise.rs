@@ -4,16 +4,22 @@ use super::line::{Line, StructureLine, classify};
 use crate::formats::shared::content_lines;
 use crate::formats::shared::notation::{is_brackets, is_modified_sequence, is_nucleotides};
 
+/// Shorter runs of dots or nucleotide letters occur in other text.
+const SURE_LENGTH: usize = 12;
+
 pub(in crate::formats) fn recognise(head: &str) -> bool {
     let mut lines = data_lines(head);
     lines.next().is_some_and(|(text, line)| match line {
         Line::Title(_) => true,
         Line::Sequence(letters) if is_nucleotides(&letters) => true,
-        // A name such as GATA1 looks like a sequence with a modified base, so the structure must fit.
-        Line::Sequence(letters) => lines.next().is_some_and(|(_, line)| {
-            matches!(line, Line::Structure(line) if line.brackets.len() == letters.len() && is_brackets(line.brackets))
-                && is_modified_sequence(&letters)
-        }),
+        // A name such as GATA1 looks like a sequence with a modified base, so it must be long or fit the structure.
+        Line::Sequence(letters) => {
+            let length = letters.chars().count();
+            let fits = |line: &StructureLine| line.brackets.len() == length && is_brackets(line.brackets);
+            let mut fits_below =
+                || lines.next().is_some_and(|(_, line)| matches!(line, Line::Structure(line) if fits(&line)));
+            is_modified_sequence(&letters) && (length >= 2 * SURE_LENGTH || fits_below())
+        }
         Line::Structure(structure) => {
             let is_chains = text.contains(')') && text.bytes().all(|byte| b"(.) ".contains(&byte));
             (is_brackets(structure.brackets) || is_chains) && !text.ends_with(';') && !is_prose(text)
@@ -37,8 +43,6 @@ pub(in crate::formats) fn is_prose(line: &str) -> bool {
 
 /// Whether `head`, which is recognised as dot-bracket or FASTA, can be nothing else.
 pub(in crate::formats) fn is_unmistakable(head: &str) -> bool {
-    /// Shorter runs of dots or nucleotide letters occur in other text.
-    const SURE_LENGTH: usize = 12;
     let is_sure = |line: &StructureLine| {
         let has_stem = line.brackets.contains("..") && line.brackets.contains([')', ']', '}', '>']);
         has_stem || !line.sequence.is_empty() || line.brackets.len() >= SURE_LENGTH

@@ -128,7 +128,7 @@ impl StructureText {
 
 /// The number of bases that a sequence or a structure spells.
 pub(super) fn positions(text: &str) -> usize {
-    text.len() - memchr::memchr_iter(b'&', text.as_bytes()).count()
+    text.chars().count() - memchr::memchr_iter(b'&', text.as_bytes()).count()
 }
 
 pub(super) fn is_balanced(brackets: &str) -> bool {

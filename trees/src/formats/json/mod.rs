@@ -4,8 +4,10 @@ mod document;
 mod embedded;
 mod explicit_tree;
 mod meaning;
+mod ownership;
 mod rna;
 mod syntax;
+mod tables;
 mod write;
 
 use std::collections::VecDeque;
@@ -19,6 +21,7 @@ use super::shared::parentheses::dialect;
 use super::shared::text::clipped;
 use super::shared::{Parser, ParserOptions, content_lines};
 use crate::Record;
+use embedded::Finder;
 use syntax::{Document, JsonValue, ValueKind, is_word};
 
 const LAYOUT_BYTES: usize = 1 << 16;
@@ -125,16 +128,13 @@ impl Json {
             return false;
         };
         if let Some(key) = &options.structure_column {
-            for row in embedded::rows(root, key, &mut input.ownership) {
-                let record = rna::record(&row.members, row.structure, options, notes);
-                self.waiting.push_back((row.structure.value.line(), record));
-            }
+            self.waiting.extend(Finder::new(key, options, notes, &mut input.ownership).records(root));
             if !self.waiting.is_empty() {
                 return self.waiting.len() > 1 || root.kind() == ValueKind::Array;
             }
         }
         if is_list_of_records(root, notes) {
-            embedded::claim_each(root, &mut input.ownership);
+            ownership::claim_each(root, input.ownership.next_record(), &mut input.ownership);
             self.waiting
                 .extend(root.inside().map(|item| (item.line(), meaning::record(item, options, notes))));
             return true;

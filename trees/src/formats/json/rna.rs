@@ -79,26 +79,28 @@ pub(super) fn record(
     let mut rna = notation::rna(letters, brackets, line, notes).map_err(|error| error.at(line, brackets))?;
     let mut metadata = Vec::new();
     let mut listed_fields = Vec::new();
+    let mut knots = Vec::new();
     let used = [name, description, sequence, Some(structure)].map(|member| Some(member?.value.number()));
     for &Member { key, value } in members {
         match (key, value.scalar()) {
             _ if value.is_null() || used.contains(&Some(value.number())) => {}
             (key, Some(text)) => metadata.push((key.to_owned(), text.to_owned())),
             ("metadata", _) if value.is_flat_object() => listed_fields.extend(metadata_fields(value)),
-            ("pseudoknots", _) => {
-                rna = with_pairs(&rna, value).map_err(|error| error.at(value.line(), ""))?
-            }
+            ("pseudoknots", _) => knots.push(value),
             (key, _) => notes.add(value.line(), "a list or an object is not kept as metadata", key),
         }
+    }
+    if let Some(first) = knots.first() {
+        rna = with_pairs(&rna, &knots).map_err(|error| error.at(first.line(), ""))?;
     }
     metadata.extend(listed_fields);
     let text = |member: Option<Member>| member.map(Member::text).unwrap_or_default().to_owned();
     Ok(Record { name: text(name), description: text(description), metadata, body: Body::Rna(rna) })
 }
 
-fn with_pairs(rna: &Rna, list: JsonValue) -> Parsed<Rna> {
+fn with_pairs(rna: &Rna, lists: &[JsonValue]) -> Parsed<Rna> {
     let mut pairs: Vec<(u32, u32)> = rna.nested_pairs().chain(rna.pseudoknots().iter().copied()).collect();
-    for pair in list.inside() {
+    for pair in lists.iter().flat_map(|list| list.inside()) {
         let ends: Vec<_> =
             pair.inside().map(|end| end.scalar()?.parse::<u32>().ok()?.checked_sub(1)).collect();
         let [Some(five), Some(three)] = ends[..] else {

@@ -34,3 +34,11 @@ pub(crate) fn rank(role: Role, heading: &str) -> Option<usize> {
         .map(|letter| letter.to_ascii_lowercase());
     names.iter().position(|name| letters.clone().eq(name.chars()))
 }
+
+/// The column that an option names: by its heading, or else by that in any case, or else by its number from 1.
+pub(crate) fn find_column(headings: &[String], wanted: &str) -> Option<usize> {
+    let exactly = headings.iter().position(|heading| heading == wanted);
+    let in_any_case = headings.iter().position(|heading| heading.eq_ignore_ascii_case(wanted));
+    let number = wanted.parse::<usize>().ok().filter(|number| (1..=headings.len()).contains(number));
+    exactly.or(in_any_case).or(number.map(|number| number - 1))
+}

@@ -4,8 +4,8 @@ use super::cells::width;
 use super::layout::{SURE_SEQUENCE, TableLayout, is_structure};
 use super::pair_list::is_pair_list;
 use crate::formats::shared::error::{Parsed, ReadError};
-use crate::formats::shared::fields::{Role, rank};
-use crate::formats::shared::notation::{NO_STRUCTURE, is_brackets, is_nucleotides};
+use crate::formats::shared::fields::{Role, find_column, rank};
+use crate::formats::shared::notation::{NO_STRUCTURE, is_brackets, is_modified_sequence, is_nucleotides};
 use crate::formats::shared::text::clipped;
 use crate::formats::shared::{ParserOptions, is_number};
 
@@ -17,6 +17,8 @@ pub(super) struct ColumnRoles {
     pub(super) second_strand: Option<usize>,
     pub(super) name: Option<usize>,
     pub(super) description: Option<usize>,
+    /// IntaRNA's columns for the names of the two strands.
+    pub(super) strand_names: Option<(usize, usize)>,
 }
 
 impl ColumnRoles {
@@ -42,7 +44,19 @@ impl ColumnRoles {
         };
         let description =
             columns.usual(Role::Description).filter(|column| is_free(column) && Some(*column) != name);
-        Ok(ColumnRoles { keys: columns.keys, structure, sequence, second_strand, name, description })
+        let is_nameless_hybrid = columns.keys[structure].starts_with("hybridDP")
+            && name.is_none()
+            && options.name_column.is_none();
+        let strand_names = columns.headed("id1").zip(columns.headed("id2")).filter(|_| is_nameless_hybrid);
+        Ok(ColumnRoles {
+            keys: columns.keys,
+            structure,
+            sequence,
+            second_strand,
+            name,
+            description,
+            strand_names,
+        })
     }
 
     /// Whether the columns of a record's own parts are headed as a written table heads them.
@@ -101,10 +115,18 @@ impl Columns<'_> {
             "hybridDPfull" => return Ok(self.headed("seq2").and(self.headed("seq1"))),
             _ => {}
         }
-        let found = self.matching(|cell, row| {
+        let mut found = self.matching(|cell, row| {
             let fits = row.get(structure).is_some_and(|brackets| brackets.len() == cell.len());
             is_nucleotides(cell) && (fits || cell.len() >= SURE_SEQUENCE)
         });
+        // A name may look like a sequence with modified bases, so these come second.
+        if found.is_empty() {
+            found = self.matching(|cell, row| {
+                let length = cell.chars().count();
+                is_modified_sequence(cell)
+                    && row.get(structure).is_some_and(|brackets| brackets.len() == length)
+            });
+        }
         self.choose(self.usual(Role::Sequence), &found, "sequence")
     }
 
@@ -142,11 +164,8 @@ impl Columns<'_> {
         (0..self.keys.len()).filter(passes).collect()
     }
 
-    /// The column that an option names, by its heading or by its number from 1.
     fn find(&self, wanted: &str) -> Parsed<usize> {
-        let in_any_case = self.keys.iter().position(|key| key.eq_ignore_ascii_case(wanted));
-        let number = wanted.parse::<usize>().ok().filter(|number| (1..=self.keys.len()).contains(number));
-        self.headed(wanted).or(in_any_case).or(number.map(|number| number - 1)).ok_or_else(|| {
+        find_column(&self.keys, wanted).ok_or_else(|| {
             let all = self.listed(0..self.keys.len());
             ReadError::fatal(format!("no column \"{}\"; the columns are {all}", clipped(wanted)))
         })

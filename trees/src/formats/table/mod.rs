@@ -145,7 +145,8 @@ impl RowReader {
     }
 
     fn record(&self, mut row: Vec<String>, line: u64, notes: &mut Notes) -> Parsed<Record> {
-        let ColumnRoles { keys, structure, sequence, second_strand, name, description } = &self.columns;
+        let ColumnRoles { keys, structure, sequence, second_strand, name, description, strand_names } =
+            &self.columns;
         // The splitter ends a quoted cell at any later quote, however many rows lie between.
         let holds_rows = |cell: &&String| {
             cell.contains('\n')
@@ -183,6 +184,9 @@ impl RowReader {
             brackets => notation::rna(letters, brackets, line, notes),
         }?;
         let mut header = Header::default();
+        if let Some((target, query)) = *strand_names {
+            header.name = format!("{}&{}", row[target], row[query]);
+        }
         for (column, cell) in row.into_iter().enumerate() {
             match Some(column) {
                 role if role == *name => header.name = cell,

@@ -1,6 +1,7 @@
 //! Sequences and bracket strings, as every RNA format spells them. This file makes an RNA of the two.
 
 mod brackets;
+mod modified_bases;
 mod recognise;
 mod write;
 
@@ -10,6 +11,7 @@ use super::notes::Notes;
 use crate::Rna;
 use brackets::OPENING;
 pub(crate) use brackets::{Structure, UNPAIRED};
+pub(crate) use modified_bases::without_codes;
 pub(crate) use recognise::{
     all_letters, all_round, is_brackets, is_modified_sequence, is_nucleotides, is_sequence_word,
     why_unreadable,
@@ -29,6 +31,11 @@ pub(crate) const NO_STRUCTURE: &str = "a sequence without a structure; give such
 
 /// The RNA of a sequence and a bracket string, either of which may mark the strands.
 pub(crate) fn rna(sequence: Option<&str>, brackets: &str, line: u64, notes: &mut Notes) -> Parsed<Rna> {
+    let decoded = sequence.filter(|text| !all_letters(text.as_bytes())).map(|text| {
+        let is_one_strand = text.chars().count() == brackets.len() && !brackets.contains(['&', '+']);
+        without_codes(text, is_one_strand, line, notes)
+    });
+    let sequence = decoded.as_deref().or(sequence);
     let rna = match sequence.filter(|letters| has_spaces_alike(letters, brackets)) {
         Some(chains) => {
             parse_strands(Some(&chains.replace(' ', "&")), &brackets.replace(' ', "&"), line, notes)?
@@ -120,32 +127,18 @@ impl Structure {
 
 /// A letter for each character of a sequence that has more than letters.
 fn as_letters(sequence: &[u8], line: u64, notes: &mut Notes) -> Parsed<Vec<u8>> {
-    let text = String::from_utf8_lossy(sequence);
+    let typed = String::from_utf8_lossy(sequence);
+    let text = without_codes(&typed, false, line, notes);
     let letter = |(position, character): (usize, char)| match u8::try_from(character) {
         Ok(letter) if letter.is_ascii_alphabetic() => Ok(letter),
         Ok(placeholder) if UNKNOWN_BASES.contains(&placeholder) => Ok(b'N'),
-        _ => modified_base(character)
-            .ok_or_else(|| ReadError::invalid(no_base(character, position)).showing(&text, 0)),
+        _ => Err(ReadError::invalid(no_base(character, position)).showing(&typed, 0)),
     };
     let letters = text.chars().enumerate().map(letter).collect::<Parsed<Vec<u8>>>()?;
-    if sequence.iter().any(|base| UNKNOWN_BASES.contains(base)) {
+    if text.bytes().any(|base| UNKNOWN_BASES.contains(&base)) {
         notes.add(line, "placeholders in a sequence (. _ ~ * ?) are read as N", "");
     }
-    if sequence.iter().any(u8::is_ascii_digit) {
-        notes.add(line, "digits are modified bases: 6, 7 and 9 are read as A, 1 as U, and others as N", "");
-    }
     Ok(letters)
-}
-
-/// The letter for a modified base whose code is none. The digits with a parent base are ViennaRNA's.
-fn modified_base(code: char) -> Option<u8> {
-    match code {
-        '6' | '7' | '9' => Some(b'A'),
-        '1' => Some(b'U'),
-        '0'..='9' => Some(b'N'),
-        'Ψ' | 'ψ' => Some(b'P'),
-        _ => None,
-    }
 }
 
 fn no_base(character: char, position: usize) -> String {

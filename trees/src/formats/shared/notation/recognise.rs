@@ -1,6 +1,7 @@
 //! Whether a text looks like a sequence or a structure.
 
-use super::{Structure, UNKNOWN_BASES, modified_base, no_base};
+use super::modified_bases::is_code;
+use super::{Structure, UNKNOWN_BASES, no_base};
 
 /// Whether `text` has only ASCII letters. There is no early exit, so that the loop vectorises.
 #[inline]
@@ -16,20 +17,19 @@ pub(crate) fn all_round(text: &[u8]) -> bool {
 
 fn is_sequence_character(character: char) -> bool {
     let is_sign = |byte: u8| UNKNOWN_BASES.contains(&byte) || b"&+".contains(&byte);
-    character.is_ascii_alphabetic()
-        || u8::try_from(character).is_ok_and(is_sign)
-        || modified_base(character).is_some()
+    character.is_ascii_alphabetic() || u8::try_from(character).is_ok_and(is_sign) || is_code(character)
 }
 
 /// Whether `word` has only what a sequence may have, and is mostly letters and gaps.
 pub(crate) fn is_sequence_word(word: &str) -> bool {
     let usual = word.bytes().filter(|byte| byte.is_ascii_alphabetic() || b"-_".contains(byte)).count();
-    2 * usual > word.len() && word.chars().all(is_sequence_character)
+    2 * usual > word.chars().count() && word.chars().all(is_sequence_character)
 }
 
 /// Whether `word` is nucleotides with the codes of modified bases among them.
 pub(crate) fn is_modified_sequence(word: &str) -> bool {
-    is_sequence_word(word) && is_nucleotides(&word.replace(|code| modified_base(code).is_some(), ""))
+    let marks_ends = word.starts_with("5'") || word.ends_with("3'");
+    !marks_ends && is_sequence_word(word) && is_nucleotides(&word.replace(is_code, ""))
 }
 
 /// Whether `text` could be a sequence and is unlikely to be a word.
