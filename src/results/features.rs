@@ -17,10 +17,10 @@ impl Hit {
     /// # Errors
     /// As [`Hit::detail`].
     pub fn bed(&self, more: &[Column]) -> Result<String> {
-        let Some(range) = self.extent("tranges")? else { return Ok(String::new()) };
+        let Some((target, range)) = self.locus()? else { return Ok(String::new()) };
         let score = self.score().or(self.similarity().map(|similarity| similarity * HIGHEST_BED_SCORE));
         let score = score.unwrap_or(0.0).round().clamp(0.0, HIGHEST_BED_SCORE) as u32;
-        let target = bed_word(self.target_name()?);
+        let target = bed_word(&target);
         let query = bed_word(self.query_name()?);
         let start = range.start() - 1;
         let mut line =
@@ -41,10 +41,10 @@ impl Hit {
     /// # Errors
     /// As [`Hit::detail`].
     pub fn gff3(&self, more: &[Column]) -> Result<String> {
-        let Some(range) = self.extent("tranges")? else { return Ok(String::new()) };
+        let Some((target, range)) = self.locus()? else { return Ok(String::new()) };
         let is_plain =
             |character: char| character.is_ascii_alphanumeric() || ".:^*$@!+_?-|".contains(character);
-        let target = percent_encoded(self.target_name()?, is_plain);
+        let target = percent_encoded(&target, is_plain);
         let kind = if self.context.setup.rna { "nucleotide_match" } else { "match" };
         let score = self.score().or(self.distance()).unwrap_or(0.0);
         let query = attribute(self.query_name()?);
@@ -68,6 +68,37 @@ impl Hit {
             }
         }
         Ok(line + "\n")
+    }
+
+    /// The sequence that the hit lies on, and its positions there. A window of RNALfold stands for its transcript,
+    /// since that is what a genome browser has.
+    fn locus(&self) -> Result<Option<(String, RangeInclusive<u32>)>> {
+        let Some(range) = self.extent("tranges")? else { return Ok(None) };
+        let (name, before) = match self.transcript()? {
+            Some(window) => window,
+            None => (self.target_name()?.to_owned(), 0),
+        };
+        Ok(Some((name, before + range.start()..=before + range.end())))
+    }
+
+    /// If the target is a window, the name of its transcript and the number of bases before it.
+    fn transcript(&self) -> Result<Option<(String, u32)>> {
+        let targets = &self.context.targets;
+        let (_, metadata) = targets.texts(self.target())?;
+        let field = |key: &str| metadata.iter().find(|(known, _)| known == key).map(|(_, value)| value);
+        let position = |key: &str| field(key)?.parse::<u32>().ok().filter(|&position| position > 0);
+        let (Some(transcript), Some(start), Some(end)) =
+            (field("transcript"), position("start"), position("end"))
+        else {
+            return Ok(None);
+        };
+        if self.target_name()? != format!("{transcript}/{start}-{end}") {
+            return Ok(None);
+        }
+        // A window of an alignment may have lost gap columns, and then its positions cannot be shifted.
+        let before = start - 1;
+        let is_whole = before as usize + targets.borrow(self.target())?.body.length() == end as usize;
+        Ok(is_whole.then(|| (transcript.clone(), before)))
     }
 
     /// From the first position of the ranges in this column to the last.

@@ -218,3 +218,19 @@ fn a_report_opens_each_query_and_draws_loci_in_their_own_positions() {
     folder.ok("search examples/sentences.ptb examples/sentences.ptb --top 3 --report trees.html");
     assert_eq!(folder.read("trees.html").matches("class=\"picture coverage\"").count(), 7);
 }
+
+#[test]
+fn bed_and_gff3_place_a_window_on_its_transcript() {
+    let folder = Folder::new();
+    folder.write("windows.txt", ">tx\n.((...)). (-1.00) 4\nAAAAGGAAACCAAA\n (-1.00)\n");
+    let search = "search ((...)) windows.txt --measure subtree --no-header";
+    assert_eq!(folder.ok(&format!("{search} --columns target,tstart,tend")), "tx/4-12\t2\t8\n");
+    assert!(folder.ok(&format!("{search} --format bed")).starts_with("tx\t4\t11\t"));
+    assert!(
+        folder.ok(&format!("{search} --format gff3")).starts_with("tx\tdendrex\tnucleotide_match\t5\t11\t")
+    );
+
+    folder.write("columns.txt", ">tx\n..((...)) ( -1.00)    1 -    9\nA_GGAAACC\n");
+    let gapped = folder.ok("search ((...)) columns.txt --measure subtree --format bed");
+    assert!(gapped.starts_with("tx/1-9\t1\t8\t"));
+}
