@@ -1,6 +1,6 @@
 //! RNA as the field's programs print it. The layouts follow their sources; the RNAs are made up.
 
-use dendrex_trees::formats::{Format, ReadOptions};
+use dendrex_trees::formats::{Format, ReadOptions, to_text};
 
 use crate::reading::*;
 
@@ -173,6 +173,9 @@ fn angles_and_letters_open_with_the_sign_that_comes_first() {
         (">a\nGGAACC\n>>..<<\n", &["a GGAACC ((..))"]),
         (">>..<<.>.<\n", &["in:1 - ((..)).(.)"]),
     ]);
+    let mut record = records("(..)").remove(0);
+    record.name = ">..<<".to_owned();
+    assert_eq!(records(to_text(&record, Format::Dbn).unwrap()), [record]);
     assert_refused(">a\nGGAACC\n(>>.<)\n", "in:3: ", "`>` at position 2 is never closed");
 }
 

@@ -122,7 +122,14 @@ pub(crate) fn write_title(record: &Record, text: &mut String) -> Result<(), Stri
         return Err("its name or description holds a line break or a NUL".to_owned());
     }
     let like_energy = split_energy(&format!("{name} {description}")).is_some();
-    if like_energy || name.is_empty() || name.starts_with('"') || name.contains(char::is_whitespace) {
+    // After the `>` of a title, such a name would read as a structure whose angles point inwards.
+    let like_structure = name.contains('<') && name.bytes().all(|byte| b"<>.-".contains(&byte));
+    if like_energy
+        || like_structure
+        || name.is_empty()
+        || name.starts_with('"')
+        || name.contains(char::is_whitespace)
+    {
         let _ = write!(text, "\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""));
     } else {
         text.push_str(name);
