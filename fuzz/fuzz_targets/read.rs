@@ -31,12 +31,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             Err(error) => assert!(!error.to_string().contains(char::is_control)),
         }
     }
-    for transcript in reader.take_transcripts() {
-        let all: Vec<usize> = (0..transcript.records()).collect();
-        transcript.excerpt(&all[1..]);
+    for file_text in reader.take_texts() {
+        let all: Vec<usize> = (0..file_text.records()).collect();
+        file_text.excerpt(&all[1..]);
         // Other text may mix encodings, or have byte-order marks inside it.
-        if transcript.is_whole(&all) && bytes.is_ascii() {
-            assert_eq!(transcript.excerpt(&all), bytes);
+        if file_text.is_whole(&all) && bytes.is_ascii() {
+            assert_eq!(file_text.excerpt(&all), bytes);
         }
     }
 });

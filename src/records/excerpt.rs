@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::Write;
 use std::path::Path;
 
-use dendrex_trees::formats::Transcript;
+use dendrex_trees::formats::FileText;
 
 use super::original::{FileSelection, Original, unread_warning};
 use crate::{Collection, Error, Format, Result, Writer};
@@ -115,7 +115,7 @@ impl Collection {
         }
         let selections = original.select(numbers_read);
         let first = &original.files[0];
-        let is_named_by_file = !wants_one_file && !original.files.iter().all(Transcript::has_names);
+        let is_named_by_file = !wants_one_file && !original.files.iter().all(FileText::has_names);
         if original.has_a_file_for_each_record() && (is_named_by_file || !original.is_joinable()) {
             return Ok(Content::FileList(file_list(&selections)));
         }
@@ -127,7 +127,7 @@ impl Collection {
             [selection] => self.cut(original, selection, numbers).ok_or(DEPENDS_ON_OTHERS)?,
             _ => {
                 let parts = selections.iter().map(|selection| (selection.file, &selection.kept[..]));
-                let bytes = Transcript::join(parts);
+                let bytes = FileText::join(parts);
                 if !original.reads_back(first, &bytes, true, self.bodies(numbers)) {
                     return Err("the files of the folder read differently when they are joined");
                 }

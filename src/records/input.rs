@@ -175,7 +175,7 @@ impl Engine {
             records.push(record);
         }
         let mut collection = Collection::in_memory(records, format.map(Format))?;
-        let files = file.reader.take_transcripts();
+        let files = file.reader.take_texts();
         let unread = file.reader.unread().to_vec();
         collection.original = Some(Arc::new(Original { files, folder, options: reading, unread }));
         Ok(collection)

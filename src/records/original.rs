@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use dendrex_trees::formats::{ReadOptions, Reader, Source, Transcript};
+use dendrex_trees::formats::{FileText, ReadOptions, Reader, Source};
 use dendrex_trees::{Body, Record};
 
 /// What reading leaves besides the records.
 pub(crate) struct Original {
     /// Empty unless the text was kept.
-    pub(crate) files: Vec<Transcript>,
+    pub(crate) files: Vec<FileText>,
     pub(crate) folder: Option<PathBuf>,
     pub(crate) options: ReadOptions,
     /// What the files hold that is no part of any record.
@@ -17,7 +17,7 @@ pub(crate) struct Original {
 
 /// Some records of one file.
 pub(crate) struct FileSelection<'a> {
-    pub(crate) file: &'a Transcript,
+    pub(crate) file: &'a FileText,
     /// By their numbers within the file.
     pub(crate) kept: Vec<usize>,
 }
@@ -51,14 +51,14 @@ impl Original {
     }
 
     /// The path of `file` below the folder.
-    pub(crate) fn relative_path<'a>(&self, file: &'a Transcript) -> Option<&'a Path> {
+    pub(crate) fn relative_path<'a>(&self, file: &'a FileText) -> Option<&'a Path> {
         file.path()?.strip_prefix(self.folder.as_ref()?).ok()
     }
 
     /// Whether `bytes`, cut from files like `file`, hold just the structures `expected`.
     pub(crate) fn reads_back(
         &self,
-        file: &Transcript,
+        file: &FileText,
         bytes: &[u8],
         is_joined: bool,
         mut expected: impl Iterator<Item = Option<Body>>,

@@ -20,7 +20,7 @@ pub struct ReadOptions {
     pub requires_structures: bool,
     /// Whether a Stockholm alignment is one record, its consensus, rather than one for each sequence.
     pub whole_alignments: bool,
-    /// Whether to keep a transcript of each file.
+    /// Whether to keep the text of each file, so that records can be cut out of it.
     pub keep_text: bool,
 }
 

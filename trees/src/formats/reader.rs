@@ -12,7 +12,7 @@ use super::shared::input::Input;
 use super::shared::notes::Notes;
 use super::shared::text::clipped;
 use super::source::files_below;
-use super::{Format, Source, Transcript, detect};
+use super::{FileText, Format, Source, detect};
 use crate::{Body, Record, Rna, Tree};
 
 const BARE: &str = "a sequence without a structure";
@@ -31,7 +31,7 @@ pub struct Reader {
     line: u64,
     format: Option<Format>,
     notes: Notes,
-    transcripts: Vec<Transcript>,
+    texts: Vec<FileText>,
 }
 
 struct OpenFile {
@@ -49,10 +49,10 @@ struct OpenFile {
 }
 
 impl OpenFile {
-    fn into_transcript(self) -> Option<Transcript> {
+    fn into_text(self) -> Option<FileText> {
         let OpenFile { input, parser, format, path, good_records, has_names, .. } = self;
         let (decoded, ownership) = input.into_text().filter(|_| !good_records.is_empty())?;
-        Some(Transcript {
+        Some(FileText {
             path,
             format,
             joining: parser.joining(),
@@ -84,7 +84,7 @@ impl Reader {
             line: 0,
             format: None,
             notes: Notes::default(),
-            transcripts: Vec::new(),
+            texts: Vec::new(),
         };
         match source {
             Source::Path(folder) if folder.is_dir() => {
@@ -127,8 +127,8 @@ impl Reader {
     }
 
     /// The text of each file that has ended and gave a record, if the options ask for it.
-    pub fn take_transcripts(&mut self) -> Vec<Transcript> {
-        std::mem::take(&mut self.transcripts)
+    pub fn take_texts(&mut self) -> Vec<FileText> {
+        std::mem::take(&mut self.texts)
     }
 
     fn enter(&mut self, source: Source) -> Parsed<()> {
@@ -189,7 +189,7 @@ impl Reader {
                 return Ok(Some(record));
             }
             let is_empty = open.records == 1;
-            self.transcripts.extend(self.current.take().and_then(OpenFile::into_transcript));
+            self.texts.extend(self.current.take().and_then(OpenFile::into_text));
             if is_empty {
                 return Err(ReadError::invalid("the input holds no records").skippable(self.in_folder));
             }

@@ -62,12 +62,12 @@ pub fn outline_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Vec<Strin
 pub fn assert_each_excerpt_reads_back(text: &str, options: &ReadOptions) {
     let mut reader = open(text, &ReadOptions { keep_text: true, ..options.clone() }).unwrap();
     let all: Vec<Record> = reader.by_ref().map(Result::unwrap).collect();
-    let transcript = reader.take_transcripts().remove(0);
+    let file_text = reader.take_texts().remove(0);
     for (number, mut record) in all.into_iter().enumerate() {
         if record.name.starts_with("in:") {
             record.name = "in:1".to_owned();
         }
-        assert_eq!(read_with(transcript.excerpt(&[number]), options), [Ok(record)], "{text}");
+        assert_eq!(read_with(file_text.excerpt(&[number]), options), [Ok(record)], "{text}");
     }
 }
 

@@ -8,7 +8,7 @@ use super::shared::decoded_text::DecodedText;
 use super::shared::ownership::{Joining, Owners, Ownership, Rule, Span};
 
 /// The text of one file, and which records own its parts.
-pub struct Transcript {
+pub struct FileText {
     pub(super) path: Option<PathBuf>,
     pub(super) format: Format,
     pub(super) joining: Joining,
@@ -25,7 +25,7 @@ struct Replacement<'a> {
     text: Cow<'a, str>,
 }
 
-impl Transcript {
+impl FileText {
     /// The file, if it was found in a folder.
     pub fn path(&self) -> Option<&Path> {
         self.path.as_deref()
@@ -62,7 +62,7 @@ impl Transcript {
     }
 
     /// Whether [`join`](Self::join) makes one valid file of this one and `other`.
-    pub fn joins(&self, other: &Transcript) -> bool {
+    pub fn joins(&self, other: &FileText) -> bool {
         self.format == other.format
             && self.joining == other.joining
             && self.joining != Joining::Never
@@ -70,7 +70,7 @@ impl Transcript {
     }
 
     /// The excerpts of several files as one file in UTF-8.
-    pub fn join<'a>(files: impl IntoIterator<Item = (&'a Transcript, &'a [usize])>) -> Vec<u8> {
+    pub fn join<'a>(files: impl IntoIterator<Item = (&'a FileText, &'a [usize])>) -> Vec<u8> {
         let mut joined = String::new();
         for (file, kept) in files {
             let start = if joined.is_empty() { 0 } else { file.shared_header().len() };
