@@ -1,8 +1,9 @@
 //! What the rows of a family keep of its reference.
 
+use dendrex_trees::CANONICAL_PAIRS;
+
 use super::{Family, Row};
 
-const CANONICAL_PAIRS: [[u8; 2]; 6] = [*b"AU", *b"UA", *b"GC", *b"CG", *b"GU", *b"UG"];
 /// A pair does not covary if more than one sequence in this many cannot form it.
 const SEQUENCES_FOR_EACH_MISMATCH: usize = 5;
 

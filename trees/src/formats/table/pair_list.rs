@@ -1,9 +1,9 @@
 //! A structure given as a list of pairs.
 
-use crate::Rna;
 use crate::formats::shared::error::{Parsed, ReadError};
 use crate::formats::shared::notation::Structure;
 use crate::formats::shared::notes::Notes;
+use crate::{Rna, can_pair};
 
 pub(super) fn is_pair_list(cell: &str) -> bool {
     let inside = cell.trim_start_matches(['[', '(', '{', ' ']);
@@ -34,11 +34,7 @@ pub(super) fn paired(sequence: Option<&str>, list: &str, line: u64, notes: &mut 
         let pair = |&[five, three]: &[u32; 2]| {
             Some([letter(five)?, letter(three)?].map(|base| if base == b'T' { b'U' } else { base }))
         };
-        pairs
-            .iter()
-            .filter_map(pair)
-            .filter(|pair| [b"AU", b"UA", b"GC", b"CG", b"GU", b"UG"].contains(&pair))
-            .count()
+        pairs.iter().filter_map(pair).filter(|&[five, three]| can_pair(five, three)).count()
     };
     let fits_from_zero = pairs.len() >= 6 && canonical(0) == pairs.len() && 2 * canonical(1) <= pairs.len();
     if numbers.contains(&0) || fits_from_zero {
