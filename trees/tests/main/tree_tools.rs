@@ -145,6 +145,7 @@ fn the_number_of_taxa_tells_a_wrapped_name_from_two() {
     let subset = file("", "Fagus_sylvatica_purpurea\noak elm yew", "(1,2)");
     assert_eq!(outline(&subset), ["t {{Fagus_sylvatica_purpurea}{oak}}"]);
     assert!(notes(&subset).contains("has no NTAX"));
+    assert!(notes(file("dimensions ntax=2;", "oak el \nm", "(1,2)")).contains("more names than NTAX"));
     let wrapped = file("dimensions ntax=2;", "oak el\nm", "(1,2)");
     assert_eq!(outline(&wrapped), ["t {{oak}{elm}}"]);
     assert!(notes(&wrapped).contains("in:4: a label goes on in the next line"));

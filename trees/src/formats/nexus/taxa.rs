@@ -95,6 +95,9 @@ impl TaxonList {
             readings.push(joined(&self.words, |_| true));
         }
         readings.retain(|names| names.len() < self.words.len());
+        if self.declared.is_some_and(|declared| self.words.len() > declared) && readings.is_empty() {
+            notes.add(self.line, "TAXLABELS has more names than NTAX says, and each is read as a taxon", "");
+        }
         if self.words.len() <= expected || readings.is_empty() {
             return ListedTaxa::new(&self.words, false);
         }
