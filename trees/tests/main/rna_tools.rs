@@ -222,6 +222,7 @@ fn intarna_is_read_as_drawn_and_as_a_table() {
             "id1;id2;seq1;subseqDP;hybridDP;E\nm;s;AAGGCAAAAAAAAAA;GGC&GCC;(((&)));-2\n",
             &["m&s GGCGCC (((&)))"],
         ),
+        ("ID1;ID2;SUBSEQ DP;HYBRID DP\nm;s;GGC&GCC;(((&)));\n", &["m&s GGCGCC (((&)))"]),
         ("id1;seq1;seq2;hybridDPfull\nm;AGGC;GCCA;.(((&))).\n", &["in:1 AGGCGCCA .(((&)))."]),
     ]);
 }

@@ -28,11 +28,13 @@ pub(crate) fn rank(role: Role, heading: &str) -> Option<usize> {
         ],
         Role::Pairs => &["basepairs", "pairs"],
     };
-    let letters = heading
-        .chars()
-        .filter(|character| character.is_alphanumeric())
-        .map(|letter| letter.to_ascii_lowercase());
-    names.iter().position(|name| letters.clone().eq(name.chars()))
+    names.iter().position(|name| is_heading(heading, name))
+}
+
+/// Whether `heading` is `name`, which is in lower case, without regard to case, spaces and punctuation.
+pub(crate) fn is_heading(heading: &str, name: &str) -> bool {
+    let letters = heading.chars().filter(|character| character.is_alphanumeric());
+    letters.map(|letter| letter.to_ascii_lowercase()).eq(name.chars())
 }
 
 /// The column that an option names: by its heading, or else by that in any case, or else by its number from 1.

@@ -4,7 +4,7 @@ use super::cells::width;
 use super::layout::{SURE_SEQUENCE, TableLayout, is_structure};
 use super::pair_list::is_pair_list;
 use crate::formats::shared::error::{Parsed, ReadError};
-use crate::formats::shared::fields::{Role, find_column, rank};
+use crate::formats::shared::fields::{Role, find_column, is_heading, rank};
 use crate::formats::shared::notation::{NO_STRUCTURE, is_brackets, is_modified_sequence, is_nucleotides};
 use crate::formats::shared::text::clipped;
 use crate::formats::shared::{ParserOptions, is_number};
@@ -33,9 +33,9 @@ impl ColumnRoles {
             Some(wanted) => columns.find_unless_none(wanted)?,
             None => columns.sequence(structure)?,
         };
-        let is_whole_hybrid = columns.keys[structure] == "hybridDPfull"
-            && sequence.is_some()
-            && sequence == columns.headed("seq1");
+        let is_structure_headed = |name| is_heading(&columns.keys[structure], name);
+        let is_whole_hybrid =
+            is_structure_headed("hybriddpfull") && sequence.is_some() && sequence == columns.headed("seq1");
         let second_strand = columns.headed("seq2").filter(|_| is_whole_hybrid);
         let is_free = |column: &usize| *column != structure && Some(*column) != sequence;
         let name = match &options.name_column {
@@ -44,9 +44,8 @@ impl ColumnRoles {
         };
         let description =
             columns.usual(Role::Description).filter(|column| is_free(column) && Some(*column) != name);
-        let is_nameless_hybrid = columns.keys[structure].starts_with("hybridDP")
-            && name.is_none()
-            && options.name_column.is_none();
+        let is_hybrid = is_structure_headed("hybriddp") || is_structure_headed("hybriddpfull");
+        let is_nameless_hybrid = is_hybrid && name.is_none() && options.name_column.is_none();
         let strand_names = columns.headed("id1").zip(columns.headed("id2")).filter(|_| is_nameless_hybrid);
         Ok(ColumnRoles {
             keys: columns.keys,
@@ -110,10 +109,11 @@ impl Columns<'_> {
 
     fn sequence(&self, structure: usize) -> Parsed<Option<usize>> {
         // IntaRNA has the letters of an interaction in one column, and the whole sequences in two.
-        match self.keys[structure].as_str() {
-            "hybridDP" => return Ok(self.headed("subseqDP")),
-            "hybridDPfull" => return Ok(self.headed("seq2").and(self.headed("seq1"))),
-            _ => {}
+        if is_heading(&self.keys[structure], "hybriddp") {
+            return Ok(self.headed("subseqdp"));
+        }
+        if is_heading(&self.keys[structure], "hybriddpfull") {
+            return Ok(self.headed("seq2").and(self.headed("seq1")));
         }
         let mut found = self.matching(|cell, row| {
             let fits = row.get(structure).is_some_and(|brackets| brackets.len() == cell.len());
@@ -143,7 +143,7 @@ impl Columns<'_> {
     }
 
     fn headed(&self, heading: &str) -> Option<usize> {
-        self.keys.iter().position(|key| key == heading)
+        self.keys.iter().position(|key| is_heading(key, heading))
     }
 
     /// The column whose heading is the most usual for `role`.
