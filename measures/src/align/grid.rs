@@ -54,6 +54,13 @@ struct GridPass {
     columns: Range<usize>,
 }
 
+/// Row `p` of a pass, and the row before it.
+struct RowPlace<'a> {
+    p: usize,
+    row: &'a GridRow,
+    above: &'a GridRow,
+}
+
 impl Block {
     #[inline]
     fn indexes(&self, end: usize) -> Range<usize> {
@@ -152,55 +159,77 @@ impl<G: Gain> Grids<G> {
     fn run(&mut self, program: &Program<G>, node: usize, other: usize, pass: &GridPass) {
         let ours = program.outer.cuts(node);
         let theirs = program.inner.cuts(other);
-        let first_slot = program.inner.first_slot(other);
         self.cells.clear();
         let mut above = GridRow::default();
         for p in pass.rows.clone() {
             let columns = overlap(within(theirs, &program.band.window(ours[p] as usize)), &pass.columns);
-            let row = GridRow { origin: self.cells.len().wrapping_sub(columns.start), columns };
-            let first = self.cells.len();
-            self.cells.resize(first + row.columns.len(), Lanes::NONE);
-            let (earlier, cells) = self.cells.split_at_mut(first);
-            if pass.left.contains(&p) {
-                cells[0].start(p - pass.left.start);
-            }
-            if p == 0 {
-                for (q, lane) in pass.top.clone().zip(pass.left.len()..) {
-                    cells[q - row.columns.start].start(lane);
-                }
-            }
-            let our_child = (ours[p] as usize).saturating_sub(1);
-            let table = &program.tables[our_child];
-            let mut before = &Lanes::NONE;
-            for (q, cell) in row.columns.clone().zip(cells) {
-                cell.raise(before, G::ZERO);
-                if above.columns.contains(&q) {
-                    cell.raise(&earlier[above.index(q)], G::ZERO);
-                }
-                if p > pass.rows.start && q > pass.columns.start {
-                    let their_child = theirs[q] as usize - 1;
-                    if above.columns.contains(&(q - 1)) {
-                        cell.raise(&earlier[above.index(q - 1)], program.paired(our_child, their_child));
-                    }
-                    // Our child meets a blank and adopts an interval of their children.
-                    let adopted = table.row(their_child);
-                    for slot in overlap(first_slot + pass.columns.start..usize::MAX, &adopted.slots()) {
-                        let gain = table.gains[adopted.indexes().start + slot - adopted.slots().start];
-                        cell.raise(&earlier[above.index(slot - first_slot)], gain);
-                    }
-                    // Their child meets a blank and adopts an interval of ours.
-                    let block = &self.blocks[their_child];
-                    if block.owner == node && block.ends.contains(&p) {
-                        let gains = &self.block_gains[block.indexes(p)];
-                        for k in overlap(pass.rows.start..p, &block.starts) {
-                            cell.raise(&earlier[self.rows[k].index(q - 1)], gains[k - block.starts.start]);
-                        }
-                    }
-                }
-                before = cell;
-            }
+            let row = self.add_row(pass, p, columns);
+            self.fill_row(program, node, other, pass, RowPlace { p, row: &row, above: &above });
             self.rows[p] = row.clone();
             above = row;
+        }
+    }
+
+    /// Appends the cells of row `p`, and starts the grids that start there.
+    #[inline(always)]
+    fn add_row(&mut self, pass: &GridPass, p: usize, columns: Range<usize>) -> GridRow {
+        let first = self.cells.len();
+        self.cells.resize(first + columns.len(), Lanes::NONE);
+        let cells = &mut self.cells[first..];
+        if pass.left.contains(&p) {
+            cells[0].start(p - pass.left.start);
+        }
+        if p == 0 {
+            for (q, lane) in pass.top.clone().zip(pass.left.len()..) {
+                cells[q - columns.start].start(lane);
+            }
+        }
+        GridRow { origin: first.wrapping_sub(columns.start), columns }
+    }
+
+    /// Applies the recurrence to the row that was added last.
+    #[inline(always)]
+    fn fill_row(
+        &mut self,
+        program: &Program<G>,
+        node: usize,
+        other: usize,
+        pass: &GridPass,
+        place: RowPlace,
+    ) {
+        let RowPlace { p, row, above } = place;
+        let theirs = program.inner.cuts(other);
+        let first_slot = program.inner.first_slot(other);
+        let our_child = (program.outer.cuts(node)[p] as usize).saturating_sub(1);
+        let table = &program.tables[our_child];
+        let (earlier, cells) = self.cells.split_at_mut(row.index(row.columns.start));
+        let mut before = &Lanes::NONE;
+        for (q, cell) in row.columns.clone().zip(cells) {
+            cell.raise(before, G::ZERO);
+            if above.columns.contains(&q) {
+                cell.raise(&earlier[above.index(q)], G::ZERO);
+            }
+            if p > pass.rows.start && q > pass.columns.start {
+                let their_child = theirs[q] as usize - 1;
+                if above.columns.contains(&(q - 1)) {
+                    cell.raise(&earlier[above.index(q - 1)], program.paired(our_child, their_child));
+                }
+                // Our child meets a blank and adopts an interval of their children.
+                let adopted = table.row(their_child);
+                for slot in overlap(first_slot + pass.columns.start..usize::MAX, &adopted.slots()) {
+                    let gain = table.gains[adopted.indexes().start + slot - adopted.slots().start];
+                    cell.raise(&earlier[above.index(slot - first_slot)], gain);
+                }
+                // Their child meets a blank and adopts an interval of ours.
+                let block = &self.blocks[their_child];
+                if block.owner == node && block.ends.contains(&p) {
+                    let gains = &self.block_gains[block.indexes(p)];
+                    for k in overlap(pass.rows.start..p, &block.starts) {
+                        cell.raise(&earlier[self.rows[k].index(q - 1)], gains[k - block.starts.start]);
+                    }
+                }
+            }
+            before = cell;
         }
     }
 }

@@ -10,12 +10,14 @@
 //! forest turns to grow on its other side, first and last roots trade places: the table is transposed. Each
 //! strip of lanes runs through all new nodes before the next starts, which keeps space quadratic.
 
+use std::ops::Range;
+
 use fearless_simd::Simd;
 
 use super::layout::{NONE, StripStop, SubforestLayout, Tour};
 use super::packed::{MAX_LANES, Packed, transpose};
 use super::shape::{Entry, LEFT, RIGHT, Shape};
-use super::sweep::StripSweep;
+use super::sweep::{StripSweep, first_lanes};
 use crate::gain::{Gain, VECTOR_BYTES, Width};
 use crate::vector::{Registers, VectorJob, VectorLevel};
 
@@ -178,83 +180,117 @@ impl<T: Gain> Forests<T> {
     /// Adds the nodes of a [`Growth`] to the forest. Each strip loads its table, transposed if the side has changed,
     /// runs through the new rows and stores the last.
     #[inline(always)]
-    fn grow<S: Simd>(&mut self, simd: S, Growth { side, has_root, first_place, nodes }: Growth) {
-        let layout = &self.layouts[side];
-        let count = self.wholes.len();
-        let [left, right] = &mut self.tables;
-        let (table, other_table) = if side == LEFT { (left, &*right) } else { (right, &*left) };
+    fn grow<S: Simd>(&mut self, simd: S, growth: Growth) {
+        let side = growth.side;
         self.insides.clear();
         self.insides.reserve_exact(self.gains.len());
         self.insides.resize(self.gains.len(), T::default());
         if self.side.is_none() {
-            self.turned[..count].fill(Packed::default());
+            self.turned[..self.wholes.len()].fill(Packed::default());
         }
-
-        for (index, strip) in layout.strips.iter().enumerate() {
-            let stored = &mut table[index * (count + 1)..][..count + 1];
-            let lanes = index * T::LANES..count.min((index + 1) * T::LANES);
+        for strip in 0..self.layouts[side].strips.len() {
             if self.side == Some(1 - side) {
-                for &source in &self.sources[side][index] {
-                    let from = &other_table[source as usize * (count + 1)..][..count + 1];
-                    let to_rows = &self.layouts[1 - side].subtrees[source as usize * T::LANES..];
-                    transpose::<S, T>(simd, from, &layout.subtrees[lanes.start..], &mut self.turned, to_rows);
-                }
+                self.turn(simd, side, strip);
             }
-            let columns = &layout.columns[strip.columns.clone()];
-            let sweep = StripSweep {
-                columns,
-                head: strip.head,
-                near_insides: &layout.near_insides[lanes.clone()],
-                masks: &self.masks,
-                wholes: &self.wholes,
-            };
-
-            let mut depth = 0;
-            let rows = self.gains.chunks_exact(count).zip(self.insides.chunks_exact_mut(count));
-            for (row, (gains, insides)) in rows.enumerate() {
-                lengthen(&mut self.rows, depth + 2);
-                lengthen(&mut self.rows[depth + 1], columns.len() + 1);
-                let (open, spare) = self.rows.split_at_mut(depth + 1);
-                let mut is_leaf = false;
-                let mut is_keyroot = false;
-                if row == 0 {
-                    let above = if self.side == Some(side) { &*stored } else { &self.turned[..] };
-                    sweep.fill::<S, true>(simd, gains, insides, above, &[], &mut spare[0]);
-                } else {
-                    is_leaf = nodes[row - 1].start as usize == first_place + row - 1;
-                    is_keyroot = nodes[row - 1].is_keyroot;
-                    let base = &open[if is_leaf { depth } else { depth - 1 }];
-                    sweep.fill::<S, false>(simd, gains, insides, &open[depth], base, &mut spare[0]);
-                }
-                self.subproblems += if row > 0 || has_root { strip.subforests } else { 0 };
-                let cells: &[T] = bytemuck::cast_slice(&spare[0]);
-                for inside in &layout.insides[strip.insides.clone()] {
-                    insides[inside.subtree as usize] = cells[inside.cell as usize];
-                }
-                // The row before a leaf is kept until that leaf's keyroot is done.
-                let next = depth + usize::from(is_leaf) - usize::from(is_keyroot);
-                self.rows.swap(depth + 1, next);
-                depth = next;
-            }
-
-            // Backwards, because a tour that goes round twice meets a subtree again, for later lanes only.
-            for (column, last) in columns.iter().zip(&self.rows[0][1..=columns.len()]).rev() {
-                let cell = &mut stored[column.subtree as usize];
-                let mask = sweep.mask(simd, column.extended);
-                let kept = cell.load::<S, T>(simd);
-                // This takes the lanes of the mask from `last`, and keeps the others.
-                cell.store::<S, T>(kept ^ ((kept ^ last.load::<S, T>(simd)) & mask));
-            }
-            let cells: &[T] = bytemuck::cast_slice(&self.rows[0]);
-            for lane in lanes {
-                self.wholes[layout.subtrees[lane] as usize] = cells[layout.first_cells[lane] as usize];
-            }
+            self.fill_rows(simd, &growth, strip);
+            self.store_last_row(simd, side, strip);
         }
         self.side = Some(side);
     }
+
+    /// Where one strip lies in a table.
+    #[inline(always)]
+    fn vectors_of(&self, strip: usize) -> Range<usize> {
+        let length = self.wholes.len() + 1;
+        strip * length..(strip + 1) * length
+    }
+
+    #[inline(always)]
+    fn lanes_of(&self, strip: usize) -> Range<usize> {
+        strip * T::LANES..self.wholes.len().min((strip + 1) * T::LANES)
+    }
+
+    /// Collects one strip of `side` in `turned`, from the table of the other side.
+    #[inline(always)]
+    fn turn<S: Simd>(&mut self, simd: S, side: usize, strip: usize) {
+        let own_subtrees = &self.layouts[side].subtrees[strip * T::LANES..];
+        for &source in &self.sources[side][strip] {
+            let from = &self.tables[1 - side][self.vectors_of(source as usize)];
+            let to_rows = &self.layouts[1 - side].subtrees[source as usize * T::LANES..];
+            transpose::<S, T>(simd, from, own_subtrees, &mut self.turned, to_rows);
+        }
+    }
+
+    /// Takes the strip with this `index` through all new rows. The last is left in `rows[0]`.
+    #[inline(always)]
+    fn fill_rows<S: Simd>(&mut self, simd: S, growth: &Growth, index: usize) {
+        let &Growth { side, has_root, first_place, nodes } = growth;
+        let layout = &self.layouts[side];
+        let strip = &layout.strips[index];
+        let columns = &layout.columns[strip.columns.clone()];
+        let sweep = StripSweep {
+            columns,
+            head: strip.head,
+            near_insides: &layout.near_insides[self.lanes_of(index)],
+            masks: &self.masks,
+            wholes: &self.wholes,
+        };
+        let keeps_side = self.side == Some(side);
+        let stored = if keeps_side { &self.tables[side][self.vectors_of(index)] } else { &self.turned };
+
+        let count = self.wholes.len();
+        let rows = self.gains.chunks_exact(count).zip(self.insides.chunks_exact_mut(count));
+        let mut depth = 0;
+        for (row, (gains, insides)) in rows.enumerate() {
+            lengthen(&mut self.rows, depth + 2);
+            lengthen(&mut self.rows[depth + 1], columns.len() + 1);
+            let (open, spare) = self.rows.split_at_mut(depth + 1);
+            let mut next_depth = depth;
+            if row == 0 {
+                sweep.fill::<S, true>(simd, gains, insides, stored, &[], &mut spare[0]);
+            } else {
+                let node = &nodes[row - 1];
+                let is_leaf = node.start as usize == first_place + row - 1;
+                let base = &open[if is_leaf { depth } else { depth - 1 }];
+                sweep.fill::<S, false>(simd, gains, insides, &open[depth], base, &mut spare[0]);
+                // The row before a leaf is kept until that leaf's keyroot is done.
+                next_depth = depth + usize::from(is_leaf) - usize::from(node.is_keyroot);
+            }
+            if row > 0 || has_root {
+                self.subproblems += strip.subforests;
+            }
+            let cells: &[T] = bytemuck::cast_slice(&spare[0]);
+            for inside in &layout.insides[strip.insides.clone()] {
+                insides[inside.subtree as usize] = cells[inside.cell as usize];
+            }
+            self.rows.swap(depth + 1, next_depth);
+            depth = next_depth;
+        }
+    }
+
+    /// Copies `rows[0]` into the table of the strip with this `index`, and into the gains against whole subtrees.
+    #[inline(always)]
+    fn store_last_row<S: Simd>(&mut self, simd: S, side: usize, index: usize) {
+        let vectors = self.vectors_of(index);
+        let lanes = self.lanes_of(index);
+        let layout = &self.layouts[side];
+        let columns = &layout.columns[layout.strips[index].columns.clone()];
+        let stored = &mut self.tables[side][vectors];
+        // Backwards, because a tour that goes round twice meets a subtree again, for later lanes only.
+        for (column, last) in columns.iter().zip(&self.rows[0][1..=columns.len()]).rev() {
+            let cell = &mut stored[column.subtree as usize];
+            let mask = first_lanes::<S, T>(simd, &self.masks, column.extended);
+            let kept = cell.load::<S, T>(simd);
+            // This takes the lanes of the mask from `last`, and keeps the others.
+            cell.store::<S, T>(kept ^ ((kept ^ last.load::<S, T>(simd)) & mask));
+        }
+        let cells: &[T] = bytemuck::cast_slice(&self.rows[0]);
+        for lane in lanes {
+            self.wholes[layout.subtrees[lane] as usize] = cells[layout.first_cells[lane] as usize];
+        }
+    }
 }
 
-#[inline]
 fn lengthen<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) {
     if buffer.len() < length {
         buffer.reserve_exact(length - buffer.len());

@@ -20,13 +20,13 @@ pub struct StripSweep<'a, T> {
     pub wholes: &'a [T],
 }
 
-impl<T: Gain> StripSweep<'_, T> {
-    /// Selects the first `lanes` lanes.
-    #[inline(always)]
-    pub fn mask<S: Simd>(&self, simd: S, lanes: u8) -> T::Vector<S> {
-        self.masks[usize::from(lanes) % self.masks.len()].load::<S, T>(simd)
-    }
+/// The one of `masks` that selects the first `lanes` lanes.
+#[inline(always)]
+pub fn first_lanes<S: Simd, T: Gain>(simd: S, masks: &[Packed; 2 * MAX_LANES], lanes: u8) -> T::Vector<S> {
+    masks[usize::from(lanes) % masks.len()].load::<S, T>(simd)
+}
 
+impl<T: Gain> StripSweep<'_, T> {
     /// Fills the row of one node. `above` is the row without the node, `base` that without its subtree.
     /// A `ROOT` has no base, and its `above` is the stored table, which goes by subtree.
     #[inline(always)]
@@ -51,7 +51,8 @@ impl<T: Gain> StripSweep<'_, T> {
                     cell => bytemuck::cast_slice(row)[cell as usize],
                 };
                 let whole = if ROOT { inside.max(self.wholes[subtree]) } else { inside };
-                let only = self.mask(simd, lane) ^ self.mask(simd, lane + 1);
+                let only = first_lanes::<S, T>(simd, self.masks, lane)
+                    ^ first_lanes::<S, T>(simd, self.masks, lane + 1);
                 best = best.max(T::Vector::splat(simd, whole.max(gains[subtree])) & only);
                 lane += 1;
             }
@@ -75,7 +76,7 @@ impl<T: Gain> StripSweep<'_, T> {
         base: &[Packed],
     ) -> T::Vector<S> {
         let gain = T::Vector::splat(simd, gains[column.subtree as usize]);
-        let extended = self.mask(simd, column.extended);
+        let extended = first_lanes::<S, T>(simd, self.masks, column.extended);
         if ROOT {
             above[column.subtree as usize].load::<S, T>(simd).max(gain) & extended
         } else {
