@@ -57,8 +57,8 @@ impl Kernel {
         let codes: Vec<u16> = columns.labels.iter().map(|&label| pack.code(label)).collect();
         let level = self.machine.level;
         let mut best = Vec::new();
-        for trees in pack.stats().chunks(lanes) {
-            let height = trees.iter().map(|tree| tree.nodes).max().unwrap_or(0);
+        for heights in pack.heights().chunks(lanes) {
+            let height = heights.iter().copied().max().unwrap_or(0);
             let sweep =
                 PackSweep { columns, codes: &codes, rows, gains, first_tree: best.len(), height, memory };
             let gains = if is_narrow {
@@ -66,7 +66,7 @@ impl Kernel {
             } else {
                 level.run(sweep.in_lanes::<u16>())
             };
-            best.extend(&gains[..trees.len()]);
+            best.extend(&gains[..heights.len()]);
         }
         self.work.tiles += vectors;
         Some(best)

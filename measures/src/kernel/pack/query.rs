@@ -13,6 +13,8 @@ pub(super) const ZERO_BORDER: u32 = 0;
 pub(super) struct Columns {
     /// By node.
     pub labels: Vec<Label>,
+    /// Likewise. The root is its own parent.
+    pub parents: Vec<u32>,
     pub cells: Vec<Cell>,
     /// The cells of each table.
     pub tables: Vec<Range<usize>>,
@@ -42,6 +44,7 @@ impl Columns {
         let tree = OrientedTree::of_shape(query, mirrored);
         let mut columns = Columns {
             labels: (0..tree.len()).map(|node| query.label(tree.origin(node))).collect(),
+            parents: if mirrored { query.mirrored().parents() } else { query.parents() },
             cells: Vec::new(),
             tables: Vec::new(),
             borders: Vec::new(),

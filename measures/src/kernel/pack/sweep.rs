@@ -3,6 +3,7 @@
 //! ```text
 //! for each row:
 //!     M[j] = gain(row, j) + forests[the lane's innermost depth][children of j]     the latter for inner nodes
+//!     M[j] = max(gain(row, j) + the most that its pendant gains below j, gain(pendant, j))     if it has a pendant
 //!     for each depth d that some lane has open:
 //!         before[b] = forests[d][b] for a leaf, or saved[k][d][b] for a node whose children start table k
 //!         saved[k][d][b] = forests[d][b] in the lanes where table k is not open
@@ -19,7 +20,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Simd, u8x64, u16x32};
 
 use super::query::Columns;
-use super::targets::{NO_NODE, Row, Rows, depths};
+use super::targets::{Codes, NO_NODE, Row, Rows, depths};
 use crate::kernel::Lane;
 use crate::vector::{Registers, Vector, VectorJob};
 
@@ -70,6 +71,8 @@ struct Tables<'a, L> {
     columns: &'a Columns,
     /// By query node, the match gains of the current row.
     matches: &'a mut [Line],
+    /// By query node, the most that the row's pendants gain with a descendant. It is zero between rows.
+    below: &'a mut [Line],
     /// By border, the forest gains just before the subtree of each lane's node, at the depth that is being computed.
     before: &'a mut [Line],
     /// For each target depth, the last row of all query tables.
@@ -87,10 +90,20 @@ struct RowMasks<'a, V> {
     zero: V,
 }
 
+/// One node of each tree, by what it gains with a query node.
+struct NodeGains<V> {
+    low_bytes: V,
+    high_bytes: V,
+    equal: V,
+    /// Zero in the lanes without a node.
+    unequal: V,
+}
+
 /// The vectors of each part of [`Tables`].
-fn lengths(columns: &Columns, deepest: usize) -> [usize; 4] {
+fn lengths(columns: &Columns, deepest: usize) -> [usize; 5] {
+    let nodes = columns.labels.len();
     let borders = columns.borders.len();
-    [columns.labels.len(), borders + 1, deepest * columns.cells.len(), pairs_below(deepest) * borders]
+    [nodes, nodes, borders + 1, deepest * columns.cells.len(), pairs_below(deepest) * borders]
 }
 
 /// The number of pairs of two different depths below `depth`.
@@ -166,6 +179,33 @@ impl<L: PackLane> VectorJob for PackJob<'_, L> {
     }
 }
 
+impl<V> NodeGains<V> {
+    #[inline(always)]
+    fn new<S: Simd, L: PackLane<Pack<S> = V>>(simd: S, codes: &Codes, first: usize, gains: PairGains) -> Self
+    where
+        V: Vector<S, Element = L>,
+    {
+        let low_bytes = widened::<S, L>(simd, &codes[0][first..]);
+        let high_bytes = widened::<S, L>(simd, &codes[1][first..]);
+        let unequal = V::splat(simd, L::clamped(gains.unequal));
+        let zero_if_equal = NodeGains { low_bytes, high_bytes, equal: repeated::<S, L>(simd, 0), unequal };
+        let unequal = zero_if_equal.with(simd, NO_NODE);
+        NodeGains { low_bytes, high_bytes, equal: V::splat(simd, L::clamped(gains.equal)), unequal }
+    }
+
+    /// The gains with a query node of this code.
+    #[inline(always)]
+    fn with<S: Simd>(&self, simd: S, code: u16) -> V
+    where
+        V: Vector<S, Element: PackLane>,
+    {
+        let [low, high] = code.to_le_bytes();
+        let has_low = self.low_bytes.simd_eq(V::splat(simd, V::Element::from(low)));
+        let has_high = self.high_bytes.simd_eq(V::splat(simd, V::Element::from(high)));
+        (has_low & has_high).select(self.equal, self.unequal)
+    }
+}
+
 impl<V> RowMasks<'_, V> {
     /// The lanes where the table of this depth was open before the row.
     #[inline(always)]
@@ -193,9 +233,10 @@ impl<'a, L: PackLane> Tables<'a, L> {
         let mut rest = &mut memory[..];
         let parts =
             lengths(columns, deepest).map(|length| rest.split_off_mut(..length).expect("it has grown"));
-        let [matches, before, forests, saved] = parts;
+        let [matches, below, before, forests, saved] = parts;
+        below.fill(Line::zeroed());
         before[0] = Line::zeroed();
-        Tables { lane: PhantomData, columns, matches, before, forests, saved }
+        Tables { lane: PhantomData, columns, matches, below, before, forests, saved }
     }
 
     /// Computes the match gains of `row`, and gives the greatest.
@@ -207,23 +248,17 @@ impl<'a, L: PackLane> Tables<'a, L> {
         codes: &[u16],
         gains: PairGains,
     ) -> L::Pack<S> {
-        let low_bytes = widened::<S, L>(simd, &row.row.codes[0][row.first..]);
-        let high_bytes = widened::<S, L>(simd, &row.row.codes[1][row.first..]);
-        let has_code = {
-            #[inline(always)]
-            |code: u16| {
-                let [low, high] = code.to_le_bytes();
-                low_bytes.simd_eq(repeated::<S, L>(simd, low))
-                    & high_bytes.simd_eq(repeated::<S, L>(simd, high))
-            }
-        };
-        let equal = L::Pack::splat(simd, L::clamped(gains.equal));
-        let unequal = has_code(NO_NODE).select(row.zero, L::Pack::splat(simd, L::clamped(gains.unequal)));
+        let nodes = NodeGains::new::<S, L>(simd, &row.row.codes, row.first, gains);
         let mut best = row.zero;
-        for (matched, &code) in self.matches.iter_mut().zip(codes) {
-            let gain = has_code(code).select(equal, unequal);
-            gain.store_slice(matched.lanes_mut::<L>());
-            best = best.max(gain);
+        if let Some(pendants) = &row.row.pendants {
+            let pendants = NodeGains::new::<S, L>(simd, pendants, row.first, gains);
+            best = self.pair_with_pendants(simd, &nodes, &pendants, codes);
+        } else {
+            for (matched, &code) in self.matches.iter_mut().zip(codes) {
+                let gain = nodes.with(simd, code);
+                gain.store_slice(matched.lanes_mut::<L>());
+                best = best.max(gain);
+            }
         }
         for depth in depths(row.row.parents) {
             let parents = row.parents(simd, depth);
@@ -235,6 +270,32 @@ impl<'a, L: PackLane> Tables<'a, L> {
                 gain.store_slice(matched.lanes_mut::<L>());
                 best = best.max(gain);
             }
+        }
+        best
+    }
+
+    /// Sets each match gain to the best of the lane's node and its pendant, and gives the greatest. Both have the same
+    /// row before them, so the forest tables need not know which is paired.
+    #[inline(always)]
+    fn pair_with_pendants<S: Simd>(
+        &mut self,
+        simd: S,
+        nodes: &NodeGains<L::Pack<S>>,
+        pendants: &NodeGains<L::Pack<S>>,
+        codes: &[u16],
+    ) -> L::Pack<S> {
+        let mut best = repeated::<S, L>(simd, 0);
+        for (node, (&code, &parent)) in codes.iter().zip(&self.columns.parents).enumerate() {
+            let pendant_here = pendants.with(simd, code);
+            let pendant_below = load::<S, L>(simd, &self.below[node]);
+            let gain = (nodes.with(simd, code) + pendant_below).max(pendant_here);
+            gain.store_slice(self.matches[node].lanes_mut::<L>());
+            best = best.max(gain);
+
+            let below_parent = &mut self.below[parent as usize];
+            let raised = load::<S, L>(simd, below_parent).max(pendant_below).max(pendant_here);
+            raised.store_slice(below_parent.lanes_mut::<L>());
+            self.below[node] = Line::zeroed();
         }
         best
     }

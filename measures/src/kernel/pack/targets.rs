@@ -1,4 +1,7 @@
 //! Targets side by side, one in each lane.
+//!
+//! A leaf that is an only child is a *pendant*, as a word under its part of speech is. It has no row of its own but
+//! shares that of its parent, which then counts as a leaf. That saves a third of the rows of a parse tree, and a table.
 
 use dendrex_trees::{Label, Tree};
 use rustc_hash::FxHashMap;
@@ -8,8 +11,10 @@ use crate::kernel::oriented::OrientedTree;
 
 /// A value for each tree of a pack.
 type Lanes = [u8; TargetPack::TREES];
+/// The low bytes of a code for each tree, and the high bytes.
+pub(super) type Codes = [Lanes; 2];
 
-/// The code in the rows past a tree's root.
+/// The code in the rows past a tree's root, and in the place of a pendant that a node lacks.
 pub(super) const NO_NODE: u16 = 0;
 /// The code of a query label that no tree of the pack has.
 const FOREIGN: u16 = u16::MAX;
@@ -20,8 +25,17 @@ const MOST_TABLES: usize = 24;
 pub struct TargetPack {
     codes: FxHashMap<Label, u16>,
     stats: Vec<TreeStats>,
+    /// The rows of each tree.
+    heights: Vec<usize>,
     /// The trees as they are, and mirrored, unless they nest too deeply that way.
     directions: [Option<Rows>; 2],
+}
+
+/// One tree without its pendants.
+struct Trimmed {
+    tree: Tree,
+    /// By node.
+    pendants: Vec<Option<Label>>,
 }
 
 /// The trees in one direction.
@@ -39,8 +53,9 @@ pub(super) struct Rows {
 /// The nodes of one postorder number.
 #[derive(Clone)]
 pub(super) struct Row {
-    /// The low bytes of their codes, and the high bytes.
-    pub codes: [Lanes; 2],
+    pub codes: Codes,
+    /// Those of their pendants, if any has one.
+    pub pendants: Option<Codes>,
     /// How many tables are open at the node before.
     pub open_before: Lanes,
     /// 1 for a leaf.
@@ -71,11 +86,10 @@ impl TargetPack {
         }
         let mut scratch = Vec::new();
         let stats: Vec<TreeStats> = trees.iter().map(|tree| TreeStats::of(tree, &mut scratch)).collect();
-        let directions = [false, true].map(|mirrored| {
-            let deepest = stats.iter().map(|tree| tree.nesting(mirrored).deepest).max().unwrap_or(0);
-            (deepest <= MOST_TABLES).then(|| Rows::new(trees, &codes, mirrored))
-        });
-        Some(TargetPack { codes, stats, directions })
+        let trimmed: Vec<Trimmed> = trees.iter().map(Trimmed::of).collect();
+        let heights = trimmed.iter().map(|trimmed| trimmed.tree.len()).collect();
+        let directions = [false, true].map(|mirrored| Rows::new(&trimmed, &codes, mirrored));
+        Some(TargetPack { codes, stats, heights, directions })
     }
 
     /// The size of each tree.
@@ -95,15 +109,44 @@ impl TargetPack {
         &self.stats
     }
 
+    pub(super) fn heights(&self) -> &[usize] {
+        &self.heights
+    }
+
     /// The direction with less work against `query`.
     pub(super) fn cheapest_rows(&self, query: &TreeStats) -> Option<&Rows> {
         self.directions.iter().flatten().min_by_key(|rows| rows.vectors(query))
     }
 }
 
+impl Trimmed {
+    fn of(tree: &Tree) -> Trimmed {
+        let mut labels = Vec::with_capacity(tree.len());
+        let mut leftmost = Vec::with_capacity(tree.len());
+        let mut pendants = Vec::with_capacity(tree.len());
+        // For each node, how many of those before it are kept.
+        let mut kept_before = Vec::with_capacity(tree.len());
+        for node in 0..tree.len() {
+            kept_before.push(labels.len() as u32);
+            let is_pendant = node < tree.root() && tree.size(node + 1) == 2;
+            if !is_pendant {
+                labels.push(tree.label(node));
+                leftmost.push(kept_before[tree.leftmost(node)]);
+                pendants.push((tree.size(node) == 2).then(|| tree.label(node - 1)));
+            }
+        }
+        Trimmed { tree: Tree::from_valid_postorder(labels, leftmost), pendants }
+    }
+}
+
+fn set_code(codes: &mut Codes, lane: usize, code: u16) {
+    [codes[0][lane], codes[1][lane]] = code.to_le_bytes();
+}
+
 impl Row {
     const EMPTY: Row = Row {
         codes: [[0; TargetPack::TREES]; 2],
+        pendants: None,
         open_before: [0; TargetPack::TREES],
         leaves: [0; TargetPack::TREES],
         open: 0,
@@ -113,14 +156,21 @@ impl Row {
 }
 
 impl Rows {
-    fn new(trees: &[Tree], codes: &FxHashMap<Label, u16>, mirrored: bool) -> Rows {
-        let mut rows = vec![Row::EMPTY; trees.iter().map(Tree::len).max().unwrap_or(0)];
-        for (lane, tree) in trees.iter().enumerate() {
+    /// `None` if a tree nests too deeply in this direction.
+    fn new(trees: &[Trimmed], codes: &FxHashMap<Label, u16>, mirrored: bool) -> Option<Rows> {
+        let mut rows = vec![Row::EMPTY; trees.iter().map(|trimmed| trimmed.tree.len()).max().unwrap_or(0)];
+        for (lane, Trimmed { tree, pendants }) in trees.iter().enumerate() {
             let oriented = OrientedTree::of_shape(tree, mirrored);
+            if oriented.open.iter().any(|&open| open as usize > MOST_TABLES) {
+                return None;
+            }
             let mut open_before = 0;
             for (node, (row, &open)) in rows.iter_mut().zip(&oriented.open).enumerate() {
-                [row.codes[0][lane], row.codes[1][lane]] =
-                    codes[&tree.label(oriented.origin(node))].to_le_bytes();
+                let origin = oriented.origin(node);
+                set_code(&mut row.codes, lane, codes[&tree.label(origin)]);
+                if let Some(pendant) = pendants[origin] {
+                    set_code(row.pendants.get_or_insert(Row::EMPTY.codes), lane, codes[&pendant]);
+                }
                 row.open_before[lane] = open_before as u8;
                 row.open = row.open.max(open as usize);
                 if oriented.is_leaf(node) {
@@ -133,14 +183,14 @@ impl Rows {
             }
         }
         let sum = |count: fn(&Row) -> usize| rows.iter().map(count).sum::<usize>() as u64;
-        Rows {
+        Some(Rows {
             deepest: rows.iter().map(|row| row.open).max().unwrap_or(0),
             computed: sum(|row| row.open),
             copied: sum(|row| row.open + depths(row.opened | row.parents).sum::<usize>()),
-            read: sum(|row| 1 + depths(row.parents).count()),
+            read: sum(|row| 1 + 2 * usize::from(row.pendants.is_some()) + depths(row.parents).count()),
             mirrored,
             rows,
-        }
+        })
     }
 
     /// About how many vectors a sweep against `query` computes.

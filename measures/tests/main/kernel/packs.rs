@@ -1,10 +1,27 @@
 //! The pack kernel against the plain recursion.
 
 use dendrex_measures::{Costs, Measure, Scorer, Setup, TargetPack};
-use dendrex_trees::{Tree, random};
+use dendrex_trees::{Step, Tree, TreeBuilder, random};
 use fastrand::Rng;
 
 use crate::definitions::{edit, machines, random_costs, random_scores};
+
+/// Puts a further leaf below most leaves, as a word is below its part of speech.
+fn with_pendants(rng: &mut Rng, tree: &Tree, alphabet: usize) -> Tree {
+    let mut builder = TreeBuilder::default();
+    for step in tree.walk() {
+        match step {
+            Step::Enter(node) => builder.open(tree.label(node)),
+            Step::Leave(node) => {
+                if tree.is_leaf(node) && rng.usize(..4) > 0 {
+                    builder.leaf(random::label(rng, alphabet));
+                }
+                builder.close();
+            }
+        }
+    }
+    builder.finish().unwrap()
+}
 
 #[test]
 fn every_level_equals_the_plain_recursion() {
@@ -15,7 +32,8 @@ fn every_level_equals_the_plain_recursion() {
         let alphabet = rng.usize(1..6);
         let tree = |rng: &mut Rng| {
             let nodes = rng.usize(1..=largest);
-            random::tree(rng, nodes, alphabet)
+            let tree = random::tree(rng, nodes, alphabet);
+            if round % 5 < 2 && nodes < 16 { with_pendants(rng, &tree, alphabet) } else { tree }
         };
         let targets: Vec<Tree> = (0..rng.usize(24..=TargetPack::TREES)).map(|_| tree(rng)).collect();
         let query = tree(rng);
