@@ -40,30 +40,6 @@ fn differences(query: &Counts, target: impl Fn(usize) -> Counts) -> Sums {
     std::array::from_fn(|lane| query.iter().zip(target(lane)).map(|(&a, b)| i16::from(a.abs_diff(b))).sum())
 }
 
-/// The sum of all differences between the counts of `first` and those of `second`.
-#[cfg(target_arch = "x86_64")]
-#[allow(unsafe_code, reason = "the compiler does not find these instructions, which are ten times faster")]
-#[inline(always)]
-pub(super) fn sum_of_differences(first: &[Counts], second: &[Counts]) -> u32 {
-    use std::arch::x86_64::{_mm_add_epi64, _mm_sad_epu8, _mm_setzero_si128};
-
-    use bytemuck::cast;
-
-    // SAFETY: every x86-64 CPU has SSE2.
-    let [low, high]: [u64; 2] = unsafe {
-        let differences = first.iter().zip(second).map(|(&own, &other)| _mm_sad_epu8(cast(own), cast(other)));
-        cast(differences.fold(_mm_setzero_si128(), |sum, halves| _mm_add_epi64(sum, halves)))
-    };
-    (low + high) as u32
-}
-
-#[cfg(not(target_arch = "x86_64"))]
-#[inline(always)]
-pub(super) fn sum_of_differences(first: &[Counts], second: &[Counts]) -> u32 {
-    let counts = first.as_flattened().iter().zip(second.as_flattened());
-    counts.map(|(&own, &other)| u32::from(own.abs_diff(other))).sum()
-}
-
 #[test]
 fn the_sums_are_the_plain_ones() {
     let mut rng = fastrand::Rng::with_seed(1);
@@ -77,8 +53,4 @@ fn the_sums_are_the_plain_ones() {
     };
     assert_eq!(count_differences(&query, &targets), plain(u8::abs_diff));
     assert_eq!(count_excesses(&query, &targets), plain(u8::saturating_sub));
-    assert_eq!(
-        sum_of_differences(&[query; BLOCK], &targets),
-        plain(u8::abs_diff).map(|sum| sum as u32).iter().sum::<u32>()
-    );
 }

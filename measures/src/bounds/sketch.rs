@@ -15,14 +15,8 @@ pub const WORD_NODES: usize = 32;
 /// How many nodes of a tree have each code, saturating.
 pub type Counts = [u8; CODES];
 
-/// The same for many more classes of labels. A join makes these in memory.
-pub type Histogram = [u8; 128];
-
-/// The sum over classes of the difference between the two counts.
-#[inline]
-pub fn histogram_differences(first: &Histogram, second: &Histogram) -> u32 {
-    super::counts::sum_of_differences(first.as_chunks().0, second.as_chunks().0)
-}
+/// One tree's part of a [`Word`].
+pub type WordLane = [u32; 4];
 
 /// The codes of 32 consecutive nodes in each tree of a block: bit `k` of `planes[p][tree]` is bit `p` of the
 /// code of the `k`-th of these nodes.
@@ -85,11 +79,17 @@ impl Word {
     /// The code 0 for every node.
     pub const EMPTY: Word = Word { planes: [[0; BLOCK]; 4] };
 
-    /// Gives the tree in `lane` the codes that the one in `source_lane` of `source` has.
+    /// The codes of the tree in `lane`.
     #[inline]
-    pub fn copy_lane(&mut self, lane: usize, source: &Word, source_lane: usize) {
-        for (plane, source) in self.planes.iter_mut().zip(&source.planes) {
-            plane[lane % BLOCK] = source[source_lane % BLOCK];
+    pub fn lane(&self, lane: usize) -> WordLane {
+        std::array::from_fn(|plane| self.planes[plane][lane % BLOCK])
+    }
+
+    /// Gives the tree in `lane` these codes.
+    #[inline]
+    pub fn put_lane(&mut self, lane: usize, codes: WordLane) {
+        for (plane, bits) in self.planes.iter_mut().zip(codes) {
+            plane[lane % BLOCK] = bits;
         }
     }
 

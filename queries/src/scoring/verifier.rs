@@ -1,5 +1,7 @@
 //! Filter and verify: the bounds make a shortlist, and the exact measure decides on each candidate.
 
+use std::time::Instant;
+
 use dendrex_measures::bounds::{Known, StringBound};
 use dendrex_measures::{Scorer, TooLarge};
 use dendrex_trees::Record;
@@ -56,9 +58,18 @@ impl<'a> Verifier<'a> {
         cutoff: &Cutoff,
         wanted: Wanted<'_>,
     ) -> Result<Vec<Candidate>> {
+        let start = Instant::now();
+        let by_segments = filters.by_segments(self.scorer.tree(table.labels), table, wanted, &mut self.stats);
+        self.stats.charge(Stage::Counts, start);
+        if by_segments.as_ref().is_some_and(Vec::is_empty) {
+            self.stats.pairs += table.trees.len() as u64;
+            return Ok(Vec::new());
+        }
         let cascade = &self.cascade(table)?;
-        let shortlist = Shortlist { query: self.scorer.tree(table.labels), cascade, filters, cutoff, wanted };
-        shortlist.candidates(&mut self.strings, &mut self.stats)
+        let level = self.scorer.method.setup.machine.level;
+        let query = self.scorer.tree(table.labels);
+        let shortlist = Shortlist { query, cascade, filters, cutoff, wanted, level };
+        shortlist.candidates(by_segments, &mut self.strings, &mut self.stats)
     }
 
     /// Scores a candidate whose first record is `record`; `None` if it is beyond the cutoff.

@@ -1,12 +1,39 @@
 //! The string bound on blocks that are gathered from the survivors of many.
 
-use dendrex_measures::bounds::sketch::{BLOCK, Word, words};
+use dendrex_index::TreeTable;
+use dendrex_measures::bounds::sketch::{BLOCK, Word, WordLane, words};
 use dendrex_measures::bounds::{Known, StringBound, StringTask};
 
 use super::Shortlist;
 use super::scan::{SizeLimits, Survivor};
 use crate::bounds::Candidate;
 use crate::{Result, Stage, Stats};
+
+/// The postorder codes of a table, one tree after another. Gathering a tree from its stored block would read the
+/// cache lines of fifteen others too.
+pub(super) struct Postorders {
+    /// Where each tree's words start, and where the last one's end.
+    starts: Vec<usize>,
+    words: Vec<WordLane>,
+}
+
+impl Postorders {
+    pub fn new(table: &TreeTable) -> Result<Postorders> {
+        let sizes = table.sizes(0..table.len())?;
+        let mut starts = vec![0];
+        let mut lanes = Vec::with_capacity(sizes.iter().map(|&size| words(size as usize)).sum());
+        for (tree, &size) in sizes.iter().enumerate() {
+            let [stored, _] = table.block(tree / BLOCK)?;
+            lanes.extend(stored.iter().take(words(size as usize)).map(|word| word.lane(tree % BLOCK)));
+            starts.push(lanes.len());
+        }
+        Ok(Postorders { starts, words: lanes })
+    }
+
+    fn of(&self, tree: usize) -> &[WordLane] {
+        &self.words[self.starts[tree]..self.starts[tree + 1]]
+    }
+}
 
 impl Shortlist<'_> {
     /// Applies the strings in postorder, then in preorder.
@@ -18,9 +45,8 @@ impl Shortlist<'_> {
     ) -> Result<Vec<Candidate>> {
         let before = survivors.len();
         let mut gathered = Vec::new();
-        for (order, query) in
-            [&self.cascade.postorder_codes, &self.cascade.preorder_codes].into_iter().enumerate()
-        {
+        let orders = [&self.cascade.postorder_codes, &self.cascade.preorder_codes];
+        for (order, query) in orders.into_iter().enumerate() {
             for block in survivors.chunks_mut(BLOCK) {
                 self.gather(block, order, &mut gathered)?;
                 let per_tree = |value: fn(SizeLimits) -> u32| {
@@ -47,14 +73,18 @@ impl Shortlist<'_> {
     fn gather(&self, block: &[Survivor], order: usize, gathered: &mut Vec<Word>) -> Result<()> {
         let largest = block.last().map_or(0, |survivor| survivor.limits.size as usize);
         gathered.resize(words(largest), Word::EMPTY);
-        let mut lane = 0;
-        for neighbours in block.chunk_by(|a, b| a.tree as usize / BLOCK == b.tree as usize / BLOCK) {
-            let stored = self.cascade.table.trees.block(neighbours[0].tree as usize / BLOCK)?[order];
-            for survivor in neighbours {
-                for (word, source) in gathered.iter_mut().zip(stored) {
-                    word.copy_lane(lane, source, survivor.tree as usize % BLOCK);
+        let postorders = self.filters.postorders.as_ref().filter(|_| order == 0);
+        for (lane, survivor) in block.iter().enumerate() {
+            let tree = survivor.tree as usize;
+            if let Some(postorders) = postorders {
+                for (word, &codes) in gathered.iter_mut().zip(postorders.of(tree)) {
+                    word.put_lane(lane, codes);
                 }
-                lane += 1;
+            } else {
+                let stored = self.cascade.table.trees.block(tree / BLOCK)?[order];
+                for (word, source) in gathered.iter_mut().zip(stored) {
+                    word.put_lane(lane, source.lane(tree % BLOCK));
+                }
             }
         }
         Ok(())

@@ -1,23 +1,24 @@
 //! The cascade under a fixed cutoff, for a join, whose many queries pay for preparing a table further.
 //!
 //! Under a small distance, [segments] name the few trees worth a look. Otherwise the trees of a fitting size
-//! are [scanned](scan) by their counts, and by [histograms] if they have many labels. Few trees of any block are
+//! are [scanned](scan) by their [counts](class_counts). Few trees of any block are
 //! left by then, so they are [gathered] into full blocks for the string bound.
 
+mod class_counts;
 mod gathered;
-mod histograms;
 mod scan;
 mod segments;
 
 use std::ops::Range;
 use std::time::Instant;
 
+use class_counts::ClassCounts;
 use dendrex_measures::bounds::masks::{below, with_block};
 use dendrex_measures::bounds::sketch::BLOCK;
 use dendrex_measures::bounds::{Known, StringBound};
-use dendrex_measures::{Bounds, Setup};
+use dendrex_measures::{Bounds, Setup, VectorLevel};
 use dendrex_trees::Tree;
-use histograms::Histograms;
+use gathered::Postorders;
 use segments::SegmentIndex;
 
 use super::{Candidate, Cascade, Cutoff};
@@ -35,7 +36,9 @@ const MOST_GATHERED_NODES: usize = 1 << 14;
 #[derive(Default)]
 pub(crate) struct JoinFilters {
     segments: Option<SegmentIndex>,
-    histograms: Option<Histograms>,
+    /// These two serve where there are no segments, so that many trees are scanned and gathered.
+    class_counts: Option<ClassCounts>,
+    postorders: Option<Postorders>,
 }
 
 /// One query of a join against one table.
@@ -45,6 +48,7 @@ pub(crate) struct Shortlist<'a> {
     pub filters: &'a JoinFilters,
     pub cutoff: &'a Cutoff,
     pub wanted: Wanted<'a>,
+    pub level: VectorLevel,
 }
 
 /// The trees of a table that a query still has a use for.
@@ -66,10 +70,39 @@ impl JoinFilters {
         if !pays || setup.bounds() != Bounds::EditMapping {
             return Ok(JoinFilters::default());
         }
-        Ok(match most_edits(setup, cutoff).filter(|&edits| edits <= SegmentIndex::MOST_EDITS) {
-            Some(edits) => JoinFilters { segments: Some(SegmentIndex::new(trees, edits)?), histograms: None },
-            None => JoinFilters { segments: None, histograms: Histograms::new(trees)? },
+        if let Some(edits) = most_edits(setup, cutoff).filter(|&edits| edits <= SegmentIndex::MOST_EDITS) {
+            return Ok(JoinFilters {
+                segments: Some(SegmentIndex::new(trees, edits)?),
+                ..JoinFilters::default()
+            });
+        }
+        Ok(JoinFilters {
+            segments: None,
+            class_counts: Some(ClassCounts::new(trees)?),
+            postorders: Some(Postorders::new(trees)?),
         })
+    }
+
+    /// The trees that the segments leave, rising, and none at all if none of them is `wanted`. `None` without
+    /// segments, or if a scan is quicker.
+    pub fn by_segments(
+        &self,
+        query: &Tree,
+        table: &TargetTable,
+        wanted: Wanted<'_>,
+        stats: &mut Stats,
+    ) -> Option<Vec<Range<usize>>> {
+        let index = self.segments.as_ref()?;
+        let window = table.trees.size_range(index.sizes_near(query));
+        let mut ranges = index.ranges(query, window.clone())?;
+        let found: usize = ranges.iter().map(Range::len).sum();
+        stats.remove(Stage::Size, table.trees.len() - window.len());
+        stats.remove(Stage::Seeds, window.len() - found);
+        if !ranges.iter().cloned().flatten().any(|tree| wanted.has(tree)) {
+            stats.remove(Stage::Selection, found);
+            ranges.clear();
+        }
+        Some(ranges)
     }
 }
 
@@ -98,10 +131,17 @@ impl Wanted<'_> {
 
 impl Shortlist<'_> {
     /// The wanted trees that no bound rules out, in the table's order. Only for distances between whole trees.
-    pub fn candidates(&self, strings: &mut StringBound, stats: &mut Stats) -> Result<Vec<Candidate>> {
+    ///
+    /// `by_segments` is what [`JoinFilters::by_segments`] gave.
+    pub fn candidates(
+        &self,
+        by_segments: Option<Vec<Range<usize>>>,
+        strings: &mut StringBound,
+        stats: &mut Stats,
+    ) -> Result<Vec<Candidate>> {
         let cascade = self.cascade;
         let start = Instant::now();
-        let ranges = self.by_sizes_and_segments(stats);
+        let ranges = by_segments.unwrap_or_else(|| vec![self.by_sizes(stats)]);
         let mut candidates = Vec::new();
         let compares_strings = cascade.bounds == Bounds::EditMapping && cascade.floor.sees_labels();
         if compares_strings && cascade.nodes < MOST_GATHERED_NODES {
@@ -129,13 +169,10 @@ impl Shortlist<'_> {
         Ok(candidates)
     }
 
-    /// The trees that are left to be scanned, rising.
-    fn by_sizes_and_segments(&self, stats: &mut Stats) -> Vec<Range<usize>> {
+    /// The trees that their sizes leave.
+    fn by_sizes(&self, stats: &mut Stats) -> Range<usize> {
         let window = self.cascade.window(self.cutoff);
         stats.remove(Stage::Size, self.cascade.table.trees.len() - window.len());
-        let found = self.filters.segments.as_ref().and_then(|index| index.ranges(self.query, window.clone()));
-        let Some(ranges) = found else { return vec![window] };
-        stats.remove(Stage::Seeds, window.len() - ranges.iter().map(Range::len).sum::<usize>());
-        ranges
+        window
     }
 }

@@ -1,4 +1,4 @@
-//! The label counts, the leaves and the histograms in one pass, which lists single trees.
+//! The label counts and the leaves in one pass, which lists single trees.
 
 use std::ops::Range;
 
@@ -7,7 +7,6 @@ use dendrex_measures::bounds::masks::{below, lanes_of, sums_below, with_block};
 use dendrex_measures::bounds::sketch::BLOCK;
 
 use super::Shortlist;
-use super::histograms::QueryHistogram;
 use crate::{Result, Stage, Stats};
 
 /// A tree that may still be a hit.
@@ -44,69 +43,110 @@ impl Shortlist<'_> {
 
     /// The wanted trees of `ranges` whose counts are close enough to the query's.
     pub(super) fn scan(&self, ranges: Vec<Range<usize>>, stats: &mut Stats) -> Result<Vec<Survivor>> {
-        let histogram = self.filters.histograms.as_ref().map(|histograms| histograms.against(self.query));
+        let class_counts = self.filters.class_counts.as_ref();
+        let query_counts = class_counts.map(|counts| counts.against(self.query, self.cascade));
         let runs = self.cascade.table.trees.size_runs();
+        let mut scratch = Vec::new();
         let mut survivors = Vec::new();
         for trees in ranges {
+            let missing = query_counts
+                .as_ref()
+                .map(|counts| counts.missing_nodes(trees.clone(), self.level, &mut scratch));
             let first_run = runs.partition_point(|run| run.trees.end <= trees.start);
             for run in runs[first_run..].iter().take_while(|run| run.trees.start < trees.end) {
-                let trees = run.trees.start.max(trees.start)..run.trees.end.min(trees.end);
-                match self.limits(run.size) {
-                    Some(limits) => {
-                        self.scan_size(trees, limits, histogram.as_ref(), &mut survivors, stats)?
+                let same_size = run.trees.start.max(trees.start)..run.trees.end.min(trees.end);
+                let Some(limits) = self.limits(run.size) else {
+                    stats.remove(Stage::Size, same_size.len());
+                    continue;
+                };
+                let scan = SizeScan { shortlist: self, trees: same_size, limits };
+                match missing {
+                    Some(missing) => {
+                        scan.by_classes(&missing[scan.trees.start - trees.start..], &mut survivors, stats)?
                     }
-                    None => stats.remove(Stage::Size, trees.len()),
+                    None => scan.by_codes(&mut survivors, stats)?,
                 }
             }
         }
         Ok(survivors)
     }
+}
 
-    /// Appends the survivors among `trees`, which have one size.
-    fn scan_size(
+/// One query against some trees of one size.
+struct SizeScan<'a> {
+    shortlist: &'a Shortlist<'a>,
+    trees: Range<usize>,
+    limits: SizeLimits,
+}
+
+impl SizeScan<'_> {
+    /// `missing` starts with [that](super::class_counts::QueryCounts::missing_nodes) of the first tree.
+    fn by_classes(&self, missing: &[i16], survivors: &mut Vec<Survivor>, stats: &mut Stats) -> Result<()> {
+        // The nodes by which the query is larger have no partner in any case.
+        let surplus = (self.shortlist.cascade.nodes as u32).saturating_sub(self.limits.size);
+        let too_many = i16::try_from(surplus + self.limits.unmatched + 1).unwrap_or(i16::MAX);
+        let close_lanes =
+            |offset: usize| with_block(&missing[offset..], |block| sums_below(*block, too_many));
+        self.append(close_lanes, survivors, stats)
+    }
+
+    fn by_codes(&self, survivors: &mut Vec<Survivor>, stats: &mut Stats) -> Result<()> {
+        let cascade = self.shortlist.cascade;
+        // Each unmatched node shows in two counts.
+        let most_differences = self.size_difference() + 2 * self.limits.unmatched;
+        let too_different = (most_differences + 1).saturating_sub(cascade.foreign_nodes as u32);
+        let too_different = i16::try_from(too_different).unwrap_or(i16::MAX);
+        let counts = cascade.table.trees.counts(self.readable())?;
+        let close_lanes = |offset: usize| {
+            let differences =
+                with_block(&counts[offset..], |block| count_differences(&cascade.counts, block));
+            sums_below(differences, too_different)
+        };
+        self.append(close_lanes, survivors, stats)
+    }
+
+    fn size_difference(&self) -> u32 {
+        self.limits.size.abs_diff(self.shortlist.cascade.nodes as u32)
+    }
+
+    /// The last step may read on into the next size, so that it too has a whole block.
+    fn readable(&self) -> Range<usize> {
+        self.trees.start..self.shortlist.cascade.table.trees.len().min(self.trees.end + BLOCK)
+    }
+
+    /// Appends the survivors. `close_lanes` gives the mask of those of the [`BLOCK`] trees from an offset on whose
+    /// counts are close enough.
+    #[inline(always)]
+    fn append(
         &self,
-        trees: Range<usize>,
-        limits: SizeLimits,
-        histogram: Option<&QueryHistogram<'_>>,
+        close_lanes: impl Fn(usize) -> u32,
         survivors: &mut Vec<Survivor>,
         stats: &mut Stats,
     ) -> Result<()> {
-        let cascade = self.cascade;
-        let table = &cascade.table.trees;
-        let size_difference = limits.size.abs_diff(cascade.nodes as u32);
-        // Each unmatched node shows in two counts.
-        let most_differences = size_difference + 2 * limits.unmatched;
-        let too_different = (most_differences + 1).saturating_sub(cascade.foreign_nodes as u32);
-        let too_different = i16::try_from(too_different).unwrap_or(i16::MAX);
+        let Shortlist { cascade, wanted, .. } = self.shortlist;
+        let SizeScan { trees, limits, .. } = self;
         // One deletion or insertion changes the number of leaves by at most one.
-        let too_far = size_difference + 2 * limits.spare + 1;
+        let too_far = self.size_difference() + 2 * limits.spare + 1;
         let too_few_leaves = [(cascade.leaves as u32).wrapping_sub(too_far); BLOCK];
         let too_many_leaves = [cascade.leaves as u32 + too_far; BLOCK];
+        let leaves = cascade.table.trees.leaves(self.readable())?;
 
-        // The last step may read on into the next size, so that it too has a whole block.
-        let readable = trees.start..table.len().min(trees.end + BLOCK);
-        let counts = table.counts(readable.clone())?;
-        let leaves = table.leaves(readable)?;
         let found_before = survivors.len();
         let mut unwanted = 0;
         for offset in (0..trees.len()).step_by(BLOCK) {
-            let differences =
-                with_block(&counts[offset..], |block| count_differences(&cascade.counts, block));
             let lanes = (1 << BLOCK.min(trees.len() - offset)) - 1;
-            let mut mask = sums_below(differences, too_different) & lanes;
+            let mut mask = close_lanes(offset) & lanes;
             if mask == 0 {
                 continue;
             }
             let leaves = with_block(&leaves[offset..], |leaves| *leaves);
             mask &= below(too_few_leaves, leaves) & below(leaves, too_many_leaves);
-            let late_enough = self.wanted.late_enough(trees.start + offset);
+            let first = trees.start + offset;
+            let late_enough = wanted.late_enough(first);
             unwanted += (mask & !late_enough).count_ones() as usize;
-            for tree in lanes_of(mask & late_enough).map(|lane| trees.start + offset + lane) {
-                if histogram.is_some_and(|query| query.differences(tree) > most_differences) {
-                    continue;
-                }
-                if self.wanted.has(tree) {
-                    survivors.push(Survivor { tree: tree as u32, limits, edits: 0 });
+            for tree in lanes_of(mask & late_enough).map(|lane| first + lane) {
+                if (wanted.is_useful)(tree) {
+                    survivors.push(Survivor { tree: tree as u32, limits: *limits, edits: 0 });
                 } else {
                     unwanted += 1;
                 }

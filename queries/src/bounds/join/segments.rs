@@ -5,7 +5,7 @@
 //! in it or before it. Then exactly `s` fall before it and none in it, so the query holds that segment unchanged, at
 //! most `s` nodes from the same place.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use dendrex_index::TreeTable;
 use dendrex_trees::{Label, Tree};
@@ -109,6 +109,11 @@ impl SegmentIndex {
             postings[*start] = posting;
         }
         SegmentIndex { most_edits, classes, starts, postings }
+    }
+
+    /// The sizes that are within the edits of `query`.
+    pub fn sizes_near(&self, query: &Tree) -> RangeInclusive<usize> {
+        query.len().saturating_sub(self.most_edits)..=query.len() + self.most_edits
     }
 
     /// The trees of `window` that may be within the edits of `query`, rising. `None` if a scan is quicker.

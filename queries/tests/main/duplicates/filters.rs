@@ -1,4 +1,4 @@
-//! Joins of tables that are large enough for segments and histograms, against the same joins with no filter.
+//! Joins of tables that are large enough for segments and class counts, against the same joins with no filter.
 
 use dendrex_index::Collection;
 use dendrex_measures::{Costs, Measure};
@@ -43,7 +43,8 @@ fn segments_miss_no_pair() {
     let rng = &mut Rng::with_seed(1);
     let uneven = Method { costs: Costs::uniform(2.into(), 3.into(), 2.into()).ok(), ..Method::default() };
     // The sizes lie on both sides of those at which segments begin, and at which they grow longer.
-    for (nodes, distance, method) in [(12, 2, Method::default()), (24, 3, Method::default()), (18, 5, uneven)]
+    for (nodes, distance, method) in
+        [(12, 2, Method::default()), (24, 3, Method::default()), (18, 5, uneven), (8, 0, Method::default())]
     {
         let nearness = Nearness { max_distance: Some(distance.into()), ..Nearness::default() };
         assert!(check(&families(rng, nodes, 5), &method, nearness, Stage::Seeds) > 1000);
@@ -51,10 +52,13 @@ fn segments_miss_no_pair() {
 }
 
 #[test]
-fn histograms_miss_no_pair() {
+fn class_counts_miss_no_pair() {
     let rng = &mut Rng::with_seed(2);
     let nearness = Nearness { min_similarity: Some(percent(80)), ..Nearness::default() };
     for method in [Method::default(), method(rng, Measure::Edit, false), method(rng, Measure::Edit, false)] {
-        check(&families(rng, 10, 400), &method, nearness, Stage::Counts);
+        // With few labels, the classes are the table's codes.
+        for alphabet in [400, 20] {
+            check(&families(rng, 10, alphabet), &method, nearness, Stage::Counts);
+        }
     }
 }
