@@ -28,6 +28,8 @@ const NEAR_PROBE_ADVANTAGE: f64 = 2.0;
 const NODES_AN_EDIT: usize = 5;
 /// The share of the greatest possible gain that unrelated trees reach.
 const UNRELATED_GAIN: f64 = 0.7;
+/// Shallow trees have fewer tiles than this for a pair of nodes. Ribosomal RNAs have about six.
+const SHALLOW_TILES: u64 = 16;
 
 /// One query, ready to meet many targets.
 pub(crate) struct Edit {
@@ -164,6 +166,12 @@ impl Edit {
         }
         let Some(cost) = self.cost(target, Known::up_to(limit))? else { return Ok(None) };
         Ok(Some(Solution { cost, mapping: self.mapping(target, cost)? }))
+    }
+
+    /// Whether the pair nests so little that the kernels take time in proportion to its pairs of nodes.
+    pub fn is_shallow(&mut self, target: &Tree) -> bool {
+        let node_pairs = self.query.len() as u64 * target.len() as u64;
+        self.kernel.route(target).tiles() / node_pairs < SHALLOW_TILES
     }
 
     pub fn work(&self) -> Work {
@@ -358,7 +366,7 @@ impl Edit {
     }
 
     /// A mapping that has `cost`, which is the least.
-    fn mapping(&mut self, target: &Tree, cost: i64) -> Result<Mapping, TooLarge> {
+    pub fn mapping(&mut self, target: &Tree, cost: i64) -> Result<Mapping, TooLarge> {
         if self.cost_in_place(target) == Some(cost) {
             return Ok(Mapping::new((0..target.len() as u32).map(|node| (node, node)).collect()));
         }

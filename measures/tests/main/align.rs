@@ -4,12 +4,13 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use dendrex_measures::align::{self, AlignedNode, Alignment, Options};
-use dendrex_measures::{Budget, Costs};
+use dendrex_measures::bounds::Known;
+use dendrex_measures::{Budget, Costs, Measure, Scorer, Setup};
 use dendrex_trees::formats::parse_tree;
 use dendrex_trees::{Label, Step, Tree, random};
 use fastrand::Rng;
 
-use crate::definitions::any_costs;
+use crate::definitions::{any_costs, edit};
 use crate::reference;
 
 /// Stands for no alignment in the oracle, whatever is added to it.
@@ -77,6 +78,7 @@ fn check(found: &Alignment, query: &Tree, target: &Tree, costs: &Costs) {
     };
     assert!(side(|column| column.0).eq(query.walk()) && side(|column| column.1).eq(target.walk()));
     assert!(found.mapping.is_valid(query, target));
+    assert!(found.mapping.is_alignment(query, target));
     assert_eq!(found.columns.len(), query.len() + target.len() - found.mapping.pairs().len());
     assert_eq!(found.mapping.cost(query, target, costs), found.cost);
 }
@@ -137,6 +139,28 @@ fn doubling_and_limits_equal_the_full_tables() {
         let limited = |limit| align::cost(&query, &target, &costs, Options { limit, ..Options::default() });
         assert_eq!([limited(Some(optimum)), limited(Some(optimum - 1))], [Ok(Some(optimum)), Ok(None)]);
     }
+}
+
+#[test]
+fn the_edit_distance_rules_pairs_out_or_settles_them_without_changing_a_cost() {
+    let mut rng = Rng::with_seed(8);
+    let mut dearer_than_edits = 0;
+    for round in 0..600 {
+        let (query, target) = random_pair(&mut rng, 25);
+        let costs = if round % 2 == 0 { any_costs(&mut rng) } else { Costs::default() };
+        let optimum = align::full_cost(&query, &target, &costs, Budget::default()).unwrap();
+        let mut scorer = Scorer::new(&query, &Setup::new(Measure::Align, costs.clone()));
+        for limit in [optimum - 1, optimum, optimum + 50] {
+            let expected = (optimum <= limit).then_some(optimum);
+            assert_eq!(
+                scorer.cost(&target, Known::up_to(limit)),
+                Ok(expected),
+                "{query:?} {target:?} {costs:?}"
+            );
+        }
+        dearer_than_edits += usize::from(edit(&query, &target, &costs) < optimum);
+    }
+    assert!(dearer_than_edits > 30, "{dearer_than_edits}");
 }
 
 #[test]
