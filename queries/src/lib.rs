@@ -34,7 +34,7 @@ pub use error::{Error, Result};
 pub use homology::searched_length;
 pub use request::{Method, Nearness, Rank, SearchOptions, Strands};
 pub use runtime::{Sink, Stage, Stats, Unwatched, Watch};
-pub use scoring::{Answer, Detail, FoldedLocus, Hit, Refusal};
+pub use scoring::{Answer, Detail, Ends, FoldedLocus, Hit, Refusal};
 pub use tasks::clusters::{Clusters, Linkage, cluster, near_any};
 pub use tasks::compare::compare;
 pub use tasks::matrix::{MatrixOptions, MatrixShape, matrix};

@@ -198,6 +198,11 @@ impl Column {
         }
     }
 
+    /// Whether it reads more of a detail than where the match starts and ends.
+    pub(crate) fn needs_more_than_ends(&self, method: &Method) -> bool {
+        self.needs_detail(method) && !matches!(self.fact, Fact::Start(_) | Fact::End(_))
+    }
+
     /// What the column holds for `hit`.
     ///
     /// # Errors
@@ -217,6 +222,16 @@ impl Column {
             }
             let detail = &hit.detail()?.inner;
             Ok(side.pick(&detail.query_spans, &detail.target_spans).into())
+        };
+        let ends = |side: &Side| -> Result<Option<Span>> {
+            if let Some(ends) = &hit.ends {
+                return Ok(side.pick(ends.query, ends.target));
+            }
+            let spans = spans(side)?;
+            Ok(spans
+                .first()
+                .zip(spans.last())
+                .map(|(first, last)| Span { start: first.start, end: last.end }))
         };
         let integer =
             |integer: Option<u32>| integer.map_or(Value::Missing, |integer| Value::Integer(integer.into()));
@@ -240,8 +255,8 @@ impl Column {
             &Fact::Quantity(quantity) => {
                 hit.get(quantity).map_or(Value::Missing, |value| Value::Number(quantity, value))
             }
-            Fact::Start(side) => integer(spans(side)?.first().map(|span| span.start)),
-            Fact::End(side) => integer(spans(side)?.last().map(|span| span.end)),
+            Fact::Start(side) => integer(ends(side)?.map(|span| span.start)),
+            Fact::End(side) => integer(ends(side)?.map(|span| span.end)),
             Fact::Ranges(side) => {
                 Value::Ranges(spans(side)?.iter().map(|span| span.start..=span.end).collect())
             }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
 
 use dendrex_measures::{Decimal, Setup};
-use dendrex_queries::{SearchOptions, Strands};
+use dendrex_queries::{Ends, SearchOptions, Strands};
 
 use crate::error::Cause;
 use crate::{Collection, Detail, Engine, Error, ErrorKind, Kind, Method, Quantity, Result};
@@ -42,6 +42,8 @@ pub struct Hit {
     similarity: Option<f64>,
     evalue: Option<f64>,
     detail: OnceLock<Box<Detail>>,
+    /// What the search has found in the place of the detail.
+    pub(crate) ends: Option<Box<Ends>>,
 }
 
 /// What all hits of one task share.
@@ -231,6 +233,7 @@ impl TaskContext {
             value: hit.value,
             similarity: hit.similarity,
             evalue: hit.evalue,
+            ends: hit.ends,
             detail: hit
                 .detail
                 .map_or_else(OnceLock::new, |found| self.detail(query as u32, hit.target, *found).into()),

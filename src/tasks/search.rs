@@ -175,6 +175,13 @@ impl Search {
         self
     }
 
+    /// Says that only these columns will be read, so that [`detail`](Self::detail) may compute no more than they
+    /// need. [`Hit::detail`] still gives the rest when it is asked.
+    pub fn only_columns(mut self, columns: &[Column]) -> Search {
+        self.rest.ends_suffice = !columns.iter().any(|column| column.needs_more_than_ends(&self.method));
+        self
+    }
+
     /// All hits, query by query and best first. A target that needs too much memory is an error here;
     /// [`Engine::search`] goes on without it.
     ///

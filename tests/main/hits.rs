@@ -27,6 +27,18 @@ fn rank_by_similarity_favours_larger_trees() {
 }
 
 #[test]
+fn the_ends_of_a_region_are_the_same_whether_or_not_its_ranges_are_traced() {
+    let folder = Folder::new();
+    for options in ["", "--view full", "--view hit", "--sort-children", "--match 1 --mismatch=-1 --gap=-3"] {
+        let search =
+            format!("{SEARCH} --measure local --top all {options} --columns score,qstart,qend,tstart,tend");
+        let mut traced = folder.rows(&format!("{search},tranges"));
+        traced.iter_mut().for_each(|row| row.truncate(5));
+        assert_eq!(folder.rows(&search), traced, "{options}");
+    }
+}
+
+#[test]
 fn neither_threads_nor_an_index_nor_filters_change_a_byte() {
     let folder = Folder::new();
     folder.ok("index db examples/rnas.dbn");

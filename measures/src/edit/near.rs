@@ -43,19 +43,59 @@ impl Edit {
         } else {
             alignment_nanos + 2.0 * string_nanos + route.corridor_nanos(LIKELY_SLACK)
         };
-        if nanos >= route.within(wanted).nanos().min(search.runs_nanos.unwrap_or(f64::INFINITY)) {
+        if nanos >= self.sweep_nanos(route, wanted, search) {
             return;
         }
 
+        let mut repaired = self.align_strings(target, spare, search);
+        let Some(wanted) = self.spare_to_try(target, search) else { return };
+
+        // Far more edits than the bounds have found show that the best alignment leaves the narrow band.
+        let expected_edits = likely_edits + self.query.len().abs_diff(target.len()) + LIKELY_SLACK;
+        let is_worth_widening =
+            |nanos: f64| ALIGNMENT_ADVANTAGE * nanos < self.sweep_nanos(route, wanted, search);
+        if spare < wanted
+            && repaired.string_edits > expected_edits
+            && route.banded(wanted).string_nanos(self.setup.settings.budget).is_some_and(is_worth_widening)
+        {
+            repaired = self.align_strings(target, wanted, search);
+        }
+        if self.spare_to_try(target, search).is_some() {
+            let operand = Operand { shape: target, symbols: &self.target_symbols, gaps: &[] };
+            let refilled = self.kernel.refilled(operand, &repaired.pairs);
+            search.best = search.best.min(self.cost_of(target, &refilled));
+        }
+    }
+
+    /// The predicted time of the faster kernel, in the band of `spare` spare nodes.
+    fn sweep_nanos(&self, route: Route, spare: usize, search: &Search) -> f64 {
+        route.within(spare).nanos().min(search.runs_nanos.unwrap_or(f64::INFINITY))
+    }
+
+    /// Offers the search a repaired alignment with at most `spare` spare nodes.
+    fn align_strings(&mut self, target: &Tree, spare: usize, search: &mut Search) -> Repaired {
         let operand = Operand { shape: target, symbols: &self.target_symbols, gaps: &[] };
-        let Repaired { pairs, string_edits } = self.kernel.repaired_alignment(operand, spare);
-        let gain = |&(query_node, target_node): &(u32, u32)| {
-            let from = self.query_symbols[query_node as usize];
-            let to = self.target_symbols[target_node as usize];
-            (self.alphabet.delete(from) + self.alphabet.insert(to) - self.alphabet.rename(from, to)).max(0)
+        let repaired = self.kernel.repaired_alignment(operand, spare);
+        search.best = search.best.min(self.cost_of(target, &repaired.pairs));
+        search.string_edits = Some(repaired.string_edits);
+        repaired
+    }
+
+    /// The cost of a mapping to the target whose symbols are loaded.
+    fn cost_of(&self, target: &Tree, pairs: &[(u32, u32)]) -> i64 {
+        let symbols = pairs.iter().map(|&(query_node, target_node)| {
+            (self.query_symbols[query_node as usize], self.target_symbols[target_node as usize])
+        });
+        let gain = if let Some(costs) = self.setup.costs.as_uniform() {
+            let gain_of = |rename: i64| (costs.delete + costs.insert - rename).max(0);
+            let kept = symbols.filter(|(from, to)| from == to).count();
+            kept as i64 * gain_of(costs.keep) + (pairs.len() - kept) as i64 * gain_of(costs.rename)
+        } else {
+            let alphabet = &self.alphabet;
+            let saving = |(from, to)| alphabet.delete(from) + alphabet.insert(to) - alphabet.rename(from, to);
+            symbols.map(saving).map(|saving| saving.max(0)).sum()
         };
-        search.best = search.best.min(self.all_gaps(target) - pairs.iter().map(gain).sum::<i64>());
-        search.string_edits = Some(string_edits);
+        self.all_gaps(target) - gain
     }
 
     /// All edits of a mapping that would improve on the search, at most.

@@ -42,12 +42,15 @@ mod raw;
 mod repair;
 mod route;
 mod rows;
+mod run_trace;
 mod runs;
 mod sweep;
 mod table;
 mod task;
 mod trace;
 mod wavefront;
+
+use std::sync::OnceLock;
 
 use dendrex_trees::Tree;
 
@@ -59,7 +62,9 @@ pub(crate) use oriented::Operand;
 use oriented::OrientedTree;
 use pack::PackKernel;
 pub use pack::TargetPack;
+use profile::Profile;
 use query::QueryLayout;
+use repair::Repair;
 pub(crate) use repair::Repaired;
 pub(crate) use route::Route;
 use rows::RowPool;
@@ -67,7 +72,7 @@ pub use runs::RunCounts;
 use runs::RunKernel;
 use sweep::Sweep;
 use task::{Keep, Task};
-pub(crate) use trace::Trace;
+pub(crate) use trace::{Extent, Trace};
 
 use crate::{Budget, TooLarge, VectorLevel, Work};
 
@@ -132,6 +137,7 @@ pub(crate) struct Kernel {
     budget: Budget,
     machine: Machine,
     stats: TreeStats,
+    preorder: OnceLock<Vec<u32>>,
     /// The query from the left and mirrored, each laid out when it is first needed.
     directions: [Option<Box<OrientedQuery>>; 2],
     runs: Option<Box<RunKernel>>,
@@ -151,6 +157,8 @@ struct OrientedQuery {
     sweep_u16: Sweep<u16>,
     sweep_u32: Sweep<u32>,
     sweep_u64: Sweep<u64>,
+    /// For a trace after the run kernel, which keeps no match gains of leaves.
+    leaf_gains: Profile<u16>,
 }
 
 /// What is wanted of a sweep.
@@ -160,7 +168,7 @@ enum Goal<'a> {
     /// The same, in the corridor that has been narrowed.
     BestInCorridor,
     RowBests,
-    Trace(Start<'a>),
+    Trace(Start<'a>, Extent),
 }
 
 /// The answer to the [`Goal`] of the same name.
@@ -178,6 +186,7 @@ impl OrientedQuery {
             sweep_u16: Sweep::default(),
             sweep_u32: Sweep::default(),
             sweep_u64: Sweep::default(),
+            leaf_gains: Profile::default(),
         }
     }
 }
@@ -187,7 +196,7 @@ impl Goal<'_> {
         match self {
             Goal::Best | Goal::BestInCorridor => Keep::Best,
             Goal::RowBests => Keep::RowBests,
-            Goal::Trace(_) => Keep::Table,
+            Goal::Trace(..) => Keep::Table,
         }
     }
 }
@@ -205,6 +214,7 @@ impl Kernel {
             symbols: query.symbols.to_vec(),
             gaps: query.gaps.to_vec(),
             stats: TreeStats::of(query.shape, &mut Vec::new()),
+            preorder: OnceLock::new(),
             directions: [None, None],
             runs: None,
             packs: PackKernel::default(),
@@ -281,8 +291,16 @@ impl Kernel {
     /// A mapping that comes from a best alignment of the strings with at most `spare` spare nodes.
     pub fn repaired_alignment(&mut self, target: Operand<'_>, spare: usize) -> Repaired {
         let query = Operand { shape: &self.shape, symbols: &self.symbols, gaps: &self.gaps };
+        let query_preorder = self.preorder.get_or_init(|| self.shape.preorder());
         let band = Band::with_spare(spare, self.shape.len(), target.shape.len());
-        repair::repaired_alignment(query, target, band, &mut self.strings.prefixes)
+        Repair { query, query_preorder, target }.of_alignment(band, &mut self.strings.prefixes)
+    }
+
+    /// A mapping with at least as many pairs as the mapping `pairs`, and mostly the same ones.
+    pub fn refilled(&self, target: Operand<'_>, pairs: &[(u32, u32)]) -> Vec<(u32, u32)> {
+        let query = Operand { shape: &self.shape, symbols: &self.symbols, gaps: &self.gaps };
+        let query_preorder = self.preorder.get_or_init(|| self.shape.preorder());
+        Repair { query, query_preorder, target }.refilled(pairs)
     }
 
     /// For each target node, the greatest gain of pairing it with a query node.
@@ -295,7 +313,20 @@ impl Kernel {
 
     /// A best mapping whose highest pair is at `start`.
     pub fn trace(&mut self, request: Request<'_>, start: Start<'_>) -> Result<Trace, TooLarge> {
-        match self.run(request, Goal::Trace(start))? {
+        self.trace_to(request, start, Extent::Whole)
+    }
+
+    /// As much of that mapping as `extent` says.
+    pub fn trace_to(
+        &mut self,
+        request: Request<'_>,
+        start: Start<'_>,
+        extent: Extent,
+    ) -> Result<Trace, TooLarge> {
+        if let Some(trace) = self.trace_by_runs(request, start, extent) {
+            return Ok(trace);
+        }
+        match self.run(request, Goal::Trace(start, extent))? {
             Outcome::Trace(trace) => Ok(trace),
             _ => unreachable!("the goal decides the outcome"),
         }
@@ -337,7 +368,7 @@ impl Kernel {
         goal: Goal<'_>,
         lane_bytes: usize,
     ) -> Result<Option<Outcome>, TooLarge> {
-        let traced = matches!(goal, Goal::Trace(_));
+        let traced = matches!(goal, Goal::Trace(..));
         let needed = request.route.bytes(lane_bytes, traced);
         self.budget.allow(needed, self.shape.len(), self.target.len())?;
         let spread = request.route.spread(self.machine.parallel_from, lane_bytes, self.budget);
@@ -397,6 +428,6 @@ fn outcome<L: Lane>(kept: &mut Vec<L>, task: Task<'_>, goal: Goal<'_>) -> Option
             }
             Outcome::RowBests(gains)
         }
-        Goal::Trace(start) => Outcome::Trace(trace::trace(task, std::mem::take(kept), start)),
+        Goal::Trace(start, extent) => Outcome::Trace(trace::trace(task, std::mem::take(kept), start, extent)),
     })
 }

@@ -7,6 +7,9 @@ use super::Operand;
 use super::band::Band;
 use super::prefixes::PrefixDistances;
 
+/// How far [`Repair::refilled`] looks ahead for a partner.
+const LOOKAHEAD: usize = 8;
+
 /// A mapping, and the string distance that it comes from.
 pub(crate) struct Repaired {
     /// Query node and target node, in no particular order.
@@ -14,23 +17,73 @@ pub(crate) struct Repaired {
     pub string_edits: usize,
 }
 
-pub(super) fn repaired_alignment(
-    query: Operand<'_>,
-    target: Operand<'_>,
-    band: Band,
-    distances: &mut PrefixDistances,
-) -> Repaired {
-    distances.fill(query.symbols.iter().copied(), target.symbols.iter().copied(), band);
-    let partners = alignment(query, target, band, distances);
-    let target_ranks = target.shape.preorder_ranks();
-    let in_preorder = query.shape.preorder().into_iter();
-    let pairs: Vec<(u32, u32)> =
-        in_preorder.filter_map(|node| Some((node, partners[node as usize]?))).collect();
-    let ranks = pairs.iter().map(|&(_, partner)| target_ranks[partner as usize]);
-    Repaired {
-        pairs: longest_rising(ranks).into_iter().map(|index| pairs[index as usize]).collect(),
-        string_edits: distances.get(target.symbols.len(), query.symbols.len()),
+/// One pair of trees.
+pub(super) struct Repair<'a> {
+    pub query: Operand<'a>,
+    pub query_preorder: &'a [u32],
+    pub target: Operand<'a>,
+}
+
+impl Repair<'_> {
+    pub fn of_alignment(&self, band: Band, distances: &mut PrefixDistances) -> Repaired {
+        let Repair { query, target, .. } = *self;
+        distances.fill(query.symbols.iter().copied(), target.symbols.iter().copied(), band);
+        Repaired {
+            pairs: self.keeping_preorder(&alignment(query, target, band, distances)),
+            string_edits: distances.get(target.symbols.len(), query.symbols.len()),
+        }
     }
+
+    /// The mapping `pairs` with more pairs among the nodes that it leaves out. Two such nodes fit if they lie between
+    /// the same pairs in both orders.
+    pub fn refilled(&self, pairs: &[(u32, u32)]) -> Vec<(u32, u32)> {
+        let query_nodes = self.query.shape.len();
+        let target_nodes = self.target.shape.len();
+        let mut partners = vec![None; query_nodes];
+        let mut is_taken = vec![false; target_nodes];
+        for &(query_node, target_node) in pairs {
+            partners[query_node as usize] = Some(target_node);
+            is_taken[target_node as usize] = true;
+        }
+        let query_places = pairs_before(self.query_preorder, |node| partners[node].is_some());
+        let target_places = pairs_before(&self.target.shape.preorder(), |node| is_taken[node]);
+
+        // The first target node after the partners of all earlier query nodes.
+        let mut next = 0;
+        for (node, partner) in partners.iter_mut().enumerate() {
+            if partner.is_none() {
+                let free = (next..target_nodes).take(LOOKAHEAD).take_while(|&other| !is_taken[other]);
+                let fitting = free.filter(|&other| target_places[other] == query_places[node]);
+                let is_renamed = |&other: &usize| self.target.symbols[other] != self.query.symbols[node];
+                *partner = fitting.min_by_key(is_renamed).map(|other| other as u32);
+            }
+            if let Some(partner) = *partner {
+                next = partner as usize + 1;
+            }
+        }
+        // The new pairs fit the old ones, but may not fit each other.
+        self.keeping_preorder(&partners)
+    }
+
+    /// As many pairs as keep the preorder. `partners` is by query node, and must rise.
+    fn keeping_preorder(&self, partners: &[Option<u32>]) -> Vec<(u32, u32)> {
+        let target_ranks = self.target.shape.preorder_ranks();
+        let mut pairs = Vec::with_capacity(partners.len());
+        pairs.extend(self.query_preorder.iter().filter_map(|&node| Some((node, partners[node as usize]?))));
+        let ranks = pairs.iter().map(|&(_, partner)| target_ranks[partner as usize]);
+        longest_rising(ranks).into_iter().map(|index| pairs[index as usize]).collect()
+    }
+}
+
+/// For each node, the number of paired nodes before it in `preorder`.
+fn pairs_before(preorder: &[u32], is_paired: impl Fn(usize) -> bool) -> Vec<u32> {
+    let mut places = vec![0; preorder.len()];
+    let mut pairs = 0;
+    for &node in preorder {
+        places[node as usize] = pairs;
+        pairs += u32::from(is_paired(node as usize));
+    }
+    places
 }
 
 /// For each query node, its partner in a best alignment of the strings.
@@ -103,21 +156,26 @@ mod tests {
         let rng = &mut fastrand::Rng::with_seed(1);
         let symbols = |tree: &Tree| Vec::from_iter(tree.labels().iter().map(|label| label.id() as u32));
         let mut distances = PrefixDistances::default();
+        let mut added = 0;
         for _ in 0..300 {
             let nodes = rng.usize(1..150);
             let query = random::tree(rng, nodes, 3);
             let target = random::mutated(rng, &query, nodes / 5, 3);
             let band = Band::with_spare(rng.usize(..20), query.len(), target.len());
-            let Repaired { mut pairs, .. } = repaired_alignment(
-                Operand { shape: &query, symbols: &symbols(&query), gaps: &[] },
-                Operand { shape: &target, symbols: &symbols(&target), gaps: &[] },
-                band,
-                &mut distances,
-            );
-            pairs.sort_unstable();
-            assert!(!pairs.is_empty());
-            assert!(Mapping::new(pairs).is_valid(&query, &target), "{query:?} {target:?}");
+            let repair = Repair {
+                query: Operand { shape: &query, symbols: &symbols(&query), gaps: &[] },
+                query_preorder: &query.preorder(),
+                target: Operand { shape: &target, symbols: &symbols(&target), gaps: &[] },
+            };
+            let pairs = repair.of_alignment(band, &mut distances).pairs;
+            let refilled = repair.refilled(&pairs);
+            assert!(!pairs.is_empty() && pairs.len() <= refilled.len());
+            added += refilled.len() - pairs.len();
+            for pairs in [pairs, refilled] {
+                assert!(Mapping::new(pairs).is_valid(&query, &target), "{query:?} {target:?}");
+            }
         }
+        assert!(added > 30, "{added}");
     }
 
     #[test]

@@ -19,6 +19,14 @@ pub(crate) struct Trace {
     pub pairs: Vec<(u32, u32)>,
 }
 
+/// How much of a mapping is traced.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extent {
+    Whole,
+    /// At least the highest pairs that have neither root. That takes one forest table, or none.
+    Outermost,
+}
+
 /// A target node and a query node, in the order of the sweep.
 #[derive(Clone, Copy)]
 struct NodePair {
@@ -56,7 +64,7 @@ struct Tracer<'a, L> {
 }
 
 /// Traces the best mapping, given every match gain that a sweep of `task` kept.
-pub(super) fn trace<L: Lane>(task: Task<'_>, matches: Vec<L>, start: Start<'_>) -> Trace {
+pub(super) fn trace<L: Lane>(task: Task<'_>, matches: Vec<L>, start: Start<'_>, extent: Extent) -> Trace {
     let rows = 1..task.target.len() + 1;
     let mut tracer = Tracer {
         task,
@@ -72,7 +80,12 @@ pub(super) fn trace<L: Lane>(task: Task<'_>, matches: Vec<L>, start: Start<'_>) 
         tracer.pending.push(top);
     }
     while let Some(pair) = tracer.pending.pop() {
-        tracer.descend(pair);
+        let has_root = pair.target + 1 == task.target.len() || pair.query + 1 == task.query().tree().len();
+        if extent == Extent::Whole || has_root {
+            tracer.descend(pair);
+        } else {
+            tracer.add(pair);
+        }
     }
     tracer.trace
 }
@@ -179,12 +192,16 @@ impl<L: Lane> Tracer<'_, L> {
         }
     }
 
-    /// Adds `pair` to the mapping. Gives the cell of its children in `table`, or `None` if they are pruned.
-    #[inline]
-    fn record(&mut self, table: &BandedTable<L>, pair: NodePair) -> Option<Cursor> {
+    fn add(&mut self, pair: NodePair) {
         let query_node = self.task.query().tree().origin(pair.query);
         let target_node = self.task.target.origin(pair.target);
         self.trace.pairs.push((query_node as u32, target_node as u32));
+    }
+
+    /// Adds `pair` to the mapping. Gives the cell of its children in `table`, or `None` if they are pruned.
+    #[inline]
+    fn record(&mut self, table: &BandedTable<L>, pair: NodePair) -> Option<Cursor> {
+        self.add(pair);
         let is_pruned = self.task.recurrence() == Recurrence::Pruning
             && table.get(pair.target, pair.query) <= self.target_gap(pair.target);
         (!is_pruned).then_some(Cursor { row: pair.target, position: pair.query })

@@ -4,7 +4,7 @@ use dendrex_trees::Tree;
 
 use super::{Match, Places, PreparedQuery, Work, connected};
 use crate::bounds::Known;
-use crate::kernel::{Kernel, Operand, Recurrence, Request, Start};
+use crate::kernel::{Extent, Kernel, Operand, Recurrence, Request, Start};
 use crate::symbols::{
     Alphabet, BARRED, GainKind, Gains, PROHIBITIVE, SymbolCosts, mean_self_gain, true_pairs,
 };
@@ -84,26 +84,41 @@ impl Regions {
         limit: i64,
         places: Places,
     ) -> Result<Vec<Match>, TooLarge> {
-        let mut matches = Vec::new();
+        let mut matches: Vec<Match> = Vec::new();
         while matches.len() < places.most() {
-            let is_wanted = |score: i64| -score <= limit && (score > 0 || matches.is_empty());
-            let top = |scores: &[i64]| Some(first_best(target, scores)).filter(|&top| is_wanted(scores[top]));
-            let trace = self.with_request(target, &symbols, costs, |kernel, request| {
-                kernel.trace(request, Start::AtTargetNode(&top))
-            })?;
-            if !is_wanted(trace.gain) {
-                break;
+            // Only the first region may be empty.
+            let limit = if matches.is_empty() { limit } else { limit.min(-1) };
+            let Some(found) = self.best_region(target, &symbols, costs, limit, Extent::Whole)? else { break };
+            for &node in found.target_region.iter().flatten() {
+                symbols[node as usize] = BARRED;
             }
-            let region = connected(target, trace.pairs.iter().map(|pair| pair.1));
-            let mapping = Mapping::new(true_pairs(&trace.pairs, costs, &self.query_symbols, &symbols));
-            region.iter().for_each(|&node| symbols[node as usize] = BARRED);
-            matches.push(Match {
-                query_region: Some(connected(&self.query, trace.pairs.iter().map(|pair| pair.0))),
-                target_region: Some(region),
-                ..Match::whole(-trace.gain, mapping)
-            });
+            matches.push(found);
         }
         Ok(matches)
+    }
+
+    /// `None` if it costs more than `limit`.
+    fn best_region(
+        &mut self,
+        target: &Tree,
+        symbols: &[u32],
+        costs: &impl SymbolCosts,
+        limit: i64,
+        extent: Extent,
+    ) -> Result<Option<Match>, TooLarge> {
+        let top = |scores: &[i64]| Some(first_best(target, scores)).filter(|&top| -scores[top] <= limit);
+        let trace = self.with_request(target, symbols, costs, |kernel, request| {
+            kernel.trace_to(request, Start::AtTargetNode(&top), extent)
+        })?;
+        if -trace.gain > limit {
+            return Ok(None);
+        }
+        let mapping = Mapping::new(true_pairs(&trace.pairs, costs, &self.query_symbols, symbols));
+        Ok(Some(Match {
+            query_region: Some(connected(&self.query, trace.pairs.iter().map(|pair| pair.0))),
+            target_region: Some(connected(target, trace.pairs.iter().map(|pair| pair.1))),
+            ..Match::whole(-trace.gain, mapping)
+        }))
     }
 
     pub fn work(&self) -> Work {
@@ -148,6 +163,11 @@ impl PreparedQuery for Local {
     fn explain(&mut self, target: &Tree, limit: i64, places: Places) -> Result<Vec<Match>, TooLarge> {
         self.alphabet.encode(target, &mut self.target_symbols);
         self.regions.explain(target, self.target_symbols.clone(), &self.alphabet, limit, places)
+    }
+
+    fn outermost(&mut self, target: &Tree, limit: i64) -> Result<Option<Match>, TooLarge> {
+        self.alphabet.encode(target, &mut self.target_symbols);
+        self.regions.best_region(target, &self.target_symbols, &self.alphabet, limit, Extent::Outermost)
     }
 
     fn work(&self) -> Work {

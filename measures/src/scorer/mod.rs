@@ -56,6 +56,10 @@ pub(crate) trait PreparedQuery: Send {
         self.cost(target, known)
     }
 
+    fn outermost(&mut self, target: &Tree, limit: i64) -> Result<Option<Match>, TooLarge> {
+        Ok(self.explain(target, limit, Places::BEST)?.pop())
+    }
+
     fn takes_packs(&self) -> bool {
         false
     }
@@ -99,6 +103,12 @@ impl Scorer {
     /// The matches that cost at most `limit`, best first. Measures of whole trees have at most one.
     pub fn explain(&mut self, target: &Tree, limit: i64, places: Places) -> Result<Vec<Match>, TooLarge> {
         self.0.explain(target, limit, places)
+    }
+
+    /// The best match, if it costs at most `limit`. Its mapping and regions may lack whatever lies below a pair
+    /// that has neither root, which makes it quicker to find.
+    pub fn outermost(&mut self, target: &Tree, limit: i64) -> Result<Option<Match>, TooLarge> {
+        self.0.outermost(target, limit)
     }
 
     /// What has been computed so far.

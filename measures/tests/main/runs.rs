@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use dendrex_measures::bounds::Known;
-use dendrex_measures::{Costs, Machine, Measure, Scorer, Setup, VectorLevel};
+use dendrex_measures::{Costs, Machine, Measure, Places, Scorer, Setup, VectorLevel};
 use dendrex_trees::{ClassRule, Label, Step, Tree, TreeBuilder, View, random};
 use fastrand::Rng;
 
@@ -136,6 +136,72 @@ fn many_chains_deep_nesting_and_wide_lanes_equal_the_lane_kernel() {
         regions += check_with_lanes(&query, &targets, Measure::Local, scores);
     }
     assert!(whole > 400 && regions > 300, "{whole} {regions}");
+}
+
+/// A query and two targets, either of RNA or with chains.
+fn trees_with_regions(rng: &mut Rng, is_rna: bool) -> [Tree; 3] {
+    [(); 3].map(|()| {
+        let nodes = rng.usize(2..60);
+        if is_rna { random::rna(rng, 2 * nodes).bases_tree() } else { apart(rng, nodes, 2) }
+    })
+}
+
+#[test]
+fn traces_break_their_ties_as_the_lane_kernel_does() {
+    let rng = &mut Rng::with_seed(7);
+    let mut taken = 0;
+    for round in 0..150 {
+        let [query, targets @ ..] = trees_with_regions(rng, round % 2 == 0);
+        let setup = match round % 5 {
+            0 => Setup::new(Measure::Local, Costs::rna_preset(View::Bases)),
+            1 => Setup::new(Measure::Local, random_scores(rng)),
+            2 => Setup::new(Measure::SubtreeCut, Costs::default()),
+            _ => Setup::new(Measure::Local, small_scores(rng)),
+        };
+        let explain = |scorer: &mut Scorer| {
+            targets
+                .each_ref()
+                .map(|target| scorer.explain(target, Known::NO_LIMIT, Places::Apart(3)).unwrap())
+        };
+        let expected = explain(&mut scorer(&query, &setup, VectorLevel::best(), f64::INFINITY));
+        for level in VectorLevel::available() {
+            let mut by_runs = scorer(&query, &setup, level, 0.0);
+            assert_eq!(explain(&mut by_runs), expected, "{query:?} {targets:?} {:?}", setup.costs);
+            taken += by_runs.work().pairs_by_runs;
+        }
+    }
+    assert!(taken > 300 * VectorLevel::available().len() as u64, "{taken}");
+}
+
+#[test]
+fn the_outermost_match_lacks_only_what_is_below_its_pairs() {
+    let rng = &mut Rng::with_seed(8);
+    let mut shortened = 0;
+    for round in 0..200 {
+        let [query, target, _] = trees_with_regions(rng, round % 2 == 0);
+        let setup = Setup::new(Measure::Local, small_scores(rng));
+        let mut scorer = scorer(&query, &setup, VectorLevel::best(), [0.0, 1.0, f64::INFINITY][round % 3]);
+        let whole = scorer.explain(&target, 0, Places::BEST).unwrap().remove(0);
+        let outermost = scorer.outermost(&target, 0).unwrap().unwrap();
+        assert_eq!(outermost.cost, whole.cost);
+        let sides = [
+            (&query, whole.query_region.unwrap(), outermost.query_region.unwrap()),
+            (&target, whole.target_region.unwrap(), outermost.target_region.unwrap()),
+        ];
+        for (tree, whole, outermost) in sides {
+            assert!(outermost.iter().all(|node| whole.contains(node)));
+            let holds =
+                |top: usize, node: usize| top < tree.root() && (tree.leftmost(top)..top).contains(&node);
+            for &node in whole.iter().filter(|node| !outermost.contains(node)) {
+                assert!(
+                    outermost.iter().any(|&top| holds(top as usize, node as usize)),
+                    "{query:?} {target:?}"
+                );
+            }
+            shortened += usize::from(outermost.len() < whole.len());
+        }
+    }
+    assert!(shortened > 100, "{shortened}");
 }
 
 #[test]

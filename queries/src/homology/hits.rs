@@ -44,7 +44,7 @@ impl Search<'_, '_> {
             let place = |scored: &&Scored| {
                 let detail = details.get(&scored.locus_id()).cloned().transpose()?.map(Box::new);
                 let evalue = Some(scored.score.evalue);
-                Ok(Hit { target, value: scored.score.bits, similarity: None, evalue, detail })
+                Ok(Hit { target, value: scored.score.bits, similarity: None, evalue, detail, ends: None })
             };
             match hit.places.iter().map(place).collect() {
                 Ok(places) => found.hits.push(places),

@@ -65,6 +65,8 @@ pub struct SearchOptions {
     pub places: Places,
     /// Whether hits have their [`Detail`](crate::Detail).
     pub detail: bool,
+    /// Whether a hit's [`Ends`](crate::Ends) may stand in for its detail.
+    pub ends_suffice: bool,
     /// How many candidates seeds pick; 1 is the default, and more is slower and misses less.
     pub sensitivity: f64,
     /// The number of records that E-values are for, if the targets are only a part of a database.
@@ -94,6 +96,7 @@ impl Default for SearchOptions {
             filter: None,
             places: Places::BEST,
             detail: false,
+            ends_suffice: false,
             sensitivity: 1.0,
             database_records: None,
             database_length: None,

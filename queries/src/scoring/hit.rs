@@ -1,6 +1,7 @@
 //! What a search or a comparison finds.
 
 use dendrex_measures::{Costs, Decimal, TooLarge};
+use dendrex_trees::Span;
 
 use super::Detail;
 
@@ -28,6 +29,17 @@ pub struct Hit {
     pub evalue: Option<f64>,
     /// Only if it was asked for, or if several places of a target were.
     pub detail: Option<Box<Detail>>,
+    /// Only in the place of the detail, if they suffice and are quicker to find.
+    pub ends: Option<Box<Ends>>,
+}
+
+/// The first and the last position of a match in each record; `None` if no position takes part.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Ends {
+    /// In the query.
+    pub query: Option<Span>,
+    /// In the target.
+    pub target: Option<Span>,
 }
 
 /// A target whose comparison needs more memory than the budget.
@@ -49,7 +61,7 @@ pub(crate) struct PairCost {
 impl PairCost {
     pub fn hit(self, target: u32, costs: &Costs) -> Hit {
         let similarity = (!costs.are_scores()).then(|| self.similarity());
-        Hit { target, value: costs.value(self.cost), similarity, evalue: None, detail: None }
+        Hit { target, value: costs.value(self.cost), similarity, evalue: None, detail: None, ends: None }
     }
 
     pub fn similarity(self) -> f64 {

@@ -8,6 +8,6 @@ mod verifier;
 
 pub use detail::{Detail, FoldedLocus};
 pub(crate) use hit::PairCost;
-pub use hit::{Answer, Hit, Refusal};
+pub use hit::{Answer, Ends, Hit, Refusal};
 pub(crate) use query_scorer::QueryScorer;
 pub(crate) use verifier::{Verified, Verifier};

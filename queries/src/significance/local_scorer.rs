@@ -3,7 +3,7 @@
 use std::f64::consts::LN_2;
 
 use dendrex_measures::{Decimal, TooLarge};
-use dendrex_trees::{Record, Tree};
+use dendrex_trees::{Record, Tree, Viewed};
 
 use super::null_model::{NullModel, NullScores};
 use super::odds::{probability, rounded_bits};
@@ -15,6 +15,8 @@ use crate::{Hit, SearchOptions, Stats};
 pub(crate) struct LocalScorer<'a> {
     pub(super) null_model: &'a NullModel<'a>,
     pub(super) trees: QueryScorer<'a>,
+    /// The query with its positions, for each value of [`Labels`] that has been needed.
+    pub(super) viewed_query: [Option<Viewed>; 2],
 }
 
 /// How good a local match is.
@@ -30,7 +32,8 @@ pub(crate) struct LocalScore {
 
 impl<'a> LocalScorer<'a> {
     pub fn new(null_model: &'a NullModel<'a>) -> LocalScorer<'a> {
-        LocalScorer { null_model, trees: QueryScorer::new(null_model.method, null_model.query) }
+        let trees = QueryScorer::new(null_model.method, null_model.query);
+        LocalScorer { null_model, trees, viewed_query: [None, None] }
     }
 
     /// The score of the best match in `target`.
@@ -89,6 +92,6 @@ impl LocalScore {
 
     pub fn hit(self, target: u32, database_size: u64) -> Hit {
         let evalue = Some(self.evalue(database_size));
-        Hit { target, value: self.value, similarity: None, evalue, detail: None }
+        Hit { target, value: self.value, similarity: None, evalue, detail: None, ends: None }
     }
 }

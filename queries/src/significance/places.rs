@@ -1,12 +1,12 @@
 //! Where a query lies in one target, each place with its own score and P-value.
 
-use dendrex_measures::{Match, TooLarge};
-use dendrex_trees::{Record, Viewed};
+use dendrex_measures::{Match, Places, TooLarge};
+use dendrex_trees::{Record, Span, View, Viewed};
 
-use super::null_model::NullScores;
+use super::null_model::{NullModel, NullScores};
 use super::{LocalScore, LocalScorer};
 use crate::request::Labels;
-use crate::{Detail, Hit, SearchOptions};
+use crate::{Detail, Ends, Hit, SearchOptions};
 
 /// Both records, and which of their places are wanted.
 struct PlaceRequest<'a> {
@@ -29,8 +29,15 @@ impl LocalScorer<'_> {
     ) -> Result<Vec<Hit>, TooLarge> {
         let method = self.null_model.method;
         let labels = Labels::of_pair(self.null_model.query, target);
-        let query = method.viewed(self.null_model.query, labels);
         let target = method.viewed(target, labels);
+        // In these views every node but the root has its descendants between its own positions.
+        let nodes_enclose =
+            method.setup.rna && matches!(method.viewpoint(labels).view, View::Bases | View::Full);
+        if options.ends_suffice && options.places == Places::BEST && nodes_enclose {
+            let ends = self.ends(&target, labels, best.cost)?;
+            return Ok(vec![Hit { ends: Some(Box::new(ends)), ..best.hit(number, database_size) }]);
+        }
+        let query = self.viewed_query(labels).clone();
         let null = self.null_model.for_target(self.trees.scorer(labels), &target.tree, labels, best.cost)?;
         let request = PlaceRequest { query, target, null, options, database_size };
         let places = self.structure_places(&request, best.cost, labels)?;
@@ -38,6 +45,20 @@ impl LocalScorer<'_> {
         let hit =
             |(score, detail): (LocalScore, Detail)| score.hit(number, database_size).with_detail(detail);
         Ok(places.into_iter().map(hit).collect())
+    }
+
+    fn viewed_query(&mut self, labels: Labels) -> &Viewed {
+        let NullModel { method, query, .. } = self.null_model;
+        self.viewed_query[labels as usize].get_or_insert_with(|| method.viewed(query, labels))
+    }
+
+    /// The ends of the best match, which has `cost`. The nodes must enclose their descendants.
+    fn ends(&mut self, target: &Viewed, labels: Labels, cost: i64) -> Result<Ends, TooLarge> {
+        let found = self.trees.scorer(labels).outermost(&target.tree, cost)?.expect("a match has this cost");
+        Ok(Ends {
+            query: hull(self.viewed_query(labels), found.query_region),
+            target: hull(target, found.target_region),
+        })
     }
 
     fn structure_places(
@@ -70,4 +91,11 @@ impl LocalScorer<'_> {
         }
         passing
     }
+}
+
+/// From the first position of `region` to its last.
+fn hull(viewed: &Viewed, region: Option<Vec<u32>>) -> Option<Span> {
+    let nodes = region.expect("a local match has regions");
+    let spans = nodes.into_iter().flat_map(|node| viewed.spans(node as usize));
+    spans.reduce(|hull, span| Span { start: hull.start.min(span.start), end: hull.end.max(span.end) })
 }

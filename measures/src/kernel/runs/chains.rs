@@ -18,6 +18,7 @@
 //!   What the last row misses in this way pairs nothing in the query's chain, and the forest tables find that.
 
 use std::cmp::Reverse;
+use std::slice::ChunksExact;
 
 use fearless_simd::Simd;
 
@@ -36,6 +37,13 @@ struct Link<L> {
     parent: u32,
     /// The sum of the child's gaps.
     gap: L,
+}
+
+/// An inner query node, by its number in the operand, and its lane in a row.
+#[derive(Clone, Copy)]
+pub(in crate::kernel) struct NodeLane {
+    pub node: u32,
+    pub lane: u32,
 }
 
 /// The query's chains, one in each lane.
@@ -63,6 +71,11 @@ pub(super) struct Chains<L, const GAPS: bool> {
     profile: RunProfile<L>,
     /// For each open target table, the greatest of the last rows of the chains in it.
     rows: Aligned<L>,
+    node_lanes: Vec<NodeLane>,
+    /// If `GAPS`, the match gains: a row for each inner target node if the pair keeps them, or else only the last.
+    matches: Aligned<L>,
+    /// Where the next row of `matches` starts.
+    next_match: usize,
 }
 
 impl<L: Lane, const GAPS: bool> Chains<L, GAPS> {
@@ -79,6 +92,7 @@ impl<L: Lane, const GAPS: bool> Chains<L, GAPS> {
         let mut length = 0;
         let mut nodes = LaneMap::default();
         let mut gaps = Vec::new();
+        let mut node_lanes = Vec::new();
         for bundle in by_rank.chunks(lanes) {
             let bundle_length = chains[bundle[0]].nodes.len() * lanes;
             gaps.resize(length + bundle_length, L::default());
@@ -87,6 +101,7 @@ impl<L: Lane, const GAPS: bool> Chains<L, GAPS> {
                 for (height, node) in chains[chain].nodes.clone().enumerate() {
                     let lane_in_row = length + height * lanes + lane;
                     nodes.push(outline.symbols[node], lane_in_row, 1);
+                    node_lanes.push(NodeLane { node: outline.origins[node], lane: lane_in_row as u32 });
                     gaps[lane_in_row] = L::clamped(outline.gaps.get(node).copied().unwrap_or(0));
                 }
             }
@@ -106,6 +121,9 @@ impl<L: Lane, const GAPS: bool> Chains<L, GAPS> {
             tops: vec![L::default(); bundles.len() * lanes],
             profile: RunProfile::new(nodes, length, Self::BIAS),
             rows: Aligned::default(),
+            matches: Aligned::default(),
+            next_match: 0,
+            node_lanes,
             ranks,
             bundles,
             length,
@@ -130,14 +148,32 @@ impl<L: Lane, const GAPS: bool> Chains<L, GAPS> {
         &self.tops
     }
 
+    pub fn node_lanes(&self) -> &[NodeLane] {
+        &self.node_lanes
+    }
+
+    /// The rows of match gains that the last pair has kept, one for each inner target node in the order of the sweep.
+    pub fn kept_matches(&self) -> ChunksExact<'_, L> {
+        self.matches[..self.next_match].chunks_exact(self.length)
+    }
+
     /// The most lanes that the pair takes.
     pub fn needed(&self, pair: &RunPair<'_>) -> usize {
-        self.profile.needed(pair) + pair.deepest * self.length
+        self.profile.needed(pair) + (pair.deepest + Self::match_rows(pair)) * self.length
+    }
+
+    fn match_rows(pair: &RunPair<'_>) -> usize {
+        if !pair.keeps_matches {
+            return usize::from(GAPS);
+        }
+        (0..pair.target.len()).filter(|&node| !pair.target.is_leaf(node)).count()
     }
 
     pub fn make_room(&mut self, pair: &RunPair<'_>) {
         self.profile.make_room();
         self.rows.renew(pair.deepest * self.length);
+        self.matches.renew(Self::match_rows(pair) * self.length);
+        self.next_match = 0;
     }
 
     /// Starts the target table of this depth, in which no chain has been compared yet.
@@ -187,6 +223,8 @@ impl<L: Lane, const GAPS: bool> Chains<L, GAPS> {
         let target_gap = V::splat(simd, L::clamped(if GAPS { pair.target.gaps[node] } else { 0 }));
         let bias = V::splat(simd, L::clamped(Self::BIAS));
         let row = &mut self.rows[table * self.length..][..self.length];
+        let matches = if GAPS { &mut self.matches[self.next_match..][..self.length] } else { &mut [] };
+        let mut matches = matches.chunks_exact_mut(V::LEN);
         let ends = self.below.chunks_exact_mut(V::LEN).zip(self.tops.chunks_exact_mut(V::LEN));
         let mut start = 0;
         for (&length, (below, top)) in self.bundles.iter().zip(ends) {
@@ -208,12 +246,16 @@ impl<L: Lane, const GAPS: bool> Chains<L, GAPS> {
                 left = less(left, query_gap).max(less(above, target_gap).max(paired));
                 left.store_slice(cell);
                 diagonal = above;
-                if GAPS {
+                if GAPS && let Some(kept) = matches.next() {
+                    paired.store_slice(kept);
                     peak = peak.max(paired);
                 }
             }
             left.store_slice(top);
             start += length;
+        }
+        if pair.keeps_matches {
+            self.next_match += self.length;
         }
         peak
     }

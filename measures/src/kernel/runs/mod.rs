@@ -9,7 +9,8 @@
 //! - A *chain*, an inner node with the only-children below it, is one row or column of the tables. Its nodes
 //!   meet those of the query's chains in a small table of their own: [`chains`].
 //!
-//! The tables of [`whole`] trees and those of [`regions`] are laid out differently. Neither gives a mapping.
+//! The tables of [`whole`] trees and those of [`regions`] are laid out differently. Only for regions can the match
+//! gains be kept, from which a mapping is traced.
 //! docs/internals/kernels.md works through an example and says why each shortcut is sound.
 
 mod chains;
@@ -25,6 +26,7 @@ mod whole;
 use super::oriented::OrientedTree;
 use super::{Operand, Recurrence, Request, Weights};
 use crate::VectorLevel;
+use chains::NodeLane;
 use outline::Outline;
 use regions::{PanelJob, PanelSweep};
 pub use route::RunCounts;
@@ -61,6 +63,16 @@ struct RunPair<'a> {
     gains: TargetGains,
     /// The memory that the pair may take.
     bytes: u64,
+    /// Whether the match gains of the inner nodes are kept. Only for regions.
+    keeps_matches: bool,
+}
+
+/// The match gains between the inner nodes of two trees.
+pub(super) struct InnerMatches<'a> {
+    /// Where each inner query node lies in a row.
+    pub lanes: &'a [NodeLane],
+    /// For each target node, by its number in the operand, its row. That of a leaf is empty.
+    pub rows: Vec<&'a [u16]>,
 }
 
 impl RunKernel {
@@ -82,6 +94,39 @@ impl RunKernel {
         request: Request<'_>,
         route: RunRoute,
         bytes: u64,
+    ) -> Option<i64> {
+        self.sweep(query, request, route, bytes, false)
+    }
+
+    /// The match gains of regions. `None` where [`best`](Self::best) gives none, and for whole trees.
+    pub fn inner_matches(
+        &mut self,
+        query: Operand<'_>,
+        request: Request<'_>,
+        route: RunRoute,
+        bytes: u64,
+    ) -> Option<InnerMatches<'_>> {
+        if self.recurrence != Recurrence::Dropping {
+            return None;
+        }
+        self.sweep(query, request, route, bytes, true)?;
+        let oriented = self.directions[usize::from(route.mirrored)].as_ref()?;
+        let chains = oriented.regions.as_ref()?.chains();
+        let inner_nodes = (0..self.target.len()).filter(|&node| !self.target.is_leaf(node));
+        let mut rows = vec![&[][..]; self.target.len()];
+        for (node, row) in inner_nodes.zip(chains.kept_matches()) {
+            rows[self.target.origin(node)] = row;
+        }
+        Some(InnerMatches { lanes: chains.node_lanes(), rows })
+    }
+
+    fn sweep(
+        &mut self,
+        query: Operand<'_>,
+        request: Request<'_>,
+        route: RunRoute,
+        bytes: u64,
+        keeps_matches: bool,
     ) -> Option<i64> {
         let gains = self.separation.check(request.target, request.weights, self.recurrence)?;
         let oriented = self.directions[usize::from(route.mirrored)].get_or_insert_with(|| {
@@ -106,6 +151,7 @@ impl RunKernel {
             gains,
             // Cells and lanes are numbered in 32 bits.
             bytes: bytes.min(u32::MAX.into()),
+            keeps_matches,
         };
         if self.recurrence == Recurrence::Dropping {
             return self.level.run_within_256_bits(PanelJob { sweep: &mut oriented.regions, pair });

@@ -48,6 +48,8 @@ pub(super) struct Outline {
     pub symbols: Vec<u32>,
     /// Likewise.
     pub gaps: Vec<i64>,
+    /// For each node, its number in the operand.
+    pub origins: Vec<u32>,
     pub columns: Vec<OutlineNode>,
     /// For each column, the number of tables that it lies in.
     pub open: Vec<u32>,
@@ -76,9 +78,15 @@ struct OpenTable {
 
 impl Outline {
     pub fn of(tree: &OrientedTree) -> Outline {
+        let outline = Outline {
+            symbols: tree.symbols.clone(),
+            gaps: tree.gaps.clone(),
+            origins: (0..tree.len()).map(|node| tree.origin(node) as u32).collect(),
+            ..Outline::default()
+        };
         let mut builder = Builder {
             tree,
-            outline: Outline { symbols: tree.symbols.clone(), gaps: tree.gaps.clone(), ..Outline::default() },
+            outline,
             open_tables: Vec::new(),
             without_parent: Vec::new(),
             without_table: Vec::new(),

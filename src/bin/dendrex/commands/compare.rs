@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::ValueHint;
 use dendrex::{Answer, Engine, Result};
 
-use crate::options::{Comparing, Display, Reading, Selection, method_for, rehearse};
+use crate::options::{Comparing, Display, Reading, Selection, given, method_for, rehearse};
 use crate::output::{Guard, HitPrinter};
 use crate::{console, inputs, usage};
 
@@ -77,6 +77,8 @@ impl Compare {
         let usual = search.columns(queries, targets);
         let mut printer = outputs.start("dendrex compare", &method, usual, queries, targets)?;
         let search = search.detail(printer.needs_detail() || svg.is_some());
+        let columns = printer.only_columns().filter(|_| svg.is_none());
+        let search = given(search, columns, dendrex::Search::only_columns);
         let mut drawn = false;
         let print = |answer: Answer| {
             if let Some((svg, hit)) = svg.as_mut().zip(answer.hits.first()) {

@@ -112,6 +112,8 @@ impl Search {
         let usual = search.columns(queries, targets);
         let mut printer = outputs.start("dendrex search", &method, usual, queries, targets)?;
         let search = search.detail(printer.needs_detail() || alignment.is_some());
+        let columns = printer.only_columns().filter(|_| alignment.is_none());
+        let search = given(search, columns, dendrex::Search::only_columns);
         let mut has_hits = false;
         let stats = engine.search(&search, queries, targets, |answer| {
             has_hits |= !answer.hits.is_empty();

@@ -49,6 +49,12 @@ impl HitPrinter {
         self.needs_detail
     }
 
+    /// The columns, if nothing else is read of a hit.
+    pub fn only_columns(&self) -> Option<&[Column]> {
+        let is_plain = matches!(self.rows, Rows::Table(_)) && self.show.is_none() && self.report.is_none();
+        is_plain.then_some(&self.columns)
+    }
+
     pub fn print(&mut self, answer: &Answer) -> Result<()> {
         if let Some((report, _)) = &mut self.report {
             answer.hits.iter().try_for_each(|hit| report.add(hit))?;

@@ -64,6 +64,10 @@ impl PanelSweep {
         }
     }
 
+    pub fn chains(&self) -> &Chains<u16, true> {
+        &self.chains
+    }
+
     /// `None` if the pair does not fit the lanes or the memory.
     #[inline(never)]
     fn make_room(&mut self, pair: &RunPair<'_>, nested: usize) -> Option<()> {
