@@ -12,7 +12,7 @@ use crate::output::{Guard, OutputFolder, Sink, Table, create_folder, write_excer
 use crate::{console, inputs};
 
 const EXAMPLES: &str = "\
-Records that are linked by a chain of near pairs go to the same part.
+Near records go to the same part, and so do records that are linked by a chain of near pairs.
 
 Examples:
   dendrex split rnas.dbn.gz --min-similarity 0.8 --parts train=0.8,test=0.2
@@ -29,7 +29,7 @@ pub struct Split {
     #[arg(long, value_name = "NAME=SHARE,...", default_value = "train=0.8,test=0.2", value_parser = parts)]
     parts: Parts,
 
-    /// The same seed gives the same split
+    /// The seed for random numbers; the same seed gives the same split
     #[arg(long, value_name = "N", default_value = "0")]
     seed: u64,
 
@@ -44,7 +44,7 @@ pub struct Split {
     #[arg(long, value_name = "FOLDER", value_hint = ValueHint::DirPath, help_heading = "Output")]
     output_dir: Option<PathBuf>,
 
-    /// Rewrite those records in this format [default: their own text]
+    /// Rewrite those records in this format [default: as they were in the input]
     #[arg(long, value_name = "FORMAT", value_parser = Formats { written: true }, requires = "output_dir")]
     #[arg(help_heading = "Output")]
     to: Option<Format>,
