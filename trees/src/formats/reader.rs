@@ -140,7 +140,8 @@ impl Reader {
         };
         self.notes.enter(&self.file);
         let encoding = if matches!(source, Source::Text(_)) { Some(UTF_8) } else { self.encoding };
-        let mut input = Input::new(Decoder::new(source.into_bytes()?, encoding)?, self.options.keep_text);
+        let kept_bytes = self.options.keep_text.then(|| source.file_bytes());
+        let mut input = Input::new(Decoder::new(source.into_bytes()?, encoding)?, kept_bytes);
         let format = detect::format(&mut input, &self.options, &mut self.notes)?;
         let parser = (format.entry().parser)(&self.options.for_parser());
         self.format = Some(format);

@@ -71,6 +71,12 @@ impl Source {
         }
     }
 
+    /// The size of its file, or 0 if that is not known.
+    pub(super) fn file_bytes(&self) -> usize {
+        let Source::Path(path) = self else { return 0 };
+        fs::metadata(path).ok().and_then(|metadata| metadata.len().try_into().ok()).unwrap_or(0)
+    }
+
     pub(super) fn into_bytes(self) -> Parsed<Box<dyn Read + Send>> {
         Ok(match self {
             Source::Path(path) => Box::new(fs::File::open(path).map_err(|error| unopened(&error))?),

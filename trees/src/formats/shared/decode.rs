@@ -48,10 +48,13 @@ impl Decoder {
         })
     }
 
-    /// Keeps a copy of the text. Nothing may have been read yet.
-    pub(crate) fn keep_text(&mut self) {
+    /// Keeps a copy of the text, which is likely to have so many `bytes`. Nothing may have been read yet.
+    pub(crate) fn keep_text(&mut self, bytes: usize) {
+        // Growing by steps would touch three times the memory. If there is too little, the text grows as it comes.
+        let mut text = String::new();
+        let _ = text.try_reserve_exact(bytes);
         self.copy = Some(DecodedText {
-            text: String::new(),
+            text,
             line_ends: Vec::new(),
             encoding: self.decoder.encoding(),
             has_byte_order_mark: self.has_byte_order_mark,

@@ -31,10 +31,11 @@ pub(crate) struct Input {
 }
 
 impl Input {
-    pub(crate) fn new(mut decoder: Decoder, keeps_text: bool) -> Input {
+    /// `kept_bytes` is about how long the text is, if it is to be kept.
+    pub(crate) fn new(mut decoder: Decoder, kept_bytes: Option<usize>) -> Input {
         let mut ownership = Ownership::default();
-        if keeps_text {
-            decoder.keep_text();
+        if let Some(bytes) = kept_bytes {
+            decoder.keep_text(bytes);
             ownership = Ownership::wanted();
         }
         let buffer = String::new();
