@@ -99,12 +99,15 @@ impl PrefixDistances {
         }
         for ((node, symbol), row) in target.enumerate().zip(later_rows.chunks_exact_mut(window.words)) {
             let first_word = window.first_word(node + 1);
+            let equal = &self.masks[first_mask(symbol) + first_word..][..window.words];
+            let mut carry = Carry { up: 1, down: 0 };
             if first_word == window.first_word(node) {
-                advance(above.iter().copied(), &self.masks[first_mask(symbol) + first_word..], row);
+                carry.advance_all(above, equal, row);
             } else {
-                let entering = Word::rising_from(above[window.words - 1].after(u64::MAX));
-                let slid = above[1..].iter().copied().chain([entering]);
-                advance(slid, &self.masks[first_mask(symbol) + first_word..], row);
+                // The window slides by one word.
+                let last = window.words - 1;
+                carry.advance_all(&above[1..], equal, row);
+                row[last] = carry.advance(Word::rising_from(above[last].after(u64::MAX)), equal[last]);
             }
             above = row;
         }
@@ -119,27 +122,39 @@ impl PrefixDistances {
     }
 }
 
-/// Computes `row` from the words above it and the positions whose code `equal`s that of its target node.
-#[inline(always)]
-fn advance(above: impl Iterator<Item = Word>, equal: &[u64], row: &mut [Word]) {
-    // Whether the distance goes up or down from the row above, at the word's first position.
-    let mut up_before = 1;
-    let mut down_before = 0;
-    for ((Word { base, rises, falls }, &equal), word) in above.zip(equal).zip(row) {
+/// Whether the distance goes up or down from the row above, at the first position of the next word.
+struct Carry {
+    up: u64,
+    down: u64,
+}
+
+impl Carry {
+    #[inline(always)]
+    fn advance_all(&mut self, above: &[Word], equal: &[u64], row: &mut [Word]) {
+        for ((&above, &equal), word) in above.iter().zip(equal).zip(row) {
+            *word = self.advance(above, equal);
+        }
+    }
+
+    /// The word below `above`, given the positions whose code `equal`s that of the row's target node.
+    #[inline(always)]
+    fn advance(&mut self, above: Word, equal: u64) -> Word {
+        let Word { base, rises, falls } = above;
         let level_or_falling = equal | falls;
-        let starts = equal | down_before;
+        let starts = equal | self.down;
         let level = ((starts & rises).wrapping_add(rises) ^ rises) | starts;
         let up = falls | !(level | rises);
         let down = rises & level;
-        let up_at_left = up << 1 | up_before;
-        let down_at_left = down << 1 | down_before;
-        *word = Word {
-            base: base + up_before as usize - down_before as usize,
+        let up_at_left = up << 1 | self.up;
+        let down_at_left = down << 1 | self.down;
+        let word = Word {
+            base: base + self.up as usize - self.down as usize,
             rises: down_at_left | !(level_or_falling | up_at_left),
             falls: up_at_left & level_or_falling,
         };
-        up_before = up >> (WORD_BITS - 1);
-        down_before = down >> (WORD_BITS - 1);
+        self.up = up >> (WORD_BITS - 1);
+        self.down = down >> (WORD_BITS - 1);
+        word
     }
 }
 

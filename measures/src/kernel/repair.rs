@@ -70,8 +70,7 @@ impl Repair<'_> {
         let target_ranks = self.target.shape.preorder_ranks();
         let mut pairs = Vec::with_capacity(partners.len());
         pairs.extend(self.query_preorder.iter().filter_map(|&node| Some((node, partners[node as usize]?))));
-        let ranks = pairs.iter().map(|&(_, partner)| target_ranks[partner as usize]);
-        longest_rising(ranks).into_iter().map(|index| pairs[index as usize]).collect()
+        longest_rising(pairs, |(_, partner)| target_ranks[partner as usize])
     }
 }
 
@@ -123,25 +122,35 @@ fn alignment(
     partners
 }
 
-/// The indexes of a longest rising subsequence, from the last to the first.
-fn longest_rising(values: impl ExactSizeIterator<Item = u32>) -> Vec<u32> {
-    // For each length, the least value that ends a subsequence so long, and its index.
-    let mut ends: Vec<(u32, u32)> = Vec::with_capacity(values.len());
-    let mut predecessors = Vec::with_capacity(values.len());
-    for (index, value) in (0..).zip(values) {
-        let mut length = ends.len();
-        if ends.last().is_some_and(|&(last, _)| last > value) {
-            length = ends.partition_point(|&(end, _)| end < value);
-            ends[length] = (value, index);
+/// A longest subsequence of `items` whose `value` rises.
+fn longest_rising<T: Copy>(mut items: Vec<T>, value: impl Fn(T) -> u32) -> Vec<T> {
+    // For each length, the least value that ends a subsequence one longer than that.
+    let mut ends = vec![0; items.len()];
+    // For each item, the length of the longest subsequence that it continues.
+    let mut continued = vec![0; items.len()];
+    let mut longest = 0;
+    for (&item, continued) in items.iter().zip(&mut continued) {
+        let value = value(item);
+        let mut length = longest;
+        if longest > 0 && ends[longest - 1] > value {
+            length = ends[..longest].partition_point(|&end| end < value);
         } else {
-            ends.push((value, index));
+            longest += 1;
         }
-        predecessors.push(length.checked_sub(1).map(|shorter| ends[shorter].1));
+        ends[length] = value;
+        *continued = length as u32;
     }
-    let mut indexes = Vec::with_capacity(ends.len());
-    let last = ends.last().map(|&(_, index)| index);
-    indexes.extend(std::iter::successors(last, |&index| predecessors[index as usize]));
-    indexes
+    // Seen from the end, the first item of each length precedes the one taken before it. They are gathered at the end.
+    let mut first_taken = items.len();
+    for index in (0..items.len()).rev() {
+        if continued[index] as usize + 1 == longest {
+            longest -= 1;
+            first_taken -= 1;
+            items[first_taken] = items[index];
+        }
+    }
+    items.drain(..first_taken);
+    items
 }
 
 #[cfg(test)]
@@ -180,6 +189,6 @@ mod tests {
 
     #[test]
     fn the_rising_subsequence_is_a_longest_one() {
-        assert_eq!(longest_rising([9, 1, 2, 8, 3, 4, 0].into_iter()), [5, 4, 2, 1]);
+        assert_eq!(longest_rising(vec![9, 1, 2, 8, 3, 4, 0], |value| value), [1, 2, 3, 4]);
     }
 }
