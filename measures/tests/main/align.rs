@@ -146,7 +146,12 @@ fn the_edit_distance_rules_pairs_out_or_settles_them_without_changing_a_cost() {
     let mut rng = Rng::with_seed(8);
     let mut dearer_than_edits = 0;
     for round in 0..600 {
-        let (query, target) = random_pair(&mut rng, 25);
+        // Only unrelated trees of some size often have a cheapest mapping that is no alignment.
+        let (query, target) = if round % 3 == 0 {
+            random_pair(&mut rng, 25)
+        } else {
+            (random::tree(&mut rng, 25, 4), random::tree(&mut rng, 22, 4))
+        };
         let costs = if round % 2 == 0 { any_costs(&mut rng) } else { Costs::default() };
         let optimum = align::full_cost(&query, &target, &costs, Budget::default()).unwrap();
         let mut scorer = Scorer::new(&query, &Setup::new(Measure::Align, costs.clone()));
