@@ -23,16 +23,15 @@ const ABSENT: u8 = u8::MAX;
 /// The labels are counted in about this many trees, to see whether they are many.
 const SAMPLE: usize = 64;
 const MANY_LABELS: usize = 48;
-/// The trees that are compared at once.
-const LANES: usize = 64;
+/// The trees that go through all classes together. Their sums stay in the first cache.
+const CHUNK: usize = 4096;
 
 /// For each class of labels, how many nodes of each tree of a table are in it, saturating.
 pub(super) struct ClassCounts {
     /// By [`Label::id`]; `None` if the classes are the table's codes.
     classes: Option<Vec<u8>>,
-    /// For each [`LANES`] trees, the counts of one class after another.
-    counts: Vec<[u8; LANES]>,
-    class_count: usize,
+    /// By class, then by tree.
+    counts: Vec<Vec<u8>>,
 }
 
 /// One query's counts, in the classes of a table.
@@ -41,7 +40,7 @@ pub(super) struct QueryCounts<'a> {
     /// The classes that the query has. The counts of one batch sum to at most 255, so that sums fit a byte.
     batches: Vec<Vec<ClassCount>>,
     /// The nodes whose labels the table lacks.
-    foreign_nodes: u16,
+    foreign_nodes: i16,
 }
 
 #[derive(Clone, Copy)]
@@ -50,11 +49,11 @@ struct ClassCount {
     count: u8,
 }
 
-/// One query against consecutive groups of [`LANES`] trees, as a job for one instruction set.
+/// One query against consecutive trees, as a job for one instruction set.
 struct MissingNodes<'a> {
     query: &'a QueryCounts<'a>,
-    first_group: usize,
-    missing: &'a mut [[i16; LANES]],
+    first_tree: usize,
+    missing: &'a mut [i16],
 }
 
 impl ClassCounts {
@@ -67,22 +66,17 @@ impl ClassCounts {
     }
 
     fn of_codes(table: &TreeTable) -> Result<ClassCounts> {
-        let mut counts = vec![[0; LANES]; table.len().div_ceil(LANES) * CODES];
-        for (tree, by_code) in table.counts(0..table.len())?.iter().enumerate() {
-            for (lanes, &count) in counts[tree / LANES * CODES..].iter_mut().zip(by_code) {
-                lanes[tree % LANES] = count;
-            }
-        }
-        Ok(ClassCounts { classes: None, counts, class_count: CODES })
+        let by_tree = table.counts(0..table.len())?;
+        let of_code = |code: usize| by_tree.iter().map(|counts| counts[code]).collect();
+        Ok(ClassCounts { classes: None, counts: (0..CODES).map(of_code).collect() })
     }
 
     /// Labels are dealt to the classes in the order of the table, so the frequent ones fall in different classes.
     fn of_labels(table: &TreeTable) -> Result<ClassCounts> {
         let mut classes = Vec::new();
         let mut dealt = 0;
-        let mut counts = vec![[0_u8; LANES]; table.len().div_ceil(LANES) * CLASSES];
+        let mut counts = vec![vec![0_u8; table.len()]; CLASSES];
         for tree in 0..table.len() {
-            let group = &mut counts[tree / LANES * CLASSES..];
             for label in table.tree(tree)?.labels() {
                 if label.id() >= classes.len() {
                     classes.resize(label.id() + 1, ABSENT);
@@ -92,11 +86,11 @@ impl ClassCounts {
                     *class = (dealt % CLASSES) as u8;
                     dealt += 1;
                 }
-                let count = &mut group[usize::from(*class)][tree % LANES];
+                let count = &mut counts[usize::from(*class)][tree];
                 *count = count.saturating_add(1);
             }
         }
-        Ok(ClassCounts { classes: Some(classes), counts, class_count: CLASSES })
+        Ok(ClassCounts { classes: Some(classes), counts })
     }
 
     /// `query` must have fewer than 2¹⁵ nodes, and `cascade` must be its own.
@@ -131,46 +125,37 @@ impl<'a> QueryCounts<'a> {
             batch.push(ClassCount { class, count });
         }
         batches.push(batch);
-        QueryCounts { table, batches, foreign_nodes: foreign_nodes as u16 }
+        QueryCounts { table, batches, foreign_nodes: foreign_nodes as i16 }
     }
 
-    /// For each of `trees`, at least how many of the query's nodes have no partner with their label. Further values
-    /// may follow.
-    pub fn missing_nodes<'s>(
-        &self,
-        trees: Range<usize>,
-        level: VectorLevel,
-        scratch: &'s mut Vec<[i16; LANES]>,
-    ) -> &'s [i16] {
-        let groups = trees.start / LANES..trees.end.div_ceil(LANES);
-        scratch.resize(groups.len(), [0; LANES]);
-        level.run(MissingNodes { query: self, first_group: groups.start, missing: scratch });
-        &scratch.as_flattened()[trees.start % LANES..]
+    /// For each of `trees`, at least how many of the query's nodes have no partner with their label.
+    pub fn missing_nodes(&self, trees: Range<usize>, level: VectorLevel) -> Vec<i16> {
+        let mut missing = vec![self.foreign_nodes; trees.len()];
+        level.run(MissingNodes { query: self, first_tree: trees.start, missing: &mut missing });
+        missing
     }
 }
 
 impl VectorJob for MissingNodes<'_> {
     type Output = ();
 
-    /// The compiler vectorises these loops over lanes.
+    /// The compiler vectorises the loops over trees.
     #[inline(always)]
     fn run<S: Simd, R: Registers>(self, _: S) {
-        let QueryCounts { table, batches, foreign_nodes } = self.query;
-        let groups = table.counts.chunks_exact(table.class_count).skip(self.first_group);
-        for (missing, group) in self.missing.iter_mut().zip(groups) {
-            let mut totals = [*foreign_nodes as i16; LANES];
+        let QueryCounts { table, batches, .. } = self.query;
+        let mut sums = [0_u8; CHUNK];
+        for (first, totals) in (self.first_tree..).step_by(CHUNK).zip(self.missing.chunks_mut(CHUNK)) {
+            let sums = &mut sums[..totals.len()];
             for batch in batches {
-                let mut sums = [0_u8; LANES];
                 for &ClassCount { class, count } in batch {
-                    for (sum, &own) in sums.iter_mut().zip(&group[usize::from(class)]) {
+                    for (sum, &own) in sums.iter_mut().zip(&table.counts[usize::from(class)][first..]) {
                         *sum += count.saturating_sub(own);
                     }
                 }
-                for (total, sum) in totals.iter_mut().zip(sums) {
-                    *total += i16::from(sum);
+                for (total, sum) in totals.iter_mut().zip(&mut *sums) {
+                    *total += i16::from(std::mem::take(sum));
                 }
             }
-            *missing = totals;
         }
     }
 }
@@ -178,20 +163,18 @@ impl VectorJob for MissingNodes<'_> {
 #[test]
 fn the_missing_nodes_are_the_plain_sums_on_every_level() {
     let mut rng = fastrand::Rng::with_seed(1);
-    let counts = (0..3 * CODES).map(|_| std::array::from_fn(|_| rng.u8(..))).collect();
-    let table = ClassCounts { classes: None, counts, class_count: CODES };
+    let counts = (0..CODES).map(|_| (0..2 * CHUNK).map(|_| rng.u8(..)).collect()).collect();
+    let table = ClassCounts { classes: None, counts };
     for most in [0, 3, 40, 255] {
         let query: [u8; CODES] = std::array::from_fn(|_| rng.u8(..=most));
         let plain = |tree: usize| {
-            let own = |class: usize| table.counts[tree / LANES * CODES + class][tree % LANES];
-            7 + (0..CODES).map(|class| i16::from(query[class].saturating_sub(own(class)))).sum::<i16>()
+            let missing = |class: usize| i16::from(query[class].saturating_sub(table.counts[class][tree]));
+            7 + (0..CODES).map(missing).sum::<i16>()
         };
-        let trees = rng.usize(..100)..rng.usize(100..=3 * LANES);
+        let trees = rng.usize(..100)..rng.usize(CHUNK + 100..=2 * CHUNK);
         let expected: Vec<i16> = trees.clone().map(plain).collect();
         for level in VectorLevel::available() {
-            let mut scratch = Vec::new();
-            let found = QueryCounts::new(&table, &query, 7).missing_nodes(trees.clone(), level, &mut scratch);
-            assert_eq!(found[..trees.len()], expected);
+            assert_eq!(QueryCounts::new(&table, &query, 7).missing_nodes(trees.clone(), level), expected);
         }
     }
 }

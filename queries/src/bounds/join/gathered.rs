@@ -2,7 +2,7 @@
 
 use dendrex_index::TreeTable;
 use dendrex_measures::bounds::sketch::{BLOCK, Word, WordLane, words};
-use dendrex_measures::bounds::{Known, StringBound, StringTask};
+use dendrex_measures::bounds::{Known, StringBound, StringTask, prefetch};
 
 use super::Shortlist;
 use super::scan::{SizeLimits, Survivor};
@@ -30,8 +30,19 @@ impl Postorders {
         Ok(Postorders { starts, words: lanes })
     }
 
-    fn of(&self, tree: usize) -> &[WordLane] {
+    fn of(&self, survivor: &Survivor) -> &[WordLane] {
+        let tree = survivor.tree as usize;
         &self.words[self.starts[tree]..self.starts[tree + 1]]
+    }
+
+    /// Copies the codes of `block` into the lanes of `gathered`.
+    fn gather(&self, block: &[Survivor], gathered: &mut Vec<Word>) {
+        gathered.resize(most_words(block), Word::EMPTY);
+        for (lane, survivor) in block.iter().enumerate() {
+            for (word, &codes) in gathered.iter_mut().zip(self.of(survivor)) {
+                word.put_lane(lane, codes);
+            }
+        }
     }
 }
 
@@ -47,8 +58,17 @@ impl Shortlist<'_> {
         let mut gathered = Vec::new();
         let orders = [&self.cascade.postorder_codes, &self.cascade.preorder_codes];
         for (order, query) in orders.into_iter().enumerate() {
-            for block in survivors.chunks_mut(BLOCK) {
-                self.gather(block, order, &mut gathered)?;
+            let postorders = self.filters.postorders.as_ref().filter(|_| order == 0);
+            for first in (0..survivors.len()).step_by(BLOCK) {
+                let length = BLOCK.min(survivors.len() - first);
+                let (block, later) = survivors[first..].split_at_mut(length);
+                if let Some(postorders) = postorders {
+                    postorders.gather(block, &mut gathered);
+                    // The next block arrives while the strings of this one are compared.
+                    later.iter().take(BLOCK).for_each(|survivor| prefetch(postorders.of(survivor)));
+                } else {
+                    self.gather_stored(block, order, &mut gathered)?;
+                }
                 let per_tree = |value: fn(SizeLimits) -> u32| {
                     std::array::from_fn(|lane| block.get(lane).map_or(0, |survivor| value(survivor.limits)))
                 };
@@ -69,22 +89,14 @@ impl Shortlist<'_> {
         survivors.into_iter().map(|survivor| self.candidate(survivor)).collect()
     }
 
-    /// Copies the codes of `block` into the lanes of `gathered`. `order` is 0 for the postorder and 1 for the preorder.
-    fn gather(&self, block: &[Survivor], order: usize, gathered: &mut Vec<Word>) -> Result<()> {
-        let largest = block.last().map_or(0, |survivor| survivor.limits.size as usize);
-        gathered.resize(words(largest), Word::EMPTY);
-        let postorders = self.filters.postorders.as_ref().filter(|_| order == 0);
+    /// As [`Postorders::gather`], from the table's own blocks. `order` is 0 for the postorder and 1 for the preorder.
+    fn gather_stored(&self, block: &[Survivor], order: usize, gathered: &mut Vec<Word>) -> Result<()> {
+        gathered.resize(most_words(block), Word::EMPTY);
         for (lane, survivor) in block.iter().enumerate() {
             let tree = survivor.tree as usize;
-            if let Some(postorders) = postorders {
-                for (word, &codes) in gathered.iter_mut().zip(postorders.of(tree)) {
-                    word.put_lane(lane, codes);
-                }
-            } else {
-                let stored = self.cascade.table.trees.block(tree / BLOCK)?[order];
-                for (word, source) in gathered.iter_mut().zip(stored) {
-                    word.put_lane(lane, source.lane(tree % BLOCK));
-                }
+            let stored = self.cascade.table.trees.block(tree / BLOCK)?[order];
+            for (word, source) in gathered.iter_mut().zip(stored) {
+                word.put_lane(lane, source.lane(tree % BLOCK));
             }
         }
         Ok(())
@@ -103,4 +115,9 @@ impl Shortlist<'_> {
             rank_bound: self.cutoff.rank_bound(least, allowance.most_normalizer),
         })
     }
+}
+
+/// Survivors are in order of size, so the last is the largest.
+fn most_words(block: &[Survivor]) -> usize {
+    words(block.last().map_or(0, |survivor| survivor.limits.size as usize))
 }

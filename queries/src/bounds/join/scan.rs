@@ -46,12 +46,9 @@ impl Shortlist<'_> {
         let class_counts = self.filters.class_counts.as_ref();
         let query_counts = class_counts.map(|counts| counts.against(self.query, self.cascade));
         let runs = self.cascade.table.trees.size_runs();
-        let mut scratch = Vec::new();
         let mut survivors = Vec::new();
         for trees in ranges {
-            let missing = query_counts
-                .as_ref()
-                .map(|counts| counts.missing_nodes(trees.clone(), self.level, &mut scratch));
+            let missing = query_counts.as_ref().map(|counts| counts.missing_nodes(trees.clone(), self.level));
             let first_run = runs.partition_point(|run| run.trees.end <= trees.start);
             for run in runs[first_run..].iter().take_while(|run| run.trees.start < trees.end) {
                 let same_size = run.trees.start.max(trees.start)..run.trees.end.min(trees.end);
@@ -60,7 +57,7 @@ impl Shortlist<'_> {
                     continue;
                 };
                 let scan = SizeScan { shortlist: self, trees: same_size, limits };
-                match missing {
+                match &missing {
                     Some(missing) => {
                         scan.by_classes(&missing[scan.trees.start - trees.start..], &mut survivors, stats)?
                     }

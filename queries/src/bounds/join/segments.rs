@@ -8,6 +8,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use dendrex_index::TreeTable;
+use dendrex_measures::bounds::prefetch;
 use dendrex_trees::{Label, Tree};
 use rayon::prelude::*;
 
@@ -31,11 +32,8 @@ pub(super) struct SegmentIndex {
     postings: Vec<Posting>,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Posting {
-    key: u32,
-    tree: u32,
-}
+/// A segment's key and its tree. It is an array so that it can be prefetched as plain bytes.
+type Posting = [u32; 2];
 
 /// The hashes of all prefixes of a string, which give that of any segment in constant time.
 struct PrefixHashes(Vec<u64>);
@@ -79,7 +77,7 @@ impl SegmentIndex {
                 for (segment, posting) in postings.iter_mut().enumerate() {
                     // Only a damaged index has a tree that is shorter than its size.
                     let key = hashes.key(segment, segment * length..(segment + 1) * length).unwrap_or(0);
-                    *posting = Posting { key, tree: tree as u32 };
+                    *posting = [key, tree as u32];
                 }
                 Ok(())
             };
@@ -96,17 +94,17 @@ impl SegmentIndex {
     ) -> SegmentIndex {
         let buckets = unsorted.len() / 4 + 1;
         let mut starts = vec![0; buckets + 1];
-        for posting in unsorted {
-            starts[bucket(posting.key, buckets)] += 1;
+        for &[key, _] in unsorted {
+            starts[bucket(key, buckets)] += 1;
         }
         for bucket in 0..buckets {
             starts[bucket + 1] += starts[bucket];
         }
         let mut postings = vec![Posting::default(); unsorted.len()];
-        for &posting in unsorted.iter().rev() {
-            let start = &mut starts[bucket(posting.key, buckets)];
+        for &[key, tree] in unsorted.iter().rev() {
+            let start = &mut starts[bucket(key, buckets)];
             *start -= 1;
-            postings[*start] = posting;
+            postings[*start] = [key, tree];
         }
         SegmentIndex { most_edits, classes, starts, postings }
     }
@@ -144,13 +142,12 @@ impl SegmentIndex {
                 let keys = starts.filter_map(|start| hashes.key(segment, start..start + length));
                 lookups.extend(keys.map(|key| (key, self.bucket_of(key))));
             }
+            lookups.iter().for_each(|&(_, postings)| prefetch(postings));
             for &(key, postings) in &lookups {
-                let smaller = postings.partition_point(|posting| (posting.tree as usize) < trees.start);
+                let smaller = postings.partition_point(|&[_, tree]| (tree as usize) < trees.start);
                 let fitting =
-                    postings[smaller..].iter().take_while(|posting| (posting.tree as usize) < trees.end);
-                found.extend(
-                    fitting.filter(|posting| posting.key == key).map(|posting| posting.tree as usize),
-                );
+                    postings[smaller..].iter().take_while(|&&[_, tree]| (tree as usize) < trees.end);
+                found.extend(fitting.filter(|&&[own, _]| own == key).map(|&[_, tree]| tree as usize));
                 if found.len() > most_found {
                     return None;
                 }
