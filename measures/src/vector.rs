@@ -2,7 +2,8 @@
 
 use std::sync::LazyLock;
 
-use fearless_simd::{Fallback, Level, Simd};
+use baseline::{Baseline, baseline};
+use fearless_simd::{Level, Simd};
 
 /// An instruction set that this CPU has. All of them give the same answers.
 #[derive(Clone, Copy, Debug)]
@@ -21,7 +22,37 @@ enum Token {
     Sse2(fearless_simd::Sse2),
     #[cfg(target_arch = "aarch64")]
     Neon(fearless_simd::Neon),
-    Portable(Fallback),
+    /// Only what every CPU of the architecture has.
+    Portable(Baseline),
+}
+
+/// Plain code would double the time of a release build, so it is only compiled where there is no better baseline, and
+/// for the tests.
+#[cfg(any(debug_assertions, not(any(target_arch = "x86_64", target_arch = "aarch64"))))]
+mod baseline {
+    pub type Baseline = fearless_simd::Fallback;
+
+    pub fn baseline() -> Option<Baseline> {
+        Some(Baseline::new())
+    }
+}
+
+#[cfg(all(not(debug_assertions), target_arch = "x86_64"))]
+mod baseline {
+    pub type Baseline = fearless_simd::Sse2;
+
+    pub fn baseline() -> Option<Baseline> {
+        fearless_simd::Level::new().as_sse2()
+    }
+}
+
+#[cfg(all(not(debug_assertions), target_arch = "aarch64"))]
+mod baseline {
+    pub type Baseline = fearless_simd::Neon;
+
+    pub fn baseline() -> Option<Baseline> {
+        fearless_simd::Level::new().as_neon()
+    }
 }
 
 /// Code that is compiled once for each instruction set. `run` must be `#[inline(always)]`, and so must
@@ -144,7 +175,7 @@ impl VectorLevel {
             level.as_sse2().map(Token::Sse2),
             #[cfg(target_arch = "aarch64")]
             level.as_neon().map(Token::Neon),
-            Some(Token::Portable(Fallback::new())),
+            baseline().map(Token::Portable),
         ];
         tokens.into_iter().flatten().map(VectorLevel).collect()
     }
