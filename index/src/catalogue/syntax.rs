@@ -24,6 +24,7 @@ pub(super) fn parse(text: &str, is_field: impl Fn(&str) -> bool) -> Result<UserI
     let text = add_colons(text, is_field)?;
     let text = protect_negative_numbers(&text)?;
     refuse_false_operators(&text)?;
+    let text = capitalise_or(&text);
     query_grammar::parse_query(&text).map_err(|_| {
         "the syntax is wrong; try the likes of: name:abc* AND size:[10 TO 50] AND NOT \"two words\""
             .to_owned()
@@ -198,4 +199,19 @@ fn refuse_false_operators(text: &str) -> Result<(), String> {
         is_value = word.ends_with(':');
     }
     Ok(())
+}
+
+/// Between conditions on fields, the parser would take `or` for a word, and add the records that have it.
+fn capitalise_or(text: &str) -> String {
+    let masked = hide_value_groups(&hide_quoted(text));
+    let mut written = text.to_owned();
+    for (start, word) in masked.match_indices(" or ") {
+        let before = masked[..start].trim_end();
+        let after = masked[start + word.len()..].trim_start();
+        let joins = !before.is_empty() && !before.ends_with([':', '(']) && !after.is_empty();
+        if joins && masked.contains(':') {
+            written.replace_range(start..start + word.len(), " OR ");
+        }
+    }
+    written
 }

@@ -14,7 +14,7 @@ fn model() -> Vec<Record> {
     let long = "x".repeat(300);
     let rows: [Row; 6] = [
         ("bpRNA_CRW_5", "Escherichia coli 16S", 10, &[("energy", "-12.5"), ("Host Name", "Homo sapiens")]),
-        ("bpRNA_CRW_53588", "coli of Escherichia", 20, &[("energy", "-3"), ("length", "7")]),
+        ("bpRNA_CRW_53588", "coli or Escherichia", 20, &[("energy", "-3"), ("length", "7")]),
         ("bpRNA_RFAM_5", "", 30, &[("energy", "12.5"), ("tag", "a"), ("tag", "b")]),
         ("AB001.1/5-80", "Ölbaum", 40, &[("energy", "unknown")]),
         ("---", "", 50, &[("energy", "-0.0")]),
@@ -50,6 +50,9 @@ fn queries_match_the_right_records() {
         ("bpRNA_CRW_5", &[0]),
         ("name:BPRNA_crw_53588", &[1]),
         ("crw", &[0, 1]),
+        ("name:rfam or size:9", &[0, 2]),
+        ("rfam or gone", &[1, 2]),
+        ("description: or size:9", &[0, 1]),
         ("name:5", &[0, 2, 3]),
         ("name:bpRNA_CRW_5*", &[0, 1]),
         ("name:RF*", &[2]),
