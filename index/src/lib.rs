@@ -35,7 +35,7 @@ pub use manifest::FORMAT_VERSION;
 pub use progress::Progress;
 pub use record_set::RecordSet;
 pub use seed_index::SeedIndex;
-pub use table::{SizeRun, Tables, TreeTable};
+pub use table::{QueryLens, SizeRun, Tables, TreeTable};
 pub use writer::{OnClash, Summary, Writer};
 
 /// The number of records or trees that are unpacked together, on all threads.

@@ -23,6 +23,20 @@ pub(crate) fn take(bytes: &mut &[u8]) -> Option<usize> {
     None
 }
 
+/// Takes two numbers. Most are short, and their lengths cannot be predicted, so those are read without a branch.
+#[inline]
+pub(crate) fn take_two(bytes: &mut &[u8]) -> Option<[usize; 2]> {
+    if let Some(&[first @ ..0x80, low, middle, high]) = bytes.first_chunk()
+        && low & middle & high < 0x80
+    {
+        let length = 1 + usize::from(low >> 7) + usize::from((low & middle) >> 7);
+        let bits = usize::from(low & 0x7f) | usize::from(middle & 0x7f) << 7 | usize::from(high) << 14;
+        *bytes = &bytes[1 + length..];
+        return Some([first.into(), bits & ((1 << (7 * length)) - 1)]);
+    }
+    Some([take(bytes)?, take(bytes)?])
+}
+
 pub(crate) fn put_text(bytes: &mut Vec<u8>, text: &str) {
     put(bytes, text.len());
     bytes.extend_from_slice(text.as_bytes());
@@ -31,4 +45,15 @@ pub(crate) fn put_text(bytes: &mut Vec<u8>, text: &str) {
 pub(crate) fn take_text<'a>(bytes: &mut &'a [u8]) -> Option<&'a str> {
     let length = take(bytes)?;
     str::from_utf8(bytes.split_off(..length)?).ok()
+}
+
+#[test]
+fn two_numbers_are_read_as_they_were_put() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut number = || rng.usize(..1 << 30) >> rng.usize(..30);
+    let pairs: Vec<[usize; 2]> = (0..2000).map(|_| [number(), number()]).collect();
+    let mut bytes = Vec::new();
+    pairs.iter().flatten().for_each(|&number| put(&mut bytes, number));
+    let mut rest = &bytes[..];
+    assert_eq!(Vec::from_iter(std::iter::from_fn(|| take_two(&mut rest))), pairs);
 }

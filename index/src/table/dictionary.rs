@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use dendrex_trees::{Label, Tree};
 use serde::{Deserialize, Serialize};
 
+use super::lens::QueryLens;
 use super::packing::{self, COMMON, LabelPairs};
 use crate::Result;
 use crate::storage::{Blobs, BlobsLayout, Output, Section, Storage, StoredArray};
@@ -60,6 +61,21 @@ impl Dictionary {
             Dictionary::Interned(dictionary) => dictionary.unpack(bytes),
             Dictionary::Stored(stored) => packing::unpack(bytes, &stored.common, |rank| stored.rare(rank)),
         }
+    }
+
+    /// `None` if the labels are as quick to read without one.
+    pub fn lens(&self, query: &Tree) -> Result<Option<QueryLens>> {
+        let Dictionary::Stored(stored) = self else { return Ok(None) };
+        let mut ranked = Vec::new();
+        for &label in query.labels() {
+            ranked.extend(stored.rank(label)?.map(|rank| (label, rank)));
+        }
+        Ok(Some(QueryLens::new(ranked.into_iter())))
+    }
+
+    pub fn unpack_through(&self, bytes: &[u8], lens: &QueryLens) -> Option<Tree> {
+        let Dictionary::Stored(stored) = self else { return self.unpack(bytes) };
+        packing::unpack(bytes, &stored.common, |rank| lens.label(rank).or_else(|| stored.rare(rank)))
     }
 }
 
@@ -128,17 +144,18 @@ impl Stored {
         if remembered >> 8 == key {
             return Ok(remembered as u8);
         }
-        let code = self.look_up(label.text().as_bytes())?;
+        let code = self.rank(label)?.map_or(Ok(ABSENT), |rank| self.codes.get(rank))?;
         slot.store(key << 8 | u64::from(code), Relaxed);
         Ok(code)
     }
 
-    fn look_up(&self, text: &[u8]) -> Result<u8> {
+    fn rank(&self, label: Label) -> Result<Option<usize>> {
+        let text = label.text().as_bytes();
         let place = self.ranks_by_text.partition_point(|rank| Ok(self.texts.get(rank as usize)? < text))?;
         if place == self.ranks_by_text.len() {
-            return Ok(ABSENT);
+            return Ok(None);
         }
         let rank = self.ranks_by_text.get(place)? as usize;
-        if self.texts.get(rank)? == text { self.codes.get(rank) } else { Ok(ABSENT) }
+        Ok((self.texts.get(rank)? == text).then_some(rank))
     }
 }

@@ -2,6 +2,7 @@
 
 mod builder;
 mod dictionary;
+mod lens;
 mod numbering;
 mod packing;
 mod shapes;
@@ -14,12 +15,13 @@ pub(crate) use builder::{TablesBuilder, TreeAddress, leaf_count};
 use dendrex_measures::bounds::sketch::{self, BLOCK, Counts, Word};
 use dendrex_trees::{Label, Tree};
 use dictionary::{Dictionary, DictionaryLayout, Stored};
+pub use lens::QueryLens;
 pub(crate) use numbering::Numbering;
 use serde::{Deserialize, Serialize};
 pub(crate) use shapes::{ShapeView, ShapesBuilder, ShapesLayout};
 
-use crate::Result;
 use crate::storage::{Blobs, BlobsLayout, Section, Storage, StoredArray};
+use crate::{Error, Result};
 
 /// The tables of a collection; cheap to clone. None is empty, and each live record is in exactly one.
 pub type Tables = Arc<[Arc<TreeTable>]>;
@@ -207,8 +209,21 @@ impl TreeTable {
 
     /// One tree, unpacked.
     pub fn tree(&self, tree: usize) -> Result<Tree> {
-        let unpacked = self.dictionary.unpack(self.trees.get(tree)?);
-        unpacked.ok_or_else(|| self.storage.damaged("a tree or one of its labels cannot be read"))
+        self.dictionary.unpack(self.trees.get(tree)?).ok_or_else(|| self.unreadable())
+    }
+
+    /// The lens for `query`; `None` if this table is as quick to read without one.
+    pub fn lens(&self, query: &Tree) -> Result<Option<QueryLens>> {
+        self.dictionary.lens(query)
+    }
+
+    /// One tree, with only the labels that `lens` keeps.
+    pub fn tree_through(&self, tree: usize, lens: &QueryLens) -> Result<Tree> {
+        self.dictionary.unpack_through(self.trees.get(tree)?, lens).ok_or_else(|| self.unreadable())
+    }
+
+    fn unreadable(&self) -> Error {
+        self.storage.damaged("a tree or one of its labels cannot be read")
     }
 
     /// The numbers of the live records that have this tree, rising. Removals can leave a tree with none.

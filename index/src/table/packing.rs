@@ -112,8 +112,9 @@ pub(super) fn unpack(
     let classes = if header % 2 == 1 { Some(bytes.split_off(..nodes.div_ceil(4))?) } else { None };
     let mut node = 0;
     while !bytes.is_empty() {
-        node += varint::take(&mut bytes)?;
-        *labels.get_mut(node)? = rare(varint::take(&mut bytes)?)?;
+        let [step, rank] = varint::take_two(&mut bytes)?;
+        node += step;
+        *labels.get_mut(node)? = rare(rank)?;
     }
     let tree = Tree::from_valid_postorder(labels, leftmost);
     let Some(classes) = classes else { return Some(tree) };
