@@ -1,6 +1,7 @@
 //! Cheap lower bounds on the cost of editing one tree into another, or into a part of it.
 
 pub(crate) mod bit_vectors;
+mod classes;
 mod counts;
 mod floor;
 mod lanes;
@@ -16,14 +17,16 @@ mod strings;
 mod substrings;
 mod subtrees;
 mod trees;
+mod walk;
 
 pub use counts::{Sums, count_differences, count_excesses};
 pub use floor::Floor;
 pub use prefetch::prefetch;
 pub(crate) use removals::RemovalBound;
+pub(crate) use rotations::RotationBound;
 pub use strings::{FOREIGN_CODE, StringBound, StringTask};
 pub(crate) use subtrees::SubtreeBound;
-pub use trees::{TreeBound, is_affordable, tree_bound};
+pub use trees::{TreeBound, is_affordable, strings_are_tight, tree_bound};
 
 pub use crate::scorer::pattern::FreeRemoval;
 

@@ -1,214 +1,154 @@
 //! A bound on the unrooted distance for all rootings at once, under costs that are the same for all labels.
 //!
-//! The walk around a tree is a string with one *token* for each leaf, and one for each way along any other edge. For
-//! an RNA these are its nucleotides. A mapping aligns the query's string with one round of the target's, so it is
-//! sought in two rounds. Each of the two tokens of an edge carries half of its gain.
+//! A mapping aligns the query's [walk](super::walk) with one round of the target's, which may start anywhere. The roots
+//! are left out, and each of the two tokens of an inner edge carries half of its gain.
 //!
 //! A leaf that is paired with an inner edge of another label could as well be paired with a leaf beyond that edge.
-//! So a leaf's token only meets another kind where the labels are equal, and then takes the whole gain. The exception
-//! is a root at the tip of a leaf, which makes that one edge an inner one; the bound allows one rename for it.
+//! So a leaf's token only meets another kind where the labels are equal, and then takes the whole gain. A root at the tip
+//! of a target's leaf makes that one edge an inner one. It could as well be paired with a leaf of the query, unless the
+//! query's root has only one child; then the bound allows one rename for it.
 //!
-//! An alignment may use more or less than one round. With a toll `t` for each half edge that it uses, and `h` half edges
-//! in a round, no alignment with one round gains more than `t * h` plus the best gain net of tolls. That holds for
-//! any `t`, and is tightest for about what one more half edge would gain.
+//! The first stage aligns the query with any stretch of two rounds. With a toll `t` for each half edge that it uses, and
+//! `h` half edges in a round, no round gains more than `t * h` plus the best gain net of tolls that ends where that round
+//! does. That holds for any `t`, and is tightest for about what one more half edge would gain. The second stage aligns
+//! the query with each single round that the first has left.
 
 use dendrex_trees::{Label, Tree};
 
-use super::lanes::{LANES, LaneAligner, LaneTask, SQUARE, lane_gain};
+use super::Known;
+use super::lanes::{Bytes, CLASSES, LANES, LaneAligner, LaneTask, Tolls, lane_gain};
 use super::trees::TreeBound;
+use super::walk::{Visit, Walker};
+use crate::Setup;
 use crate::costs::Uniform;
 use crate::unrooted::reversed;
-use crate::{Setup, VectorLevel};
 
 /// What half of a gain is multiplied by before it is scaled, so that tolls can be fractions of it.
 const RESOLUTION: i64 = 8;
 /// What one more edge gains between unrelated trees of one size, as a share of the gain of equal labels.
 const MARGINAL_GAIN: f64 = 0.35;
+/// The second stage aligns at most this many rounds of a target, those with the least bounds.
+const MOST_ROUNDS: usize = 2 * LANES;
+/// The number of every label that the query lacks.
+const FOREIGN: usize = 0;
 
-pub(super) struct RotationBound {
+pub(crate) struct RotationBound {
     costs: Uniform,
     edges: usize,
+    /// What a root at the tip of a leaf may gain beyond the alignment.
+    tip_gain: i64,
     /// Gains are divided by this, and rounded up.
     scale: i64,
-    /// The number of each label that the query has in either direction, from 1. The last entry is for all others.
-    number_by_id: Vec<u32>,
-    /// The number of each of those labels when it is read from the other side.
-    reversed_numbers: Vec<u32>,
+    labels: LabelNumbers,
     /// The query's edges for each number. A label and its reverse count under the lesser of theirs.
     counts: Vec<i64>,
-    /// The entry in a profile's row of each query token.
+    /// The row in `gains` of each query token.
     query: Vec<u32>,
-    /// A row for each [`Token::row`].
-    profile: Vec<i16>,
-    width: usize,
+    gains: Vec<Bytes>,
+    /// The half edges of each class.
+    weights: Bytes,
+    walker: Walker<u8>,
     aligner: LaneAligner,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// The labels that the query has in either direction, numbered from 1.
+struct LabelNumbers {
+    /// The last entry is for all greater ids.
+    by_id: Vec<NumberedLabel>,
+    /// For each number, that of its label as read from the other side.
+    reversed: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+struct NumberedLabel {
+    number: u32,
+    /// The lesser of its number and that of its reverse.
+    either_way: u32,
+    /// The class of each [`Visit`].
+    classes: [u8; 3],
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Token {
     /// The number of the label, as it is read on the way.
-    label: u32,
+    label: usize,
     is_leaf: bool,
 }
 
-impl Token {
-    fn row(self) -> u32 {
-        2 * self.label + u32::from(self.is_leaf)
-    }
+/// A target that the first stage has left.
+struct Survivor {
+    number: usize,
+    /// The classes of its tokens, twice round.
+    classes: Vec<u8>,
+    /// The least cost of the round that starts at each token.
+    least: Vec<i64>,
+}
 
-    fn half_edges(self) -> i16 {
-        1 + i16::from(self.is_leaf)
+impl Token {
+    /// Labels share classes if there are too many. The foreign label has its own.
+    fn class(self) -> u8 {
+        let shared = CLASSES / 2 - 2;
+        let label = if self.label == FOREIGN { 0 } else { 1 + (self.label - 1) % shared };
+        (2 * (label + 1) + usize::from(self.is_leaf)) as u8
     }
 }
 
-impl RotationBound {
-    /// `None` unless the costs are the same for all labels, and no rename is cheaper than keeping a label.
-    pub fn new(query: &Tree, setup: &Setup) -> Option<RotationBound> {
-        let costs = setup.costs.as_uniform().filter(|costs| costs.keep <= costs.rename)?;
-        let mut bound = RotationBound::empty(costs, query.root(), setup.machine.level);
-        bound.number_labels(&query.labels()[..query.root()], setup.rna);
-        bound.counts = bound.count_labels(query);
-        let tokens = bound.walk(query, false, |token| token);
-        let mut distinct = tokens.clone();
-        distinct.sort_unstable();
-        distinct.dedup();
-        let entry = |token: &Token| distinct.partition_point(|other| other <= token) as u32;
-        bound.query = tokens.iter().map(entry).collect();
-        bound.width = (distinct.len() + 1).next_multiple_of(SQUARE);
-        for label in 0..bound.reversed_numbers.len() as u32 {
-            for is_leaf in [false, true] {
-                let token = Token { label, is_leaf };
-                bound.profile.push(token.half_edges());
-                for &own in &distinct {
-                    bound.profile.push(bound.token_gain(own, token));
-                }
-                bound.profile.resize(bound.profile.len().next_multiple_of(SQUARE), 0);
-            }
-        }
-        Some(bound)
-    }
-
-    fn empty(costs: Uniform, edges: usize, level: VectorLevel) -> RotationBound {
-        // The tolls of two rounds come to about as much again as the query can gain.
-        let greatest = 4 * RESOLUTION * edges as i64 * gain(costs, true);
-        RotationBound {
-            costs,
-            edges,
-            scale: 1 + greatest / i64::from(i16::MAX),
-            number_by_id: Vec::new(),
-            reversed_numbers: vec![0],
-            counts: Vec::new(),
-            query: Vec::new(),
-            profile: Vec::new(),
-            width: 0,
-            aligner: LaneAligner::new(level),
-        }
-    }
-
-    fn number_labels(&mut self, labels: &[Label], is_rna: bool) {
+impl LabelNumbers {
+    fn new(labels: &[Label], is_rna: bool) -> LabelNumbers {
         let both_ways = |&label: &Label| [label, reversed(label, is_rna)];
         let mut distinct: Vec<Label> = labels.iter().flat_map(both_ways).collect();
         distinct.sort_unstable_by_key(|label| label.id());
         distinct.dedup();
-        self.number_by_id = vec![0; distinct.last().map_or(0, |label| label.id() + 1) + 1];
-        for (number, label) in (1..).zip(&distinct) {
-            self.number_by_id[label.id()] = number;
+        let number = |label: Label| distinct.partition_point(|other| other.id() <= label.id());
+        let of_reverses = distinct.iter().map(|&label| number(reversed(label, is_rna)));
+        let mut numbers = LabelNumbers { by_id: Vec::new(), reversed: vec![FOREIGN] };
+        numbers.reversed.extend(of_reverses);
+        let ids = distinct.last().map_or(0, |label| label.id() + 1);
+        numbers.by_id = vec![numbers.numbered(FOREIGN); ids + 1];
+        for &label in &distinct {
+            numbers.by_id[label.id()] = numbers.numbered(number(label));
         }
-        let reversed_number = |&label: &Label| self.number_by_id[reversed(label, is_rna).id()];
-        self.reversed_numbers.extend(distinct.iter().map(reversed_number));
+        numbers
     }
 
-    fn count_labels(&self, tree: &Tree) -> Vec<i64> {
-        let last_id = self.number_by_id.len() - 1;
-        let mut counts = vec![0; self.reversed_numbers.len()];
-        for label in &tree.labels()[..tree.root()] {
-            let number = self.number_by_id[label.id().min(last_id)];
-            counts[number.min(self.reversed_numbers[number as usize]) as usize] += 1;
+    fn numbered(&self, number: usize) -> NumberedLabel {
+        NumberedLabel {
+            number: number as u32,
+            either_way: number.min(self.reversed[number]) as u32,
+            classes: Visit::ALL.map(|visit| self.token(number, visit).class()),
+        }
+    }
+
+    #[inline(always)]
+    fn of(&self, label: Label) -> &NumberedLabel {
+        &self.by_id[label.id().min(self.by_id.len() - 1)]
+    }
+
+    fn token(&self, number: usize, visit: Visit) -> Token {
+        let label = if visit == Visit::Leave { self.reversed[number] } else { number };
+        Token { label, is_leaf: visit == Visit::Leaf }
+    }
+
+    fn counts(&self, tree: &Tree) -> Vec<i64> {
+        let mut counts = vec![0; self.reversed.len()];
+        for &label in &tree.labels()[..tree.root()] {
+            counts[self.of(label).either_way as usize] += 1;
         }
         counts
     }
+}
 
-    fn all_gaps(&self, target: &Tree) -> i64 {
-        self.edges as i64 * self.costs.delete + target.root() as i64 * self.costs.insert
+/// A walk without the tokens of the root.
+fn below_root<T>(walk: &mut [T]) -> &mut [T] {
+    match walk {
+        [_, below @ .., _] => below,
+        _ => &mut [],
     }
+}
 
-    /// The cost if every edge of the smaller tree were paired, and with its own label as far as the counts allow.
-    fn by_counts(&self, target: &Tree) -> i64 {
-        let counts = self.count_labels(target);
-        let kept: i64 = counts.iter().zip(&self.counts).map(|(&other, &own)| own.min(other)).sum();
-        let renamed = self.edges.min(target.root()) as i64 - kept;
-        self.all_gaps(target) - kept * gain(self.costs, true) - renamed * gain(self.costs, false)
-    }
-
-    /// The tokens of one round. If the tree `turns`, the edge to a root with one child is a leaf from the other side.
-    fn walk<T: Copy>(&self, tree: &Tree, turns: bool, convert: impl Fn(Token) -> T) -> Vec<T> {
-        let last_id = self.number_by_id.len() - 1;
-        let mut tokens = Vec::with_capacity(4 * tree.len());
-        // The walk goes from right to left. These are the first nodes and the labels of the subtrees that it is in.
-        let mut open: Vec<(usize, u32)> = Vec::new();
-        for node in (0..tree.root()).rev() {
-            let label = self.number_by_id[tree.label(node).id().min(last_id)];
-            let is_root_edge = turns && node + 1 == tree.root() && tree.leftmost(node) == 0;
-            if !tree.is_leaf(node) && !is_root_edge {
-                tokens.push(convert(Token { label: self.reversed_numbers[label as usize], is_leaf: false }));
-                open.push((tree.leftmost(node), label));
-                continue;
-            }
-            tokens.push(convert(Token { label, is_leaf: true }));
-            while let Some((_, label)) = open.pop_if(|(first, _)| *first == node) {
-                tokens.push(convert(Token { label, is_leaf: false }));
-            }
-        }
-        tokens.reverse();
-        tokens
-    }
-
-    fn token_gain(&self, own: Token, other: Token) -> i16 {
-        // A leaf may be met from either side.
-        let has_leaf = own.is_leaf || other.is_leaf;
-        let is_reversed = own.label == self.reversed_numbers[other.label as usize];
-        let is_equal = own.label == other.label || (has_leaf && is_reversed);
-        if own.is_leaf != other.is_leaf && !is_equal {
-            return 0;
-        }
-        let halves = if has_leaf { 2 } else { 1 };
-        lane_gain(halves * RESOLUTION * gain(self.costs, is_equal), self.scale)
-    }
-
-    /// The toll for a target with `edges` edges. A larger target gains less from one more.
-    fn toll(&self, edges: usize) -> i16 {
-        let ratio = self.edges as f64 / edges.max(1) as f64;
-        let share = (MARGINAL_GAIN * ratio * ratio.sqrt()).min(1.0);
-        let half_edge = lane_gain(RESOLUTION * gain(self.costs, true), self.scale);
-        (share * f64::from(half_edge)).round() as i16
-    }
-
-    /// Raises `least` for the targets whose numbers are in `batch`.
-    fn align(&mut self, targets: &[Tree], batch: &[usize], least: &mut [i64]) {
-        let mut strings = Vec::with_capacity(batch.len());
-        let mut tolls = [0; LANES];
-        for (&number, toll) in batch.iter().zip(&mut tolls) {
-            let mut rows = self.walk(&targets[number], true, Token::row);
-            rows.extend_from_within(..);
-            strings.push(rows);
-            *toll = self.toll(targets[number].root());
-        }
-        let net_gains = self.aligner.gains(&LaneTask {
-            query: &self.query,
-            targets: &strings,
-            profile: &self.profile,
-            width: self.width,
-            tolls,
-            most_deletions: usize::MAX,
-            most_insertions: usize::MAX,
-        });
-        for ((&number, toll), net_gain) in batch.iter().zip(tolls).zip(net_gains) {
-            let Some(net_gain) = net_gain else { continue };
-            let in_lanes = net_gain + i64::from(toll) * 2 * targets[number].root() as i64;
-            let most_gain = in_lanes * self.scale / (2 * RESOLUTION) + gain(self.costs, false);
-            least[number] = least[number].max(self.all_gaps(&targets[number]) - most_gain);
-        }
-    }
+/// The only child of the root, if that child has children.
+fn trunk(tree: &Tree) -> Option<usize> {
+    tree.root().checked_sub(1).filter(|&child| tree.leftmost(child) == 0 && !tree.is_leaf(child))
 }
 
 /// What pairing two edges saves.
@@ -217,12 +157,182 @@ fn gain(costs: Uniform, is_equal: bool) -> i64 {
     (costs.delete + costs.insert - rename).max(0)
 }
 
+impl RotationBound {
+    /// `None` unless the costs are the same for all labels, and no rename is cheaper than keeping a label.
+    pub fn new(query: &Tree, setup: &Setup) -> Option<RotationBound> {
+        let costs = setup.costs.as_uniform().filter(|costs| costs.keep <= costs.rename)?;
+        let labels = LabelNumbers::new(&query.labels()[..query.root()], setup.rna);
+        let mut walker = Walker::default();
+        let tokens_of = |label| Visit::ALL.map(|visit| labels.token(labels.of(label).number as usize, visit));
+        let tokens = below_root(walker.walk(query, tokens_of));
+        let mut distinct = tokens.to_vec();
+        distinct.sort_unstable();
+        distinct.dedup();
+        let row = |token: &Token| distinct.partition_point(|other| other < token) as u32;
+        let mut bound = RotationBound {
+            costs,
+            edges: query.root(),
+            tip_gain: if trunk(query).is_some() { gain(costs, false) } else { 0 },
+            // Two half edges, each rounded up, must fit a lane.
+            scale: 1 + RESOLUTION * gain(costs, true) / i64::from(u8::MAX / 2),
+            counts: labels.counts(query),
+            query: tokens.iter().map(row).collect(),
+            gains: vec![Bytes::ZERO; distinct.len()],
+            weights: Bytes::ZERO,
+            walker: Walker::default(),
+            aligner: LaneAligner::new(setup.machine.level),
+            labels,
+        };
+        for label in 0..bound.labels.reversed.len() {
+            bound.add_token(Token { label, is_leaf: false }, &distinct);
+            bound.add_token(Token { label, is_leaf: true }, &distinct);
+        }
+        Some(bound)
+    }
+
+    /// Enters a token of the targets into its class. `rows` are the query's distinct tokens.
+    fn add_token(&mut self, token: Token, rows: &[Token]) {
+        let class = usize::from(token.class());
+        self.weights.0[class] = 1 + u8::from(token.is_leaf);
+        for (row, &own) in rows.iter().enumerate() {
+            self.gains[row].0[class] = self.token_gain(own, token).max(self.gains[row].0[class]);
+        }
+    }
+
+    fn token_gain(&self, own: Token, other: Token) -> u8 {
+        // A leaf may be met from either side.
+        let has_leaf = own.is_leaf || other.is_leaf;
+        let is_reversed = own.label == self.labels.reversed[other.label];
+        let is_equal = own.label == other.label || (has_leaf && is_reversed);
+        if own.is_leaf != other.is_leaf && !is_equal {
+            return 0;
+        }
+        self.half_gain(is_equal) * if has_leaf { 2 } else { 1 }
+    }
+
+    fn half_gain(&self, is_equal: bool) -> u8 {
+        lane_gain(RESOLUTION * gain(self.costs, is_equal), self.scale).expect("the scale makes it fit")
+    }
+
+    /// The toll for a target with `edges` edges. A larger target gains less from one more.
+    fn toll(&self, edges: usize) -> u8 {
+        let ratio = self.edges as f64 / edges.max(1) as f64;
+        let share = (MARGINAL_GAIN * ratio * ratio.sqrt()).min(1.0);
+        (share * f64::from(self.half_gain(true))).round() as u8
+    }
+
+    fn all_gaps(&self, target: &Tree) -> i64 {
+        self.edges as i64 * self.costs.delete + target.root() as i64 * self.costs.insert
+    }
+
+    /// The least cost of a rooting whose round gains this much in the lanes.
+    fn cost(&self, target: &Tree, lane_gain: i64) -> i64 {
+        self.all_gaps(target) - lane_gain * self.scale / (2 * RESOLUTION) - self.tip_gain
+    }
+
+    /// The cost if every edge of the smaller tree were paired, and with its own label as far as the counts allow.
+    fn by_counts(&self, target: &Tree) -> i64 {
+        let counts = self.labels.counts(target);
+        let kept: i64 = counts.iter().zip(&self.counts).map(|(&other, &own)| own.min(other)).sum();
+        let renamed = self.edges.min(target.root()) as i64 - kept;
+        self.all_gaps(target) - kept * gain(self.costs, true) - renamed * gain(self.costs, false)
+    }
+
+    /// The classes of the target's tokens, twice round.
+    fn two_rounds(&mut self, target: &Tree) -> Vec<u8> {
+        let labels = &self.labels;
+        let mut round = below_root(self.walker.walk(target, |label| labels.of(label).classes));
+        // The edge to a root with one child is a leaf from the other side.
+        if let Some(trunk) = trunk(target) {
+            round = &mut round[1..];
+            round[round.len() - 1] = labels.of(target.label(trunk)).classes[Visit::Leaf as usize];
+        }
+        round.repeat(2)
+    }
+
+    fn align(&mut self, rates: Option<&Bytes>) -> [i32; LANES] {
+        let gains = self.aligner.align(&LaneTask {
+            query: &self.query,
+            gains: &self.gains,
+            most_deletions: usize::MAX,
+            most_insertions: usize::MAX,
+            tolls: rates.map(|rates| Tolls { rates, weights: &self.weights }),
+        });
+        self.aligner.clear();
+        gains
+    }
+
+    /// The first stage, for the targets whose numbers are in `batch`.
+    fn by_stretches(&mut self, targets: &[Tree], batch: &[usize], limit: i64) -> Vec<Survivor> {
+        let mut strings = Vec::with_capacity(batch.len());
+        let mut rates = Bytes::ZERO;
+        for (&number, rate) in batch.iter().zip(&mut rates.0) {
+            let classes = self.two_rounds(&targets[number]);
+            self.aligner.push(&classes);
+            strings.push(classes);
+            *rate = self.toll(targets[number].root());
+        }
+        let net_gains = self.align(Some(&rates));
+
+        let mut survivors = Vec::new();
+        for (lane, (&number, classes)) in batch.iter().zip(strings).enumerate() {
+            let target = &targets[number];
+            let tolls_of_round = i64::from(rates.0[lane]) * 2 * target.root() as i64;
+            let cost = |net_gain: i32| self.cost(target, i64::from(net_gain) + tolls_of_round);
+            if cost(net_gains[lane]) <= limit {
+                let round = classes.len() / 2;
+                let least =
+                    (0..round).map(|start| cost(self.aligner.gain_ending_at(lane, start + round - 1)));
+                survivors.push(Survivor { number, least: least.collect(), classes });
+            }
+        }
+        survivors
+    }
+
+    /// The second stage. It raises the bounds of the survivors' rounds.
+    fn by_rounds(&mut self, targets: &[Tree], survivors: &mut [Survivor], limit: i64) {
+        let mut rounds = Vec::new();
+        for (place, Survivor { least, .. }) in survivors.iter().enumerate() {
+            let mut starts: Vec<usize> = (0..least.len()).filter(|&start| least[start] <= limit).collect();
+            starts.sort_by_key(|&start| least[start]);
+            rounds.extend(starts.into_iter().take(MOST_ROUNDS).map(|start| (place, start)));
+        }
+        for batch in rounds.chunks(LANES) {
+            for &(place, start) in batch {
+                let classes = &survivors[place].classes;
+                self.aligner.push(&classes[start..][..classes.len() / 2]);
+            }
+            for (&(place, start), gain) in batch.iter().zip(self.align(None)) {
+                let survivor = &mut survivors[place];
+                survivor.least[start] = self.cost(&targets[survivor.number], gain.into());
+            }
+        }
+    }
+
+    /// A bound for the round that starts at each token of `target`; none if all are over `limit`.
+    pub fn least_costs_of_rounds(&mut self, target: &Tree, limit: i64) -> Vec<i64> {
+        let targets = std::slice::from_ref(target);
+        let mut survivors = self.by_stretches(targets, &[0], limit);
+        self.by_rounds(targets, &mut survivors, limit);
+        survivors.pop().map_or_else(Vec::new, |survivor| survivor.least)
+    }
+}
+
 impl TreeBound for RotationBound {
     fn least_costs(&mut self, targets: &[Tree], limit: i64) -> Vec<i64> {
-        let mut least: Vec<i64> = targets.iter().map(|target| self.by_counts(target)).collect();
-        let left: Vec<usize> = (0..targets.len()).filter(|&number| least[number] <= limit).collect();
+        let by_counts: Vec<i64> = targets.iter().map(|target| self.by_counts(target)).collect();
+        let left: Vec<usize> = (0..targets.len()).filter(|&number| by_counts[number] <= limit).collect();
+        let mut survivors = Vec::new();
         for batch in left.chunks(LANES) {
-            self.align(targets, batch, &mut least);
+            survivors.extend(self.by_stretches(targets, batch, limit));
+        }
+        // Without a limit the bounds only put the targets in order, for which the first stage is enough.
+        if limit < Known::NO_LIMIT {
+            self.by_rounds(targets, &mut survivors, limit);
+        }
+        let mut least = vec![limit + 1; targets.len()];
+        for Survivor { number, least: of_rounds, .. } in survivors {
+            least[number] = of_rounds.into_iter().min().unwrap_or(0).max(by_counts[number]);
         }
         least
     }

@@ -8,6 +8,9 @@ use dendrex_trees::{Label, Tree};
 use super::subtrees::highest_nodes;
 use crate::scorer::pattern::PatternTree;
 
+/// The steps of the spine that all nodes are tested for at once.
+const QUICK_STEPS: usize = 3;
+
 pub(super) struct Spine {
     /// `None` for a wildcard.
     root: Option<Label>,
@@ -42,9 +45,31 @@ impl Spine {
     /// The highest nodes at which the spine fits.
     pub fn highest_places(&self, target: &Tree) -> Vec<usize> {
         let mut pending = Vec::new();
-        highest_nodes(target, |node| {
-            self.root.is_none_or(|root| root == target.label(node)) && self.fits(target, node, &mut pending)
-        })
+        let may_fit = self.likely_roots(target);
+        highest_nodes(target, |node| may_fit[node] && self.fits(target, node, &mut pending))
+    }
+
+    /// Rules out most nodes by their label, and by those of a chain of only children below them. These loops have no
+    /// branch, so the compiler vectorises them.
+    fn likely_roots(&self, target: &Tree) -> Vec<bool> {
+        let labels = target.labels();
+        let leftmost = target.leftmost_leaves();
+        let mut may_fit: Vec<bool> =
+            labels.iter().map(|&label| self.root.is_none_or(|root| root == label)).collect();
+        let mut in_chain = vec![true; target.len()];
+        for (depth, step) in (1..=QUICK_STEPS.min(target.root())).zip(&self.steps) {
+            // An only child comes just before its parent, and has the same leftmost leaf.
+            for ((in_chain, own), below) in in_chain[depth..].iter_mut().zip(&leftmost[depth..]).zip(leftmost)
+            {
+                *in_chain &= own == below;
+            }
+            for ((may_fit, in_chain), &below) in
+                may_fit[depth..].iter_mut().zip(&in_chain[depth..]).zip(labels)
+            {
+                *may_fit &= !in_chain | (below == step.next);
+            }
+        }
+        may_fit
     }
 
     /// `pending` is scratch memory for target nodes, each with its depth below `root`.

@@ -2,9 +2,9 @@
 
 use dendrex_trees::Tree;
 
-use super::RemovalBound;
 use super::mappings::MappingBound;
 use super::rotations::RotationBound;
+use super::{RemovalBound, SubtreeBound};
 use crate::scorer::pattern::{FreeRemoval, PatternTree};
 use crate::{Bounds, Setup};
 
@@ -27,21 +27,28 @@ pub fn is_affordable(query_nodes: usize, target_nodes: usize) -> bool {
     query_nodes <= MOST_QUERY_NODES && target_nodes <= MOST_TARGET_NODES && cells <= MOST_CELLS
 }
 
-/// The bound for `query`; `None` if the measure has none, or none that would add to the string bounds of an index.
+/// Whether the string bounds of an index are close to the cost, at least between related trees. Nearly all nodes of
+/// an RNA have a label with a code of its own.
+pub fn strings_are_tight(setup: &Setup) -> bool {
+    let has_strings =
+        matches!(setup.bounds(), Bounds::EditMapping | Bounds::Containment(FreeRemoval::Nothing));
+    has_strings && setup.rna && setup.costs.counts_edits()
+}
+
+/// The bound for `query`; `None` if the measure has none.
 pub fn tree_bound(query: &Tree, setup: &Setup) -> Option<Box<dyn TreeBound>> {
     if !is_affordable(query.len(), 1) {
         return None;
     }
-    let counts_edits = setup.costs.counts_edits();
     match setup.bounds() {
         Bounds::None => None,
         Bounds::Edges => Some(Box::new(RotationBound::new(query, setup)?)),
-        Bounds::Containment(FreeRemoval::Nothing) if counts_edits => None,
+        Bounds::Containment(FreeRemoval::Nothing) if setup.costs.counts_edits() => {
+            Some(Box::new(SubtreeBound::new(&PatternTree::of(query, setup), &setup.costs)))
+        }
         Bounds::Containment(free) => {
             Some(Box::new(RemovalBound::new(&PatternTree::of(query, setup), free, setup)))
         }
-        // Nearly all nodes of an RNA have a label with a code of its own.
-        Bounds::EditMapping if counts_edits && setup.rna => None,
         Bounds::EditMapping => Some(Box::new(MappingBound::new(query, setup))),
     }
 }

@@ -190,6 +190,29 @@ impl Pattern {
         Ok(places)
     }
 
+    /// The first of the best complete subtrees. Only the parts of the target that the filter leaves are swept.
+    fn best_subtree(&mut self, target: &Tree, limit: i64) -> Result<Option<Match>, TooLarge> {
+        // The filter for uneven costs keeps a best place, but not every one.
+        let is_filtered = self.setup.costs.as_uniform().is_some();
+        let parts = if is_filtered { self.parts_within(target, limit) } else { vec![target.root()] };
+        let mut places = Vec::new();
+        for root in parts {
+            let first = target.leftmost(root);
+            for place in self.places(&target.subtree(root))?.into_iter().filter(|place| place.cost <= limit) {
+                places.push(Occurrence {
+                    node: first + place.node,
+                    highest_pair: first + place.highest_pair,
+                    ..place
+                });
+            }
+        }
+        let Some(best) = places.into_iter().min_by_key(|place| (place.cost, place.node)) else {
+            return Ok(None);
+        };
+        self.alphabet.encode(target, &mut self.target_symbols);
+        self.match_at(target, best).map(Some)
+    }
+
     fn match_at(&mut self, target: &Tree, place: Occurrence) -> Result<Match, TooLarge> {
         let first = target.leftmost(place.highest_pair);
         let part = target.subtree(place.highest_pair);
@@ -250,6 +273,9 @@ impl PreparedQuery for Pattern {
     }
 
     fn explain(&mut self, target: &Tree, limit: i64, wanted: Places) -> Result<Vec<Match>, TooLarge> {
+        if self.free == FreeRemoval::Nothing && wanted == Places::BEST {
+            return Ok(Vec::from_iter(self.best_subtree(target, limit)?));
+        }
         let mut places = self.places(target)?;
         places.retain(|place| place.cost <= limit);
         places.sort_by_key(|place| (place.cost, place.node));

@@ -11,7 +11,7 @@ mod trials;
 
 use dendrex_trees::{Step, Tree, Viewed};
 
-use crate::bounds::Known;
+use crate::bounds::{Known, is_affordable};
 use crate::gain::Width;
 use crate::strategy::{Algorithm, Plan};
 use crate::{Budget, Costs, Mapping, Measure, Settings, Setup, TooLarge};
@@ -19,6 +19,7 @@ use bounds::UnrootedBounds;
 use circle::Circle;
 pub(crate) use circle::reversed;
 use klein::Klein;
+use probes::Prober;
 use trials::{RootingSearch, Trials, TrialsOutcome};
 
 /// A query, prepared for unrooted comparison with many targets.
@@ -40,6 +41,8 @@ pub struct Unrooted<'a> {
     is_rna: bool,
     budget: Budget,
     bounds: UnrootedBounds,
+    /// Made when it is first needed.
+    prober: Option<Prober>,
 }
 
 /// A best rooting of a target, and how the query turns into it.
@@ -91,22 +94,49 @@ impl<'a> Unrooted<'a> {
             costs: costs.clone(),
             is_rna,
             budget,
+            prober: None,
         }
     }
 
     /// The same with its own copy of the query, to keep between targets.
     pub fn into_owned(self) -> Unrooted<'static> {
-        let Unrooted { query, costs, is_rna, budget, bounds } = self;
-        Unrooted { query: query.into_owned(), costs, is_rna, budget, bounds }
+        let Unrooted { query, costs, is_rna, budget, bounds, prober } = self;
+        Unrooted { query: query.into_owned(), costs, is_rna, budget, bounds, prober }
     }
 
     /// The distance in the units of the costs, or `None` if it is above `limit`. All bounds are tried first.
-    pub fn cost(&self, target: &Tree, limit: Option<i64>) -> Result<Option<i64>, TooLarge> {
+    pub fn cost(&mut self, target: &Tree, limit: Option<i64>) -> Result<Option<i64>, TooLarge> {
         let limit = limit.unwrap_or(Known::NO_LIMIT);
         if self.bounds.by_sizes(target.root(), usize::MAX) > limit || self.bounds.by_labels(target) > limit {
             return Ok(None);
         }
-        Ok(self.best(&Circle::new(target, self.is_rna), limit, false)?.map(|best| best.cost))
+        let target = Circle::new(target, self.is_rna);
+        let best = match self.by_probes(&target, limit) {
+            None => self.best(&target, limit, false)?.map(|best| best.cost),
+            Some(TrialsOutcome::Settled(best)) => best.map(|(cost, _)| cost),
+            Some(TrialsOutcome::Open) => Some(self.by_klein(&target, self.turns_query(&target))?.cost),
+        };
+        Ok(best.filter(|&cost| cost <= limit))
+    }
+
+    /// `None` if probes do not apply. Whether they finish depends on the CPU, so they must decide neither a rooting nor a
+    /// refusal: they only run where Klein's algorithm could take over.
+    fn by_probes(&mut self, target: &Circle, limit: i64) -> Option<TrialsOutcome> {
+        let has_edges = self.query.len() > 0 && target.len() > 0;
+        let fits = is_affordable(self.query.tree.len(), target.tree.len());
+        if !has_edges || !fits || !Trials::can_use(&self.costs) {
+            return None;
+        }
+        let klein = self.klein(target, self.turns_query(target));
+        self.allow(&klein, target).ok()?;
+        let nanos = klein.predicted_nanos();
+        if self.prober.is_none() {
+            let settings = Settings::within(self.budget);
+            let setup = Setup { settings, rna: self.is_rna, ..Setup::new(Measure::Edit, self.costs.clone()) };
+            self.prober = Prober::new(&self.query.tree, &setup);
+        }
+        let outcome = self.prober.as_mut()?.probe(&self.query.tree, target, limit, nanos);
+        Some(outcome.unwrap_or(TrialsOutcome::Open))
     }
 
     /// The distance, a best rooting of `target` and the mapping to it, or `None` if it is above `limit`.
@@ -194,14 +224,7 @@ impl<'a> Unrooted<'a> {
         let klein = self.klein(target, of_query);
         let nanos = klein.predicted_nanos();
         let search = RootingSearch { target, codes: &codes, candidates, limit, breaks_ties, nanos };
-        // Whether probes finish depends on the CPU, so it must decide neither a rooting nor a refusal.
-        let outcome = if !breaks_ties && limit < Known::NO_LIMIT && self.allow(&klein, target).is_ok() {
-            let settings = Settings::within(self.budget);
-            let setup = Setup { settings, ..Setup::new(Measure::Edit, self.costs.clone()) };
-            probes::probe(&self.query.tree, &setup, &self.bounds, search)
-        } else {
-            Trials::new(&self.query.tree, &self.costs, self.budget).answer(&self.bounds, search)
-        };
+        let outcome = Trials::new(&self.query.tree, &self.costs, self.budget).answer(&self.bounds, search);
         // Klein's algorithm may fit a budget that the kernel does not.
         outcome.unwrap_or(TrialsOutcome::Open)
     }

@@ -6,12 +6,19 @@
 
 use dendrex_trees::Tree;
 
-use super::bounds::UnrootedBounds;
 use super::circle::Circle;
-use super::trials::{RootingSearch, TrialsOutcome, trial_nanos};
-use crate::bounds::Known;
+use super::trials::{TrialsOutcome, trial_nanos};
+use crate::bounds::{Known, RotationBound};
 use crate::edit::Edit;
 use crate::{Setup, TooLarge};
+
+/// One query, ready to probe the rootings of many targets.
+pub struct Prober {
+    bound: RotationBound,
+    edit: Edit,
+    /// The cost of a deletion and an insertion.
+    step: i64,
+}
 
 /// What is known about the rootings of one target.
 struct Rootings<'a> {
@@ -22,49 +29,67 @@ struct Rootings<'a> {
     least: Vec<i64>,
 }
 
-/// Probes the rooting with the least bound until none can be better, or the time is used up. Of equally good
-/// rootings it gives any. `setup` is for `edit`, with costs that [trials](super::trials::Trials::can_use) can use.
-pub fn probe(
-    query: &Tree,
-    setup: &Setup,
-    bounds: &UnrootedBounds,
-    search: RootingSearch,
-) -> Result<TrialsOutcome, TooLarge> {
-    let RootingSearch { target, codes, candidates, mut limit, mut nanos, .. } = search;
-    let floor = setup.costs.floor();
-    let mut rootings =
-        Rootings { target, step: floor.delete + floor.insert, least: vec![limit + 1; target.len()] };
-    for (bound, rooting) in candidates {
-        rootings.least[rooting] = bound;
+impl Prober {
+    /// `setup` is for `edit`, with costs that [trials](super::trials::Trials::can_use) can use.
+    pub fn new(query: &Tree, setup: &Setup) -> Option<Prober> {
+        let floor = setup.costs.floor();
+        let bound = RotationBound::new(query, setup)?;
+        Some(Prober { bound, edit: Edit::new(query, setup), step: floor.delete + floor.insert })
     }
-    let mut has_string_bound = vec![false; target.len()];
-    let mut edit = None;
-    let mut best = None;
-    while let Some(rooting) = rootings.likeliest(limit) {
-        if nanos < 0.0 {
-            return Ok(TrialsOutcome::Open);
-        }
-        if !has_string_bound[rooting] {
-            has_string_bound[rooting] = true;
-            rootings.raise(rooting, bounds.by_rooting(codes, rooting));
-            nanos -= bounds.rooting_nanos(codes);
-            continue;
-        }
 
-        let edit = edit.get_or_insert_with(|| Edit::new(query, setup));
-        let (tree, _) = target.rooted(rooting, query.label(query.root()));
-        let before = edit.work();
-        // A cost beyond the limit is worth knowing, for the neighbours' sake.
-        let wanted = (limit + limit / 2).min(Known::NO_LIMIT);
-        let cost = edit.cost(&tree, Known::up_to(wanted))?.unwrap_or(wanted + 1);
-        nanos -= trial_nanos(&tree, before, edit.work());
-        rootings.raise(rooting, cost);
-        if cost <= limit {
-            best = Some((cost, rooting));
-            limit = cost - 1;
+    /// Probes the rooting with the least bound until none can be better, or `nanos` are used up. Of equally good
+    /// rootings it gives any.
+    pub fn probe(
+        &mut self,
+        query: &Tree,
+        target: &Circle,
+        mut limit: i64,
+        mut nanos: f64,
+    ) -> Result<TrialsOutcome, TooLarge> {
+        let of_rounds = self.bound.least_costs_of_rounds(&target.tree, limit);
+        if of_rounds.is_empty() {
+            return Ok(TrialsOutcome::Settled(None));
+        }
+        let mut rootings = Rootings { target, step: self.step, least: of_rootings(target, &of_rounds) };
+        let mut best = None;
+        while let Some(rooting) = rootings.likeliest(limit) {
+            if nanos < 0.0 {
+                return Ok(TrialsOutcome::Open);
+            }
+            let (tree, _) = target.rooted(rooting, query.label(query.root()));
+            let before = self.edit.work();
+            // A cost beyond the limit is worth knowing, for the neighbours' sake.
+            let wanted = (limit + limit / 2).min(Known::NO_LIMIT);
+            let known = Known { least: rootings.least[rooting], ..Known::up_to(wanted) };
+            let cost = self.edit.cost(&tree, known)?.unwrap_or(wanted + 1);
+            nanos -= trial_nanos(&tree, before, self.edit.work());
+            rootings.raise(rooting, cost);
+            if cost <= limit {
+                best = Some((cost, rooting));
+                limit = cost - 1;
+            }
+        }
+        Ok(TrialsOutcome::Settled(best))
+    }
+}
+
+/// From a bound for each token of the target's walk to one for each dart. A leaf has two darts but one token. A root at
+/// its tip is no better than one just before the leaf, or one just after it.
+fn of_rootings(target: &Circle, of_rounds: &[i64]) -> Vec<i64> {
+    let darts = target.len();
+    let tokens = of_rounds.len();
+    let mut least = Vec::with_capacity(darts);
+    let mut token = 0;
+    for dart in 0..darts {
+        let is_tip = target.branches[(dart + darts - 1) % darts] == target.branches[dart] ^ 1;
+        if is_tip {
+            least.push(of_rounds[(token + tokens - 1) % tokens].min(of_rounds[token % tokens]));
+        } else {
+            least.push(of_rounds[token]);
+            token += 1;
         }
     }
-    Ok(TrialsOutcome::Settled(best))
+    least
 }
 
 impl Rootings<'_> {

@@ -2,7 +2,7 @@
 
 use dendrex_measures::bounds::{Known, tree_bound};
 use dendrex_measures::costs::{CostRule, Uniform, Unit};
-use dendrex_measures::{Costs, Machine, Measure, Scorer, Setup, VectorLevel};
+use dendrex_measures::{Costs, Machine, Measure, Places, Scorer, Setup, VectorLevel};
 use dendrex_trees::{Label, Rna, Tree, View, random};
 use fastrand::Rng;
 
@@ -62,7 +62,8 @@ fn rotated(rng: &mut Rng, rna: &Rna) -> Rna {
 
 /// A query, and relatives and strangers of it.
 fn trees(rng: &mut Rng, size: usize, count: usize, is_rna: bool) -> (Tree, Vec<Tree>) {
-    let alphabet = [2, 5, 40][rng.usize(..3)];
+    // The largest alphabet has more labels than the lanes have classes.
+    let alphabet = [2, 5, 40, 300][rng.usize(..4)];
     let rna = random::rna(rng, size);
     let tree = if is_rna { rna.bases_tree() } else { random::tree(rng, size, alphabet) };
     let target = |_| match (rng.bool(), is_rna, rng.usize(1..=2 * size)) {
@@ -84,12 +85,13 @@ fn check(measure: Measure, largest: usize) {
         let is_rna = round % 2 == 0;
         let setup = Setup { rna: is_rna, ..Setup::new(measure, costs(rng, measure)) };
         let size = rng.usize(1..=[6, 20, largest][round % 3]);
-        let (query, targets) = trees(rng, size, 1 + round % 37, is_rna);
+        let (query, targets) = trees(rng, size, 1 + round % 71, is_rna);
         let mut scorer = Scorer::new(&query, &setup);
-        let exact = |target| scorer.cost(target, Known::NOTHING).unwrap().unwrap();
+        // Under `unrooted`, only the search for a mapping uses none of these bounds.
+        let exact = |target| scorer.explain(target, Known::NO_LIMIT, Places::BEST).unwrap()[0].cost;
         let exact: Vec<i64> = targets.iter().map(exact).collect();
         for (target, &cost) in targets.iter().zip(&exact) {
-            for limit in [cost - 1, cost, cost + cost.abs() / 2] {
+            for limit in [cost - 1, cost, cost + cost.abs() / 2, Known::NO_LIMIT] {
                 let found = scorer.cost(target, Known::up_to(limit)).unwrap();
                 assert_eq!(found, (cost <= limit).then_some(cost), "{query:?} {target:?} {setup:?}");
             }

@@ -42,7 +42,7 @@ fn check(query: &Tree, target: &Tree, costs: &Costs, is_rna: bool) {
     let distance = |rooted| edit_of_first([query.root(), target.root()], query, rooted, costs);
     let expected = rootings.iter().map(distance).min().unwrap();
 
-    let unrooted = Unrooted::new(query, costs, is_rna, Budget::default());
+    let mut unrooted = Unrooted::new(query, costs, is_rna, Budget::default());
     for (limit, answer) in
         [(None, Some(expected)), (Some(expected), Some(expected)), (Some(expected - 1), None)]
     {
@@ -160,7 +160,7 @@ fn a_near_copy_too_large_for_kleins_tables_is_found_under_a_limit() {
     let query = rna.bases_tree();
     let target = rotated(&rna, 700).bases_tree();
     let target = target.relabelled(|node, label| if node == 5 { Label::EMPTY } else { label });
-    let unrooted = Unrooted::new(&query, &costs, true, Budget { bytes: 1 << 20 });
+    let mut unrooted = Unrooted::new(&query, &costs, true, Budget { bytes: 1 << 20 });
     assert!(unrooted.cost(&target, None).is_err());
     assert_eq!(unrooted.solve_within(&target, 3).unwrap().map(|best| best.cost), Some(1));
 }
@@ -171,7 +171,7 @@ fn a_pair_over_the_budget_is_refused_unless_a_bound_settles_it() {
     let costs = Costs::default();
     let query = random::tree(&mut rng, 300, 4);
     let target = random::tree(&mut rng, 300, 4);
-    let unrooted = Unrooted::new(&query, &costs, false, Budget { bytes: 10_000 });
+    let mut unrooted = Unrooted::new(&query, &costs, false, Budget { bytes: 10_000 });
     assert_eq!(unrooted.cost(&target, None).unwrap_err().target_nodes, 300);
     assert_eq!(unrooted.cost(&target, Some(40)), Ok(None));
 }
