@@ -12,3 +12,4 @@ pub(crate) use counts::Survivors;
 pub(crate) use cutoff::{Cutoff, RankKey};
 pub(crate) use join::{JoinFilters, Shortlist, Wanted};
 pub(crate) use strings::Candidate;
+pub(crate) use trees::TreeStage;

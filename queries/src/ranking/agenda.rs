@@ -19,11 +19,17 @@ const BLOCKS_A_TURN: usize = 16;
 const FIRST_ROUND: usize = 4;
 /// The longer a scan has gone on, the more a tighter cutoff is worth: a round may miss once for this many blocks.
 const BLOCKS_A_MISS: usize = 32;
+/// Rough candidates are scored as they are until this many candidates have failed to improve the hits.
+const MISSES_BEFORE_REFINING: usize = 8;
+/// The most rough candidates that are refined at once.
+const MOST_REFINED: usize = 512;
 
 /// A piece of work. Each item comes with the number of its table's cascade.
 pub(super) enum Step {
     Chunk(usize, Range<usize>),
     Blocks(Vec<(usize, Survivors)>),
+    /// Candidates whose bounds are to be raised before they are scored.
+    Refine(Vec<(usize, Candidate)>),
     Candidate(usize, Candidate),
 }
 
@@ -32,7 +38,10 @@ pub(super) struct Agenda {
     top: Option<usize>,
     chunks: PriorityQueue<(usize, Range<usize>)>,
     blocks: PriorityQueue<(usize, Survivors)>,
+    /// Candidates that the bound on unpacked trees has not seen yet.
+    rough: PriorityQueue<(usize, Candidate)>,
     candidates: PriorityQueue<(usize, Candidate)>,
+    misses: usize,
     blocks_done: usize,
     /// The value of `blocks_done` at which the next early round starts.
     next_round: usize,
@@ -49,7 +58,9 @@ impl Agenda {
             top,
             chunks: PriorityQueue::default(),
             blocks: PriorityQueue::default(),
+            rough: PriorityQueue::default(),
             candidates: PriorityQueue::default(),
+            misses: 0,
             blocks_done: 0,
             next_round: FIRST_ROUND,
             early_left: 0,
@@ -73,8 +84,15 @@ impl Agenda {
         }
     }
 
+    pub fn add_rough(&mut self, candidates: impl Iterator<Item = (usize, Candidate)>) {
+        for (cascade, candidate) in candidates {
+            self.rough.push(candidate.rank_bound, (cascade, candidate));
+        }
+    }
+
     /// Notes that a candidate has failed to improve the hits, which may end an early round.
     pub fn miss(&mut self) {
+        self.misses += 1;
         match self.misses_left.checked_sub(1) {
             Some(left) => self.misses_left = left,
             None => self.early_left = 0,
@@ -86,12 +104,11 @@ impl Agenda {
         self.start_round_if_due();
         let chunk = self.chunks.least_priority();
         let block = self.blocks.least_priority();
-        let candidate = self.candidates.least_priority();
+        let candidate = self.candidates.least_priority().min(self.rough.least_priority());
         // Without a limit on the hits the cutoff stands still, so no candidate gains by waiting.
         let candidate_is_due = self.top.is_none() || self.early_left > 0 || candidate <= chunk.min(block);
         if candidate < f64::INFINITY && candidate_is_due {
-            self.early_left = self.early_left.saturating_sub(1);
-            return self.candidates.pop().map(|(cascade, candidate)| Step::Candidate(cascade, candidate));
+            return self.take_candidates();
         }
         if chunk < block {
             return self.chunks.pop().map(|(cascade, trees)| Step::Chunk(cascade, trees));
@@ -109,9 +126,25 @@ impl Agenda {
         if self.blocks.least_priority() > most {
             stats.remove(Stage::Counts, self.blocks.discard(|(_, block)| block.count()));
         }
-        if self.candidates.least_priority() > most {
-            stats.remove(Stage::Strings, self.candidates.discard(|_| 1));
+        for candidates in [&mut self.rough, &mut self.candidates] {
+            if candidates.least_priority() > most {
+                stats.remove(Stage::Strings, candidates.discard(|_| 1));
+            }
         }
+    }
+
+    /// The best candidate, or the best rough ones once many have missed.
+    fn take_candidates(&mut self) -> Option<Step> {
+        let is_rough = self.rough.least_priority() < self.candidates.least_priority();
+        if is_rough && self.early_left == 0 && self.misses >= MISSES_BEFORE_REFINING {
+            let most = self.best.cutoff().most_rank_bound();
+            let within =
+                std::iter::from_fn(|| (self.rough.least_priority() <= most).then(|| self.rough.pop())?);
+            return Some(Step::Refine(within.take(MOST_REFINED).collect()));
+        }
+        self.early_left = self.early_left.saturating_sub(1);
+        let queue = if is_rough { &mut self.rough } else { &mut self.candidates };
+        queue.pop().map(|(cascade, candidate)| Step::Candidate(cascade, candidate))
     }
 
     fn start_round_if_due(&mut self) {

@@ -1,5 +1,6 @@
 //! The exact best targets of one query, found by working on whatever has the least lower bound.
 
+mod details;
 mod packs;
 
 use std::ops::Range;
@@ -8,15 +9,15 @@ use std::time::Instant;
 
 use dendrex_measures::TooLarge;
 use dendrex_measures::bounds::sketch::BLOCK;
-use dendrex_measures::bounds::{Known, TreeBound, tree_bound};
+use dendrex_measures::bounds::{Known, strings_are_tight};
 use dendrex_trees::Record;
 use rayon::prelude::*;
 
 use super::SearchContext;
 use super::agenda::{Agenda, Step};
-use crate::bounds::{Candidate, Cascade, Cutoff, Survivors};
+use crate::bounds::{Candidate, Cascade, Cutoff, Survivors, TreeStage};
 use crate::runtime::{lock, unlocked};
-use crate::scoring::{PairCost, QueryScorer, Verifier};
+use crate::scoring::Verifier;
 use crate::{Answer, Refusal, Result, Stage, Stats};
 
 /// The trees whose label counts are read in one go.
@@ -28,16 +29,48 @@ struct BestFirst<'a> {
     query: &'a Record,
     /// One for each table.
     cascades: Vec<Cascade<'a>>,
+    refining: Refining,
     agenda: Mutex<Agenda>,
     /// Candidates that needed too much memory under the cutoff of their time, each with its cascade's number.
     deferred: Mutex<Vec<(usize, Candidate)>>,
 }
 
+/// When candidates meet the bound on their unpacked trees.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Refining {
+    /// Every tree is to be scored.
+    Never,
+    /// As they leave the strings, whose bounds are too loose to put them in order.
+    AtOnce,
+    /// When their turn comes. The strings are tight, so the turn of most never does.
+    WhenDue,
+}
+
 /// One thread's candidates from one table, on their way to the agenda.
+#[derive(Default)]
 struct Shortlist {
     candidates: Vec<Candidate>,
-    /// The bound on their unpacked trees, if there is one.
-    bound: Option<Box<dyn TreeBound>>,
+    tree_stage: TreeStage,
+}
+
+impl Refining {
+    fn of(context: SearchContext<'_>, cutoff: &Cutoff) -> Refining {
+        let setup = &context.method.setup;
+        let wants_all = context.options.top.is_none() && cutoff.limit(0) >= Known::NO_LIMIT;
+        if context.options.exhaustive || wants_all {
+            Refining::Never
+        } else if strings_are_tight(setup) {
+            Refining::WhenDue
+        } else {
+            Refining::AtOnce
+        }
+    }
+}
+
+/// Empties the shortlists. Each candidate comes with the number of its table.
+fn drained(shortlists: &mut [Shortlist]) -> impl Iterator<Item = (usize, Candidate)> {
+    let numbered = shortlists.iter_mut().enumerate();
+    numbered.flat_map(|(number, shortlist)| shortlist.candidates.drain(..).map(move |found| (number, found)))
 }
 
 pub(super) fn rank(context: SearchContext<'_>, query: &Record, stats: &mut Stats) -> Result<Answer> {
@@ -53,35 +86,17 @@ pub(super) fn rank(context: SearchContext<'_>, query: &Record, stats: &mut Stats
     let best = unlocked(search.agenda).best.into_sorted();
     if context.options.needs_detail() {
         let start = Instant::now();
-        add_with_details(context, query, &best, &mut answer)?;
+        details::add_hits(context, query, &best, &mut answer)?;
         stats.charge(Stage::Detail, start);
     } else {
         let costs = &context.method.setup.costs;
-        answer.hits = best.into_iter().map(|(record, pair)| pair.hit(record, costs)).collect();
+        answer.hits = best.into_iter().map(|scored| scored.pair.hit(scored.record, costs)).collect();
     }
     Ok(answer)
 }
 
 fn verifier<'a>(context: SearchContext<'a>, query: &'a Record) -> Verifier<'a> {
     Verifier::new(context.method, query, context.options.exhaustive, context.watch)
-}
-
-fn add_with_details(
-    context: SearchContext<'_>,
-    query: &Record,
-    best: &[(u32, PairCost)],
-    answer: &mut Answer,
-) -> Result<()> {
-    let explain = |scorer: &mut QueryScorer<'_>, &(record, pair): &(u32, PairCost)| {
-        context.watch.check()?;
-        let target = context.targets.collection.record(record)?;
-        Ok((record, scorer.hits(&target, record, context.options, Some(pair.cost))))
-    };
-    let explained = best.par_iter().map_init(|| QueryScorer::remembering(context.method, query), explain);
-    for (record, hits) in explained.collect::<Result<Vec<_>>>()? {
-        answer.add(record, hits);
-    }
-    Ok(())
 }
 
 impl<'a> BestFirst<'a> {
@@ -116,7 +131,15 @@ impl<'a> BestFirst<'a> {
             cascades.push(cascade);
         }
         verifier.stats.charge(Stage::Size, start);
-        Ok(BestFirst { context, query, cascades, agenda: Mutex::new(agenda), deferred: Mutex::default() })
+        let refining = Refining::of(context, &cutoff);
+        Ok(BestFirst {
+            context,
+            query,
+            cascades,
+            refining,
+            agenda: Mutex::new(agenda),
+            deferred: Mutex::default(),
+        })
     }
 
     /// Takes steps until none is left. The agenda is locked once between two steps, to add work and take more.
@@ -124,7 +147,7 @@ impl<'a> BestFirst<'a> {
         let mut verifier = verifier(self.context, self.query);
         let trees: usize = self.cascades.iter().map(|cascade| cascade.table.trees.len()).sum();
         let mut blocks = Vec::new();
-        let mut shortlists = self.shortlists(&mut verifier);
+        let mut shortlists: Vec<Shortlist> = self.cascades.iter().map(|_| Shortlist::default()).collect();
         let mut clock = Instant::now();
         let mut agenda = lock(&self.agenda);
         while let Some(step) = agenda.next(&mut verifier.stats) {
@@ -143,10 +166,22 @@ impl<'a> BestFirst<'a> {
                 }
                 Step::Blocks(turn) => {
                     self.by_strings(&turn, &cutoff, &mut shortlists, &mut verifier)?;
-                    agenda = lock(&self.agenda);
-                    for (number, shortlist) in shortlists.iter_mut().enumerate() {
-                        agenda.add_candidates(shortlist.candidates.drain(..).map(|found| (number, found)));
+                    if self.refining == Refining::AtOnce {
+                        self.by_trees(&cutoff, &mut shortlists, &mut verifier)?;
                     }
+                    agenda = lock(&self.agenda);
+                    if self.refining == Refining::WhenDue {
+                        agenda.add_rough(drained(&mut shortlists));
+                    } else {
+                        agenda.add_candidates(drained(&mut shortlists));
+                    }
+                    Stage::Strings
+                }
+                Step::Refine(rough) => {
+                    rough.into_iter().for_each(|(number, found)| shortlists[number].candidates.push(found));
+                    self.by_trees(&cutoff, &mut shortlists, &mut verifier)?;
+                    agenda = lock(&self.agenda);
+                    agenda.add_candidates(drained(&mut shortlists));
                     Stage::Strings
                 }
                 Step::Candidate(number, candidate) => {
@@ -182,20 +217,7 @@ impl<'a> BestFirst<'a> {
         cascade.by_counts(trees, cutoff, targets.is_filtered().then_some(is_selected), blocks, stats)
     }
 
-    /// An empty shortlist for each table.
-    fn shortlists(&self, verifier: &mut Verifier<'_>) -> Vec<Shortlist> {
-        let SearchContext { options, method, .. } = self.context;
-        let has_threshold = Cutoff::new(options, &method.setup.costs).limit(0) < Known::NO_LIMIT;
-        let wants_all = options.top.is_none() && !has_threshold;
-        let shortlist = |cascade: &Cascade<'_>| {
-            let query = verifier.scorer.tree(cascade.table.labels);
-            let bound = if options.exhaustive || wants_all { None } else { tree_bound(query, &method.setup) };
-            Shortlist { candidates: Vec::new(), bound }
-        };
-        self.cascades.iter().map(shortlist).collect()
-    }
-
-    /// Adds the trees of `blocks` that no bound rules out to their tables' shortlists.
+    /// Adds the trees of `blocks` that the strings do not rule out to their tables' shortlists.
     fn by_strings(
         &self,
         blocks: &[(usize, Survivors)],
@@ -211,11 +233,21 @@ impl<'a> BestFirst<'a> {
             let found = &mut shortlists[number].candidates;
             self.cascades[number].by_strings(survivors, cutoff, strings, found, stats)?;
         }
-        for (cascade, shortlist) in self.cascades.iter().zip(shortlists) {
-            if let Some(bound) = &mut shortlist.bound {
-                self.context.watch.check()?;
-                cascade.by_trees(bound.as_mut(), cutoff, &mut shortlist.candidates, stats)?;
-            }
+        Ok(())
+    }
+
+    /// Applies the bound on unpacked trees to the shortlists.
+    fn by_trees(
+        &self,
+        cutoff: &Cutoff,
+        shortlists: &mut [Shortlist],
+        verifier: &mut Verifier<'_>,
+    ) -> Result<()> {
+        let Verifier { stats, scorer, .. } = verifier;
+        for (cascade, Shortlist { candidates, tree_stage }) in self.cascades.iter().zip(shortlists) {
+            self.context.watch.check()?;
+            let query = scorer.tree(cascade.table.labels);
+            cascade.by_trees(tree_stage, query, &self.context.method.setup, cutoff, candidates, stats)?;
         }
         Ok(())
     }
@@ -245,10 +277,7 @@ impl<'a> BestFirst<'a> {
             Err(refusal) => return Ok(Some(refusal)),
         };
         let mut agenda = lock(&self.agenda);
-        // Later records lose ties, so once one fails the rest would too.
-        let kept =
-            pair.map_or(0, |pair| records.take_while(|&record| agenda.best.offer(pair, record)).count());
-        if kept == 0 {
+        if !pair.is_some_and(|pair| agenda.best.offer_all(pair, records)) {
             agenda.miss();
         }
         Ok(None)

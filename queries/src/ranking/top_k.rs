@@ -8,7 +8,16 @@ use crate::scoring::PairCost;
 pub(super) struct TopK {
     cutoff: Cutoff,
     k: usize,
-    worst_first: BinaryHeap<(RankKey, PairCost)>,
+    worst_first: BinaryHeap<(RankKey, Scored)>,
+}
+
+/// A record and its cost.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Scored {
+    pub record: u32,
+    pub pair: PairCost,
+    /// The first selected record with the same tree. It wins the tie, so it is a hit whenever this one is.
+    pub first_of_tree: u32,
 }
 
 impl TopK {
@@ -21,13 +30,21 @@ impl TopK {
         self.cutoff
     }
 
-    /// Keeps the record if it is among the best so far, and tells whether it is.
-    pub fn offer(&mut self, pair: PairCost, record: u32) -> bool {
+    /// Keeps those `records` of one tree that are among the best so far, and tells whether any is.
+    pub fn offer_all(&mut self, pair: PairCost, records: impl Iterator<Item = u32>) -> bool {
+        let mut records = records.peekable();
+        let Some(&first_of_tree) = records.peek() else { return false };
+        // Later records lose ties, so once one fails the rest would too.
+        records.take_while(|&record| self.offer(Scored { record, pair, first_of_tree })).count() > 0
+    }
+
+    fn offer(&mut self, scored: Scored) -> bool {
+        let Scored { record, pair, .. } = scored;
         if pair.cost > self.cutoff.limit_for(pair.normalizer, record) {
             return false;
         }
         let key = self.cutoff.rank_key(pair.cost, pair.normalizer, record);
-        self.worst_first.push((key, pair));
+        self.worst_first.push((key, scored));
         if self.worst_first.len() > self.k {
             self.worst_first.pop();
         }
@@ -40,7 +57,7 @@ impl TopK {
     }
 
     /// The records, best first.
-    pub fn into_sorted(self) -> Vec<(u32, PairCost)> {
-        self.worst_first.into_sorted_vec().into_iter().map(|(key, pair)| (key.record, pair)).collect()
+    pub fn into_sorted(self) -> Vec<Scored> {
+        self.worst_first.into_sorted_vec().into_iter().map(|(_, scored)| scored).collect()
     }
 }

@@ -3,6 +3,8 @@
 use dendrex_measures::{Match, Setup};
 use dendrex_trees::{Rna, Span, Viewed};
 
+use super::Ends;
+
 /// How the query lies in the target.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Detail {
@@ -42,6 +44,11 @@ pub struct FoldedLocus {
 }
 
 impl Detail {
+    pub(crate) fn ends(&self) -> Ends {
+        let hull = |spans: &[Span]| Some(Span { start: spans.first()?.start, end: spans.last()?.end });
+        Ends { query: hull(&self.query_spans), target: hull(&self.target_spans) }
+    }
+
     pub(crate) fn new(query: &Viewed, given_target: &Viewed, found: Match, setup: &Setup) -> Detail {
         let mut root = None;
         let mut rotation = None;

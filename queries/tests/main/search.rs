@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use dendrex_index::Collection;
+use dendrex_index::{Collection, OnClash, Writer};
 use dendrex_measures::{Budget, Decimal, Measure, Settings};
 use dendrex_queries::{Answer, Error, Method, Rank, SearchOptions, Stage, Stats, Watch, search};
 use dendrex_trees::{Body, Record, random};
@@ -83,6 +83,36 @@ fn filters_never_change_the_answer() {
         [Stage::Size, Stage::Counts, Stage::Strings].iter().all(|&stage| all.removed(stage) > 300),
         "{all:?}"
     );
+}
+
+/// An index on disk gives the bounds only the labels of the query, and several labels may share a place there.
+#[test]
+fn thousands_of_labels_never_change_the_answer() {
+    const LABELS: usize = 20_000;
+    let rng = &mut Rng::with_seed(4);
+    let ancestors: Vec<_> = (0..100).map(|number| random::tree(rng, 10 + number, LABELS)).collect();
+    let mut record = |number: usize| {
+        let tree = random::mutated(rng, &ancestors[number % ancestors.len()], number % 47, LABELS);
+        Record::new(format!("r{number}"), Body::Tree(tree))
+    };
+    let queries: Vec<Record> = (0..6).map(|number| record(17 * number)).collect();
+    let folder = tempfile::tempdir().unwrap();
+    let mut writer = Writer::open_or_create(folder.path(), OnClash::KeepBoth).unwrap();
+    (0..700).for_each(|number| writer.add(record(number)).unwrap());
+    writer.commit().unwrap();
+    let targets = Collection::open(folder.path()).unwrap();
+
+    for measure in [Measure::Edit, Measure::Global, Measure::Subtree, Measure::SubtreeCut] {
+        for method in [Method { measure, ..Method::default() }, method(rng, measure, false)] {
+            let hits = |exhaustive| {
+                let options = SearchOptions { top: Some(12), exhaustive, ..SearchOptions::default() };
+                let hits =
+                    answers(&queries, &targets, &method, &options).0.into_iter().flat_map(|it| it.hits);
+                hits.map(|hit| (hit.target, hit.value)).collect::<Vec<_>>()
+            };
+            assert_eq!(hits(false), hits(true), "{method:?}");
+        }
+    }
 }
 
 #[test]

@@ -43,10 +43,8 @@ impl BestFirst<'_> {
             self.context.watch.advance(trees.len() as f64 / all_trees as f64);
             let mut agenda = lock(&self.agenda);
             for (tree, pair) in trees.zip(pairs) {
-                // Later records lose ties, so once one fails the rest would too.
-                let kept =
-                    targets.records(table, tree)?.take_while(|&record| agenda.best.offer(pair, record));
-                verifier.stats.remove(Stage::Exact, usize::from(kept.count() == 0));
+                let is_kept = agenda.best.offer_all(pair, targets.records(table, tree)?);
+                verifier.stats.remove(Stage::Exact, usize::from(!is_kept));
             }
         }
         Ok(left)
