@@ -26,7 +26,7 @@ enum Token {
     Portable(Baseline),
 }
 
-/// Plain code would double the time of a release build, so it is only compiled where there is no better baseline, and
+/// Plain code takes the longest of all levels to compile, so it is only compiled where there is no better baseline, and
 /// for the tests.
 #[cfg(any(debug_assertions, not(any(target_arch = "x86_64", target_arch = "aarch64"))))]
 mod baseline {

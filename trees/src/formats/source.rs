@@ -49,14 +49,16 @@ impl Source {
         if argument == "-" {
             return Ok(Source::Stdin);
         }
+        // A record's own text is written out as it came, so a typed one needs the end of its line.
+        let typed = |text: &str| Source::text(format!("{text}\n"));
         // Windows drops the dots that end a path, so an unpaired structure would name the current folder.
         let is_dots = |text: &&str| text.len() > 2 && text.bytes().all(|byte| byte == b'.');
         if let Some(dots) = argument.to_str().filter(|text| cfg!(windows) && is_dots(text)) {
-            return Ok(Source::text(dots));
+            return Ok(typed(dots));
         }
         let Err(error) = fs::metadata(argument) else { return Ok(Source::path(argument)) };
         match argument.to_str().filter(|text| is_typed_structure(text)) {
-            Some(text) => Ok(Source::text(text)),
+            Some(text) => Ok(typed(text)),
             None => Err(unopened(&error).in_file(&shown_path(&argument.to_string_lossy()))),
         }
     }
