@@ -1,10 +1,11 @@
 """Measure how an index of made-up RNA families grows from 100,000 to 1,000,000 records.
 
-    python3 benches/scale.py
+    python3 benches/scale.py [--release RELEASE]
 
 The records come from families.py, and the small index holds the first tenth of the large one's. The queries
 are new mutants of records that both hold. Every figure is of a whole process; short runs are repeated and the
 median counts. It needs about 2 GB of disk. The exit status is 1 on a wrong answer or a missed target.
+RELEASE is an earlier binary, which searches a large index of its own for the ten nearest too.
 """
 
 import itertools
@@ -28,6 +29,7 @@ DEDUP_DISTANCE = 5
 ADDED = 100
 ADDITIONS = 5
 MEGABYTE = 1_000_000
+COLUMNS = ["--columns", "query,target,distance", "--no-header"]
 
 
 @dataclass
@@ -66,20 +68,19 @@ def generate(folder: Path, small: int, large: int, seed: int) -> None:
 def measure(dendrex: Dendrex, folder: Path, records: int, threads: int, with_dedup: bool) -> Figures:
     run = partial(dendrex.once, threads=threads)
     text, index = folder / f"{records}.dbn", folder / f"{records}.idx"
-    columns = ["--columns", "query,target,distance", "--no-header"]
     build = run("index", index, text)
     info = json.loads(run("info", index, "--format", "json").output)
     require(info["records"] == info["distinct_trees"] == records, f"{records} distinct records gave {info}")
     size = sum(file.stat().st_size for file in index.iterdir())
 
-    top = run("search", folder / "queries.dbn", index, "--top", 10, *columns)
+    top = run("search", folder / "queries.dbn", index, "--top", 10, *COLUMNS)
     hits = top.rows()
     require(len(hits) == 10 * QUERIES, "a query has fewer than 10 hits")
     require(
         all(int(hit[2]) <= QUERY_EDITS for hit in hits[::10]), "a best hit is worse than the query's parent"
     )
 
-    search = ["search", folder / "query.dbn", index, "--max-distance", TIGHT_DISTANCE, *columns]
+    search = ["search", folder / "query.dbn", index, "--max-distance", TIGHT_DISTANCE, *COLUMNS]
     tight = median([run(*search) for _ in range(dendrex.runs)])
     require(
         any(query == target for query, target, _ in tight.rows()),
@@ -98,6 +99,12 @@ def measure(dendrex: Dendrex, folder: Path, records: int, threads: int, with_ded
     require(grown == records + ADDITIONS * ADDED, f"the additions left {grown} records")
     megabytes = text.stat().st_size / MEGABYTE, size / MEGABYTE
     return Figures(records, info["nodes"], *megabytes, build, top, tight, addition, dedup)
+
+
+def release_top(release: Dendrex, folder: Path, records: int, threads: int) -> Run:
+    index = folder / "release.idx"
+    release.once("index", index, folder / f"{records}.dbn", threads=threads)
+    return release.once("search", folder / "queries.dbn", index, "--top", 10, *COLUMNS, threads=threads)
 
 
 def rows(figures: Figures) -> dict[str, float]:
@@ -153,6 +160,7 @@ def main() -> None:
     parser.add_argument("--records", type=int, default=1_000_000, help="of the large index; at least 1,000")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("--release", type=Path, help="an earlier binary")
     parser.add_argument("--no-dedup", action="store_true", help="leave out the longest measurement")
     arguments = parser.parse_args()
     if arguments.records < 1000:
@@ -164,6 +172,11 @@ def main() -> None:
         small, large = (
             measure(dendrex, Path(folder), size, arguments.threads, not arguments.no_dedup) for size in sizes
         )
+        if arguments.release:
+            top = release_top(Dendrex(arguments.release, 1), Path(folder), sizes[1], arguments.threads)
+            require(top.output == large.top.output, "the ten nearest differ from the release's")
+            ratio = top.cpu_seconds / large.top.cpu_seconds
+            print(f"The release's top 10 takes {top.cpu_seconds:.1f} CPU s, {ratio:.1f} times as long.\n")
     sys.exit(0 if report(small, large) else 1)
 
 
