@@ -14,6 +14,9 @@ use crate::significance::rounded_bits;
 pub(super) const USUAL_MAX_EVALUE: f64 = 10.0;
 /// A hit with a greater E-value may well be chance, so little time is spent on finding the best such hits.
 const WORTHWHILE_EVALUE: f64 = 0.1;
+/// The screen allows only short insertions, so it may score a strong hit far too low. A peak that could reach this
+/// E-value therefore gets its final score, however strict the threshold is.
+const NOTABLE_EVALUE: f64 = 1.0;
 /// A search does not give up before it has screened this many regions: those of its first two rounds.
 const FEWEST_SCREENED: f64 = 384.0;
 /// Nor does it if at most this many are left, since they take little time.
@@ -81,7 +84,7 @@ impl Search<'_, '_> {
             margin += STRUCTURE_MARGIN;
         }
         let at_best = screened.score_with(margin);
-        if !self.request.passes(content, at_best) {
+        if at_best.evalue > NOTABLE_EVALUE && !self.request.passes(content, at_best) {
             return false;
         }
         if self.request.is_one_hit(content) {

@@ -64,6 +64,31 @@ fn loci(hits: &[Hit]) -> Vec<(usize, usize, bool)> {
 }
 
 #[test]
+fn a_strict_threshold_keeps_the_strong_hits_of_a_loose_one() {
+    let mut rng = Rng::with_seed(7);
+    let query = query(&mut rng, 70);
+    let mut genome = Vec::new();
+    for copy in 0..24 {
+        genome.extend(noise(&mut rng, 1_000, 0.5));
+        let mut letters = relative(&mut rng, &query, 20 + copy);
+        // This is longer than the screen allows.
+        let place = rng.usize(25..45);
+        letters.splice(place..place, noise(&mut rng, 14, 0.5));
+        genome.extend(letters);
+    }
+    let query = Record::new("query", Body::Rna(query));
+    let strong_hits = |max_evalue, strong: f64| {
+        let options = SearchOptions { max_evalue: Some(max_evalue), ..significant() };
+        let hits = search(&query, &[bare(&genome)], &options).hits;
+        hits.iter().filter(|hit| hit.evalue.unwrap() <= strong).map(|hit| hit.value).collect::<Vec<_>>()
+    };
+    assert!(strong_hits(1.0, 1e-6).len() >= 5);
+    for strong in [1e-6, 1e-9] {
+        assert_eq!(strong_hits(strong, strong), strong_hits(1.0, strong));
+    }
+}
+
+#[test]
 fn each_planted_locus_is_found_once_on_its_strand_whatever_the_filter_and_the_threads() {
     let mut rng = Rng::with_seed(1);
     let query = query(&mut rng, 70);
