@@ -212,3 +212,14 @@ fn the_records_that_a_bad_one_swallows_are_counted() {
         assert_eq!(counted, records, "{text}");
     }
 }
+
+#[test]
+fn documents_are_named_by_the_chosen_key() {
+    let text = "{\"id\": \"a\"}\n{\"id\": 7}\n{\"other\": 1}\n";
+    for format in [None, Some("json-document".parse::<Format>().unwrap())] {
+        let options = ReadOptions { format, name_column: Some("id".to_owned()), ..ReadOptions::default() };
+        let read: Vec<_> = read_with(text, &options).into_iter().map(Result::unwrap).collect();
+        assert_eq!(Vec::from_iter(read.iter().map(|record| record.name.as_str())), ["a", "7", "in:3"]);
+        assert_eq!(read[0].body, records(text)[0].body);
+    }
+}

@@ -7,7 +7,7 @@ use crate::formats::shared::notes::Notes;
 use crate::{Body, Record, TreeBuilder};
 
 /// Any value as a tree: `{}` above its keys in sorted order, each above its value; `[]` above its items.
-pub(super) fn record(root: JsonValue, notes: &mut Notes) -> Parsed<Record> {
+pub(super) fn record(root: JsonValue, name_key: Option<&str>, notes: &mut Notes) -> Parsed<Record> {
     enum Task<'a> {
         Member(JsonValue<'a>),
         Value(JsonValue<'a>),
@@ -45,5 +45,15 @@ pub(super) fn record(root: JsonValue, notes: &mut Notes) -> Parsed<Record> {
             }
         }
     }
-    Ok(Record::new("", Body::Tree(builder.finish().expect("every node is closed"))))
+    let name = name_key.map_or("", |key| name(root, key, notes));
+    Ok(Record::new(name, Body::Tree(builder.finish().expect("every node is closed"))))
+}
+
+/// The value under `key`, which stays in the tree too. Empty if there is none.
+fn name<'a>(root: JsonValue<'a>, key: &str, notes: &mut Notes) -> &'a str {
+    let name = root.get(key).filter(|value| !value.is_null()).and_then(JsonValue::scalar);
+    if name.is_none() && key != "none" {
+        notes.add(root.line(), "a document is numbered, since it has no name under this key", key);
+    }
+    name.unwrap_or_default()
 }

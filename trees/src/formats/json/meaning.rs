@@ -44,7 +44,7 @@ pub(super) fn record(value: JsonValue, options: &ParserOptions, notes: &mut Note
             let what = "read as a document: a node holds more than a label, children and a class";
             notes.add(value.line(), what, "");
         }
-        return document::record(value, notes);
+        return document::record(value, options.name_column.as_deref(), notes);
     };
     Ok(Record {
         name: text("name").to_owned(),

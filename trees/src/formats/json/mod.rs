@@ -67,14 +67,16 @@ pub(super) fn parser(options: &ParserOptions) -> Box<dyn Parser> {
     Box::new(Json { options: Some(options.clone()), ..Json::default() })
 }
 
-pub(super) fn document_parser(_: &ParserOptions) -> Box<dyn Parser> {
-    Box::<Json>::default()
+pub(super) fn document_parser(options: &ParserOptions) -> Box<dyn Parser> {
+    Box::new(Json { document_name_key: options.name_column.clone(), ..Json::default() })
 }
 
 #[derive(Default)]
 struct Json {
     /// `None` if every value is a document.
     options: Option<ParserOptions>,
+    /// In that case, the key that has a document's name.
+    document_name_key: Option<String>,
     /// Each value has a line to itself, so one that is cut short does not swallow the next.
     by_lines: Option<bool>,
     /// A list of records or a value of several lines was read, which JSON Lines cannot hold.
@@ -124,7 +126,8 @@ impl Json {
     fn find_records(&mut self, input: &mut Input, notes: &mut Notes) -> bool {
         let root = self.document.value(0);
         let Some(options) = &self.options else {
-            self.waiting.push_back((root.line(), document::record(root, notes)));
+            let record = document::record(root, self.document_name_key.as_deref(), notes);
+            self.waiting.push_back((root.line(), record));
             return false;
         };
         if let Some(key) = &options.structure_column {
