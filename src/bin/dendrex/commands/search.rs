@@ -117,7 +117,7 @@ impl Search {
         let mut has_hits = false;
         let stats = engine.search(&search, queries, targets, |answer| {
             has_hits |= !answer.hits.is_empty();
-            tell_of_iterations(queries.name(answer.query)?, &answer.new_hits);
+            tell_of_iterations(queries.name(answer.query)?, &answer.new_hits, answer.hits.len());
             if let Some(sink) = &mut alignment {
                 sink.write(Alignment::new(&queries.get(answer.query)?, &answer.hits)?.to_string())?;
             }
@@ -160,8 +160,11 @@ impl Search {
     }
 }
 
+/// The hits that a search reports if it has neither `--top` nor a threshold.
+const DEFAULT_TOP: usize = 10;
+
 /// Says what each search of one query added, if there were several.
-fn tell_of_iterations(query: &str, new_hits: &[usize]) {
+fn tell_of_iterations(query: &str, new_hits: &[usize], reported: usize) {
     for (number, &new) in (1..).zip(new_hits) {
         let added = match new {
             0 => "no new significant hit, so it is the last".to_owned(),
@@ -169,5 +172,10 @@ fn tell_of_iterations(query: &str, new_hits: &[usize]) {
             _ => format!("{new} new significant hits"),
         };
         console::note(format_args!("{query:?}: search {number} found {added}"));
+    }
+    if reported < new_hits.iter().sum() && reported == DEFAULT_TOP {
+        console::note(format_args!(
+            "{query:?}: only {reported} hits are reported; --max-evalue 0.001 reports all"
+        ));
     }
 }

@@ -72,7 +72,12 @@ impl Sink {
             Err(_) => named != format && TELLING_EXTENSIONS.contains(&named.as_str()),
         };
         if misleads {
-            console::warn(format_args!("{} is written as {format}, not as {named}", file.name().display()));
+            let is_feature_format = ["bed", "gff3"].contains(&named.as_str());
+            let tip = if is_feature_format { format!("; hits take --format {named}") } else { String::new() };
+            console::warn(format_args!(
+                "{} is written as {format}, not as {named}{tip}",
+                file.name().display()
+            ));
         }
     }
 
