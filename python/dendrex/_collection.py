@@ -21,6 +21,7 @@ Source: TypeAlias = Record | PathName | Iterable[Record | str]
 """A record, collection, index or path; a structure as text; or an iterable of records and structures."""
 
 _NO_ZSTD = "Python writes plain and .gz files; the command line also writes .zst"
+_FROM_ROWS = "make a Record(structure, sequence) of each row"
 
 
 class Collection(Sequence[Record]):
@@ -58,6 +59,8 @@ class Collection(Sequence[Record]):
     def __getitem__(self, key: int | slice) -> "Record | Collection":
         if isinstance(key, slice):
             return wrapped(self._inner.take(range(len(self))[key]))
+        if not isinstance(key, SupportsIndex) or getattr(key, "ndim", 0) > 0:
+            raise TypeError("expected a number or a slice; `take` selects several records")
         return self._inner.get(position(key, len(self)))
 
     def take(self, numbers: Iterable[SupportsIndex]) -> "Collection":
@@ -129,6 +132,8 @@ def read(file: PathName | IO[str] | IO[bytes], **options: Unpack[ReadOptions]) -
     """
     if isinstance(file, str | os.PathLike):
         return wrapped(at_path(file, options).read())
+    if not hasattr(file, "read"):
+        raise TypeError(f"expected a path or an open file, not a {type(file).__name__}; {_FROM_ROWS}")
     return wrapped(_in_stream(file, options).read())
 
 
@@ -193,5 +198,5 @@ def collected(source: Source) -> _native.Collection:
     if isinstance(source, str | os.PathLike | IOBase):
         return unread(source, {}).read()
     if isinstance(source, Mapping) or hasattr(source, "columns"):
-        raise TypeError(f"a {type(source).__name__} would give its keys; pass its structures or Records")
+        raise TypeError(f"a {type(source).__name__} would give its keys; {_FROM_ROWS}")
     return _native.Collection(source)

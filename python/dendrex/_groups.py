@@ -118,4 +118,6 @@ def split_table(records: list[str], names: list[str], parts: "NDArray[int64]") -
 
 
 def shares_of(parts: Mapping[str, float] | None) -> Mapping[str, float]:
+    if parts is not None and not isinstance(parts, Mapping):
+        raise TypeError('parts must map names to shares, such as {"train": 0.8, "test": 0.2}')
     return {"train": 0.8, "test": 0.2} if parts is None else parts

@@ -55,3 +55,13 @@ def test_shards_are_synced_before_their_list_appears(tmp_path, monkeypatch):
     written = [path for path in folder.rglob("*") if "index" not in path.relative_to(folder).parts]
     assert len(written) > 8
     assert [path for path in [folder, *written] if path.stat().st_ino not in synced] == []
+
+
+def test_slips_with_tables_name_what_is_expected():
+    records = dendrex.Collection(["((...))", "(...)"])
+    with pytest.raises(TypeError, match="names to shares"):
+        dendrex.split(records, [0.8, 0.2], max_distance=0)
+    with pytest.raises(TypeError, match="Record"):
+        dendrex.read(records.to_pandas())
+    with pytest.raises(TypeError, match="take"):
+        records[dendrex.dedup(records, max_distance=0).kept_indices]
