@@ -169,7 +169,7 @@ fn time_unrooted_bound(rng: &mut Rng) {
         let prepared = Unrooted::new(&query, &Costs::default(), false, Budget::default());
         let darts = 2 * (nodes - 1);
         let words_in_two_rounds = 2 * darts * darts.div_ceil(64);
-        samples.push([words_in_two_rounds as f64], nanos(|| prepared.cost(&target, Some(0))));
+        samples.push([words_in_two_rounds as f64], nanos(|| prepared.solve_within(&target, 0)));
     }
     samples.print("unrooted, bound", named!(unrooted: BOUND_WORD_NANOS));
 }
@@ -180,7 +180,7 @@ fn time_klein(pairs: &[(Tree, Tree)]) {
         Costs::uniform_scores(1.into(), (-1).into(), (-1).into()).expect("these are the default scores");
     let mut samples = Samples::new();
     for (query, target) in pairs {
-        let prepared = Unrooted::new(query, &scores, false, Budget::default());
+        let mut prepared = Unrooted::new(query, &scores, false, Budget::default());
         let as_if_rooted = prepared.klein_nanos(target) / unrooted::KLEIN_SLOWDOWN;
         samples.push([as_if_rooted], nanos(|| prepared.cost(target, None)));
     }

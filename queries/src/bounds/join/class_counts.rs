@@ -76,6 +76,7 @@ impl ClassCounts {
         let mut classes = Vec::new();
         let mut dealt = 0;
         let mut counts = vec![vec![0_u8; table.len()]; CLASSES];
+        #[allow(clippy::needless_range_loop, reason = "the tree is the second index")]
         for tree in 0..table.len() {
             for label in table.tree(tree)?.labels() {
                 if label.id() >= classes.len() {
